@@ -1,0 +1,176 @@
+import { abs, negate, type Integer } from '../../base/integer';
+import { checkedIntegral } from '../runtime/overflow';
+import { call, caseOf, orNull, type Expr } from '../tree';
+import { BOOLEAN, isDatetime, isFloating, isIntegral, isInterval } from '../types';
+import { operandMismatch } from '../typing/common-type';
+import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../typing/parameters';
+import type { Settings } from '../typing/settings';
+import type { FunctionDefinition, FunctionFamily } from './definition';
+import { scaleInterval } from './interval-scaling';
+import * as numbers from './number-operators';
+import { addTimes, negateInterval, subtractTimes } from './time-operators';
+
+type Build = (args: readonly Expr[], settings: Settings) => Expr;
+type Resolve = (left: Expr, right: Expr, settings: Settings) => Expr | undefined;
+
+function operator(symbol: string, onNumbers: numbers.NumberOperator, onTimes?: Resolve): Build {
+  return ([left, right], settings) => {
+    const timed = [left, right].some(({ type }) => isDatetime(type) || isInterval(type));
+    const result = timed
+      ? onTimes?.(left, right, settings)
+      : numbers.applyToNumbers(onNumbers, left, right, settings);
+    return result ?? operandMismatch(symbol, left, right);
+  };
+}
+
+const plus = operator('+', numbers.PLUS, addTimes);
+const minus = operator('-', numbers.MINUS, subtractTimes);
+const times = operator('*', numbers.TIMES, (left, right, settings) => {
+  const [interval, factor] = isInterval(left.type) ? [left, right] : [right, left];
+  return isInterval(interval.type) ? scaleInterval(interval, '*', factor, settings) : undefined;
+});
+const dividedBy = operator('/', numbers.DIVIDED_BY, (left, right, settings) =>
+  isInterval(left.type) ? scaleInterval(left, '/', right, settings) : undefined,
+);
+const remainder = operator('%', numbers.REMAINDER);
+
+/** A change of sign, which overflows for the least value of an integer type. */
+function signChange(
+  value: Expr,
+  exact: (value: Integer) => Integer,
+  floating: (value: number) => number,
+): Expr {
+  const { type } = value;
+  if (!isIntegral(type)) return call(type, isFloating(type) ? floating : exact, [value]);
+  return call(type, (integer: Integer) => checkedIntegral(exact(integer), type.kind, 'ARITHMETIC_OVERFLOW'), [
+    value,
+  ]);
+}
+
+function forgiving(
+  name: string,
+  symbol: string,
+  build: Build,
+  examples: FunctionDefinition['examples'],
+): FunctionDefinition {
+  return {
+    name,
+    takes: { a: ANY, b: ANY },
+    returns: `as \`a ${symbol} b\``,
+    nulls: 'Null for a null argument, and in place of an error.',
+    doc: `\`a ${symbol} b\`, or null where that fails.`,
+    examples,
+    // With anything but numbers, Spark forgives a failure inside the arguments too.
+    build: (args, settings) =>
+      orNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], build(args, settings)),
+  };
+}
+
+export const arithmetic: FunctionFamily = {
+  title: 'Arithmetic',
+  functions: [
+    {
+      name: '+',
+      syntax: 'a + b',
+      takes: { a: ANY, b: ANY },
+      returns: 'the wider number or interval, or the type that was moved',
+      doc:
+        'Adds numbers, intervals, days to a date, or an interval to a date, a timestamp or a string. Months and ' +
+        'whole days move the wall clock, and month ends clamp. A date plus hours is a timestamp.',
+      examples: {
+        "DATE '2024-01-31' + INTERVAL 1 MONTH": '2024-02-29',
+        "TIMESTAMP '2020-01-01 08:00' + INTERVAL '2-3' YEAR TO MONTH": '2022-04-01 08:00:00',
+        '1.5 + 2': '3.5',
+      },
+      build: plus,
+    },
+    {
+      name: '-',
+      syntax: 'a - b',
+      takes: { a: ANY, b: ANY },
+      returns: 'as `+`, or an interval for two dates or timestamps',
+      doc: 'Subtracts what `+` adds, or one date or timestamp from another.',
+      examples: { "DATE '2024-03-01' - DATE '2024-02-01'": "INTERVAL '29' DAY" },
+      build: minus,
+    },
+    {
+      name: '*',
+      syntax: 'a * b',
+      takes: { a: ANY, b: ANY },
+      returns: 'a number or an interval',
+      doc: 'Multiplies two numbers, or an interval and a number.',
+      examples: { '19.99 * 3': '59.97', 'INTERVAL 90 MINUTES * 2': "INTERVAL '0 03:00:00' DAY TO SECOND" },
+      build: times,
+    },
+    {
+      name: '/',
+      syntax: 'a / b',
+      takes: { a: ANY, b: ANY },
+      returns: 'double, a decimal or an interval',
+      doc: 'Divides a number or an interval by a number. Integers divide as doubles, and zero is an error.',
+      examples: { '7 / 2': '3.5' },
+      build: dividedBy,
+    },
+    {
+      name: 'div',
+      syntax: 'a div b',
+      takes: { a: ANY, b: ANY },
+      returns: 'bigint',
+      doc: 'Divides integers, decimals or intervals, and drops the fraction.',
+      examples: { '-7 div 2': '-3', 'INTERVAL 1 DAY div INTERVAL 5 HOURS': '4' },
+      build: ([a, b], settings) => numbers.divideWhole(a, b, settings) ?? operandMismatch('div', a, b),
+    },
+    {
+      name: '%',
+      aliases: ['mod'],
+      syntax: 'a % b',
+      takes: { a: ANY, b: ANY },
+      returns: 'the wider number',
+      doc: 'The remainder, with the sign of `a`.',
+      examples: { '-7 % 3': '-1' },
+      build: remainder,
+    },
+    {
+      name: 'pmod',
+      takes: { a: ANY, b: ANY },
+      returns: 'the wider number',
+      doc: 'The remainder, never negative for a positive `b`.',
+      examples: { 'pmod(-7, 3)': '2' },
+      build: operator('pmod', numbers.POSITIVE_REMAINDER),
+    },
+    {
+      name: 'negative',
+      takes: { value: oneOf(NUMBER, ANY_INTERVAL) },
+      returns: 'the type of `value`',
+      doc: 'The same as `-value`.',
+      examples: { '-INTERVAL 2 DAYS': "INTERVAL '-2' DAY" },
+      build: ([value]) =>
+        isInterval(value.type) ? negateInterval(value) : signChange(value, negate, (x) => -x),
+    },
+    {
+      name: 'positive',
+      takes: { value: oneOf(NUMBER, ANY_INTERVAL) },
+      returns: 'the type of `value`',
+      doc: 'The same as `+value`: the value itself.',
+      examples: { 'positive(-1)': '-1' },
+      build: ([value]) => (value.kind === 'constant' ? { ...value, literal: false } : value),
+    },
+    {
+      name: 'abs',
+      takes: { value: oneOf(NUMBER, ANSI_INTERVAL) },
+      returns: 'the type of `value`',
+      doc: 'The value without its sign.',
+      examples: { 'abs(-1.50)': '1.50' },
+      build([value]) {
+        if (!isInterval(value.type)) return signChange(value, abs, Math.abs);
+        const negative = call(BOOLEAN, (length: Integer) => length < 0, [value]);
+        return caseOf([{ when: negative, then: negateInterval(value) }], value);
+      },
+    },
+    forgiving('try_add', '+', plus, { 'try_add(2147483647, 1)': null }),
+    forgiving('try_subtract', '-', minus, { 'try_subtract(-2147483648, 1)': null }),
+    forgiving('try_multiply', '*', times, { 'try_multiply(65536, 65536)': null }),
+    forgiving('try_divide', '/', dividedBy, { 'try_divide(1, 0)': null }),
+    forgiving('try_mod', '%', remainder, { 'try_mod(1, 0)': null }),
+  ],
+};

@@ -1,0 +1,144 @@
+import { SqlError } from '../errors';
+import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../runtime/ordering';
+import { and, call, caseOf, constant, isNull, not, or, type Expr } from '../tree';
+import { BOOLEAN, typeName, type SqlType, type Value } from '../types';
+import { operandMismatch, unify, unifyOperands } from '../typing/common-type';
+import { ANY } from '../typing/parameters';
+import type { Settings } from '../typing/settings';
+import type { FunctionDefinition, FunctionFamily } from './definition';
+
+/** Each works on two numbers, and so also on a comparator's result and zero. */
+const TESTS = {
+  '=': (a: number, b: number) => a === b,
+  '<': (a: number, b: number) => a < b,
+  '<=': (a: number, b: number) => a <= b,
+  '>': (a: number, b: number) => a > b,
+  '>=': (a: number, b: number) => a >= b,
+};
+type Comparison = keyof typeof TESTS;
+
+export function orderingOf(type: SqlType): Comparator {
+  if (!holdsKind(type, ['map', 'interval'])) return comparatorFor(type);
+  throw new SqlError('DATATYPE_MISMATCH', `values of ${typeName(type)} cannot be compared`);
+}
+
+export function compare(operator: Comparison, left: Expr, right: Expr, settings: Settings): Expr {
+  return compareAlike(
+    operator,
+    unifyOperands(left, right, settings) ?? operandMismatch(operator, left, right),
+  );
+}
+
+function compareAlike(operator: Comparison, operands: readonly Expr[]): Expr {
+  const { type } = operands[0];
+  const test = TESTS[operator];
+  if (comparesNatively(type) || (operator === '=' && type.kind === 'string'))
+    return call(BOOLEAN, test, operands);
+  const order = operator === '=' && type.kind === 'interval' ? comparatorFor(type) : orderingOf(type);
+  return call(BOOLEAN, (a: Value, b: Value) => test(order(a, b), 0), operands);
+}
+
+function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr {
+  const [a, b] = unifyOperands(left, right, settings) ?? operandMismatch('<=>', left, right);
+  const branches = [
+    { when: isNull(a), then: isNull(b) },
+    { when: isNull(b), then: constant(BOOLEAN, false) },
+  ];
+  return caseOf(branches, compareAlike('=', [a, b]), false);
+}
+
+function isIn(args: readonly Expr[], settings: Settings): Expr {
+  const [value, ...list] = unify(args, 'the values of IN', settings);
+  orderingOf(value.type);
+  const hashable = comparesNatively(value.type) || value.type.kind === 'string';
+  if (!hashable || !list.every((item) => item.kind === 'constant')) {
+    return anyOf(list.map((item) => compareAlike('=', [value, item])));
+  }
+  const members = new Set(list.map((item) => item.value));
+  const otherwise = members.has(null) ? null : false;
+  return call(BOOLEAN, (item: Value) => members.has(item) || otherwise, [value], {
+    givesNull: otherwise === null,
+  });
+}
+
+/** Balanced, so that a long list does not nest deeply. */
+function anyOf(tests: readonly Expr[]): Expr {
+  const half = tests.length >> 1;
+  return half === 0 ? tests[0] : or(anyOf(tests.slice(0, half)), anyOf(tests.slice(half)));
+}
+
+function comparison(name: Comparison, aliases: string[], doc: string, example: string): FunctionDefinition {
+  return {
+    name,
+    aliases,
+    syntax: `a ${name} b`,
+    takes: { a: ANY, b: ANY },
+    returns: 'boolean',
+    doc,
+    examples: { [example]: 'true' },
+    build: ([a, b], settings) => compare(name, a, b, settings),
+  };
+}
+
+export const comparisons: FunctionFamily = {
+  title: 'Comparisons',
+  functions: [
+    comparison(
+      '=',
+      ['=='],
+      'Equal, once both sides have one type. NaN equals NaN.',
+      "DATE '2024-01-01' = '2024-01-01'",
+    ),
+    comparison('<', [], 'Less. Strings compare by code point.', "'Z' < 'a'"),
+    comparison('<=', ['!>'], 'Less or equal.', '1 <= 1.0'),
+    comparison(
+      '>',
+      [],
+      'Greater. NaN is greater than any other number.',
+      'INTERVAL 25 HOURS > INTERVAL 1 DAY',
+    ),
+    comparison('>=', ['!<'], 'Greater or equal.', "TIMESTAMP '2024-01-01 00:00' >= DATE '2024-01-01'"),
+    {
+      name: '<>',
+      aliases: ['!='],
+      syntax: 'a <> b',
+      takes: { a: ANY, b: ANY },
+      returns: 'boolean',
+      doc: 'Not equal.',
+      examples: { '1 <> 2': 'true' },
+      build: ([a, b], settings) => not(compare('=', a, b, settings)),
+    },
+    {
+      name: '<=>',
+      aliases: ['equal_null'],
+      syntax: 'a <=> b',
+      takes: { a: ANY, b: ANY },
+      returns: 'boolean',
+      nulls: 'Never null.',
+      doc: 'Equal, where null equals null. It is also written `a IS NOT DISTINCT FROM b`.',
+      examples: { 'NULL <=> NULL': 'true', '1 IS DISTINCT FROM NULL': 'true' },
+      build: nullSafeEqual,
+    },
+    {
+      name: 'between',
+      syntax: 'value [NOT] BETWEEN low AND high',
+      takes: { value: ANY, low: ANY, high: ANY },
+      returns: 'boolean',
+      nulls: 'As `value >= low AND value <= high`.',
+      doc: 'Whether the value lies in the range, ends included.',
+      examples: { '5 BETWEEN 1 AND 5': 'true' },
+      build: ([value, low, high], settings) =>
+        and(compare('>=', value, low, settings), compare('<=', value, high, settings)),
+    },
+    {
+      name: 'in',
+      syntax: 'value [NOT] IN (item, ...)',
+      takes: { value: ANY, item: ANY, '...items': ANY },
+      returns: 'boolean',
+      nulls: 'Null for a null value, or where nothing matches and an item is null.',
+      doc: 'Whether the value equals one of the items.',
+      examples: { "'US' IN ('CA', 'US')": 'true', '3 IN (1, NULL)': null },
+      build: isIn,
+    },
+  ],
+};

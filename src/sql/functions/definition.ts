@@ -1,0 +1,49 @@
+import { SqlError } from '../errors';
+import type { Expr, Helper } from '../tree';
+import type { SqlType, Value } from '../types';
+import type { Parameter } from '../typing/parameters';
+import type { Settings } from '../typing/settings';
+
+/** All that there is to a function or an operator. The reference page and its tests follow from it. */
+export type FunctionDefinition = {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** How it is written, where that is not `name(arguments)`. */
+  readonly syntax?: string;
+  /** The parameters in order. `name?` may be left out, and `...name` takes all that remain. */
+  readonly takes: Readonly<Record<string, Parameter>>;
+  readonly doc: string;
+  /** SQL and its result as text, in UTC, with the clock at 2024-05-06 07:08:09.123456. */
+  readonly examples: Readonly<Record<string, string | null>>;
+} & (Simple | Built);
+
+/** Null in any argument gives null, and the implementation never sees one. */
+type Simple = {
+  readonly returns: SqlType;
+  /** When the result is null although no argument is. */
+  readonly nullWhen?: string;
+} & (
+  | { readonly run: Helper }
+  /** Runs at compile time, for an implementation that needs the zone or the arguments' types. */
+  | { readonly prepare: (settings: Settings, args: readonly Expr[]) => Helper }
+);
+
+/** Makes its own typed tree: for a result type that varies, or another way with nulls. */
+interface Built {
+  readonly returns: string;
+  /** How nulls are treated, unless null in any argument gives null and nothing else does. */
+  readonly nulls?: string;
+  readonly build: (args: readonly Expr[], settings: Settings) => Expr;
+}
+
+export interface FunctionFamily {
+  readonly title: string;
+  readonly functions: readonly FunctionDefinition[];
+}
+
+/** The value of an argument that must be known at compile time. */
+export function constantValue(arg: Expr, what: string, code = 'DATATYPE_MISMATCH'): Value {
+  if (arg.kind === 'constant') return arg.value;
+  if (arg.kind === 'failure') throw arg.error;
+  throw new SqlError(code, `${what} must be a constant`);
+}

@@ -1,0 +1,182 @@
+// The arithmetic operators on numbers: Spark's result types, and its errors in ANSI mode.
+import { failData } from '../../base/errors';
+import * as integers from '../../base/integer';
+import type { Integer } from '../../base/integer';
+import { fitDecimal, rescale } from '../runtime/decimals';
+import { checkedIntegral, checkedLong } from '../runtime/overflow';
+import { call, type Expr } from '../tree';
+import * as types from '../types';
+import type { DecimalType, IntegralType } from '../types';
+import { cast } from '../typing/cast';
+import { decimalTypeOf, widerType } from '../typing/common-type';
+import type { Settings } from '../typing/settings';
+
+type Operation<T> = (a: T, b: T) => T;
+
+export interface NumberOperator {
+  /** Absent where integers are divided as doubles. */
+  readonly exact?: Operation<Integer>;
+  readonly floating: Operation<number>;
+  readonly decimal: (a: DecimalType, b: DecimalType) => { type: DecimalType; run: Operation<Integer> };
+  /** The error for a zero on the right. Spark then evaluates the right side first. */
+  readonly byZero?: string;
+}
+
+/** Past 38 digits, Spark gives up digits after the point, but keeps six of them. */
+function bounded(precision: number, scale: number): DecimalType {
+  if (precision <= types.MAX_PRECISION) return types.decimalType(precision, scale);
+  return types.decimalType(
+    types.MAX_PRECISION,
+    Math.max(types.MAX_PRECISION - (precision - scale), Math.min(scale, 6)),
+  );
+}
+
+/** For an operation that works on two values of one scale. */
+function aligned(operation: Operation<Integer>, wholeDigits: Operation<number>): NumberOperator['decimal'] {
+  return (a, b) => {
+    const scale = Math.max(a.scale, b.scale);
+    const type = bounded(wholeDigits(a.precision - a.scale, b.precision - b.scale) + scale, scale);
+    return {
+      type,
+      run: (x, y) =>
+        fitDecimal(operation(rescale(x, a.scale, scale), rescale(y, b.scale, scale)), scale, type),
+    };
+  };
+}
+
+const withCarry = (a: number, b: number): number => Math.max(a, b) + 1;
+
+export const PLUS: NumberOperator = {
+  exact: integers.add,
+  floating: (a, b) => a + b,
+  decimal: aligned(integers.add, withCarry),
+};
+
+export const MINUS: NumberOperator = {
+  exact: integers.subtract,
+  floating: (a, b) => a - b,
+  decimal: aligned(integers.subtract, withCarry),
+};
+
+export const TIMES: NumberOperator = {
+  exact: integers.multiply,
+  floating: (a, b) => a * b,
+  decimal(a, b) {
+    const type = bounded(a.precision + b.precision + 1, a.scale + b.scale);
+    return { type, run: (x, y) => fitDecimal(integers.multiply(x, y), a.scale + b.scale, type) };
+  },
+};
+
+export const DIVIDED_BY: NumberOperator = {
+  floating: (a, b) => a / b,
+  decimal(a, b) {
+    const scale = Math.max(6, a.scale + b.precision + 1);
+    const type = bounded(a.precision - a.scale + b.scale + scale, scale);
+    const run: Operation<Integer> = (x, y) => {
+      const dividend = rescale(x, 0, b.scale + type.scale);
+      return fitDecimal(
+        integers.divideRounding(dividend, rescale(y, 0, a.scale), 'half-up'),
+        type.scale,
+        type,
+      );
+    };
+    return { type, run };
+  },
+  byZero: 'DIVIDE_BY_ZERO',
+};
+
+export const REMAINDER: NumberOperator = {
+  exact: integers.remainder,
+  floating: (a, b) => a % b,
+  decimal: aligned(integers.remainder, Math.min),
+  byZero: 'REMAINDER_BY_ZERO',
+};
+
+function positiveRemainder(a: Integer, b: Integer): Integer {
+  const rest = integers.remainder(a, b);
+  return rest < 0 ? integers.remainder(integers.add(rest, b), b) : rest;
+}
+
+export const POSITIVE_REMAINDER: NumberOperator = {
+  exact: positiveRemainder,
+  floating: (a, b) => (a % b < 0 ? ((a % b) + b) % b : a % b),
+  decimal: aligned(positiveRemainder, Math.min),
+  byZero: 'REMAINDER_BY_ZERO',
+};
+
+export function overflowCode({ kind }: IntegralType): string {
+  return kind === 'int' || kind === 'bigint' ? 'ARITHMETIC_OVERFLOW' : 'BINARY_ARITHMETIC_OVERFLOW';
+}
+
+/** Undefined where the operands are no numbers. */
+export function applyToNumbers(
+  operator: NumberOperator,
+  left: Expr,
+  right: Expr,
+  settings: Settings,
+): Expr | undefined {
+  let type = widerType(left.type, right.type);
+  if (type?.kind === 'void') type = types.DOUBLE;
+  if (!type || !types.isNumeric(type)) return undefined;
+  const operands = [left, right].map((operand) => {
+    const keepsItsDigits = type.kind === 'decimal' && operand.type.kind !== 'void';
+    return cast(operand, keepsItsDigits ? decimalTypeOf(operand) : type, settings);
+  });
+
+  const { exact, floating, byZero } = operator;
+  if (type.kind === 'decimal') {
+    const result = operator.decimal(decimalTypeOf(operands[0]), decimalTypeOf(operands[1]));
+    return binary(result.type, result.run, operands, byZero);
+  }
+  if (exact && types.isIntegral(type)) {
+    const [kind, code] = [type.kind, overflowCode(type)];
+    return binary(
+      type,
+      (a: Integer, b: Integer) => checkedIntegral(exact(a, b), kind, code),
+      operands,
+      byZero,
+    );
+  }
+  if (exact && type.kind === 'float') {
+    return binary(type, (a: number, b: number) => Math.fround(floating(a, b)), operands, byZero);
+  }
+  return binary(
+    types.DOUBLE,
+    floating,
+    operands.map((operand) => cast(operand, types.DOUBLE, settings)),
+    byZero,
+  );
+}
+
+/** `div` on integers, decimals and ANSI intervals. Undefined for other types. */
+export function divideWhole(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  const common = widerType(left.type, right.type);
+  const type = common && (common.kind === 'void' || types.isIntegral(common)) ? types.BIGINT : common;
+  if (!type || !(type.kind === 'bigint' || type.kind === 'decimal' || types.isAnsiInterval(type)))
+    return undefined;
+  const operands = [left, right].map((operand) =>
+    type.kind === 'decimal' && operand.type.kind !== 'void' ? operand : cast(operand, type, settings),
+  );
+  const [a, b] = operands.map(({ type }) => (type.kind === 'decimal' ? type.scale : 0));
+  const quotient = (x: Integer, y: Integer): Integer => integers.divide(rescale(x, 0, b), rescale(y, 0, a));
+  // Spark keeps the low 64 bits of a quotient of decimals.
+  const run: Operation<Integer> =
+    type.kind === 'decimal'
+      ? (x, y) => integers.fromBigInt(BigInt.asIntN(64, BigInt(quotient(x, y))))
+      : (x, y) => checkedLong(quotient(x, y));
+  return binary(types.BIGINT, run, operands, 'DIVIDE_BY_ZERO');
+}
+
+function binary<T extends Integer>(
+  type: types.SqlType,
+  run: Operation<T>,
+  [left, right]: Expr[],
+  byZero?: string,
+): Expr {
+  if (!byZero) return call(type, run, [left, right]);
+  const divideBy = (divisor: T, dividend: T): T =>
+    divisor === 0
+      ? failData(byZero, 'division by zero; try_divide and try_mod give null instead')
+      : run(dividend, divisor);
+  return call(type, divideBy, [right, left]);
+}

@@ -1,0 +1,64 @@
+import { didYouMean, nearest } from '../../base/suggest';
+import { SqlError, type Span } from '../errors';
+import { call, type Expr } from '../tree';
+import { typeName } from '../types';
+import { familyOf, fit } from '../typing/parameters';
+import type { Settings } from '../typing/settings';
+import { showName } from '../typing/structs';
+import type { FunctionDefinition } from './definition';
+import { FAMILIES } from './families';
+
+const BY_NAME = new Map(
+  FAMILIES.flatMap(({ functions }) =>
+    functions.flatMap((definition) =>
+      [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition]),
+    ),
+  ),
+);
+
+export function findFunction(name: string): FunctionDefinition {
+  const definition = BY_NAME.get(name);
+  if (definition) return definition;
+  const hint = didYouMean(
+    nearest(
+      name,
+      [...BY_NAME.keys()].filter((known) => /^\w+$/.test(known)),
+    ),
+  );
+  throw new SqlError('UNRESOLVED_ROUTINE', `there is no function ${showName(name)}.${hint}`);
+}
+
+export function usageOf({ name, syntax, takes }: FunctionDefinition): string {
+  return syntax ?? `${name}(${Object.keys(takes).join(', ')})`;
+}
+
+/** `spans` says where the arguments were written, so that a wrong one can be underlined. */
+export function callFunction(
+  name: string,
+  given: readonly Expr[],
+  settings: Settings,
+  spans: readonly Span[] = [],
+): Expr {
+  const definition = findFunction(name);
+  const parameters = Object.entries(definition.takes);
+  const least = parameters.filter(([label]) => /^\w+$/.test(label)).length;
+  const most = parameters.some(([label]) => label.startsWith('...')) ? Infinity : parameters.length;
+  if (given.length < least || given.length > most) {
+    const wanted = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
+    const problem = `${usageOf(definition)} takes ${wanted} argument${wanted === 1 ? '' : 's'}, not ${given.length}`;
+    throw new SqlError('WRONG_NUM_ARGS', problem);
+  }
+
+  const args = given.map((arg, i) => {
+    const [label, parameter] = parameters[Math.min(i, parameters.length - 1)];
+    const fitted = fit(arg, parameter, settings);
+    if (fitted) return fitted;
+    const wanted = `${label.replace(/\W/g, '')} must be ${familyOf(parameter).name}`;
+    const problem = `in ${usageOf(definition)}, ${wanted}, but is ${typeName(arg.type)}`;
+    throw new SqlError('DATATYPE_MISMATCH', problem, spans[i]);
+  });
+
+  if ('build' in definition) return definition.build(args, settings);
+  const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
+  return call(definition.returns, helper, args, { givesNull: definition.nullWhen !== undefined });
+}

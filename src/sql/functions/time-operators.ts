@@ -1,0 +1,124 @@
+// What + and - mean where a date, a timestamp or an interval takes part.
+import { add, divide, multiply, negate, subtract, type Integer } from '../../base/integer';
+import * as calendar from '../runtime/calendar-intervals';
+import { checkedInt, checkedLong } from '../runtime/overflow';
+import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../runtime/timestamps';
+import { call, type Expr } from '../tree';
+import * as types from '../types';
+import type { CalendarInterval } from '../types';
+import { cast } from '../typing/cast';
+import { unifyOperands } from '../typing/common-type';
+import { asCalendarInterval } from '../typing/literals';
+import { ANY_TIMESTAMP, fit } from '../typing/parameters';
+import { zoneOf, type Settings } from '../typing/settings';
+import { addDays, addMonths, DAY_COUNT, subtractDays } from './date-arithmetic';
+
+const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';
+
+/** Undefined where the two types cannot be added. */
+export function addTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  const [a, b] = [asAddend(left, right, settings), asAddend(right, left, settings)];
+  if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '+', settings);
+  if (types.isInterval(a.type)) return plusInterval(b, a, settings);
+  if (types.isInterval(b.type)) return plusInterval(a, b, settings);
+  return a.type.kind === 'date' ? plusDays(a, b, addDays, settings) : plusDays(b, a, addDays, settings);
+}
+
+/** An untyped NULL is added as an interval. */
+function asAddend(operand: Expr, other: Expr, settings: Settings): Expr {
+  if (operand.type.kind !== 'void') return operand;
+  return cast(operand, types.isDatetime(other.type) ? types.DAY_TIME : other.type, settings);
+}
+
+/** Undefined where the one type cannot be taken from the other. */
+export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  const a = left.type.kind === 'void' ? cast(left, right.type, settings) : left;
+  const b = right.type.kind === 'void' ? cast(right, left.type, settings) : right;
+  if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '-', settings);
+  if (types.isInterval(b.type)) return plusInterval(a, negateInterval(b), settings);
+  if (types.isTimestamp(a.type) || types.isTimestamp(b.type)) return timestampDifference(a, b, settings);
+  if (b.type.kind === 'date' || b.type.kind === 'string') return dateDifference(a, b, settings);
+  return plusDays(a, b, subtractDays, settings);
+}
+
+export function negateInterval(interval: Expr): Expr {
+  const { type } = interval;
+  if (type.kind === 'interval') return call(type, calendar.negateInterval, [interval]);
+  const checked = type.kind === 'year-month' ? checkedInt : checkedLong;
+  return call(type, (value: Integer) => checked(negate(value), INTERVAL_OVERFLOW), [interval]);
+}
+
+function combineIntervals(a: Expr, b: Expr, operator: '+' | '-', settings: Settings): Expr | undefined {
+  if (a.type.kind === 'interval' || b.type.kind === 'interval') {
+    const combine = operator === '+' ? calendar.addIntervals : calendar.subtractIntervals;
+    return call(types.CALENDAR_INTERVAL, combine, [asCalendarInterval(a), asCalendarInterval(b)]);
+  }
+  const operands = unifyOperands(a, b, settings);
+  const combine = operator === '+' ? add : subtract;
+  const checked = a.type.kind === 'year-month' ? checkedInt : checkedLong;
+  const helper = (x: Integer, y: Integer): Integer => checked(combine(x, y), INTERVAL_OVERFLOW);
+  return operands && call(operands[0].type, helper, operands);
+}
+
+function plusDays(date: Expr, count: Expr, move: typeof addDays, settings: Settings): Expr | undefined {
+  const days = date.type.kind === 'date' && count.type.kind !== 'string' && fit(count, DAY_COUNT, settings);
+  return days ? call(types.DATE, move, [date, days]) : undefined;
+}
+
+function plusInterval(start: Expr, interval: Expr, settings: Settings): Expr | undefined {
+  if (start.type.kind === 'date') return datePlusInterval(start, interval, settings);
+  if (types.isTimestamp(start.type)) return timestampPlusInterval(start, interval, settings);
+  if (start.type.kind !== 'string' || interval.type.kind === 'year-month') return undefined;
+  const sum = timestampPlusInterval(cast(start, types.TIMESTAMP, settings), interval, settings);
+  return cast(sum, types.STRING, settings);
+}
+
+function datePlusInterval(date: Expr, interval: Expr, settings: Settings): Expr {
+  const { type } = interval;
+  if (type.kind === 'year-month') return call(types.DATE, addMonths, [date, interval]);
+  if (type.kind === 'day-time' && type.end !== 'day') {
+    return timestampPlusInterval(cast(date, types.TIMESTAMP, settings), interval, settings);
+  }
+  const helper =
+    type.kind === 'day-time'
+      ? (day: number, micros: Integer) => addDays(day, divide(micros, MICROS_PER_DAY) as number)
+      : (day: number, by: CalendarInterval) => calendar.datePlusInterval(day, by, settings.zone);
+  return call(types.DATE, helper, [date, interval]);
+}
+
+function timestampPlusInterval(timestamp: Expr, interval: Expr, settings: Settings): Expr {
+  const zone = zoneOf(timestamp.type, settings);
+  const helper =
+    interval.type.kind === 'year-month'
+      ? (start: Integer, months: number) => shift(start, months, 0, 0, zone)
+      : interval.type.kind === 'day-time'
+        ? (start: Integer, micros: Integer) => plusDayTime(start, micros, zone)
+        : (start: Integer, by: CalendarInterval) => shift(start, by.months, by.days, by.micros, zone);
+  return call(timestamp.type, helper, [timestamp, interval]);
+}
+
+function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  if (!fit(left, ANY_TIMESTAMP, settings) || !fit(right, ANY_TIMESTAMP, settings)) return undefined;
+  const local = left.type.kind === 'timestamp_ntz' || right.type.kind === 'timestamp_ntz';
+  const type = local ? types.TIMESTAMP_NTZ : types.TIMESTAMP;
+  const operands = [cast(left, type, settings), cast(right, type, settings)];
+  if (settings.intervals === 'calendar') {
+    const elapsed = (end: Integer, start: Integer): CalendarInterval =>
+      calendar.calendarInterval(0, 0, subtract(end, start));
+    return call(types.CALENDAR_INTERVAL, elapsed, operands);
+  }
+  const zone = zoneOf(type, settings);
+  const difference = (end: Integer, start: Integer): Integer =>
+    checkedLong(wallClockDifference(end, start, zone));
+  return call(types.DAY_TIME, difference, operands);
+}
+
+function dateDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  const [end, start] = [fit(left, types.DATE, settings), fit(right, types.DATE, settings)];
+  if (!end || !start) return undefined;
+  if (settings.intervals === 'calendar')
+    return call(types.CALENDAR_INTERVAL, calendar.periodBetween, [end, start]);
+  const difference = (to: number, from: number): Integer =>
+    checkedLong(multiply(checkedInt(to - from), MICROS_PER_DAY));
+  return call(types.intervalType(['day']), difference, [end, start]);
+}

@@ -1,0 +1,77 @@
+import type { Integer } from '../../base/integer';
+import type { CalendarInterval, SqlType, Value } from '../types';
+
+/** Negative, zero or positive. Both values are of the type that it was made for, and not null. */
+export type Comparator = (a: Value, b: Value) => number;
+
+/** Whether JavaScript's own `===` and `<` give Spark's answer. */
+export function comparesNatively(type: SqlType): boolean {
+  return type.kind !== 'map' && comparatorFor(type) === compareNatively;
+}
+
+export function comparatorFor(type: SqlType): Comparator {
+  switch (type.kind) {
+    case 'float':
+    case 'double':
+      return compareDoubles as Comparator;
+    case 'string':
+      return compareStrings as Comparator;
+    case 'binary':
+      return Buffer.compare as Comparator;
+    case 'interval':
+      return compareIntervals as Comparator;
+    case 'array':
+      return (a, b) => compareLists(a as Value[], b as Value[], () => type.element);
+    case 'struct':
+      return (a, b) => compareLists(a as Value[], b as Value[], (i) => type.fields[i].type);
+    default:
+      return compareNatively as Comparator;
+  }
+}
+
+function compareNatively(a: Integer, b: Integer): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** NaN equals itself, and is greater than everything else. */
+function compareDoubles(a: number, b: number): number {
+  return a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+/** By code point, as UTF-8 bytes sort. UTF-16 units would put emoji before U+E000 to U+FFFF. */
+function compareStrings(a: string, b: string): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    if (a.charCodeAt(i) !== b.charCodeAt(i)) return a.codePointAt(i)! - b.codePointAt(i)!;
+  }
+  return a.length - b.length;
+}
+
+function compareIntervals(a: CalendarInterval, b: CalendarInterval): number {
+  return a.months - b.months || a.days - b.days || compareNatively(a.micros, b.micros);
+}
+
+/** Nulls come first. */
+function compareLists(a: Value[], b: Value[], typeAt: (index: number) => SqlType): number {
+  for (let i = 0; i < Math.min(a.length, b.length); i++) {
+    const eitherNull = a[i] === null || b[i] === null;
+    const order = eitherNull
+      ? Number(a[i] !== null) - Number(b[i] !== null)
+      : comparatorFor(typeAt(i))(a[i], b[i]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+/** Whether `type` is, or holds at any depth, a type of one of these kinds. */
+export function holdsKind(
+  type: SqlType,
+  kinds: readonly SqlType['kind'][],
+  seen = new Set<SqlType>(),
+): boolean {
+  if (kinds.includes(type.kind)) return true;
+  if (seen.has(type)) return false;
+  seen.add(type);
+  if (type.kind === 'array') return holdsKind(type.element, kinds, seen);
+  return type.kind === 'struct' && type.fields.some((field) => holdsKind(field.type, kinds, seen));
+}

@@ -1,0 +1,78 @@
+import { DAYS_PER_400_YEARS, firstDayOfMonth } from './calendar';
+
+export const SECONDS_PER_DAY = 86_400;
+
+/** The rules end with 2499. The calendar repeats every 400 years, so later times fold back. */
+const END_OF_RULES = firstDayOfMonth(2499 * 12) * SECONDS_PER_DAY;
+const CYCLE_SECONDS = DAYS_PER_400_YEARS * SECONDS_PER_DAY;
+/** About 97 days, so that a look-up seldom steps over more than one transition. */
+const BUCKET_SECONDS = 2 ** 23;
+
+/** A time zone as a table of periods, each with one offset. All times are in seconds. */
+export class Zone {
+  private readonly ends: Float64Array;
+  private readonly offsets: Int32Array;
+  private readonly firstTransition: number;
+  private readonly periodByBucket: Uint16Array;
+
+  /** Period `i` has `offsets[i]`, and lasts until `transitions[i]`; the last one never ends. */
+  constructor(
+    readonly id: string,
+    offsets: readonly number[],
+    transitions: readonly number[] = [],
+  ) {
+    this.ends = Float64Array.from([...transitions, Infinity]);
+    this.offsets = Int32Array.from([...offsets, offsets[offsets.length - 1]]);
+    this.firstTransition = transitions[0] ?? END_OF_RULES;
+    const buckets = Math.ceil((END_OF_RULES - this.firstTransition) / BUCKET_SECONDS) + 1;
+    this.periodByBucket = new Uint16Array(buckets);
+    for (let bucket = 0, period = 0; bucket < buckets; bucket++) {
+      while (this.ends[period] <= this.firstTransition + bucket * BUCKET_SECONDS) period++;
+      this.periodByBucket[bucket] = period;
+    }
+  }
+
+  offsetAt(instant: number): number {
+    return this.offsets[this.periodAt(fold(instant))];
+  }
+
+  /** A repeated time takes its earlier instant, and a skipped one moves on by the gap's length. */
+  instantOf(local: number): number {
+    return local - this.offsets[this.periodOfLocal(fold(local))];
+  }
+
+  /** As `instantOf`, but a repeated time stays at `offset` if it can, as arithmetic in Java does. */
+  instantKeeping(local: number, offset: number): number {
+    return this.offsetAt(local - offset) === offset ? local - offset : this.instantOf(local);
+  }
+
+  /** Where midnight is skipped, the day starts with the transition. */
+  startOfDay(day: number): number {
+    const midnight = day * SECONDS_PER_DAY;
+    const folded = fold(midnight);
+    const period = this.periodOfLocal(folded);
+    return Math.min(folded - this.offsets[period], this.ends[period]) + (midnight - folded);
+  }
+
+  private periodAt(instant: number): number {
+    if (instant < this.firstTransition) return 0;
+    let period = this.periodByBucket[((instant - this.firstTransition) / BUCKET_SECONDS) | 0];
+    while (instant >= this.ends[period]) period++;
+    return period;
+  }
+
+  /** The period before the transition, for a local time that is skipped or repeated. */
+  private periodOfLocal(local: number): number {
+    const { ends, offsets } = this;
+    let period = this.periodAt(local - SECONDS_PER_DAY);
+    while (local >= ends[period] + Math.max(offsets[period], offsets[period + 1])) period++;
+    return period;
+  }
+}
+
+function fold(seconds: number): number {
+  if (seconds < END_OF_RULES) return seconds;
+  return seconds - (Math.floor((seconds - END_OF_RULES) / CYCLE_SECONDS) + 1) * CYCLE_SECONDS;
+}
+
+export const UTC = new Zone('UTC', [0]);

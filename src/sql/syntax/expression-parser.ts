@@ -1,0 +1,256 @@
+import type { Span } from '../errors';
+import { STRING } from '../types';
+import { readCallArguments } from './call-parser';
+import { readLiteral } from './literal-parser';
+import type { Name, Node, When } from './nodes';
+import type { Tokens } from './tokens';
+import { readType } from './type-parser';
+import { refuse, refuseFunction, seesUnsupportedClause } from './unsupported';
+
+/** From loosest to tightest. NOT and the predicates (IS, IN, LIKE...) have levels of their own. */
+const LEVELS = [
+  ['OR'],
+  ['AND'],
+  [],
+  [],
+  ['=', '==', '<=>', '<>', '!=', '<', '<=', '!>', '>', '>=', '!<'],
+  ['|'],
+  ['^'],
+  ['&'],
+  ['<<', '>>', '>>>'],
+  ['+', '-', '||'],
+  ['*', '/', '%', 'DIV'],
+];
+const [NOT_LEVEL, PREDICATE_LEVEL, VALUE_LEVEL, SIGN_LEVEL] = [2, 3, 4, LEVELS.length];
+const LEVEL_OF = new Map(
+  LEVELS.flatMap((operators, level) => operators.map((operator) => [operator, level])),
+);
+const PREDICATES = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'];
+/** Words that are followed by an expression, so that a string after one is no typed literal. */
+const NEVER_A_VALUE = ['FROM', 'WHERE', 'WHEN', 'THEN', 'ELSE', 'AND', 'OR', 'AS'];
+
+export class ExpressionParser {
+  constructor(readonly tokens: Tokens) {}
+
+  expression(): Node {
+    return this.tokens.nested(() => this.operators(0));
+  }
+
+  /** An expression without AND, OR, NOT or a predicate at its top. */
+  value(): Node {
+    return this.tokens.nested(() => this.operators(VALUE_LEVEL));
+  }
+
+  /** An item of a SELECT list or of `struct(...)`: an expression that may have an alias. */
+  named(): Node {
+    const { tokens } = this;
+    const value = this.expression();
+    const bare = tokens.seesIdentifier() && !NEVER_A_VALUE.includes(tokens.keyword());
+    if (value.kind === 'star' || !(tokens.accept('AS') || (bare && !seesUnsupportedClause(tokens))))
+      return value;
+    return { kind: 'alias', value, name: tokens.identifier(), span: tokens.since(value.span) };
+  }
+
+  name(): Name {
+    const first = this.tokens.peek();
+    const parts = this.tokens.list(() => this.tokens.identifier(), '.');
+    return { kind: 'name', parts, span: this.tokens.since(first) };
+  }
+
+  text(value: string): Node {
+    return { kind: 'literal', type: STRING, value, span: this.tokens.peek(-1) };
+  }
+
+  private call(name: string, args: Node[], first: Span): Node {
+    return { kind: 'call', name: name.toLowerCase(), args, span: this.tokens.since(first) };
+  }
+
+  private operators(loosest: number): Node {
+    const { tokens } = this;
+    const first = tokens.peek();
+    let left = this.prefixed(loosest);
+    while (left.kind !== 'star') {
+      const operator = tokens.keyword();
+      const level = LEVEL_OF.get(operator) ?? -1;
+      if (level >= loosest) {
+        tokens.next();
+        left = this.call(operator, [left, this.operators(level + 1)], first);
+      } else if (loosest <= PREDICATE_LEVEL && this.seesPredicate()) {
+        left = this.predicate(left, first);
+      } else {
+        break;
+      }
+    }
+    return left;
+  }
+
+  private prefixed(loosest: number): Node {
+    const { tokens } = this;
+    const first = tokens.peek();
+    const word = tokens.keyword();
+    const operand = (level: number): Node[] => [tokens.nested(() => this.operators(level))];
+    if ((word === 'NOT' || word === '!') && loosest <= NOT_LEVEL && tokens.accept(word)) {
+      return this.call('not', operand(NOT_LEVEL), first);
+    }
+    const sign = { '-': 'negative', '+': 'positive', '~': '~' }[word];
+    const negativeNumber = word === '-' && tokens.peek(1).kind === 'number';
+    if (sign && !negativeNumber && tokens.accept(word)) return this.call(sign, operand(SIGN_LEVEL), first);
+    return this.suffixed(this.primary(), first);
+  }
+
+  private seesPredicate(): boolean {
+    return (
+      this.tokens.sees('IS') || PREDICATES.includes(this.tokens.keyword(this.tokens.sees('NOT') ? 1 : 0))
+    );
+  }
+
+  private predicate(subject: Node, first: Span): Node {
+    const { tokens } = this;
+    const is = tokens.accept('IS');
+    const negated = tokens.accept('NOT');
+    const test = is ? this.isTest(subject, first) : this.infixTest(subject, first);
+    return negated ? this.call('not', [test], first) : test;
+  }
+
+  private isTest(subject: Node, first: Span): Node {
+    const { tokens } = this;
+    if (tokens.accept('NULL')) return this.call('isnull', [subject], first);
+    if (tokens.accept('DISTINCT', 'FROM')) {
+      return this.call('not', [this.call('<=>', [subject, this.value()], first)], first);
+    }
+    const truth = ['TRUE', 'FALSE', 'UNKNOWN'].find((word) => tokens.accept(word));
+    return this.call(
+      `is ${truth ?? tokens.unexpected('NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM')}`,
+      [subject],
+      first,
+    );
+  }
+
+  private infixTest(subject: Node, first: Span): Node {
+    const { tokens } = this;
+    const operator = tokens.next().text.toUpperCase();
+    if (operator === 'IN') return this.call('in', [subject, ...this.parenthesized()], first);
+    if (operator === 'BETWEEN') {
+      const low = this.value();
+      tokens.expect('AND');
+      return this.call('between', [subject, low, this.value()], first);
+    }
+    const quantifier = operator.endsWith('RLIKE')
+      ? undefined
+      : ['ANY', 'SOME', 'ALL'].find((word) => tokens.sees(word, '('));
+    if (quantifier && tokens.accept(quantifier)) {
+      return this.parenthesized()
+        .map((pattern) => this.call(operator, [subject, pattern], first))
+        .reduce((left, right) => this.call(quantifier === 'ALL' ? 'and' : 'or', [left, right], first));
+    }
+    const args = [subject, this.value()];
+    if (tokens.accept('ESCAPE')) args.push(this.text(tokens.string()));
+    return this.call(operator, args, first);
+  }
+
+  private parenthesized(): Node[] {
+    const { tokens } = this;
+    tokens.expect('(');
+    if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
+    const items = tokens.list(() => this.named());
+    tokens.expect(')');
+    return items;
+  }
+
+  private suffixed(primary: Node, first: Span): Node {
+    const { tokens } = this;
+    for (let base = primary; ;) {
+      if (tokens.accept('::')) {
+        base = {
+          kind: 'cast',
+          value: base,
+          type: readType(tokens),
+          orNull: false,
+          span: tokens.since(first),
+        };
+      } else if (tokens.accept('.')) {
+        base = { kind: 'field', base, name: tokens.identifier(), span: tokens.since(first) };
+      } else if (tokens.accept('[')) {
+        const index = this.value();
+        tokens.expect(']');
+        base = this.call('[]', [base, index], first);
+      } else {
+        return base;
+      }
+    }
+  }
+
+  private primary(): Node {
+    const { tokens } = this;
+    const first = tokens.peek();
+    if (NEVER_A_VALUE.includes(tokens.keyword()) && tokens.keyword(1) !== '(')
+      tokens.unexpected('an expression');
+    if (tokens.sees('CASE') && ![',', ')', 'FROM', 'AS'].includes(tokens.keyword(1))) return this.caseWhen();
+    const literal = readLiteral(tokens);
+    if (literal) return literal;
+    if (tokens.sees('(')) {
+      const items = this.parenthesized();
+      return items.length === 1 && items[0].kind !== 'alias' ? items[0] : this.call('struct', items, first);
+    }
+    if (tokens.sees('CAST', '(') || tokens.sees('TRY_CAST', '(')) return this.cast();
+    if (tokens.seesIdentifier() && tokens.keyword(1) === '(') return this.functionCall();
+    return tokens.seesIdentifier() || tokens.sees('*')
+      ? this.nameOrStar()
+      : tokens.unexpected('an expression');
+  }
+
+  private nameOrStar(): Node {
+    const { tokens } = this;
+    const first = tokens.peek();
+    const parts: string[] = [];
+    while (!tokens.accept('*')) {
+      parts.push(tokens.identifier());
+      if (!tokens.accept('.')) return { kind: 'name', parts, span: tokens.since(first) };
+    }
+    const except = tokens.accept('EXCEPT', '(') ? tokens.list(() => this.name()) : [];
+    if (except.length > 0) tokens.expect(')');
+    return { kind: 'star', path: parts, except, span: tokens.since(first) };
+  }
+
+  private caseWhen(): Node {
+    const { tokens } = this;
+    const first = tokens.next();
+    const subject = tokens.sees('WHEN') ? undefined : this.expression();
+    const whens: When[] = [];
+    do {
+      tokens.expect('WHEN');
+      const test = this.expression();
+      tokens.expect('THEN');
+      whens.push({ test, result: this.expression() });
+    } while (tokens.sees('WHEN'));
+    const otherwise = tokens.accept('ELSE') ? this.expression() : undefined;
+    tokens.expect('END');
+    return { kind: 'case', subject, whens, otherwise, span: tokens.since(first) };
+  }
+
+  private cast(): Node {
+    const { tokens } = this;
+    const orNull = tokens.sees('TRY_CAST');
+    const first = tokens.next();
+    tokens.expect('(');
+    const value = this.expression();
+    tokens.expect('AS');
+    const type = readType(tokens);
+    tokens.expect(')');
+    return { kind: 'cast', value, type, orNull, span: tokens.since(first) };
+  }
+
+  private functionCall(): Node {
+    const { tokens } = this;
+    const first = tokens.next();
+    const written = first.text.toLowerCase();
+    refuseFunction(written, first);
+    tokens.expect('(');
+    if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
+    const { name, args } = readCallArguments(written, this);
+    if (tokens.sees('->')) refuse('a lambda', tokens.peek(), 'there are no higher-order functions');
+    tokens.expect(')');
+    if (tokens.sees('OVER', '(')) refuse('a window', tokens.peek());
+    return this.call(name, args, first);
+  }
+}

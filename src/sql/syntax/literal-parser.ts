@@ -1,0 +1,134 @@
+import { quote } from '../../base/errors';
+import { fitsInt, fitsLong, parseInteger } from '../../base/integer';
+import { SqlError, type Span } from '../errors';
+import { parseDecimal, rescale } from '../runtime/decimals';
+import { INTERVAL_UNITS } from '../runtime/interval-text';
+import { fitsIntegral } from '../runtime/overflow';
+import * as types from '../types';
+import type { IntegralType, SqlType, Value } from '../types';
+import type { IntervalLiteral, Node } from './nodes';
+import type { Tokens } from './tokens';
+
+type Literal = { type: SqlType; value: Value };
+
+const KEYWORD_LITERALS = new Map<string, Literal>([
+  ['NULL', { type: types.VOID, value: null }],
+  ['TRUE', { type: types.BOOLEAN, value: true }],
+  ['FALSE', { type: types.BOOLEAN, value: false }],
+]);
+
+const DATETIME_PREFIXES = new Map<string, SqlType>([
+  ['DATE', types.DATE],
+  ['TIMESTAMP', types.TIMESTAMP],
+  ['TIMESTAMP_LTZ', types.TIMESTAMP],
+  ['TIMESTAMP_NTZ', types.TIMESTAMP_NTZ],
+]);
+
+/** Undefined, with nothing taken, where no literal starts. */
+export function readLiteral(tokens: Tokens): Node | undefined {
+  const first = tokens.peek();
+  const word = tokens.keyword();
+  const literal = (made: Literal): Node => ({ kind: 'literal', ...made, span: tokens.since(first) });
+
+  if (first.kind === 'string') return literal({ type: types.STRING, value: tokens.string() });
+  // The minus belongs to the number, so that -2147483648 is an int.
+  if (tokens.peek(word === '-' ? 1 : 0).kind === 'number') {
+    const text = (tokens.accept('-') ? '-' : '') + tokens.next().text;
+    return literal(numberLiteral(text.toUpperCase(), tokens.since(first)));
+  }
+  if (KEYWORD_LITERALS.has(word) && tokens.accept(word)) return literal(KEYWORD_LITERALS.get(word)!);
+  if (word === 'INTERVAL' && (tokens.peek(1).kind === 'string' || seesAmountAndUnit(tokens, 1))) {
+    tokens.next();
+    return { kind: 'interval', literal: readInterval(tokens), span: tokens.since(first) };
+  }
+  if (first.kind !== 'word' || tokens.peek(1).kind !== 'string') return undefined;
+
+  tokens.next();
+  const { text } = tokens.next();
+  const span = tokens.since(first);
+  const type = DATETIME_PREFIXES.get(word);
+  if (type) return { kind: 'datetime', type, text, span };
+  if (word !== 'X')
+    throw new SqlError('UNSUPPORTED_TYPED_LITERAL', `${word} literals are not supported`, span);
+  if (!/^[\da-f]*$/i.test(text))
+    throw new SqlError('INVALID_TYPED_LITERAL', `${quote(text)} is not hex`, span);
+  return literal({ type: types.BINARY, value: Buffer.from(text.length % 2 ? `0${text}` : text, 'hex') });
+}
+
+const INTEGRAL_SUFFIXES: Record<string, IntegralType> = {
+  Y: types.TINYINT,
+  S: types.SMALLINT,
+  L: types.BIGINT,
+};
+
+function numberLiteral(text: string, span: Span): Literal {
+  const [, digits, suffix] = /^(.*?)(BD|[YSLDF]|)$/.exec(text)!;
+  const outOfRange = (type: SqlType): never => {
+    throw new SqlError(
+      'INVALID_NUMERIC_LITERAL_RANGE',
+      `${quote(digits)} is out of range for ${type.kind}`,
+      span,
+    );
+  };
+  if (suffix in INTEGRAL_SUFFIXES) {
+    const [type, value] = [INTEGRAL_SUFFIXES[suffix], parseInteger(digits)];
+    return fitsIntegral(value, type.kind) ? { type, value } : outOfRange(type);
+  }
+  if (suffix === 'F' || suffix === 'D' || (suffix === '' && digits.includes('E'))) {
+    const [type, value] =
+      suffix === 'F' ? [types.FLOAT, Math.fround(Number(digits))] : [types.DOUBLE, Number(digits)];
+    return Number.isFinite(value) ? { type, value } : outOfRange(type);
+  }
+  const parsed = parseDecimal(digits);
+  const precision = parsed ? Math.max(parsed.digits - Math.min(parsed.scale, 0), parsed.scale) : Infinity;
+  if (!parsed || precision > types.MAX_PRECISION) {
+    const problem = `a decimal has at most ${types.MAX_PRECISION} digits`;
+    throw new SqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', problem, span);
+  }
+  const scale = Math.max(parsed.scale, 0);
+  const value = rescale(parsed.unscaled, parsed.scale, scale);
+  if (suffix === 'BD' || digits.includes('.') || !fitsLong(value)) {
+    return { type: types.decimalType(precision, scale), value };
+  }
+  return { type: fitsInt(value) ? types.INT : types.BIGINT, value };
+}
+
+function seesAmountAndUnit(tokens: Tokens, from = 0): boolean {
+  const at = ['+', '-'].includes(tokens.keyword(from)) ? from + 1 : from;
+  const unit = tokens
+    .keyword(at + 1)
+    .toLowerCase()
+    .replace(/s$/, '');
+  return (
+    ['number', 'string'].includes(tokens.peek(at).kind) && (INTERVAL_UNITS.has(unit) || unit === 'nanosecond')
+  );
+}
+
+function readInterval(tokens: Tokens): IntervalLiteral {
+  if (!seesAmountAndUnit(tokens)) return { form: 'units', text: tokens.next().text, quoted: true };
+  const pairs: string[] = [];
+  while (seesAmountAndUnit(tokens)) {
+    const negated = !tokens.accept('+') && tokens.accept('-');
+    const amount = tokens.next();
+    const text = !negated
+      ? amount.text
+      : amount.text.startsWith('-')
+        ? amount.text.slice(1)
+        : `-${amount.text}`;
+    const unit = tokens.next().text.toLowerCase();
+    if (/\p{L}/u.test(text)) {
+      throw new SqlError('INVALID_INTERVAL_FORMAT', 'only a number may stand before a unit', amount);
+    }
+    if (!tokens.accept('TO')) {
+      pairs.push(`${text} ${unit}`);
+      continue;
+    }
+    const end = tokens.identifier().toLowerCase();
+    if (amount.kind !== 'string' || pairs.length > 0 || seesAmountAndUnit(tokens)) {
+      const problem = "an interval with TO has one value, in quotes, as in INTERVAL '2-3' YEAR TO MONTH";
+      throw new SqlError('INVALID_INTERVAL_FORMAT', problem, tokens.since(amount));
+    }
+    return { form: 'range', text, start: unit, end };
+  }
+  return { form: 'units', text: pairs.join(' '), quoted: false };
+}

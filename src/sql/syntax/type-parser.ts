@@ -1,0 +1,136 @@
+import { quote } from '../../base/errors';
+import { didYouMean, nearest } from '../../base/suggest';
+import { SqlError } from '../errors';
+import * as types from '../types';
+import type { SqlType, StructField } from '../types';
+import { Tokens } from './tokens';
+
+const PLAIN_TYPES = new Map<string, SqlType>(
+  Object.entries({
+    VOID: types.VOID,
+    BOOLEAN: types.BOOLEAN,
+    TINYINT: types.TINYINT,
+    BYTE: types.TINYINT,
+    SMALLINT: types.SMALLINT,
+    SHORT: types.SMALLINT,
+    INT: types.INT,
+    INTEGER: types.INT,
+    BIGINT: types.BIGINT,
+    LONG: types.BIGINT,
+    FLOAT: types.FLOAT,
+    REAL: types.FLOAT,
+    DOUBLE: types.DOUBLE,
+    STRING: types.STRING,
+    BINARY: types.BINARY,
+    DATE: types.DATE,
+    TIMESTAMP: types.TIMESTAMP,
+    TIMESTAMP_LTZ: types.TIMESTAMP,
+    TIMESTAMP_NTZ: types.TIMESTAMP_NTZ,
+  }),
+);
+
+export function parseType(text: string): SqlType {
+  const tokens = new Tokens(text);
+  const type = readType(tokens);
+  tokens.expectEnd();
+  return type;
+}
+
+export function readType(tokens: Tokens): SqlType {
+  if (tokens.accept('TIMESTAMP', 'WITHOUT', 'TIME', 'ZONE')) return types.TIMESTAMP_NTZ;
+  if (tokens.accept('TIMESTAMP', 'WITH', 'LOCAL', 'TIME', 'ZONE')) return types.TIMESTAMP;
+  const token = tokens.peek();
+  const name = tokens.seesIdentifier() ? tokens.next().text.toUpperCase() : tokens.unexpected('a type');
+  switch (name) {
+    case 'DECIMAL':
+    case 'DEC':
+    case 'NUMERIC':
+      return readDecimal(tokens);
+    case 'CHAR':
+    case 'CHARACTER':
+    case 'VARCHAR':
+      // A cast ignores the length.
+      if (readSizes(tokens).length !== 1) {
+        throw new SqlError('DATATYPE_MISSING_SIZE', `${name} needs a length; or write STRING`, token);
+      }
+      return types.STRING;
+    case 'INTERVAL':
+      return readInterval(tokens);
+    case 'ARRAY':
+      return inAngles(tokens, () => types.arrayType(readType(tokens), true));
+    case 'MAP':
+      return inAngles(tokens, () => {
+        const key = readType(tokens);
+        tokens.expect(',');
+        return { kind: 'map', key, value: readType(tokens), containsNull: true };
+      });
+    case 'STRUCT':
+      return inAngles(tokens, () => ({ kind: 'struct', fields: tokens.list(() => readField(tokens)) }));
+  }
+  const plain = PLAIN_TYPES.get(name);
+  if (plain) return plain;
+  const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...PLAIN_TYPES.keys(), 'DECIMAL']));
+  throw new SqlError('UNSUPPORTED_DATATYPE', `${quote(token.text)} is not a supported type.${hint}`, token);
+}
+
+function inAngles(tokens: Tokens, read: () => SqlType): SqlType {
+  tokens.expect('<');
+  const type = tokens.nested(read);
+  tokens.expectClosingAngle();
+  return type;
+}
+
+function readField(tokens: Tokens): StructField {
+  const name = tokens.identifier();
+  tokens.accept(':');
+  return { name, type: readType(tokens), nullable: true };
+}
+
+function readSizes(tokens: Tokens): number[] {
+  if (!tokens.accept('(')) return [];
+  const sizes = tokens.list(() =>
+    /^\d+$/.test(tokens.peek().text) ? Number(tokens.next().text) : tokens.unexpected('a whole number'),
+  );
+  tokens.expect(')');
+  return sizes;
+}
+
+function readDecimal(tokens: Tokens): SqlType {
+  const first = tokens.peek(-1);
+  const [precision = 10, scale = 0, extra] = readSizes(tokens);
+  if (precision > types.MAX_PRECISION) {
+    const problem = `a decimal has at most ${types.MAX_PRECISION} digits`;
+    throw new SqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', problem, tokens.since(first));
+  }
+  if (scale > precision || extra !== undefined) {
+    const problem = 'write DECIMAL(precision, scale), with a scale no greater than the precision';
+    throw new SqlError('UNSUPPORTED_DATATYPE', problem, tokens.since(first));
+  }
+  return types.decimalType(precision, scale);
+}
+
+function readInterval(tokens: Tokens): SqlType {
+  const first = tokens.peek();
+  const start = tokens.keyword().toLowerCase();
+  if (![...types.YEAR_MONTH_FIELDS, ...types.DAY_TIME_FIELDS].some((field) => field === start)) {
+    return types.CALENDAR_INTERVAL;
+  }
+  tokens.next();
+  if (!tokens.accept('TO')) return types.intervalType([start]);
+  return intervalRange(start, tokens.identifier().toLowerCase()) ?? unsupportedRange(tokens.since(first));
+}
+
+/** Undefined unless `start` is a larger field than `end`, of the same family. */
+export function intervalRange(
+  start: string,
+  end: string,
+): types.YearMonthType | types.DayTimeType | undefined {
+  const type = types.intervalType([start, end]);
+  return start !== end && type.start === start && type.end === end ? type : undefined;
+}
+
+export function unsupportedRange(span: SqlError['span']): never {
+  const problem =
+    'an interval runs from YEAR TO MONTH, or from a larger to a smaller of DAY, HOUR, MINUTE and SECOND';
+  throw new SqlError('INVALID_INTERVAL_FORMAT', problem, span);
+}

@@ -1,0 +1,210 @@
+// The typed tree. It is a graph: a node that is used twice is evaluated once.
+import { DataError } from '../base/errors';
+import type { Code } from '../base/code';
+import type { Integer } from '../base/integer';
+import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } from './types';
+
+/** A part of the input record. Asking for its code is what makes the reader decode it. */
+export interface Source {
+  readonly name: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  value(): Code;
+  isNull(): Code;
+  /** The fields of a record, which can be read without building the whole. */
+  fields(): readonly Source[] | undefined;
+}
+
+/** What an expression can know of the record besides its fields. */
+export interface RecordContext {
+  /** Microseconds, read once for a whole batch. */
+  readonly now: Integer;
+}
+
+/** A column of the row, or a field of a struct. */
+export interface Column {
+  readonly name: string;
+  readonly expr: Expr;
+  /** The input field that this column is, or has replaced. */
+  readonly origin?: Source;
+}
+
+export type Helper = (...args: never[]) => Value;
+
+export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
+  | { readonly kind: 'constant'; readonly value: Value; readonly literal?: boolean }
+  /** A constant whose evaluation failed. It is an error only where it is reached. */
+  | { readonly kind: 'failure'; readonly error: DataError }
+  | { readonly kind: 'input'; readonly source: Source }
+  | { readonly kind: 'context' }
+  /** A value that an earlier step has named. */
+  | { readonly kind: 'named'; readonly name: string; readonly value: Expr }
+  | {
+      readonly kind: 'call';
+      readonly helper: Helper;
+      readonly args: readonly Expr[];
+      readonly seesNulls: boolean;
+    }
+  | { readonly kind: 'is-null'; readonly value: Expr }
+  | { readonly kind: 'logic'; readonly decidedBy: boolean; readonly left: Expr; readonly right: Expr }
+  | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Expr }
+  /** Null where `body` fails. A failure of one of `inputs` is not caught. */
+  | { readonly kind: 'try'; readonly inputs: readonly Expr[]; readonly body: Expr }
+  | {
+      readonly kind: 'struct';
+      readonly fields: readonly Column[];
+      readonly nullIf?: Expr;
+      readonly origin?: Source;
+    }
+);
+
+export type ExprOf<Kind extends Expr['kind']> = Extract<Expr, { kind: Kind }>;
+
+export interface Branch {
+  readonly when: Expr;
+  readonly then: Expr;
+}
+
+export function constant(type: SqlType, value: Value): Expr {
+  return { kind: 'constant', type, nullable: value === null, value };
+}
+
+export function isNullConstant(expr: Expr): boolean {
+  return expr.kind === 'constant' && expr.value === null;
+}
+
+export function input(source: Source): Expr {
+  return { kind: 'input', type: source.type, nullable: source.nullable, source };
+}
+
+export const CONTEXT: Expr = { kind: 'context', type: VOID, nullable: false };
+
+/** The context is not a constant, so nothing that reads the clock is ever folded. */
+export const NOW = call(
+  TIMESTAMP,
+  function clock(context: RecordContext) {
+    return context.now;
+  },
+  [CONTEXT],
+);
+
+export interface NullRule {
+  /** The helper takes null arguments. Otherwise a null argument gives null without a call. */
+  readonly seesNulls?: boolean;
+  /** The helper itself can return null. */
+  readonly givesNull?: boolean;
+}
+
+/** A call on constants is folded, by running the same helper that generated code would call. */
+export function call(type: SqlType, helper: Helper, args: readonly Expr[], rule: NullRule = {}): Expr {
+  const { seesNulls = false, givesNull = false } = rule;
+  const failure = args.find((arg) => arg.kind === 'failure');
+  if (failure) return { ...failure, type };
+  if (!seesNulls && args.some(isNullConstant)) return constant(type, null);
+  if (args.length > 0 && args.every((arg) => arg.kind === 'constant')) {
+    try {
+      return constant(type, helper(...(args.map((arg) => arg.value) as never[])));
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+      return { kind: 'failure', type, nullable: false, error };
+    }
+  }
+  const nullable = givesNull || (!seesNulls && args.some((arg) => arg.nullable));
+  return { kind: 'call', type, nullable, helper, args, seesNulls };
+}
+
+export function isNull(value: Expr): Expr {
+  if (value.kind === 'failure') return { ...value, type: BOOLEAN };
+  if (value.kind === 'constant' || !value.nullable) return constant(BOOLEAN, isNullConstant(value));
+  if (value.kind === 'struct') return value.nullIf!;
+  return { kind: 'is-null', type: BOOLEAN, nullable: false, value };
+}
+
+export function not(value: Expr): Expr {
+  return call(BOOLEAN, negation, [value]);
+}
+
+function negation(value: boolean): boolean {
+  return !value;
+}
+
+export function and(left: Expr, right: Expr): Expr {
+  return logic(false, left, right);
+}
+
+export function or(left: Expr, right: Expr): Expr {
+  return logic(true, left, right);
+}
+
+function logic(decidedBy: boolean, left: Expr, right: Expr): Expr {
+  for (const [side, other] of [
+    [left, right],
+    [right, left],
+  ]) {
+    if (side.kind === 'constant' && side.value !== null) return side.value === decidedBy ? side : other;
+  }
+  if (isNullConstant(left) && isNullConstant(right)) return left;
+  return { kind: 'logic', type: BOOLEAN, nullable: left.nullable || right.nullable, decidedBy, left, right };
+}
+
+/** All results are of one type. */
+export function caseOf(all: readonly Branch[], fallback: Expr, nullable?: boolean): Expr {
+  const certain = all.findIndex(({ when }) => when.kind === 'constant' && when.value === true);
+  const otherwise = certain < 0 ? fallback : all[certain].then;
+  const branches = (certain < 0 ? all : all.slice(0, certain)).filter(({ when }) => when.kind !== 'constant');
+  if (branches.length === 0) return otherwise;
+  nullable ??= otherwise.nullable || branches.some(({ then }) => then.nullable);
+  return { kind: 'case', type: otherwise.type, nullable, branches, otherwise };
+}
+
+export function coalesce(values: readonly Expr[]): Expr {
+  const branches = values.slice(0, -1).map((value) => ({ when: not(isNull(value)), then: value }));
+  return caseOf(
+    branches,
+    values[values.length - 1],
+    values.every((value) => value.nullable),
+  );
+}
+
+export function orNull(inputs: readonly Expr[], body: Expr): Expr {
+  if (body.kind === 'constant' || inputs.includes(body)) return body;
+  if (body.kind === 'failure')
+    return inputs.some((arg) => arg.kind === 'failure') ? body : constant(body.type, null);
+  return { kind: 'try', type: body.type, nullable: true, inputs, body };
+}
+
+export function structOf(fields: readonly Column[], nullIf?: Expr, origin?: Source): ExprOf<'struct'> {
+  const type: StructType = {
+    kind: 'struct',
+    fields: fields.map(({ name, expr }) => ({ name, type: expr.type, nullable: expr.nullable })),
+  };
+  return { kind: 'struct', type, nullable: nullIf !== undefined, fields, nullIf, origin };
+}
+
+export function named(name: string, value: Expr): Expr {
+  if (['constant', 'failure', 'input', 'named', 'struct'].includes(value.kind)) return value;
+  return { kind: 'named', type: value.type, nullable: value.nullable, name, value };
+}
+
+export function childrenOf(expr: Expr): readonly Expr[] {
+  switch (expr.kind) {
+    case 'constant':
+    case 'failure':
+    case 'input':
+    case 'context':
+      return [];
+    case 'named':
+    case 'is-null':
+      return [expr.value];
+    case 'call':
+      return expr.args;
+    case 'logic':
+      return [expr.left, expr.right];
+    case 'case':
+      return [...expr.branches.flatMap(({ when, then }) => [when, then]), expr.otherwise];
+    case 'try':
+      return [...expr.inputs, expr.body];
+    case 'struct':
+      return [...(expr.nullIf ? [expr.nullIf] : []), ...expr.fields.map((field) => field.expr)];
+  }
+}

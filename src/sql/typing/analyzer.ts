@@ -1,0 +1,172 @@
+// From the syntax tree to the typed tree.
+import { blaming, SqlError } from '../errors';
+import { callFunction, findFunction } from '../functions/registry';
+import type { Node, NodeOf } from '../syntax/nodes';
+import { caseOf, constant, structOf, type Column, type Expr } from '../tree';
+import { BOOLEAN, typeName, VOID } from '../types';
+import { cast, tryCast } from './cast';
+import { unify } from './common-type';
+import { datetimeLiteral, intervalLiteral } from './literals';
+import { RowEditor } from './reshape';
+import type { Scope } from './scope';
+import type { Settings } from './settings';
+import { fieldAt, member, showPath } from './structs';
+
+/** A chain such as `a OR b OR c` nests one level for each operator. */
+export const MAX_DEPTH = 1000;
+
+/** These may be written without brackets, unless a column has the name. */
+const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];
+
+export class Analyzer {
+  private depth = 0;
+  /** Where each failed constant was written, in case it turns out to be reached for every record. */
+  private readonly failures = new Map<Error, Node>();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly settings: Settings,
+  ) {}
+
+  expression(node: Node): Expr {
+    if (++this.depth > MAX_DEPTH) {
+      throw new SqlError(
+        'SQL_TOO_COMPLEX',
+        `the expression is more than ${MAX_DEPTH} operators deep`,
+        node.span,
+      );
+    }
+    const args = node.kind === 'call' && node.name !== 'struct' ? this.arguments(node) : [];
+    const expr = blaming(node.span, () => this.typed(node, args));
+    if (expr.kind === 'failure' && !this.failures.has(expr.error)) this.failures.set(expr.error, node);
+    this.depth--;
+    return expr;
+  }
+
+  /** A constant that would fail for every record is a mistake in the pipeline. */
+  checked(expr: Expr): Expr {
+    if (expr.kind !== 'failure') return expr;
+    throw new SqlError(expr.error.code, expr.error.message, this.failures.get(expr.error)?.span);
+  }
+
+  condition(node: Node, what: string, code = 'DATATYPE_MISMATCH'): Expr {
+    const expr = this.expression(node);
+    if (expr.type.kind === 'boolean' || expr.type.kind === 'void') return cast(expr, BOOLEAN, this.settings);
+    throw new SqlError(code, `${what} must be boolean, but is ${typeName(expr.type)}`, node.span);
+  }
+
+  /** The columns that an item of a SELECT list gives. One without a name has an empty one. */
+  columns(node: Node): Column[] {
+    if (node.kind === 'star') return blaming(node.span, () => this.star(node));
+    const value = node.kind === 'alias' ? node.value : node;
+    const reference =
+      value.kind === 'name' ? blaming(value.span, () => this.scope.find(value.parts)) : undefined;
+    const name = node.kind === 'alias' ? node.name : (reference?.name ?? impliedName(node));
+    if (reference) return [{ ...reference, name }];
+    return [{ name, expr: this.expression(value) }];
+  }
+
+  private star({ path, except }: NodeOf<'star'>): Column[] {
+    const whole = path.length === 0 || this.scope.isTable(path);
+    const struct = whole ? this.scope.row : this.scope.resolve(path).expr;
+    if (struct.type.kind !== 'struct') {
+      throw new SqlError(
+        'CANNOT_RESOLVE_STAR_EXPAND',
+        `${showPath(path)} is ${typeName(struct.type)}, not a struct`,
+      );
+    }
+    const editor = new RowEditor(
+      structOf(struct.type.fields.map((_, position) => fieldAt(struct, position))),
+    );
+    for (const { parts, span } of except) {
+      const qualified = parts.length > 1 && this.scope.isTable(parts.slice(0, 1));
+      blaming(span, () => editor.drop(qualified ? parts.slice(1) : parts));
+    }
+    return [...editor.result().fields];
+  }
+
+  private arguments(node: NodeOf<'call'>): Expr[] {
+    blaming(node.span, () => findFunction(node.name));
+    const args: Expr[] = [];
+    for (const arg of node.args) {
+      if (arg.kind === 'star') args.push(...this.columns(arg).map((column) => column.expr));
+      else args.push(this.expression(arg));
+    }
+    return args;
+  }
+
+  private typed(node: Node, args: Expr[]): Expr {
+    const { settings } = this;
+    switch (node.kind) {
+      case 'literal':
+        return {
+          kind: 'constant',
+          type: node.type,
+          nullable: node.value === null,
+          value: node.value,
+          literal: true,
+        };
+      case 'datetime':
+        return datetimeLiteral(node.text, node.type, settings);
+      case 'interval':
+        return intervalLiteral(node.literal, settings);
+      case 'name':
+        return this.name(node.parts);
+      case 'field':
+        return member(this.expression(node.base), node.name).expr;
+      case 'cast':
+        return (node.orNull ? tryCast : cast)(this.expression(node.value), node.type, settings);
+      case 'case':
+        return this.caseWhen(node);
+      case 'call': {
+        if (node.name === 'struct') return this.struct(node.args);
+        const spans = args.length === node.args.length ? node.args.map((arg) => arg.span) : [];
+        return callFunction(node.name, args, settings, spans);
+      }
+      case 'star':
+        throw new SqlError(
+          'INVALID_USAGE_OF_STAR_OR_REGEX',
+          '* can stand only in a SELECT list or among arguments',
+        );
+      case 'alias':
+        throw new SqlError(
+          'PARSE_SYNTAX_ERROR',
+          'an alias can stand only in a SELECT list or in struct(...)',
+        );
+    }
+  }
+
+  private name(parts: readonly string[]): Expr {
+    const column = this.scope.find(parts);
+    if (column) return column.expr;
+    const bare = parts.join('.').toLowerCase();
+    return BARE_FUNCTIONS.includes(bare) ? callFunction(bare, [], this.settings) : this.scope.unknown(parts);
+  }
+
+  private struct(items: readonly Node[]): Expr {
+    const fields = items.flatMap((item) => this.columns(item));
+    return structOf(fields.map((field, i) => ({ ...field, name: field.name || `col${i + 1}` })));
+  }
+
+  private caseWhen({ subject, whens, otherwise }: NodeOf<'case'>): Expr {
+    const compared = subject && this.expression(subject);
+    const tests = whens.map(({ test }) =>
+      compared
+        ? blaming(test.span, () => callFunction('=', [compared, this.expression(test)], this.settings))
+        : this.condition(test, 'the condition after WHEN'),
+    );
+    const written = whens.map(({ result }) => this.expression(result));
+    const fallback = otherwise ? this.expression(otherwise) : constant(VOID, null);
+    const results = unify([...written, fallback], 'the results of CASE', this.settings);
+    return caseOf(
+      tests.map((when, i) => ({ when, then: results[i] })),
+      results[tests.length],
+    );
+  }
+}
+
+function impliedName(node: Node): string {
+  if (node.kind === 'name') return node.parts[node.parts.length - 1];
+  if (node.kind === 'field') return node.name;
+  return node.kind === 'cast' ? impliedName(node.value) : '';
+}

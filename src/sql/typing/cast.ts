@@ -1,0 +1,67 @@
+import type { Integer } from '../../base/integer';
+import { SqlError } from '../errors';
+import { scalarConverter, unchanged, type Converter } from '../runtime/casts';
+import { parseTimestampParts } from '../runtime/datetime-text';
+import type { Zone } from '../runtime/zone';
+import { call, constant, NOW, orNull, type Expr } from '../tree';
+import { isFloating, isNested, sameType, TIMESTAMP, typeName, type SqlType, type Value } from '../types';
+import type { Settings } from './settings';
+import { specialDatetime } from './special-datetimes';
+
+export function cast(value: Expr, to: SqlType, settings: Settings): Expr {
+  const from = value.type;
+  if (from === to || (sameType(from, to) && !isNested(to))) return value;
+  const convert = converter(from, to, settings.zone);
+  if (!convert)
+    throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);
+
+  const text =
+    value.kind === 'constant' && from.kind === 'string' ? (value.value as string | null) : undefined;
+  const special = text ? specialDatetime(text, to, settings) : undefined;
+  if (special) return special;
+  // A time without a date is taken as today's, which is no constant.
+  const readsClock =
+    isNested(to) ||
+    (from.kind === 'string' &&
+      to.kind === 'timestamp' &&
+      (text === undefined || parseTimestampParts(text ?? '')?.day === null));
+  const now = readsClock && !(isNested(to) && value.kind === 'constant') ? NOW : constant(TIMESTAMP, 0);
+  return call(to, convert, [value, now], { givesNull: givesNull(from, to) });
+}
+
+export function tryCast(value: Expr, to: SqlType, settings: Settings): Expr {
+  return orNull([value], cast(value, to, settings));
+}
+
+function givesNull(from: SqlType, to: SqlType): boolean {
+  return (isFloating(from) && to.kind === 'decimal') || (from.kind === 'string' && to.kind === 'interval');
+}
+
+function converter(from: SqlType, to: SqlType, zone: Zone, depth = 0): Converter | undefined {
+  if (sameType(from, to)) return unchanged;
+  if (!isNested(from) || !isNested(to)) return scalarConverter(from, to, zone);
+  // Two different recursive structs would never end.
+  if (depth > 100) return undefined;
+  const inner = (a: SqlType, b: SqlType): Converter<Value> | undefined => {
+    const convert = converter(a, b, zone, depth + 1) as Converter<Value> | undefined;
+    return convert && ((value: Value, now: Integer) => (value === null ? null : convert(value, now)));
+  };
+  if (from.kind === 'array' && to.kind === 'array') {
+    const element = inner(from.element, to.element);
+    return element && ((items: Value[], now) => items.map((item) => element(item, now)));
+  }
+  if (from.kind === 'map' && to.kind === 'map') {
+    const [key, value] = [inner(from.key, to.key), inner(from.value, to.value)];
+    if (!key || !value) return undefined;
+    return (map: Map<Value, Value>, now) => new Map([...map].map(([k, v]) => [key(k, now), value(v, now)]));
+  }
+  if (from.kind !== 'struct' || to.kind !== 'struct' || from.fields.length !== to.fields.length)
+    return undefined;
+  const fields: Converter<Value>[] = [];
+  for (const [i, field] of from.fields.entries()) {
+    const convert = inner(field.type, to.fields[i].type);
+    if (!convert) return undefined;
+    fields.push(convert);
+  }
+  return (values: Value[], now) => values.map((value, i) => fields[i](value, now));
+}

@@ -1,0 +1,113 @@
+// The type in which two values of different types meet, by Spark's ANSI rules.
+import { abs, type Integer } from '../../base/integer';
+import { SqlError } from '../errors';
+import type { Expr } from '../tree';
+import * as types from '../types';
+import type { DecimalType, IntegralKind, SqlType } from '../types';
+import { cast } from './cast';
+import type { Settings } from './settings';
+
+const INTEGRAL_DIGITS: Record<IntegralKind, number> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
+
+export function asDecimalType(type: SqlType): DecimalType {
+  if (types.isIntegral(type)) return types.decimalType(INTEGRAL_DIGITS[type.kind], 0);
+  if (type.kind === 'decimal') return type;
+  return type.kind === 'float' ? types.decimalType(14, 7) : types.decimalType(30, 15);
+}
+
+/** Beside a decimal, an integer literal counts only the digits that it has. */
+export function decimalTypeOf(expr: Expr): DecimalType {
+  if (
+    expr.kind !== 'constant' ||
+    !expr.literal ||
+    !types.isIntegral(expr.type) ||
+    expr.type.kind === 'tinyint'
+  ) {
+    return asDecimalType(expr.type);
+  }
+  return types.decimalType(String(abs(expr.value as Integer)).length, 0);
+}
+
+export function widerType(a: SqlType, b: SqlType): SqlType | undefined {
+  if (a === b || b.kind === 'void') return a;
+  if (a.kind === 'void') return b;
+  if (types.isNested(a) || types.isNested(b)) return widerNested(a, b);
+  if (types.sameType(a, b)) return a;
+  if (a.kind === 'string' || b.kind === 'string') return withString(a.kind === 'string' ? b : a);
+  if (types.isNumeric(a) && types.isNumeric(b)) return widerNumber(a, b);
+  if (types.isDatetime(a) && types.isDatetime(b)) {
+    return a.kind === 'timestamp' || b.kind === 'timestamp' ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+  }
+  if (types.isAnsiInterval(a) && types.isAnsiInterval(b) && a.kind === b.kind) {
+    return types.intervalType([a.start, a.end, b.start, b.end]);
+  }
+  return undefined;
+}
+
+function withString(other: SqlType): SqlType | undefined {
+  if (types.isIntegral(other)) return types.BIGINT;
+  if (types.isNumeric(other)) return types.DOUBLE;
+  return types.isInterval(other) ? undefined : other;
+}
+
+function widerNumber(a: SqlType, b: SqlType): SqlType {
+  if (types.isFloating(a) || types.isFloating(b)) return types.DOUBLE;
+  if (types.isIntegral(a) && types.isIntegral(b)) {
+    return types.INTEGRAL_BITS[a.kind] > types.INTEGRAL_BITS[b.kind] ? a : b;
+  }
+  return widerDecimal(asDecimalType(a), asDecimalType(b));
+}
+
+/** Where 38 digits are too few, those after the point give way. */
+export function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
+  const whole = Math.max(a.precision - a.scale, b.precision - b.scale);
+  const scale = Math.min(Math.max(a.scale, b.scale), types.MAX_PRECISION - whole);
+  return types.decimalType(whole + scale, scale);
+}
+
+function widerNested(a: SqlType, b: SqlType): SqlType | undefined {
+  if (a.kind === 'array' && b.kind === 'array') {
+    const element = widerType(a.element, b.element);
+    return element && types.arrayType(element, a.containsNull || b.containsNull);
+  }
+  if (a.kind === 'map' && b.kind === 'map') {
+    const [key, value] = [widerType(a.key, b.key), widerType(a.value, b.value)];
+    return key && value && { kind: 'map', key, value, containsNull: a.containsNull || b.containsNull };
+  }
+  if (a.kind !== 'struct' || b.kind !== 'struct' || a.fields.length !== b.fields.length) return undefined;
+  if (types.typeName(a).includes('struct<...>')) return undefined;
+  const fields: types.StructField[] = [];
+  for (const [i, { name, type, nullable }] of a.fields.entries()) {
+    const other = b.fields[i];
+    const wider = name.toLowerCase() === other.name.toLowerCase() && widerType(type, other.type);
+    if (!wider) return undefined;
+    fields.push({ name, type: wider, nullable: nullable || other.nullable });
+  }
+  return { kind: 'struct', fields };
+}
+
+/** Casts all of `values` to the one type that holds them. `what` names them in the error. */
+export function unify(values: readonly Expr[], what: string, settings: Settings): Expr[] {
+  const common = values.reduce<SqlType | undefined>(
+    (type, value) => type && widerType(type, value.type),
+    types.VOID,
+  );
+  if (common) return values.map((value) => cast(value, common, settings));
+  const names = [...new Set(values.map((value) => types.typeName(value.type)))].join(', ');
+  throw new SqlError('DATATYPE_MISMATCH', `${what} must have a type in common, but are ${names}`);
+}
+
+/** The two sides of an operator in one type; undefined where there is none. */
+export function unifyOperands(left: Expr, right: Expr, settings: Settings): [Expr, Expr] | undefined {
+  const exact = [left, right].every(({ type }) => types.isIntegral(type) || type.kind === 'decimal');
+  const common =
+    exact && (left.type.kind === 'decimal' || right.type.kind === 'decimal')
+      ? widerDecimal(decimalTypeOf(left), decimalTypeOf(right))
+      : widerType(left.type, right.type);
+  return common && [cast(left, common, settings), cast(right, common, settings)];
+}
+
+export function operandMismatch(operator: string, left: Expr, right: Expr): never {
+  const operands = `${types.typeName(left.type)} and ${types.typeName(right.type)}`;
+  throw new SqlError('DATATYPE_MISMATCH', `${operator} does not work on ${operands}`);
+}

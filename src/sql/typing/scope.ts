@@ -1,0 +1,76 @@
+import { didYouMean, nearest } from '../../base/suggest';
+import { SqlError } from '../errors';
+import type { Column, ExprOf } from '../tree';
+import type { SqlType, StructField } from '../types';
+import { fieldsOf, member, positionsOf, showName, showPath } from './structs';
+
+/** The names that an expression can use: the columns of its step's input. */
+export class Scope {
+  /** Columns made earlier in the same step. One of the input with the same name wins, as in Spark. */
+  private readonly earlier = new Map<string, Column>();
+  private readonly fields: readonly StructField[];
+
+  constructor(
+    readonly row: ExprOf<'struct'>,
+    private readonly table?: string,
+  ) {
+    this.fields = fieldsOf(row, 'the row');
+  }
+
+  addEarlier(column: Column): void {
+    this.earlier.set(column.name.toLowerCase(), column);
+  }
+
+  isTable(path: readonly string[]): boolean {
+    return path.length === 1 && path[0].toLowerCase() === this.table?.toLowerCase();
+  }
+
+  column(name: string): Column | undefined {
+    const matches = positionsOf(this.fields, name).map((position) => this.row.fields[position]);
+    if (matches.length <= 1) return matches[0];
+    const names = matches.map((match) => showName(match.name)).join(' and ');
+    throw new SqlError(
+      'AMBIGUOUS_REFERENCE',
+      `${showName(name)} matches the columns ${names}; rename one first`,
+    );
+  }
+
+  find(path: readonly string[]): Column | undefined {
+    const qualified = path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
+    const first = qualified || (this.column(path[0]) ?? this.earlier.get(path[0].toLowerCase()));
+    return first && path.slice(qualified ? 2 : 1).reduce((column, name) => member(column.expr, name), first);
+  }
+
+  resolve(path: readonly string[]): Column {
+    return this.find(path) ?? this.unknown(path);
+  }
+
+  unknown(path: readonly string[]): never {
+    const wanted = path.length > 1 && this.isTable(path.slice(0, 1)) ? path.slice(1) : path;
+    const known = pathsIn(this.row.type);
+    const leafOf = (candidate: readonly string[]): string => candidate[candidate.length - 1];
+    // Inside a change event, the row after the change is nearly always the one meant.
+    known.sort((a, b) => a.length - b.length || Number(b[0] === 'after') - Number(a[0] === 'after'));
+    const sameLeaf = known.find(
+      (candidate) => leafOf(candidate).toLowerCase() === leafOf(wanted).toLowerCase(),
+    );
+    const nearLeaf = nearest(leafOf(wanted), known.map(leafOf));
+    const match = sameLeaf ?? known.find((candidate) => leafOf(candidate) === nearLeaf);
+    const hint = match ? didYouMean(showPath(match)) : this.listing();
+    throw new SqlError('UNRESOLVED_COLUMN', `there is no column ${showPath(path)}.${hint}`);
+  }
+
+  private listing(): string {
+    const names = this.fields.slice(0, MAX_LISTED).map((field) => showName(field.name));
+    if (names.length === 0) return '';
+    return ` The columns are ${names.join(', ')}${this.fields.length > MAX_LISTED ? ' and more' : ''}.`;
+  }
+}
+
+const MAX_LISTED = 12;
+const MAX_SUGGESTED_DEPTH = 3;
+
+function pathsIn(type: SqlType, parent: readonly string[] = []): string[][] {
+  if (type.kind !== 'struct' || parent.length === MAX_SUGGESTED_DEPTH) return [];
+  return type.fields.flatMap(({ name, type }) => [[...parent, name], ...pathsIn(type, [...parent, name])]);
+}

@@ -1,0 +1,15 @@
+import type { Zone } from '../runtime/zone';
+import { UTC } from '../runtime/zone';
+import type { SqlType } from '../types';
+
+export type IntervalMode = 'ansi' | 'calendar';
+
+export interface Settings {
+  readonly zone: Zone;
+  readonly intervals: IntervalMode;
+}
+
+/** The zone whose wall clock a value of `type` is on. */
+export function zoneOf(type: SqlType, settings: Settings): Zone {
+  return type.kind === 'timestamp_ntz' ? UTC : settings.zone;
+}

@@ -1,0 +1,29 @@
+import type { Integer } from '../../base/integer';
+import { dateOf, startOfDate, toLocal } from '../runtime/timestamps';
+import { findZone } from '../runtime/zone-names';
+import { call, constant, NOW, type Expr } from '../tree';
+import { isDatetime, type SqlType } from '../types';
+import { zoneOf, type Settings } from './settings';
+
+const DAYS_FROM_TODAY = new Map([
+  ['yesterday', -1],
+  ['today', 0],
+  ['tomorrow', 1],
+]);
+
+/** `epoch`, `now`, `today`, `yesterday` and `tomorrow`, which Spark takes in constants only. */
+export function specialDatetime(text: string, type: SqlType, settings: Settings): Expr | undefined {
+  const match =
+    isDatetime(type) && /^(epoch|now|today|yesterday|tomorrow)(?![a-z])\s*(.*)$/i.exec(text.trim());
+  if (!match) return undefined;
+  const word = match[1].toLowerCase();
+  if (match[2] !== '' && (word === 'now' || !findZone(match[2]))) return undefined;
+  if (word === 'epoch') return constant(type, 0);
+
+  const { zone } = settings;
+  const day = (now: Integer): number => dateOf(now, zone) + (DAYS_FROM_TODAY.get(word) ?? 0);
+  if (type.kind === 'date') return call(type, day, [NOW]);
+  if (word !== 'now')
+    return call(type, (now: Integer) => startOfDate(day(now), zoneOf(type, settings)), [NOW]);
+  return type.kind === 'timestamp' ? NOW : call(type, (now: Integer) => toLocal(now, zone), [NOW]);
+}
