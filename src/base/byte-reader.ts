@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { failData } from './errors';
 import { fromBigInt, type Integer } from './integer';
 
@@ -9,10 +10,17 @@ export class ByteReader {
   readonly view: DataView;
   at = 0;
   end: number;
+  /** How many values that take no bytes have been read since the last `seek`. */
+  emptyItems = 0;
 
   constructor(readonly bytes: Buffer) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.end = bytes.length;
+  }
+
+  seek(at: number): void {
+    this.at = at;
+    this.emptyItems = 0;
   }
 
   int(): number {
@@ -100,7 +108,10 @@ export class ByteReader {
   }
 
   text(length: number): string {
-    return this.bytes.toString('utf8', this.take(length), this.at);
+    const start = this.take(length);
+    const text = this.bytes.toString('utf8', start, this.at);
+    const damaged = text.includes('\ufffd') && !isUtf8(this.bytes.subarray(start, this.at));
+    return damaged ? this.fail('a string is not valid UTF-8') : text;
   }
 
   private failLength(length: number): never {

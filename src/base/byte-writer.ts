@@ -12,7 +12,6 @@ export class ByteWriter {
   private capacity: number;
 
   constructor(capacity: number) {
-    // Not from the shared pool, so that the memory can move to another thread.
     this.bytes = Buffer.allocUnsafeSlow(capacity);
     this.view = new DataView(this.bytes.buffer);
     this.capacity = capacity;

@@ -57,8 +57,14 @@ export class Program {
     return name;
   }
 
-  addHelper(declaration: Code): void {
-    this.helpers.push(declaration);
+  /** The name of the helper function for `key`. It is written once, and its body may call it. */
+  helper<Key>(made: Map<Key, Code>, key: Key, prefix: Code, parameters: Code, body: () => Code): Code {
+    let name = made.get(key);
+    if (!name) {
+      made.set(key, (name = this.name(prefix)));
+      this.helpers.push(js`function ${name}(${parameters}) {\n${body()}\n}`);
+    }
+    return name;
   }
 
   source(main: Code): string {

@@ -14,6 +14,13 @@ export class TidemillError extends Error {
 /** The pipeline, the schema or the command line is wrong, so running again cannot help. */
 export class UsageError extends TidemillError {}
 
+/** Several mistakes, found in one go. It has the code of the first. */
+export class Problems extends UsageError {
+  constructor(readonly all: readonly TidemillError[]) {
+    super(all[0].code, all.map((problem) => problem.message).join('\n'));
+  }
+}
+
 /** One record's bytes or values are at fault. */
 export class DataError extends TidemillError {}
 

@@ -64,7 +64,7 @@ export class Emitter {
         this.add(js`${this.program.bind(failAgain)}(${this.program.bind(expr.error)});`);
         return js`null`;
       case 'input':
-        return expr.source.value();
+        return this.declare(expr.source.value());
       case 'context':
         return js`context`;
       case 'named':

@@ -12,6 +12,8 @@ export class SqlError extends UsageError {
     code: string,
     message: string,
     readonly span?: Span,
+    /** The column or field that was not found, which a newer schema may have. */
+    readonly missing?: string,
   ) {
     super(code, message);
   }
@@ -23,7 +25,12 @@ export function blaming<T>(span: Span, work: () => T): T {
     return work();
   } catch (error) {
     if (!(error instanceof TidemillError) || (error instanceof SqlError && error.span)) throw error;
-    throw new SqlError(error.code, error.message, span);
+    throw new SqlError(
+      error.code,
+      error.message,
+      span,
+      error instanceof SqlError ? error.missing : undefined,
+    );
   }
 }
 

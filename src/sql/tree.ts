@@ -8,6 +8,7 @@ import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } f
 export interface Source {
   readonly name: string;
   readonly type: SqlType;
+  /** Where the record around it is not null. */
   readonly nullable: boolean;
   value(): Code;
   isNull(): Code;
@@ -19,6 +20,13 @@ export interface Source {
 export interface RecordContext {
   /** Microseconds, read once for a whole batch. */
   readonly now: Integer;
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  /** Milliseconds. */
+  readonly timestamp: number;
+  key(): Buffer | null;
+  headers(): [name: string, value: Buffer | null][];
 }
 
 /** A column of the row, or a field of a struct. */
@@ -73,8 +81,8 @@ export function isNullConstant(expr: Expr): boolean {
   return expr.kind === 'constant' && expr.value === null;
 }
 
-export function input(source: Source): Expr {
-  return { kind: 'input', type: source.type, nullable: source.nullable, source };
+export function input(source: Source, nullable = source.nullable): Expr {
+  return { kind: 'input', type: source.type, nullable, source };
 }
 
 export const CONTEXT: Expr = { kind: 'context', type: VOID, nullable: false };

@@ -134,29 +134,62 @@ export function isNested(type: SqlType): type is ArrayType | MapType | StructTyp
   return type.kind === 'array' || type.kind === 'map' || type.kind === 'struct';
 }
 
+/** Records that reuse one another can make a type's name as long as their number allows it to be. */
+const MAX_NAMED_STRUCTS = 1000;
+
 /** Spelled as Spark does. Where a struct contains itself, the inner one is `struct<...>`. */
-export function typeName(type: SqlType, enclosing: readonly SqlType[] = []): string {
-  switch (type.kind) {
-    case 'decimal':
-      return `decimal(${type.precision},${type.scale})`;
-    case 'year-month':
-    case 'day-time':
-      return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
-    case 'array':
-      return `array<${typeName(type.element, enclosing)}>`;
-    case 'map':
-      return `map<${typeName(type.key, enclosing)},${typeName(type.value, enclosing)}>`;
-    case 'struct': {
-      if (enclosing.includes(type)) return 'struct<...>';
-      const inside = [...enclosing, type];
-      return `struct<${type.fields.map((field) => `${field.name}:${typeName(field.type, inside)}`).join()}>`;
+export function typeName(root: SqlType): string {
+  let structs = 0;
+  const name = (type: SqlType, enclosing: readonly SqlType[]): string => {
+    switch (type.kind) {
+      case 'decimal':
+        return `decimal(${type.precision},${type.scale})`;
+      case 'year-month':
+      case 'day-time':
+        return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;
+      case 'array':
+        return `array<${name(type.element, enclosing)}>`;
+      case 'map':
+        return `map<${name(type.key, enclosing)},${name(type.value, enclosing)}>`;
+      case 'struct': {
+        if (enclosing.includes(type) || ++structs > MAX_NAMED_STRUCTS) return 'struct<...>';
+        const inside = [...enclosing, type];
+        return `struct<${type.fields.map((field) => `${field.name}:${name(field.type, inside)}`).join()}>`;
+      }
+      default:
+        return type.kind;
     }
-    default:
-      return type.kind;
-  }
+  };
+  return name(root, []);
 }
 
 /** Nullability inside nested types is not compared. */
 export function sameType(a: SqlType, b: SqlType): boolean {
-  return a === b || (a.kind === b.kind && typeName(a) === typeName(b));
+  return alike(a, b, false, []);
+}
+
+/** Whether `other` is the same type, with no null inside it that `type` lacks. */
+export function holdsAll(type: SqlType, other: SqlType): boolean {
+  return alike(type, other, true, []);
+}
+
+function alike(a: SqlType, b: SqlType, mindNulls: boolean, assumed: [SqlType, SqlType][]): boolean {
+  if (a === b) return true;
+  const inner = (x: SqlType, xHasNull: boolean, y: SqlType, yHasNull: boolean): boolean =>
+    (!mindNulls || xHasNull || !yHasNull) && alike(x, y, mindNulls, assumed);
+  if (a.kind === 'array' && b.kind === 'array')
+    return inner(a.element, a.containsNull, b.element, b.containsNull);
+  if (a.kind === 'map' && b.kind === 'map') {
+    return inner(a.key, false, b.key, false) && inner(a.value, a.containsNull, b.value, b.containsNull);
+  }
+  if (a.kind !== 'struct' || b.kind !== 'struct') return a.kind === b.kind && typeName(a) === typeName(b);
+  if (assumed.some(([x, y]) => x === a && y === b)) return true;
+  assumed.push([a, b]);
+  return (
+    a.fields.length === b.fields.length &&
+    a.fields.every(({ name, type, nullable }, i) => {
+      const other = b.fields[i];
+      return name === other.name && inner(type, nullable, other.type, other.nullable);
+    })
+  );
 }

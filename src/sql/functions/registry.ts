@@ -16,16 +16,18 @@ const BY_NAME = new Map(
   ),
 );
 
-export function findFunction(name: string): FunctionDefinition {
-  const definition = BY_NAME.get(name);
+export function isBuiltIn(name: string): boolean {
+  return BY_NAME.has(name);
+}
+
+export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
+  const definition = BY_NAME.get(name) ?? functions?.get(name);
   if (definition) return definition;
-  const hint = didYouMean(
-    nearest(
-      name,
-      [...BY_NAME.keys()].filter((known) => /^\w+$/.test(known)),
-    ),
+  const known = [...BY_NAME.keys(), ...(functions?.keys() ?? [])].filter((other) => /^\w+$/.test(other));
+  throw new SqlError(
+    'UNRESOLVED_ROUTINE',
+    `there is no function ${showName(name)}.${didYouMean(nearest(name, known))}`,
   );
-  throw new SqlError('UNRESOLVED_ROUTINE', `there is no function ${showName(name)}.${hint}`);
 }
 
 export function usageOf({ name, syntax, takes }: FunctionDefinition): string {
@@ -39,7 +41,7 @@ export function callFunction(
   settings: Settings,
   spans: readonly Span[] = [],
 ): Expr {
-  const definition = findFunction(name);
+  const definition = findFunction(name, settings);
   const parameters = Object.entries(definition.takes);
   const least = parameters.filter(([label]) => /^\w+$/.test(label)).length;
   const most = parameters.some(([label]) => label.startsWith('...')) ? Infinity : parameters.length;

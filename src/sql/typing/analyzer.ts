@@ -86,7 +86,7 @@ export class Analyzer {
   }
 
   private arguments(node: NodeOf<'call'>): Expr[] {
-    blaming(node.span, () => findFunction(node.name));
+    blaming(node.span, () => findFunction(node.name, this.settings));
     const args: Expr[] = [];
     for (const arg of node.args) {
       if (arg.kind === 'star') args.push(...this.columns(arg).map((column) => column.expr));

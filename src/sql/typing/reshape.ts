@@ -1,6 +1,6 @@
 // Changes to one column of a row, or to one field at any depth. A null parent stays null.
 import { SqlError } from '../errors';
-import type { Column, Expr, ExprOf } from '../tree';
+import { structOf, type Column, type Expr, type ExprOf } from '../tree';
 import { Scope } from './scope';
 import { fieldsOf, opened, positionOfField, positionsOf, showName, showPath, withFields } from './structs';
 
@@ -16,8 +16,17 @@ export class RowEditor {
   }
 
   /** Replaces the column in its place, or adds it at the end. */
-  set(path: readonly string[], expr: Expr, origin?: Column['origin']): void {
-    this.edit(path, true, (name, old) => ({ name: old?.name ?? name, expr, origin: origin ?? old?.origin }));
+  set(path: readonly string[], expr: Expr): void {
+    this.edit(path, true, (name, old) => ({ name: old?.name ?? name, expr, origin: old?.origin }));
+  }
+
+  /** For expressions that are evaluated only where the struct at `path` is not null. */
+  assumePresent(path: readonly string[]): void {
+    this.edit(path, false, (_, old) => {
+      fieldsOf(old!.expr, showPath(path));
+      const { fields, origin } = opened(old!.expr);
+      return { ...old!, expr: structOf(fields, undefined, origin) };
+    });
   }
 
   drop(path: readonly string[]): void {
@@ -40,7 +49,7 @@ export class RowEditor {
     const last = depth === path.length - 1;
     let position = this.find(name);
     if (position === undefined && !(last && mayAdd)) {
-      if (depth === 0) new Scope(this.row).unknown(path);
+      if (depth === 0) new Scope(this.result()).unknown(path);
       positionOfField(fieldsOf(this.result(), 'this'), name);
     }
     if (position === undefined) this.added.set(name.toLowerCase(), (position = this.columns.length));

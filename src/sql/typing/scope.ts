@@ -6,15 +6,19 @@ import { fieldsOf, member, positionsOf, showName, showPath } from './structs';
 
 /** The names that an expression can use: the columns of its step's input. */
 export class Scope {
-  /** Columns made earlier in the same step. One of the input with the same name wins, as in Spark. */
-  private readonly earlier = new Map<string, Column>();
   private readonly fields: readonly StructField[];
 
   constructor(
     readonly row: ExprOf<'struct'>,
     private readonly table?: string,
+    /** Columns made earlier in the same step. One of the input with the same name wins, as in Spark. */
+    private readonly earlier = new Map<string, Column>(),
   ) {
     this.fields = fieldsOf(row, 'the row');
+  }
+
+  withRow(row: ExprOf<'struct'>): Scope {
+    return new Scope(row, this.table, this.earlier);
   }
 
   addEarlier(column: Column): void {
@@ -57,7 +61,12 @@ export class Scope {
     const nearLeaf = nearest(leafOf(wanted), known.map(leafOf));
     const match = sameLeaf ?? known.find((candidate) => leafOf(candidate) === nearLeaf);
     const hint = match ? didYouMean(showPath(match)) : this.listing();
-    throw new SqlError('UNRESOLVED_COLUMN', `there is no column ${showPath(path)}.${hint}`);
+    throw new SqlError(
+      'UNRESOLVED_COLUMN',
+      `there is no column ${showPath(path)}.${hint}`,
+      undefined,
+      wanted[0],
+    );
   }
 
   private listing(): string {

@@ -1,3 +1,4 @@
+import type { FunctionDefinition } from '../functions/definition';
 import type { Zone } from '../runtime/zone';
 import { UTC } from '../runtime/zone';
 import type { SqlType } from '../types';
@@ -7,6 +8,8 @@ export type IntervalMode = 'ansi' | 'calendar';
 export interface Settings {
   readonly zone: Zone;
   readonly intervals: IntervalMode;
+  /** The user's own, by their names in lower case. */
+  readonly functions?: ReadonlyMap<string, FunctionDefinition>;
 }
 
 /** The zone whose wall clock a value of `type` is on. */

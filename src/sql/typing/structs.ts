@@ -8,6 +8,7 @@ import {
   input,
   isNull,
   named,
+  or,
   structOf,
   type Column,
   type Expr,
@@ -60,6 +61,8 @@ export function positionOfField(fields: readonly StructField[], name: string): n
   throw new SqlError(
     'FIELD_NOT_FOUND',
     `there is no field ${showName(name)}.${didYouMean(match && showName(match))}`,
+    undefined,
+    name,
   );
 }
 
@@ -67,22 +70,22 @@ export function positionOfField(fields: readonly StructField[], name: string): n
 export function fieldAt(struct: Expr, position: number): Column {
   if (struct.kind === 'struct') {
     const field = struct.fields[position];
-    // A field of the input is already null under a null parent.
-    if (
-      !struct.nullIf ||
-      (field.expr.kind === 'input' && struct.origin?.fields()?.includes(field.expr.source))
-    ) {
-      return field;
-    }
-    return {
-      ...field,
-      expr: caseOf([{ when: struct.nullIf, then: constant(field.expr.type, null) }], field.expr),
-    };
+    return struct.nullIf ? { ...field, expr: orNullWith(struct, struct.nullIf, field.expr) } : field;
   }
   const source = struct.kind === 'input' ? struct.source.fields()?.[position] : undefined;
-  if (source) return { name: source.name, expr: input(source), origin: source };
+  if (source)
+    return { name: source.name, expr: input(source, struct.nullable || source.nullable), origin: source };
   const { name, type, nullable } = fieldsOf(struct, 'this')[position];
   return { name, expr: call(type, (values: Value[]) => values[position], [struct], { givesNull: nullable }) };
+}
+
+function orNullWith(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
+  if (value.kind === 'struct')
+    return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin);
+  // A field of the input is already null under a null parent.
+  if (value.kind === 'input' && parent.origin?.fields()?.includes(value.source))
+    return input(value.source, true);
+  return caseOf([{ when: nullIf, then: constant(value.type, null) }], value);
 }
 
 /** `.name` on a struct, on each struct of an array, or as the key of a map. */
