@@ -1,0 +1,44 @@
+/** Runs pieces of work one after the other. After a failure, all later ones fail the same way. */
+export class Sequence {
+  private last: Promise<unknown> = Promise.resolve();
+
+  add<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.last.then(work);
+    this.last = awaitedLater(result);
+    return result;
+  }
+
+  async finished(): Promise<void> {
+    await this.last;
+  }
+}
+
+/** Keeps a rejection from counting as unhandled before its turn comes. */
+export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}
+
+/** Lets loops sleep until something has changed. */
+export class Bell {
+  private waiting: (() => void)[] = [];
+
+  ring(): void {
+    for (const wake of this.waiting.splice(0)) wake();
+  }
+
+  /** Resolves at the next ring. */
+  next(): Promise<void> {
+    return new Promise((resolve) => this.waiting.push(resolve));
+  }
+
+  async until(condition: () => boolean): Promise<void> {
+    while (!condition()) await this.next();
+  }
+}
+
+/** Callers that come while `work` runs share that run. */
+export function shared<T>(work: () => Promise<T>): () => Promise<T> {
+  let running: Promise<T> | undefined;
+  return () => (running ??= work().finally(() => (running = undefined)));
+}

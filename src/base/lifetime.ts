@@ -1,0 +1,145 @@
+// How long some work goes on, and how it waits out faults meanwhile.
+import { setMaxListeners } from 'node:events';
+import { TidemillError } from './errors';
+import type { Log } from './log';
+
+/** A fault of a server or the network, which trying again can mend. */
+export class PassingFault extends TidemillError {}
+
+/** What all waiting rejects with, once its lifetime has ended. */
+export class Ended extends Error {}
+
+export interface Outage {
+  readonly what: string;
+  readonly since: number;
+  cause: string;
+}
+
+const FIRST_DELAY_MS = 2;
+const MAX_DELAY_MS = 2000;
+/** Faults that pass sooner, such as a leader's move, are not worth a log line. */
+const QUIET_MS = 1000;
+const REMINDER_MS = 30_000;
+
+export class Lifetime {
+  private readonly controller = new AbortController();
+
+  /** `patienceMs` is how long one fault is waited out. */
+  constructor(
+    readonly log: Log,
+    readonly patienceMs = Infinity,
+    readonly outages = new Set<Outage>(),
+  ) {
+    setMaxListeners(0, this.signal);
+  }
+
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  get hasEnded(): boolean {
+    return this.signal.aborted;
+  }
+
+  end(): void {
+    this.controller.abort(new Ended('stopped'));
+  }
+
+  check(): void {
+    this.signal.throwIfAborted();
+  }
+
+  /** Returns a function that takes the listener off again. */
+  onEnd(listener: () => void): () => void {
+    if (this.hasEnded) listener();
+    else this.signal.addEventListener('abort', listener, { once: true });
+    return () => this.signal.removeEventListener('abort', listener);
+  }
+
+  /** A lifetime that ends with this one at the latest. */
+  child(patienceMs = this.patienceMs): Lifetime {
+    const child = new Lifetime(this.log, patienceMs, this.outages);
+    child.onEnd(this.onEnd(() => child.end()));
+    return child;
+  }
+
+  race<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const forget = this.onEnd(() => reject(this.signal.reason));
+      void work.then(resolve, reject).finally(forget);
+    });
+  }
+
+  sleep(ms: number): Promise<void> {
+    let timer: NodeJS.Timeout;
+    return this.race(new Promise<void>((resolve) => (timer = setTimeout(resolve, ms)))).finally(() =>
+      clearTimeout(timer),
+    );
+  }
+
+  /** Repeats `attempt` while it fails with a `PassingFault`. `what` goes after "cannot". */
+  async retry<T>(what: string, attempt: () => Promise<T>): Promise<T> {
+    const backoff = new Backoff(this, what);
+    try {
+      for (;;) {
+        this.check();
+        try {
+          const result = await attempt();
+          backoff.succeeded();
+          return result;
+        } catch (error) {
+          await backoff.after(error);
+        }
+      }
+    } finally {
+      backoff.reset();
+    }
+  }
+}
+
+/** The growing pauses between the attempts at one thing, and the log lines about them. */
+export class Backoff {
+  private outage?: Outage;
+  private delay = FIRST_DELAY_MS;
+  private loggedAt = 0;
+
+  constructor(
+    private readonly lifetime: Lifetime,
+    private readonly what: string,
+  ) {}
+
+  /** Throws any error that waiting cannot mend. */
+  async after(error: unknown): Promise<void> {
+    const { lifetime, what } = this;
+    lifetime.check();
+    if (!(error instanceof PassingFault)) throw error;
+    const now = Date.now();
+    const outage = (this.outage ??= { what, since: now, cause: '' });
+    outage.cause = error.message;
+    if (now - outage.since >= lifetime.patienceMs) {
+      throw new TidemillError(error.code, `cannot ${what}: ${error.message}`);
+    }
+    if (now - outage.since >= QUIET_MS && now - this.loggedAt >= REMINDER_MS) {
+      this.loggedAt = now;
+      lifetime.outages.add(outage);
+      lifetime.log.warn({ code: error.code }, `cannot ${what}: ${error.message}; waiting and trying again`);
+    }
+    await lifetime.sleep(this.delay);
+    this.delay = Math.min(MAX_DELAY_MS, this.delay * 1.5);
+  }
+
+  succeeded(): void {
+    if (this.outage && this.loggedAt > 0) {
+      const seconds = Math.round((Date.now() - this.outage.since) / 1000);
+      this.lifetime.log.info({}, `can ${this.what} again, after ${seconds} s`);
+    }
+    this.reset();
+  }
+
+  reset(): void {
+    if (this.outage) this.lifetime.outages.delete(this.outage);
+    this.outage = undefined;
+    this.delay = FIRST_DELAY_MS;
+    this.loggedAt = 0;
+  }
+}

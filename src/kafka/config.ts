@@ -1,0 +1,30 @@
+import type { ConnectionOptions } from 'node:tls';
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export type Sasl =
+  | {
+      readonly mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512';
+      readonly username: string;
+      readonly password: string;
+    }
+  | {
+      readonly mechanism: 'oauthbearer';
+      readonly extensions: Readonly<Record<string, string>>;
+      token(): Promise<string>;
+    };
+
+export interface KafkaConfig {
+  readonly brokers: readonly Address[];
+  readonly clientId: string;
+  readonly tls?: ConnectionOptions;
+  readonly sasl?: Sasl;
+  readonly requestTimeoutMs: number;
+}
+
+export function addressText({ host, port }: Address): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}

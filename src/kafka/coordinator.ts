@@ -1,0 +1,46 @@
+import { PassingFault, type Lifetime } from '../base/lifetime';
+import type { Cluster } from './cluster';
+import type { Address } from './config';
+import { check, hasCode } from './errors';
+import type { Lane } from './wire/lane';
+import { FindCoordinator, type Api } from './wire/messages';
+
+export type Send = <Q, R>(api: Api<Q, R>, request: NoInfer<Q>, waitMs?: number) => Promise<R>;
+
+/** The broker in charge of one group or one transactional id, wherever it has moved to. */
+export class Coordinator {
+  private readonly lane: Lane;
+  private address?: Address;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly kind: 'group' | 'transactional id',
+    readonly key: string,
+    readonly lifetime: Lifetime,
+  ) {
+    this.lane = cluster.lane(lifetime);
+  }
+
+  /** Repeats `exchange` while it fails with a passing fault. */
+  ask<T>(what: string, exchange: (send: Send) => Promise<T>): Promise<T> {
+    return this.lifetime.retry(what, async () => {
+      const address = (this.address ??= await this.find());
+      try {
+        return await exchange((api, request, waitMs) => this.lane.send(address, api, request, waitMs));
+      } catch (error) {
+        if (error instanceof PassingFault && !hasCode(error, 'CONCURRENT_TRANSACTIONS'))
+          this.address = undefined;
+        throw error;
+      }
+    });
+  }
+
+  private async find(): Promise<Address> {
+    const found = await this.cluster.askAny(FindCoordinator, {
+      key: this.key,
+      isTransaction: this.kind !== 'group',
+    });
+    check(found, `use the ${this.kind} ${this.key}`);
+    return { host: found.host, port: found.port };
+  }
+}

@@ -1,0 +1,46 @@
+// A broker that expects other security settings just hangs up, which looks like an outage.
+// These questions tell the two apart. They carry no credentials.
+import { TidemillError } from '../base/errors';
+import type { Lifetime } from '../base/lifetime';
+import { addressText, type Address, type KafkaConfig } from './config';
+import { hasCode, isError } from './errors';
+import { Lane } from './wire/lane';
+import { ApiVersions, OffsetFetch, SaslHandshake, TxnOffsetCommit } from './wire/messages';
+
+const NEWEST_IN_USE = [OffsetFetch, TxnOffsetCommit];
+
+/** Throws if the broker is up and can be seen not to match the settings. */
+export async function diagnose(address: Address, config: KafkaConfig, parent: Lifetime): Promise<void> {
+  const refuse = (code: string, cause: string): never => {
+    throw new TidemillError(code, `cannot use the broker ${addressText(address)}: ${cause}`);
+  };
+  const lifetime = parent.child();
+  const lane = new Lane({ ...config, sasl: undefined }, lifetime);
+  const noAnswer = (): undefined => undefined;
+  try {
+    const versions = await lane.send(address, ApiVersions, {}).catch(noAnswer);
+    if (!versions) {
+      const plain = new Lane({ ...config, sasl: undefined, tls: undefined }, lifetime);
+      const answer = config.tls && (await plain.send(address, ApiVersions, {}).catch(noAnswer));
+      if (answer) refuse('TLS_FAILED', 'it does not speak TLS on this port, and kafka.tls is set');
+      return;
+    }
+    const has = ({ key, version }: { key: number; version: number }): boolean =>
+      versions.apis.some((api) => api.key === key && api.max >= version);
+    if (!NEWEST_IN_USE.every(has)) refuse('UNSUPPORTED_VERSION', 'Kafka 2.5 or newer is needed');
+    if (config.sasl) return;
+    const offer = await lane.send(address, SaslHandshake, { mechanism: 'NONE' }).catch(noAnswer);
+    if (offer && isError(offer.error, 'UNSUPPORTED_SASL_MECHANISM')) {
+      refuse('SASL_REQUIRED', `it requires SASL (${offer.mechanisms.join(', ')}): set kafka.sasl`);
+    }
+  } finally {
+    lifetime.end();
+  }
+}
+
+export function mayBeMismatch(error: unknown): boolean {
+  return (
+    hasCode(error, 'CONNECTION_LOST') &&
+    !/ECONNREFUSED|ENOTFOUND|EAI_AGAIN|timeout|in time/.test(String(error))
+  );
+}

@@ -1,0 +1,54 @@
+import { TidemillError } from '../base/errors';
+import { PassingFault } from '../base/lifetime';
+import { errorCodes, type ErrorDescription } from './wire/kafkajs';
+
+const NEWER: ErrorDescription[] = [
+  { code: 89, type: 'THROTTLING_QUOTA_EXCEEDED', retriable: true, message: 'A quota is used up' },
+  {
+    code: 90,
+    type: 'PRODUCER_FENCED',
+    retriable: false,
+    message: 'The transaction timed out or was taken over',
+  },
+  { code: 100, type: 'UNKNOWN_TOPIC_ID', retriable: true, message: 'The broker does not have the topic' },
+  { code: 120, type: 'TRANSACTION_ABORTABLE', retriable: false, message: 'The transaction must be aborted' },
+];
+const BY_CODE = new Map([...errorCodes, ...NEWER].map((error) => [error.code, error]));
+const ALSO_PASSING = ['UNKNOWN', 'BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
+
+/** The error's `code` is the protocol's name for it. `about` says what was being done, and to what. */
+export function kafkaError(code: number, about: string, detail?: string | null): TidemillError {
+  const known = BY_CODE.get(code) ?? { type: `KAFKA_ERROR_${code}`, retriable: false, message: 'Refused' };
+  if (known.retriable || ALSO_PASSING.includes(known.type))
+    return new PassingFault(known.type, detail || known.message);
+  const reason = known.type.endsWith('AUTHORIZATION_FAILED')
+    ? 'the broker denies access; an ACL is missing'
+    : detail || known.message;
+  return new TidemillError(known.type, `cannot ${about}: ${reason} (${known.type})`);
+}
+
+export function check({ error }: { readonly error: number }, about: string): void {
+  if (error !== 0) throw kafkaError(error, about);
+}
+
+/** Throws for the worst of the errors, since one that lasts can show as a passing one on its neighbours. */
+export function checkAll<T extends { readonly error: number }>(
+  results: readonly T[],
+  about: (result: T) => string,
+): void {
+  const errors = results
+    .filter(({ error }) => error !== 0)
+    .map((result) => kafkaError(result.error, about(result)));
+  if (errors.length > 0) throw errors.find((error) => !(error instanceof PassingFault)) ?? errors[0];
+}
+
+export function isError(code: number, ...names: string[]): boolean {
+  return names.includes(BY_CODE.get(code)?.type ?? '');
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof TidemillError && codes.includes(error.code);
+}
+
+/** No answer came, so it is unknown whether the broker acted on the request. */
+export const CONNECTION_LOST = 'CONNECTION_LOST';

@@ -1,0 +1,216 @@
+// One member of a consumer group. It joins and sends heartbeats on a connection of its own, whatever
+// the rest of the pipeline is waiting for.
+import { Bell } from '../../base/async';
+import type { Lifetime } from '../../base/lifetime';
+import type { Cluster } from '../cluster';
+import { Coordinator, type Send } from '../coordinator';
+import { check, hasCode, isError } from '../errors';
+import { byName, nameOf, type TopicPartition } from '../partitions';
+import { decode, encode } from '../wire/fields';
+import { Heartbeat, JoinGroup, LeaveGroup, SyncGroup, type ResponseOf } from '../wire/messages';
+import { assign } from './assignor';
+import { assignment, PROTOCOL_NAME, subscription, type Assignment } from './protocol';
+
+export interface GroupConfig {
+  readonly group: string;
+  readonly instanceId: string | null;
+  readonly sessionTimeoutMs: number;
+}
+
+export interface Member {
+  readonly generation: number;
+  readonly memberId: string;
+  readonly instanceId: string | null;
+}
+
+export interface GroupListener {
+  topics(): readonly string[];
+  /** After each rebalance, with what is new. */
+  assigned(partitions: TopicPartition[]): void;
+  /** Others get the partitions once this resolves. It never rejects. */
+  revoked(partitions: TopicPartition[]): Promise<void>;
+  /** Others may have all of the partitions already. */
+  lost(): void;
+}
+
+const HEARTBEAT_MS = 1000;
+const REBALANCE_TIMEOUT_MS = 60_000;
+const OUTDATED = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
+
+export class Membership {
+  /** As of the last rebalance that this member saw through. Unset before the first, and after a loss. */
+  member?: Member;
+  private memberId = '';
+  private lastJoined = -1;
+  private active = new Map<string, TopicPartition>();
+  private draining = new Map<string, TopicPartition>();
+  private counts: Assignment['counts'] = [];
+  private subscribed: readonly string[] = [];
+  private mustJoin = true;
+  private readonly changed = new Bell();
+  private readonly joinWanted = new Bell();
+  private readonly coordinator: Coordinator;
+  private readonly about: string;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly lifetime: Lifetime,
+    private readonly config: GroupConfig,
+    private readonly listener: GroupListener,
+  ) {
+    this.coordinator = new Coordinator(cluster, 'group', config.group, lifetime);
+    this.about = `take part in the group ${config.group}`;
+    lifetime.onEnd(() => this.joinWanted.ring());
+  }
+
+  get partitions(): TopicPartition[] {
+    return [...this.active.values()];
+  }
+
+  /** Only ends by throwing: when the lifetime ends, or when the group will not have this member. */
+  async run(): Promise<never> {
+    const intervalMs = Math.min(HEARTBEAT_MS, this.config.sessionTimeoutMs / 4);
+    for (;;) {
+      try {
+        await this.coordinator.ask(this.about, (send) =>
+          this.mustJoin ? this.join(send) : this.heartbeat(send),
+        );
+      } catch (error) {
+        if (!hasCode(error, ...OUTDATED)) throw error;
+        this.noteOutdated(error);
+      }
+      if (this.mustJoin) continue;
+      const timer = setTimeout(() => this.joinWanted.ring(), intervalMs);
+      await this.joinWanted.next();
+      clearTimeout(timer);
+    }
+  }
+
+  /** Asks for a rebalance if the topics or their partitions are no longer those that were shared out. */
+  checkTopics(): void {
+    const topics = this.listener.topics();
+    const counts = new Map(this.counts.map(({ topic, count }) => [topic, count]));
+    const hasGrown = topics.some((topic) => this.cluster.partitionCount(topic) > (counts.get(topic) ?? 0));
+    if (this.member && (hasGrown || topics.join() !== this.subscribed.join())) this.rejoin();
+  }
+
+  /** Runs a commit, again after each rebalance that gets in its way. `lifetime` must end on a loss. */
+  async asMember(lifetime: Lifetime, commit: (member: Member) => Promise<void>): Promise<void> {
+    for (let refused: Member | undefined; ;) {
+      if (this.member === refused)
+        await lifetime.race(this.changed.until(() => !!this.member && this.member !== refused));
+      lifetime.check();
+      refused = this.member!;
+      try {
+        return await commit(refused);
+      } catch (error) {
+        if (!hasCode(error, ...OUTDATED)) throw error;
+        if (this.member === refused) this.rejoin();
+      }
+    }
+  }
+
+  /** A static member stays in the group, so that its restart moves nothing. */
+  async leave(lifetime: Lifetime): Promise<void> {
+    const { group, instanceId } = this.config;
+    if (instanceId !== null || this.memberId === '') return;
+    const coordinator = new Coordinator(this.cluster, 'group', group, lifetime);
+    await coordinator.ask('leave the group', (send) => send(LeaveGroup, { group, memberId: this.memberId }));
+  }
+
+  private rejoin(): void {
+    this.mustJoin = true;
+    this.joinWanted.ring();
+  }
+
+  private async heartbeat(send: Send): Promise<void> {
+    check(await send(Heartbeat, { group: this.config.group, ...this.member! }), this.about);
+  }
+
+  private noteOutdated(error: unknown): void {
+    this.mustJoin = true;
+    if (!hasCode(error, 'UNKNOWN_MEMBER_ID')) return;
+    this.memberId = '';
+    this.loseAll();
+  }
+
+  private loseAll(): void {
+    const hadAny = this.active.size + this.draining.size > 0;
+    this.member = undefined;
+    this.active = new Map();
+    this.draining = new Map();
+    if (hadAny) this.listener.lost();
+  }
+
+  private async join(send: Send): Promise<void> {
+    const { group, instanceId } = this.config;
+    const claimed = [...this.active.values(), ...this.draining.values()];
+    this.subscribed = this.listener.topics();
+    const claim = { topics: this.subscribed, owned: claimed, generation: this.member?.generation ?? -1 };
+    const protocols = [{ name: PROTOCOL_NAME, subscription: encode(subscription, claim) }];
+    const request = {
+      ...this.config,
+      rebalanceTimeoutMs: REBALANCE_TIMEOUT_MS,
+      memberId: this.memberId,
+      protocols,
+    };
+    const joined = await send(JoinGroup, request, REBALANCE_TIMEOUT_MS);
+    if (joined.memberId !== '') this.memberId = joined.memberId;
+    if (isError(joined.error, 'MEMBER_ID_REQUIRED')) return;
+    check(joined, this.about);
+    // In a generation that went by without this member's claim, its partitions may have been another's.
+    if (joined.generation > this.lastJoined + 1) this.loseAll();
+    this.lastJoined = joined.generation;
+
+    const member = { generation: joined.generation, memberId: joined.memberId, instanceId };
+    const assignments = joined.leader === joined.memberId ? await this.shareOut(joined.members) : [];
+    const synced = await send(SyncGroup, { group, ...member, assignments }, REBALANCE_TIMEOUT_MS);
+    check(synced, this.about);
+    // What was released while the request was out can only be shared out by a further round.
+    this.mustJoin = claimed.length > this.active.size + this.draining.size;
+    this.member = member;
+    this.take(
+      synced.assignment.length > 0 ? decode(assignment, synced.assignment) : { partitions: [], counts: [] },
+    );
+    this.changed.ring();
+  }
+
+  private async shareOut(
+    joined: ResponseOf<typeof JoinGroup>['members'],
+  ): Promise<{ memberId: string; assignment: Buffer }[]> {
+    const members = joined.map(({ memberId, subscription: encoded }) => ({
+      memberId,
+      ...decode(subscription, encoded),
+    }));
+    const topics = [...new Set(members.flatMap((member) => member.topics))];
+    await this.cluster.watch(topics);
+    const counts = topics.map((topic) => ({ topic, count: this.cluster.partitionCount(topic) }));
+    return Array.from(assign(members, this.cluster.partitionsOf(topics)), ([memberId, partitions]) => ({
+      memberId,
+      assignment: encode(assignment, { partitions, counts }),
+    }));
+  }
+
+  private take({ partitions, counts }: Assignment): void {
+    const { active, draining } = this;
+    // A static member that comes back gets its old assignment, whatever it reads now.
+    const granted = byName(partitions.filter(({ topic }) => this.subscribed.includes(topic)));
+    const added = [...granted.values()].filter(
+      (place) => !active.has(nameOf(place)) && !draining.has(nameOf(place)),
+    );
+    const revoked = [...active.values()].filter((place) => !granted.has(nameOf(place)));
+    this.counts = counts;
+    for (const place of added) active.set(nameOf(place), place);
+    for (const place of revoked) {
+      active.delete(nameOf(place));
+      draining.set(nameOf(place), place);
+    }
+    this.listener.assigned(added);
+    if (granted.size < partitions.length) this.rejoin();
+    if (revoked.length === 0) return;
+    void this.listener.revoked(revoked).then(() => {
+      for (const place of revoked) draining.delete(nameOf(place));
+      this.rejoin();
+    });
+  }
+}

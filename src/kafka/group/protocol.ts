@@ -1,0 +1,34 @@
+// What members tell each other through the coordinator. It is Kafka's consumer protocol, so Kafka's
+// tools can show the group.
+import { always, array, bytes, decode, encode, int16, int32, string, struct, structs } from '../wire/fields';
+import type { Field, ValueOf } from '../wire/fields';
+import { partitionList } from '../wire/messages';
+
+/** Stored by the group and shared between releases: it stays as it is. */
+export const PROTOCOL_NAME = 'tidemill-cooperative-sticky';
+
+const version = always(int16, 2);
+
+export const subscription = struct({
+  version,
+  topics: array(string),
+  userData: always(bytes, Buffer.alloc(0)),
+  owned: partitionList,
+  generation: int32,
+});
+
+export const assignment = struct({
+  version,
+  partitions: partitionList,
+  /** In the user data: the partition counts that the leader went by, so that any member can see them go stale. */
+  counts: wrapped(structs({ topic: string, count: int32 })),
+});
+
+export type Assignment = ValueOf<typeof assignment>;
+
+function wrapped<T>(field: Field<T>): Field<T> {
+  return {
+    write: (writer, value) => bytes.write(writer, encode(field, value)),
+    read: (reader) => decode(field, bytes.read(reader)),
+  };
+}

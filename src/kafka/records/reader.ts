@@ -1,0 +1,202 @@
+// Walks the committed records of a fetched partition, without making an object for any.
+import { ByteReader } from '../../base/byte-reader';
+import { CODECS } from '../../base/codecs';
+import { failData } from '../../base/errors';
+import { getInt64 } from '../wire/fields';
+import { AT, checksum, COMPRESSIONS, FLAG, LENGTH_OVERHEAD, MAGIC, type Compression } from './batch';
+
+export interface AbortedTransaction {
+  readonly producerId: bigint;
+  readonly firstOffset: number;
+}
+
+/** Whole batches of one partition, of which the offsets `from` up to `to` are wanted. */
+export interface Fetched {
+  readonly start: number;
+  readonly end: number;
+  readonly from: number;
+  readonly to: number;
+  readonly aborted: readonly AbortedTransaction[];
+}
+
+export type Header = [name: string, value: Buffer | null];
+
+/** A fetch may end in the middle of a batch. This finds the end of the last whole one, in bytes and in offsets. */
+export function wholeBatches(records: Buffer): { length: number; nextOffset: number } {
+  const view = new DataView(records.buffer, records.byteOffset, records.length);
+  let [length, nextOffset] = [0, -1];
+  while (length + AT.magic < records.length) {
+    const size = LENGTH_OVERHEAD + view.getInt32(length + AT.length);
+    const baseOffset = getInt64(view, length);
+    // What is not a batch goes on to the reader, which reports it after all that came before.
+    if (size < AT.records || records[length + AT.magic] !== MAGIC)
+      return { length: records.length, nextOffset: Infinity };
+    if (length + size > records.length) break;
+    nextOffset = baseOffset + view.getInt32(length + AT.lastOffsetDelta) + 1;
+    length += size;
+  }
+  return { length, nextOffset };
+}
+
+/** After `next()`, the fields describe one record. Its places are in `reader.bytes`. */
+export class RecordCursor {
+  reader: ByteReader;
+  offset = 0;
+  timestamp = 0;
+  compression: Compression = 'none';
+  /** Where the key's length starts. The key, the value and the headers follow one another from there. */
+  start = 0;
+  /** -1 for null. */
+  keyLength = 0;
+  keyEnd = 0;
+  /** -1 for null. */
+  valueLength = 0;
+  valueEnd = 0;
+  end = 0;
+  /** How many bytes the batches held, uncompressed. */
+  bytesRead = 0;
+
+  private readonly frame: ByteReader;
+  private fetched!: Fetched;
+  private nextBatchAt = 0;
+  private batchEnd = 0;
+  private recordsLeft = 0;
+  private baseOffset = 0;
+  private baseTimestamp = 0;
+  private hasAppendTime = false;
+  /** Latest first. */
+  private abortedAhead: AbortedTransaction[] = [];
+  private readonly aborting = new Set<bigint>();
+
+  constructor(frame: Buffer) {
+    this.reader = this.frame = new ByteReader(frame);
+  }
+
+  open(fetched: Fetched): void {
+    this.fetched = fetched;
+    this.nextBatchAt = fetched.start;
+    this.offset = fetched.from - 1;
+    this.recordsLeft = 0;
+    this.abortedAhead = fetched.aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+    this.aborting.clear();
+  }
+
+  /** If this throws, `offset` is still that of the last good record. */
+  next(): boolean {
+    for (;;) {
+      while (this.recordsLeft === 0) if (!this.nextBatch()) return false;
+      const offset = this.readRecord();
+      if (offset >= this.fetched.to) return false;
+      if (offset < this.fetched.from) continue;
+      this.offset = offset;
+      return true;
+    }
+  }
+
+  key(): Buffer | null {
+    return this.keyLength < 0 ? null : this.reader.bytes.subarray(this.keyEnd - this.keyLength, this.keyEnd);
+  }
+
+  value(): Buffer | null {
+    return this.valueLength < 0
+      ? null
+      : this.reader.bytes.subarray(this.valueEnd - this.valueLength, this.valueEnd);
+  }
+
+  get hasHeaders(): boolean {
+    return this.reader.bytes[this.valueEnd] !== 0;
+  }
+
+  headers(): Header[] {
+    const reader = new ByteReader(this.reader.bytes.subarray(this.valueEnd, this.end));
+    const headers: Header[] = [];
+    for (let count = reader.int(); count > 0; count--) {
+      const name = reader.slice(reader.int()).toString();
+      const length = reader.int();
+      headers.push([name, length < 0 ? null : reader.slice(length)]);
+    }
+    return headers;
+  }
+
+  private readRecord(): number {
+    const { reader } = this;
+    reader.at = this.end;
+    reader.end = this.batchEnd;
+    const attributesAt = reader.take(reader.int());
+    this.end = reader.end = reader.at;
+    reader.at = attributesAt + 1;
+    const timestampDelta = Number(reader.long());
+    this.timestamp = this.hasAppendTime ? this.baseTimestamp : this.baseTimestamp + timestampDelta;
+    const offset = this.baseOffset + reader.int();
+    this.start = reader.at;
+    this.keyLength = reader.int();
+    if (this.keyLength > 0) reader.take(this.keyLength);
+    this.keyEnd = reader.at;
+    this.valueLength = reader.int();
+    if (this.valueLength > 0) reader.take(this.valueLength);
+    this.valueEnd = reader.at;
+    reader.take(1);
+    if (--this.recordsLeft === 0 && this.end !== this.batchEnd) malformed('it holds more than its records');
+    return offset;
+  }
+
+  private nextBatch(): boolean {
+    const { bytes, view } = this.frame;
+    const at = this.nextBatchAt;
+    if (at >= this.fetched.end) return false;
+    if (bytes[at + AT.magic] !== MAGIC)
+      malformed(`it is in message format ${bytes[at + AT.magic]}, and only 2 is read`);
+    const end = at + LENGTH_OVERHEAD + view.getInt32(at + AT.length);
+    if (end < at + AT.records || end > this.fetched.end) malformed('its length is wrong');
+    this.nextBatchAt = end;
+    this.baseOffset = getInt64(view, at);
+    if (this.baseOffset >= this.fetched.to) return false;
+    if (view.getUint32(at + AT.crc) !== checksum(bytes, at, end)) malformed('its checksum is wrong');
+
+    const flags = view.getInt16(at + AT.attributes);
+    const lastOffset = this.baseOffset + view.getInt32(at + AT.lastOffsetDelta);
+    if (flags & FLAG.transactional && this.isAborted(at, lastOffset, flags)) return true;
+    const count = view.getInt32(at + AT.count);
+    if (count < 0) malformed('its record count is negative');
+    if (flags & FLAG.control || lastOffset < this.fetched.from || count === 0) return true;
+
+    this.hasAppendTime = (flags & FLAG.logAppendTime) !== 0;
+    this.baseTimestamp = getInt64(view, at + (this.hasAppendTime ? AT.maxTimestamp : AT.baseTimestamp));
+    this.compression = COMPRESSIONS[flags & FLAG.codec] ?? malformed('its compression is unknown');
+    if (this.compression === 'none') {
+      [this.reader, this.end, this.batchEnd] = [this.frame, at + AT.records, end];
+    } else {
+      this.reader = new ByteReader(CODECS[this.compression].decompress(bytes.subarray(at + AT.records, end)));
+      [this.end, this.batchEnd] = [0, this.reader.end];
+    }
+    this.bytesRead += this.batchEnd - this.end;
+    this.recordsLeft = count;
+    return true;
+  }
+
+  /** A producer's batches are aborted from the offset that the broker lists, up to its next marker. */
+  private isAborted(at: number, lastOffset: number, flags: number): boolean {
+    const { abortedAhead, aborting } = this;
+    while (abortedAhead.length > 0 && abortedAhead.at(-1)!.firstOffset <= lastOffset) {
+      aborting.add(abortedAhead.pop()!.producerId);
+    }
+    if (aborting.size === 0) return false;
+    const producerId = this.frame.view.getBigInt64(at + AT.producerId);
+    return flags & FLAG.control && this.isAbortMarker(at)
+      ? aborting.delete(producerId)
+      : aborting.has(producerId);
+  }
+
+  private isAbortMarker(at: number): boolean {
+    const { frame } = this;
+    if (frame.view.getInt32(at + AT.count) === 0) return false;
+    [frame.at, frame.end] = [at + AT.records, this.nextBatchAt];
+    // The record's length, attributes, timestamp, offset and key length. The key is a version and a type.
+    for (let field = 0; field < 5; field++) frame.skipLong();
+    return frame.view.getInt16(frame.take(4) + 2) === 0;
+  }
+}
+
+function malformed(problem: string): never {
+  return failData('MALFORMED_BATCH', problem);
+}

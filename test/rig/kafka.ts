@@ -1,0 +1,101 @@
+// Real Apache Kafka on loopback.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { kafkaClassPath, NEWEST_KAFKA } from './maven';
+import { Child, freePort, scratchFolder } from './processes';
+
+export interface KafkaOptions {
+  version?: string;
+  brokers?: number;
+  /** Broker settings, over the defaults. `port` is the broker's own. */
+  settings?: (broker: { id: number; port: number }) => Record<string, string | number | boolean>;
+  formatArguments?: string[];
+  /** Lets the JVM optimise fully, at the cost of a slower start. */
+  tuned?: boolean;
+}
+
+const CLUSTER_ID = 'dGlkZW1pbGwtdGVzdC1yaQ';
+export const QUICK_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xshare:auto'];
+export const QUIET_JVM = '-Dorg.slf4j.simpleLogger.defaultLogLevel=error';
+
+export async function java(args: string[], version = NEWEST_KAFKA) {
+  return new Child('java', [...QUICK_JVM, QUIET_JVM, '-cp', await kafkaClassPath(version), ...args]);
+}
+
+export class Broker {
+  child!: Child;
+
+  constructor(
+    readonly id: number,
+    readonly port: number,
+    private readonly file: string,
+    private readonly options: KafkaOptions,
+  ) {}
+
+  async format() {
+    const { formatArguments = [], version } = this.options;
+    const tool = ['kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', this.file, ...formatArguments];
+    await (await java(tool, version)).succeeded();
+  }
+
+  async start() {
+    this.child = new Child('java', [
+      ...(this.options.tuned ? ['-Xmx1g'] : ['-Xmx512m', ...QUICK_JVM]),
+      QUIET_JVM,
+      '-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info',
+      ...['-cp', await kafkaClassPath(this.options.version), 'kafka.Kafka', this.file],
+    ]);
+    await this.child.printed(/Kafka Server started/, 180_000);
+  }
+}
+
+export async function startKafka(options: KafkaOptions = {}) {
+  const count = options.brokers ?? 1;
+  await kafkaClassPath(options.version);
+  const nodes = [];
+  for (let id = 1; id <= count; id++)
+    nodes.push({ id, port: await freePort(), controller: await freePort() });
+  const voters = nodes.map(({ id, controller }) => `${id}@127.0.0.1:${controller}`).join(',');
+  const folder = scratchFolder();
+
+  const brokers = nodes.map(({ id, port, controller }) => {
+    const settings: Record<string, string | number | boolean> = {
+      'node.id': id,
+      'process.roles': 'broker,controller',
+      'controller.quorum.voters': voters,
+      'controller.listener.names': 'CONTROLLER',
+      'log.dirs': join(folder, `data-${id}`),
+      'auto.create.topics.enable': false,
+      'group.initial.rebalance.delay.ms': 0,
+      'group.min.session.timeout.ms': 1000,
+      'default.replication.factor': count,
+      'min.insync.replicas': Math.min(2, count),
+      'offsets.topic.num.partitions': count,
+      'offsets.topic.replication.factor': count,
+      'transaction.state.log.num.partitions': count,
+      'transaction.state.log.replication.factor': count,
+      'transaction.state.log.min.isr': Math.min(2, count),
+      'transaction.abort.timed.out.transaction.cleanup.interval.ms': 500,
+      'log.retention.ms': -1,
+      'log.cleaner.backoff.ms': 200,
+      'log.cleaner.dedupe.buffer.size': 2 ** 22,
+      listeners: `PLAINTEXT://127.0.0.1:${port}`,
+      'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT',
+      ...options.settings?.({ id, port }),
+    };
+    settings['advertised.listeners'] ??= settings.listeners;
+    settings.listeners += `,CONTROLLER://127.0.0.1:${controller}`;
+    settings['listener.security.protocol.map'] += ',CONTROLLER:PLAINTEXT';
+    const file = join(folder, `broker-${id}.properties`);
+    writeFileSync(
+      file,
+      Object.entries(settings)
+        .map(([key, value]) => `${key}=${value}\n`)
+        .join(''),
+    );
+    return new Broker(id, port, file, options);
+  });
+
+  await Promise.all(brokers.map((broker) => broker.format().then(() => broker.start())));
+  return { brokers, addresses: brokers.map(({ port }) => `127.0.0.1:${port}`) };
+}

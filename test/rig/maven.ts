@@ -1,0 +1,61 @@
+// Builds the projects under maven/ once, in a cache outside the checkout.
+import { execFile, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+
+export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tidemill');
+export const NEWEST_KAFKA = '4.4.0';
+export const OLDEST_KAFKA = '3.9.2';
+
+export function requireJava() {
+  const java = spawnSync('java', ['-version'], { encoding: 'utf8' });
+  const major = Number(/version "(\d+)/.exec(java.stderr ?? '')?.[1] ?? 0);
+  const missing = [
+    ...(major >= 17 ? [] : ['a JDK, version 17 or newer']),
+    ...(spawnSync('mvn', ['-version']).status === 0 ? [] : ['Maven']),
+  ];
+  if (missing.length === 0) return;
+  throw new Error(
+    `Starting Kafka needs ${missing.join(' and ')}.\n` +
+      '  Debian or Ubuntu: sudo apt install openjdk-17-jdk-headless maven\n' +
+      '  macOS:            brew install openjdk@17 maven',
+  );
+}
+
+export async function kafkaClassPath(version = NEWEST_KAFKA) {
+  const goal = ['dependency:copy-dependencies', '-DoutputDirectory=libs', `-Dkafka.version=${version}`];
+  return join(await built('kafka', goal), 'libs', '*');
+}
+
+export async function registryJar() {
+  return join(await built('registry', ['package']), 'target', 'registry-0-runner.jar');
+}
+
+async function built(project: string, goal: string[]) {
+  const source = join(__dirname, 'maven', project);
+  const hash = createHash('sha256').update(goal.join(' '));
+  for (const name of fs.readdirSync(source, { recursive: true, encoding: 'utf8' }).sort()) {
+    if (fs.statSync(join(source, name)).isFile()) hash.update(fs.readFileSync(join(source, name)));
+  }
+  const target = join(CACHE, `${project}-${hash.digest('hex').slice(0, 12)}`);
+  if (fs.existsSync(target)) return target;
+
+  requireJava();
+  console.error(`Fetching ${project} with Maven into ${CACHE}. This is done once.`);
+  fs.mkdirSync(CACHE, { recursive: true });
+  const draft = fs.mkdtempSync(`${target}-draft-`);
+  try {
+    fs.cpSync(source, draft, { recursive: true });
+    await promisify(execFile)('mvn', ['-q', '-B', ...goal], { cwd: draft, maxBuffer: 2 ** 26 }).catch(
+      (error) =>
+        Promise.reject(new Error(`Maven could not build ${project}:\n${error.stdout}${error.stderr}`)),
+    );
+    if (!fs.existsSync(target)) fs.renameSync(draft, target);
+  } finally {
+    fs.rmSync(draft, { recursive: true, force: true });
+  }
+  return target;
+}

@@ -1,0 +1,19 @@
+// The real Apicurio registry on loopback, through its Confluent-compatible API.
+import { QUICK_JVM } from './kafka';
+import { registryJar } from './maven';
+import { Child, freePort, scratchFolder } from './processes';
+
+export async function startRegistry() {
+  const jar = await registryJar();
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}/apis/ccompat/v6`;
+  const args = ['-Xmx384m', ...QUICK_JVM, `-Dquarkus.http.port=${port}`, '-jar', jar];
+  const child = new Child('java', args, { cwd: scratchFolder() });
+  const answers = () =>
+    fetch(`${url}/subjects`).then(
+      ({ ok }) => ok,
+      () => false,
+    );
+  await child.until('the registry answers', answers, 180_000);
+  return url;
+}
