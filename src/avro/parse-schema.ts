@@ -7,9 +7,16 @@ import type { AvroField, AvroType, NamedType, PrimitiveKind } from './schema';
 
 export const MAX_SCHEMA_DEPTH = 500;
 
+/** Finds the JSON that defines a name, for a type that the schema uses and does not define. */
+type Definitions = (fullName: string) => Json | undefined;
+
 /** `references` define the names that `schema` uses, each after those that it needs itself. */
-export function parseSchema(schema: unknown, references: readonly unknown[] = []): AvroType {
-  const parser = new SchemaParser();
+export function parseSchema(
+  schema: unknown,
+  references: readonly unknown[] = [],
+  elsewhere?: Definitions,
+): AvroType {
+  const parser = new SchemaParser(elsewhere);
   for (const reference of references) parser.parseReference(asJson(reference));
   return parser.parse(asJson(schema), '', []);
 }
@@ -38,6 +45,8 @@ class SchemaParser {
   /** Names from references, which several of them, or the schema itself, may define again. */
   private referenced = new Set<string>();
   private depth = 0;
+
+  constructor(private readonly elsewhere?: Definitions) {}
 
   parseReference(json: Json): void {
     this.parse(json, '', []);
@@ -86,8 +95,18 @@ class SchemaParser {
   private lookUp(name: string, namespace: string, path: readonly string[]): AvroType {
     const type = this.named.get(fullName(name, namespace)) ?? this.named.get(name);
     if (type) return type;
+    const definition = this.elsewhere?.(fullName(name, namespace)) ?? this.elsewhere?.(name);
+    if (definition) return this.parseElsewhere(definition, path);
     const hint = didYouMean(nearest(name, [...PRIMITIVES, ...this.named.keys()]));
     return invalid(path, `there is no type ${quote(name)}.${hint}`);
+  }
+
+  /** The other file may itself define a type that is known here already. */
+  private parseElsewhere(definition: Json, path: readonly string[]): AvroType {
+    this.referenced = new Set(this.named.keys());
+    const type = this.parse(definition, '', path);
+    this.referenced = new Set(this.named.keys());
+    return type;
   }
 
   private parseRecord(name: string, json: JsonObject, path: readonly string[]): AvroType {

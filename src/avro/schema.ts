@@ -84,6 +84,10 @@ export function takesNoBytes(type: AvroType): boolean {
   return emptiness.get(type)!;
 }
 
+export function recordNameOf(type: AvroType): string | undefined {
+  return type.kind === 'record' ? type.name : undefined;
+}
+
 export function simpleName(fullName: string): string {
   return fullName.slice(fullName.lastIndexOf('.') + 1);
 }

@@ -8,6 +8,10 @@ import { DataError, failData, messageOf } from './errors';
 
 export const MAX_EXPANDED_BYTES = 128 * 2 ** 20;
 
+/** Kafka's, in the order of their numbers. */
+export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'] as const;
+export type Compression = (typeof COMPRESSIONS)[number];
+
 export interface Codec {
   compress(bytes: Buffer): Buffer;
   decompress(bytes: Buffer): Buffer;

@@ -25,10 +25,6 @@ export const MAGIC = 2;
 
 export const FLAG = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const;
 
-/** In the order of their numbers. */
-export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'] as const;
-export type Compression = (typeof COMPRESSIONS)[number];
-
 export interface ProducerId {
   readonly producerId: bigint;
   readonly epoch: number;

@@ -1,9 +1,9 @@
 // Writes records into one batch. A record is written in place, front to back, before its length is known.
 import { ByteWriter, putInt, sizeOfLength } from '../../base/byte-writer';
-import { CODECS } from '../../base/codecs';
+import { CODECS, COMPRESSIONS, type Compression } from '../../base/codecs';
 import { setInt64 } from '../wire/fields';
-import { AT, COMPRESSIONS, LENGTH_OVERHEAD, MAGIC, type Compression } from './batch';
-import type { Header } from './reader';
+import { AT, LENGTH_OVERHEAD, MAGIC } from './batch';
+import type { Header, RecordCursor } from './reader';
 
 export class BatchBuilder {
   readonly writer = new ByteWriter(2 ** 12);
@@ -127,10 +127,17 @@ function writeNullable(writer: ByteWriter, bytes: Buffer | null): void {
   else writer.prefixed(bytes);
 }
 
-export function writeHeaders(writer: ByteWriter, headers: readonly Header[]): void {
-  writer.int(headers.length);
-  for (const [name, value] of headers) {
-    writer.text(name);
+/** `added` follow those of the record that `from` is at, which keep their bytes, but for any named `dropped`. */
+export function writeHeaders(
+  writer: ByteWriter,
+  added: readonly Header[],
+  from?: RecordCursor,
+  dropped?: Buffer,
+): void {
+  const kept = from?.rawHeaders().filter(([name]) => !dropped?.equals(name)) ?? [];
+  writer.int(kept.length + added.length);
+  for (const [name, value] of [...kept, ...added]) {
+    writer.prefixed(typeof name === 'string' ? Buffer.from(name) : name);
     writeNullable(writer, value);
   }
 }

@@ -1,9 +1,9 @@
 // Walks the committed records of a fetched partition, without making an object for any.
 import { ByteReader } from '../../base/byte-reader';
-import { CODECS } from '../../base/codecs';
+import { CODECS, COMPRESSIONS, type Compression } from '../../base/codecs';
 import { failData } from '../../base/errors';
 import { getInt64 } from '../wire/fields';
-import { AT, checksum, COMPRESSIONS, FLAG, LENGTH_OVERHEAD, MAGIC, type Compression } from './batch';
+import { AT, checksum, FLAG, LENGTH_OVERHEAD, MAGIC } from './batch';
 
 export interface AbortedTransaction {
   readonly producerId: bigint;
@@ -108,14 +108,36 @@ export class RecordCursor {
   }
 
   headers(): Header[] {
+    return this.rawHeaders().map(([name, value]) => [name.toString(), value]);
+  }
+
+  /** A name need not be valid UTF-8. */
+  rawHeaders(): [name: Buffer, value: Buffer | null][] {
     const reader = new ByteReader(this.reader.bytes.subarray(this.valueEnd, this.end));
-    const headers: Header[] = [];
+    const headers: [Buffer, Buffer | null][] = [];
     for (let count = reader.int(); count > 0; count--) {
-      const name = reader.slice(reader.int()).toString();
+      const name = reader.slice(reader.int());
       const length = reader.int();
       headers.push([name, length < 0 ? null : reader.slice(length)]);
     }
     return headers;
+  }
+
+  /** Undefined if there is none of that name. It moves the reader, and makes no object for the others. */
+  lastHeader(name: Buffer): Buffer | null | undefined {
+    const { reader } = this;
+    let found: Buffer | null | undefined;
+    reader.at = this.valueEnd;
+    reader.end = this.end;
+    for (let count = reader.int(); count > 0; count--) {
+      const nameAt = reader.take(reader.int());
+      const matches =
+        reader.at - nameAt === name.length && name.compare(reader.bytes, nameAt, reader.at) === 0;
+      const length = reader.int();
+      if (matches) found = length < 0 ? null : reader.slice(length);
+      else if (length > 0) reader.take(length);
+    }
+    return found;
   }
 
   private readRecord(): number {

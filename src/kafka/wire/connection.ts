@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import { awaitedLater } from '../../base/async';
 import { sum } from '../../base/collections';
 import { messageOf, TidemillError } from '../../base/errors';
+import { isTlsRefusal } from '../../base/http';
 import { PassingFault } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
 import { CONNECTION_LOST } from '../errors';
@@ -23,7 +24,6 @@ interface Pending {
 export type Framed<Response> = Response & { readonly frame: Buffer };
 
 const KEEP_ALIVE_MS = 60_000;
-const TLS_REFUSAL = /CERT|SELF_SIGNED|UNABLE_TO_|^ERR_SSL_|^ERR_TLS_|^ERR_OSSL_/;
 
 export class Connection {
   private socket?: net.Socket;
@@ -109,7 +109,7 @@ export class Connection {
       .setKeepAlive(true, KEEP_ALIVE_MS)
       .on('error', (error: NodeJS.ErrnoException & { reason?: string }) => {
         const code = error.code ?? '';
-        if (TLS_REFUSAL.test(code))
+        if (isTlsRefusal(code))
           this.refuse('TLS_FAILED', `TLS failed: ${error.reason ?? error.message} (${code})`);
         else this.lose(error.message || code);
       })

@@ -1,0 +1,19 @@
+const common = {
+  transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+  modulePathIgnorePatterns: ['<rootDir>/dist'],
+};
+
+module.exports = {
+  maxWorkers: 2,
+  testTimeout: 240_000,
+  projects: [
+    { ...common, displayName: 'unit', testMatch: ['<rootDir>/test/unit/**/*.test.ts'] },
+    {
+      ...common,
+      displayName: 'integration',
+      testMatch: ['<rootDir>/test/integration/**/*.test.ts'],
+      globalSetup: '<rootDir>/test/rig/global-setup.ts',
+      globalTeardown: '<rootDir>/test/rig/global-teardown.ts',
+    },
+  ],
+};

@@ -1,0 +1,85 @@
+// One HTTP exchange. Node's fetch takes no certificates, and this follows no redirect with credentials.
+import http from 'node:http';
+import https from 'node:https';
+import type { ConnectionOptions } from 'node:tls';
+import { TidemillError } from './errors';
+import { isObject, parseJson, type Json, type JsonObject } from './json';
+import { PassingFault } from './lifetime';
+
+export interface HttpRequest {
+  readonly url: string;
+  readonly headers: Readonly<Record<string, string>>;
+  /** With one, the request is a POST. */
+  readonly body?: string;
+  readonly tls?: ConnectionOptions;
+  readonly timeoutMs: number;
+  readonly signal?: AbortSignal;
+}
+
+export interface HttpAnswer {
+  readonly status: number;
+  /** Empty unless the body is a JSON object. */
+  readonly json: JsonObject;
+}
+
+const MAX_BODY_BYTES = 2 ** 26;
+
+/** Whether a socket's error says that the two sides do not trust, or do not understand, each other. */
+export function isTlsRefusal(code: string | undefined): boolean {
+  return /CERT|SELF_SIGNED|UNABLE_TO_|^ERR_SSL_|^ERR_TLS_|^ERR_OSSL_|^EPROTO$/.test(code ?? '');
+}
+
+export function basicAuthorization(username: string, password: string): string {
+  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+/** A fault of the network, and an answer that asks for patience, are thrown as a `PassingFault`. */
+export async function exchange(request: HttpRequest): Promise<HttpAnswer> {
+  const { origin } = new URL(request.url);
+  const deadline = AbortSignal.timeout(request.timeoutMs);
+  const answer = await send(request, deadline).catch((error: NodeJS.ErrnoException & { reason?: string }) => {
+    request.signal?.throwIfAborted();
+    if (isTlsRefusal(error.code))
+      throw new TidemillError(
+        'TLS_FAILED',
+        `cannot use ${origin}: TLS failed: ${error.reason ?? error.message}`,
+      );
+    const cause = deadline.aborted ? `no answer within ${request.timeoutMs} ms` : error.message || error.code;
+    throw new PassingFault('HTTP_UNAVAILABLE', `${origin}: ${cause}`);
+  });
+  if (answer.status >= 500 || answer.status === 408 || answer.status === 429)
+    throw new PassingFault('HTTP_UNAVAILABLE', `${origin} answers with HTTP ${answer.status}`);
+  return answer;
+}
+
+async function send(
+  { url, headers, body, tls, signal }: HttpRequest,
+  deadline: AbortSignal,
+): Promise<HttpAnswer> {
+  const method = body === undefined ? 'GET' : 'POST';
+  const options = { ...tls, method, headers, agent: false, signal: deadline } as https.RequestOptions;
+  const outgoing = (url.startsWith('https:') ? https : http).request(url, options);
+  const abort = (): void => void outgoing.destroy(new Error('stopped'));
+  signal?.addEventListener('abort', abort);
+  try {
+    const response = await new Promise<http.IncomingMessage>((resolve, reject) =>
+      outgoing.on('response', resolve).on('error', reject).end(body),
+    );
+    let text = '';
+    for await (const chunk of response.setEncoding('utf8')) {
+      if ((text += chunk).length > MAX_BODY_BYTES) throw new Error('the answer is too long');
+    }
+    const json = jsonIn(text);
+    return { status: response.statusCode ?? 0, json: isObject(json) ? json : {} };
+  } finally {
+    signal?.removeEventListener('abort', abort);
+  }
+}
+
+function jsonIn(text: string): Json {
+  try {
+    return parseJson(text);
+  } catch {
+    return null;
+  }
+}

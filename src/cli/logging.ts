@@ -1,0 +1,34 @@
+import { pino } from 'pino';
+import type { Log } from '../base/log';
+import { paint, printable, StatusLine } from './terminal';
+
+/** Plain lines above the status line on a terminal, and JSON lines anywhere else. Both go to standard error. */
+export function openLog(status: StatusLine, namesPipelines = false): Log {
+  if (!StatusLine.isShown) {
+    const formatters = { level: (level: string): object => ({ level }) };
+    const destination = pino.destination({ fd: 2, sync: true });
+    return pino({ base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters }, destination);
+  }
+  const line =
+    (style?: 'yellow' | 'red'): Log['info'] =>
+    ({ pipeline }, message) => {
+      const text = printable(namesPipelines && pipeline ? `${pipeline}: ${message}` : message);
+      const time = paint('dim', new Date().toTimeString().slice(0, 8), process.stderr);
+      status.printAbove(`${time} ${style ? paint(style, text, process.stderr) : text}`);
+    };
+  return { info: line(), warn: line('yellow'), error: line('red') };
+}
+
+/** The first signal stops in good order. A second ends the process at once, which loses nothing either. */
+export function stopOnSignals(log: Log, stop: () => Promise<unknown>): void {
+  let firstAt = 0;
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.on(signal, () => {
+      // npm passes on a signal that the terminal has already sent to its whole group.
+      if (firstAt > 0) return void (Date.now() - firstAt > 500 && process.exit(1));
+      firstAt = Date.now();
+      log.info({ signal }, 'stopping: writing and committing what is in flight');
+      stop().catch(() => {});
+    });
+  }
+}

@@ -1,0 +1,85 @@
+// Text for people: colour where it is wanted, tables, and a line that is redrawn in place.
+import { once } from 'node:events';
+import { escapeControls } from '../base/errors';
+
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
+
+export function paint(
+  style: keyof typeof CODES,
+  text: string,
+  stream: NodeJS.WriteStream = process.stdout,
+): string {
+  const { NO_COLOR, TERM } = process.env;
+  return stream.isTTY && !NO_COLOR && TERM !== 'dumb' ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+}
+
+/** Keeps line ends, and disarms whatever else could drive a terminal. */
+export function printable(text: string): string {
+  return text.split('\n').map(escapeControls).join('\n');
+}
+
+export function print(text = ''): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export async function printInTurn(bytes: string | Uint8Array): Promise<void> {
+  if (!process.stdout.write(bytes)) await once(process.stdout, 'drain');
+}
+
+export function complain(label: 'error' | 'warning', message: string): void {
+  process.stderr.write(
+    `${paint(label === 'error' ? 'red' : 'yellow', `${label}:`, process.stderr)} ${printable(message)}\n`,
+  );
+}
+
+export function figure(value: number): string {
+  return Math.round(value).toLocaleString('en-US');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function progressBar(fraction: number): string {
+  const WIDTH = 20;
+  const filled = Math.round(Math.min(1, fraction) * WIDTH);
+  return `[${'#'.repeat(filled)}${'-'.repeat(WIDTH - filled)}] ${Math.floor(Math.min(1, fraction) * 100)}%`;
+}
+
+export function shorten(text: string, width: number): string {
+  const characters = [...text];
+  return characters.length > width ? `${characters.slice(0, width - 1).join('')}…` : text;
+}
+
+/** The first row is the heading. `style` sees each padded line of the body. */
+export function table(
+  rows: readonly (readonly string[])[],
+  style = (line: string, _row: number): string => line,
+): string {
+  const cells = rows.map((row) => row.map(escapeControls));
+  const widths = cells[0].map((_, i) => cells.reduce((width, row) => Math.max(width, [...row[i]].length), 0));
+  const lines = cells.map((row) =>
+    row
+      .map((cell, i) => cell + ' '.repeat(widths[i] - [...cell].length))
+      .join('  ')
+      .trimEnd(),
+  );
+  return lines.map((line, i) => (i === 0 ? paint('bold', line) : style(line, i - 1))).join('\n');
+}
+
+/** The last line of standard error. It shows only on a terminal. */
+export class StatusLine {
+  static readonly isShown = process.stderr.isTTY === true && process.env.TERM !== 'dumb';
+  private text = '';
+
+  show(text: string): void {
+    this.text = text;
+    if (StatusLine.isShown)
+      process.stderr.write(`\r\x1b[K${shorten(text, (process.stderr.columns || 80) - 1)}`);
+  }
+
+  printAbove(line: string): void {
+    process.stderr.write(`\r\x1b[K${line}\n`);
+    this.show(this.text);
+  }
+}

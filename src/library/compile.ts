@@ -1,0 +1,140 @@
+import { parseSchema } from '../avro/parse-schema';
+import { decodePlain } from '../avro/plain/decode';
+import { encodePlain } from '../avro/plain/encode';
+import { fromReadable } from '../avro/plain/readable';
+import { schemaText } from '../avro/schema-json';
+import { ByteReader } from '../base/byte-reader';
+import { ByteWriter } from '../base/byte-writer';
+import { Problems, UsageError } from '../base/errors';
+import { multiply } from '../base/integer';
+import { asBuffer } from '../base/slabs';
+import { loadLogic } from '../pipeline/file/load';
+import { located, objectSource, throwAll } from '../pipeline/file/source';
+import { compileTransform, type Transform } from '../pipeline/transform';
+import { defineFunctions, type UserFunction } from '../pipeline/user-functions';
+import { contextAt, readClock } from '../sql/context';
+import { zoneNamed } from '../sql/runtime/zone-names';
+import type { Step } from '../sql/steps';
+import type { RecordContext } from '../sql/tree';
+import { typeName } from '../sql/types';
+import type { Settings } from '../sql/typing/settings';
+import { Column, Frame, select } from './builder';
+
+export interface CompileOptions {
+  /** The Avro schema of the input, as JSON or as its text. */
+  readonly schema: unknown;
+  /** Schemas that define the types which `schema` only names. */
+  readonly references?: readonly unknown[];
+  /** By default UTC. */
+  readonly timeZone?: string;
+  readonly intervals?: 'ansi' | 'calendar';
+  readonly functions?: readonly UserFunction[];
+}
+
+/** What expressions may read besides the fields. */
+export interface RecordInfo {
+  /** By default the clock is read at each call. */
+  readonly now?: Date;
+  readonly topic?: string;
+  readonly partition?: number;
+  readonly offset?: number | string;
+  /** In milliseconds. */
+  readonly timestamp?: number | string;
+  readonly key?: Uint8Array | null;
+  /** In the form that kafkajs gives them. */
+  readonly headers?: Readonly<Record<string, HeaderValue | readonly HeaderValue[]>>;
+}
+
+type HeaderValue = Uint8Array | string | null | undefined;
+
+export interface Job {
+  /** The Avro schema of the output, as JSON. */
+  readonly outputSchema: unknown;
+  readonly columns: readonly { readonly name: string; readonly type: string; readonly nullable: boolean }[];
+  readonly warnings: readonly string[];
+  /** From an unframed Avro body to a new one, or to null when it is filtered out. */
+  apply(body: Uint8Array, record?: RecordInfo): Buffer | null;
+  /** The same for a value as Avro libraries decode it. Dates and times may also be a `Date` or text. */
+  applyToObject<Result = Record<string, unknown>>(value: unknown, record?: RecordInfo): Result | null;
+}
+
+export type Query = string | Frame | Column | readonly Step[];
+
+/** Errors thrown by this, and by the job, have a stable `code`. */
+export function compile(query: Query, options: CompileOptions): Job {
+  const { schema: given, references, timeZone, intervals, functions = [] } = options ?? {};
+  if (given === undefined || typeof (given as { toBuffer?: unknown } | null)?.toBuffer === 'function')
+    throw new UsageError(
+      'INVALID_SCHEMA',
+      "options.schema must be the input's Avro schema, as JSON or as its text",
+    );
+  const schema = parseSchema(given, references);
+  const source = objectSource({ timeZone, intervals, steps: stepsOf(query) });
+  const logic = loadLogic(source);
+  const settings: Settings = {
+    zone: zoneNamed(logic.timeZone),
+    intervals: logic.intervals,
+    functions: defineFunctions(functions),
+  };
+  let transform: Transform;
+  try {
+    transform = compileTransform(schema, logic.outputs[0].steps, settings);
+  } catch (error) {
+    if (error instanceof Problems) throwAll(located(source, error));
+    throw error;
+  }
+
+  const run = transform.build();
+  const interpret = fromReadable(settings.zone);
+  const [input, output] = [new ByteWriter(1024), new ByteWriter(1024)];
+  const transformed = (body: Uint8Array, record: RecordInfo = {}): Buffer | null => {
+    if (!(body instanceof Uint8Array))
+      throw new UsageError('INVALID_ARGUMENT', 'apply takes the bytes of one Avro body');
+    output.at = 0;
+    return run(new ByteReader(asBuffer(body)), output, contextOf(record)) ? output.written() : null;
+  };
+  return {
+    outputSchema: JSON.parse(schemaText(transform.outputSchema)),
+    columns: transform.columns.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
+    warnings: transform.warnings,
+    apply(body, record) {
+      const result = transformed(body, record);
+      return result && Buffer.from(result);
+    },
+    applyToObject<Result>(value: unknown, record?: RecordInfo) {
+      input.at = 0;
+      encodePlain(schema, value, input, interpret);
+      const result = transformed(input.written(), record);
+      return result && (decodePlain(transform.outputSchema, new ByteReader(result)) as Result);
+    },
+  };
+}
+
+function stepsOf(query: Query): unknown {
+  if (typeof query === 'string') return [{ sql: query }];
+  if (query instanceof Column) return select(query).steps;
+  return query instanceof Frame ? query.steps : (query ?? 'missing');
+}
+
+function contextOf({ now, topic, partition, offset, timestamp, key, headers }: RecordInfo): RecordContext {
+  if (now !== undefined && !(now instanceof Date && Number.isFinite(now.getTime())))
+    throw new UsageError('INVALID_ARGUMENT', 'now must be a valid Date');
+  const context = contextAt(now ? multiply(now.getTime(), 1000) : readClock());
+  const bytesOf = (value: HeaderValue): Buffer | null =>
+    value === null || value === undefined ? null : Buffer.from(value);
+  return {
+    now: context.now,
+    topic: topic ?? context.topic,
+    partition: partition ?? context.partition,
+    offset: Number(offset ?? context.offset),
+    timestamp: Number(timestamp ?? context.timestamp),
+    key: () => bytesOf(key),
+    headers: () =>
+      Object.entries(headers ?? {}).flatMap(([name, values]) =>
+        (Array.isArray(values) ? values : [values]).map((value): [string, Buffer | null] => [
+          name,
+          bytesOf(value),
+        ]),
+      ),
+  };
+}

@@ -1,0 +1,48 @@
+import { SILENT, type Log } from '../base/log';
+import { loadPipeline } from '../pipeline/file/load';
+import { objectSource } from '../pipeline/file/source';
+import { readYamlFile } from '../pipeline/file/yaml-source';
+import { runStandalone } from '../server/standalone';
+
+export interface StartOptions {
+  /** Finish at the end offsets that are seen at the start. */
+  readonly untilEnd?: boolean;
+  /** Such as a pino logger. By default nothing is logged. */
+  readonly log?: Log;
+}
+
+export interface PipelineStatus {
+  readonly state: 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
+  readonly read: number;
+  readonly written: number;
+  readonly filtered: number;
+  readonly failed: number;
+  /** In records, over the partitions of this copy. */
+  readonly lag: number;
+}
+
+export interface RunningPipeline {
+  /** Resolves after `stop` or at the end, and rejects with what made the pipeline fail. */
+  readonly finished: Promise<void>;
+  status(): PipelineStatus;
+  /** Writes and commits what is in flight, and returns `finished`. */
+  stop(): Promise<void>;
+}
+
+/** `pipeline` is the path of a pipeline file, or an object with the same keys. A mistake in it throws at once. */
+export function start(
+  pipeline: string | Readonly<Record<string, unknown>>,
+  options: StartOptions = {},
+): RunningPipeline {
+  const source = typeof pipeline === 'string' ? readYamlFile(pipeline) : objectSource(pipeline);
+  const { runner, finished, stop } = runStandalone(
+    loadPipeline(source),
+    options.log ?? SILENT,
+    options.untilEnd,
+  );
+  return {
+    finished,
+    stop,
+    status: () => ({ state: runner.phase, ...runner.stats.counts, lag: runner.stats.lag }),
+  };
+}

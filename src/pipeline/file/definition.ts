@@ -1,0 +1,201 @@
+// The pipeline file and the worker file. Validation, the JSON Schemas and the reference page all come from here.
+import { z } from 'zod';
+import { SUBJECT_STRATEGIES } from '../../avro/registry/client';
+import { COMPRESSIONS } from '../../base/codecs';
+import { choice, flag, list, mapOr, milliseconds, secret, section, text, wholeNumber } from './values';
+import { address, topic, webAddress, zone } from './values';
+
+const pem = (what: string): z.ZodOptional<z.ZodType<string>> =>
+  text().optional().describe(`${what}: a PEM file, or the PEM text itself.`);
+
+const tlsFiles = section({
+  ca: pem("The certificates to trust, in place of Node's own"),
+  cert: pem("This client's certificate, for mutual TLS"),
+  key: pem('The private key of `cert`'),
+  passphrase: secret.optional().describe('Unlocks `key`.'),
+  serverName: text().optional().describe("The name to expect in the server's certificate, if not its host."),
+  verify: flag.default(true).describe('False accepts any certificate, and so any eavesdropper.'),
+});
+
+const tokenSources = {
+  token: secret.optional().describe('A bearer token.'),
+  tokenFile: text().optional().describe('A file that holds the token. It is read at each use.'),
+  tokenUrl: webAddress
+    .optional()
+    .describe('An OAuth endpoint that gives tokens for `clientId` and `clientSecret`.'),
+  clientId: text().optional().describe('For `tokenUrl`.'),
+  clientSecret: secret.optional().describe('For `tokenUrl`.'),
+  scope: text().optional().describe('For `tokenUrl`.'),
+};
+
+const sasl = section({
+  mechanism: choice(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer']).describe(
+    'How to prove who this is.',
+  ),
+  username: text().optional().describe('For PLAIN and SCRAM.'),
+  password: secret.optional().describe('For PLAIN and SCRAM.'),
+  ...tokenSources,
+  extensions: z.record(z.string(), z.string()).optional().describe('Sent with an OAUTHBEARER token.'),
+});
+
+const kafka = section({
+  brokers: list(address, /[,\s]/).describe(
+    'Where to find the cluster: `host:port`, as a list or with commas.',
+  ),
+  clientId: text().default('tidemill').describe("Shown in the brokers' logs, and used for quotas."),
+  tls: mapOr(tlsFiles, flag).optional().describe('True, or the settings below, to connect over TLS.'),
+  sasl: sasl.optional().describe('Logs in to the brokers.'),
+  instanceId: text((id) =>
+    /^[\w.-]{1,200}$/.test(id) ? undefined : 'may have only letters, digits, dots, hyphens and underscores',
+  )
+    .optional()
+    .describe('Static membership: a name that is unique to this copy, and that it keeps over restarts.'),
+  sessionTimeoutMs: milliseconds(1000)
+    .default(10_000)
+    .describe('How long a silent copy keeps its partitions.'),
+  requestTimeoutMs: milliseconds(100)
+    .default(30_000)
+    .describe('How long to wait for a broker before asking again.'),
+  transactionTimeoutMs: milliseconds(1000)
+    .default(10_000)
+    .describe("How long a dead copy's transaction holds readers back."),
+  commitIntervalMs: milliseconds(0)
+    .optional()
+    .describe('Time between commits: 1000 by default, or 100 under exactly-once.'),
+  metadataRefreshMs: milliseconds(100)
+    .default(5000)
+    .describe('Time between looks for new topics and partitions.'),
+}).describe('The Kafka cluster.');
+
+const registry = section({
+  url: list(webAddress, ',')
+    .optional()
+    .describe("A registry with Confluent's API. Several addresses are tried in turn."),
+  folder: text().optional().describe('A folder of `.avsc` files. Records use single-object encoding.'),
+  schema: text().optional().describe('One `.avsc` file. Records are bare Avro bodies, in and out.'),
+  username: text().optional().describe('For basic authentication.'),
+  password: secret.optional().describe('For basic authentication.'),
+  ...tokenSources,
+  tls: tlsFiles.optional().describe('For an https address.'),
+  timeoutMs: milliseconds(10).default(10_000).describe('How long to wait for an answer before asking again.'),
+  subjects: choice(SUBJECT_STRATEGIES)
+    .default('topic')
+    .describe("Names the output's subject `<topic>-value`, `<record>` or `<topic>-<record>`."),
+  register: flag.default(true).describe('False only looks output schemas up, and stops if one is missing.'),
+  framing: choice(['prefix', 'header'])
+    .default('prefix')
+    .describe("Where the output's schema id goes. Input may have either."),
+}).describe('Where schemas live: one of `url`, `folder` and `schema`.');
+
+const sql = z.preprocess(
+  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
+  z.string().meta({ isSql: true }),
+);
+
+export const step = section({
+  set: z
+    .record(z.string(), sql)
+    .optional()
+    .describe('Adds or replaces columns: each name with its expression.'),
+  where: sql.optional().describe('Keeps the records for which this is true.'),
+  rename: z.record(z.string(), sql).optional().describe('Each old name with its new one.'),
+  drop: list(sql).optional().describe('The columns to remove.'),
+  sql: sql.optional().describe('A `SELECT`, with or without `FROM` and `WHERE`.'),
+}).superRefine((value, context) => {
+  const kinds = Object.keys(value);
+  if (kinds.length === 0)
+    context.addIssue({
+      code: 'custom',
+      message: 'needs one of set, where, rename, drop and sql, with a value',
+    });
+  if (kinds.length > 1)
+    context.addIssue({
+      code: 'custom',
+      message: `has ${kinds.join(' and ')}; start each step with a dash of its own`,
+    });
+});
+
+export const steps = z.array(step);
+
+const http = section({
+  port: wholeNumber(0, 65_535).default(8083).describe('0 takes any free port.'),
+  host: text()
+    .default('127.0.0.1')
+    .describe('The address to listen on. Any but loopback needs `password`, or `insecure`.'),
+  username: text().default('tidemill').describe('For basic authentication.'),
+  password: secret.optional().describe('With one, all but the health checks ask for it.'),
+  insecure: flag.default(false).describe('True lets anyone who can reach `host` in, without a password.'),
+});
+
+const name = text((value) =>
+  value.length > 200 || /\p{Cc}/u.test(value) ? 'must be one line of up to 200 characters' : undefined,
+);
+const threads = wholeNumber(1, 256)
+  .optional()
+  .describe('How many threads transform records. By default one a core, up to 8.');
+const functions = list(text()).optional().describe('JavaScript files with functions of your own.');
+
+export const PIPELINE = {
+  name: name.describe("The pipeline's name, which is also its consumer group."),
+  kafka,
+  registry,
+  input: mapOr(
+    section({ pattern: text().describe('A regular expression that the whole name of a topic must match.') }),
+    list(topic, ','),
+  ).describe('A topic, a list of topics, or a pattern.'),
+  timeZone: zone.default('UTC').describe("Spark's session time zone. The host's zone is never used."),
+  intervals: choice(['ansi', 'calendar'])
+    .default('ansi')
+    .describe('`calendar` is `spark.sql.legacy.interval.enabled`.'),
+  functions,
+  steps: steps.default([]).describe('Applied in order. Each sees the columns of the one before.'),
+  output: list(
+    mapOr(
+      section({
+        topic: topic.describe('Where to write.'),
+        steps: steps.default([]).describe('Applied after the common steps, for this output alone.'),
+      }),
+      topic,
+    ),
+    ',',
+  ).describe('A topic, or a list of topics, each with steps of its own if need be.'),
+  compression: choice(COMPRESSIONS)
+    .optional()
+    .describe("Of the output. By default each batch has its input's."),
+  delivery: choice(['at-least-once', 'exactly-once'])
+    .default('at-least-once')
+    .describe('Whether a crash may repeat records.'),
+  onError: mapOr(
+    section({ deadLetter: topic.describe('The topic that takes bad records, unchanged.') }),
+    choice(['fail', 'skip'], '{ deadLetter: a-topic }'),
+  )
+    .default('fail')
+    .describe('What becomes of a record that cannot be read, computed or written.'),
+  onDataLoss: choice(['fail', 'skip'])
+    .default('fail')
+    .describe('What to do when records were deleted from the input before they were read.'),
+  start: text()
+    .default('earliest')
+    .describe('For a group with no offsets: `earliest`, `latest`, a timestamp, or milliseconds since 1970.'),
+  threads,
+  http: http.optional().describe('Serves health checks, metrics and the console. Off unless given.'),
+};
+
+export const WORKER = {
+  name: name.describe('Workers with the same name share their pipelines.'),
+  kafka,
+  registry,
+  functions,
+  configTopic: topic.optional().describe('Where the pipelines are kept. By default `<name>-configs`.'),
+  threads,
+  http: http.prefault({}).describe('Serves the REST API, health checks, metrics and the console.'),
+};
+
+export type Values<Shape extends z.ZodRawShape> = { [Key in keyof Shape]: z.output<Shape[Key]> };
+export type PipelineValues = Values<typeof PIPELINE>;
+export type WorkerValues = Values<typeof WORKER>;
+export type KafkaValues = PipelineValues['kafka'];
+export type RegistryValues = PipelineValues['registry'];
+export type HttpValues = WorkerValues['http'];
+export type TlsValues = z.output<typeof tlsFiles>;
+export type TokenValues = Partial<Values<typeof tokenSources>>;

@@ -1,0 +1,114 @@
+// From a source to settings that are known to be right, or to all that is wrong with them.
+import { resolve } from 'node:path';
+import { quote, type TidemillError } from '../../base/errors';
+import { floorDivide } from '../../base/integer';
+import { parseTimestamp } from '../../sql/runtime/datetime-text';
+import { zoneNamed } from '../../sql/runtime/zone-names';
+import { placeSteps, syntaxErrors, type PlacedStep, type Step } from '../../sql/steps';
+import type { Logic, Output } from '../logic';
+import { connectionMistakes } from './credentials';
+import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
+import { errorAt, located, throwAll, type Mistake, type Source } from './source';
+import { topicMistakes } from './topics';
+import { validate } from './validate';
+import { isMap } from './values';
+
+/** A number is a time in milliseconds. */
+export type Start = 'earliest' | 'latest' | number;
+
+export interface Pipeline extends Omit<PipelineValues, 'start'> {
+  readonly start: Start;
+  readonly logic: Logic;
+  readonly source: Source;
+}
+
+export interface Worker extends WorkerValues {
+  readonly source: Source;
+}
+
+/** As much as could be read, for a command that goes on to look for more mistakes. */
+export interface Draft {
+  readonly values: Partial<PipelineValues>;
+  readonly logic?: Logic;
+  readonly errors: TidemillError[];
+}
+
+const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
+
+export function loadPipeline(source: Source): Pipeline {
+  const { values, logic, errors } = draftPipeline(source);
+  throwAll(errors);
+  const complete = values as PipelineValues;
+  return { ...complete, start: parseStart(complete.start, complete.timeZone)!, logic: logic!, source };
+}
+
+/** For commands that need no Kafka, and so none of its settings or variables. */
+export function loadLogic(source: Source): Logic {
+  const { logic, errors } = draftPipeline(source, logicKeysOf(source));
+  throwAll(errors);
+  return logic!;
+}
+
+export function logicKeysOf({ data }: Source): string[] {
+  const outputs = isMap(data) ? [data.output].flat() : [];
+  return outputs.some(isMap) ? [...LOGIC_KEYS, 'output'] : LOGIC_KEYS;
+}
+
+export function loadWorker(source: Source): Worker {
+  const { values, mistakes } = validate(source, WORKER);
+  throwAll([...mistakes, ...connectionMistakes(values)].map((mistake) => errorAt(source, mistake)));
+  return { ...(values as WorkerValues), source };
+}
+
+export function draftPipeline(source: Source, keys?: readonly string[]): Draft {
+  const { values, mistakes } = validate(source, PIPELINE, keys);
+  const { timeZone = 'UTC', intervals = 'ansi', start = 'earliest', output = [''] } = values;
+  mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
+
+  const common = values.steps ? placeSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source);
+  const outputs = output.map((item, i): Output => {
+    const own = typeof item === 'string' ? [] : placeSteps(item.steps as Step[], ['output', i, 'steps']);
+    return { topic: typeof item === 'string' ? item : item.topic, steps: [...common, ...own] };
+  });
+  const errors = [
+    ...mistakes.map((mistake) => errorAt(source, mistake)),
+    ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => located(source, error)),
+  ];
+  const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));
+  return { values, errors, logic: values.steps && { timeZone, intervals, functions, outputs } };
+}
+
+function wellFormedSteps({ data, mistakes }: Source): PlacedStep[] {
+  const items: unknown[] = isMap(data) && Array.isArray(data.steps) ? data.steps : [];
+  return items.flatMap((item, i) => {
+    const result = step.safeParse(item);
+    const isWhole = result.success && !mistakes.some(({ place }) => place[0] === 'steps' && place[1] === i);
+    return isWhole ? [{ step: result.data as Step, place: ['steps', i] }] : [];
+  });
+}
+
+function startMistakes(start: string): Mistake[] {
+  const forms = 'earliest, latest, a timestamp such as 2024-03-01 14:30:00, or 13 digits of milliseconds';
+  return parseStart(start, 'UTC') === undefined
+    ? [{ place: ['start'], message: `start is ${quote(start)}, but must be ${forms}` }]
+    : [];
+}
+
+function parseStart(start: string, timeZone: string): Start | undefined {
+  const word = start.toLowerCase();
+  if (word === 'earliest' || word === 'latest') return word;
+  if (/^(\d{12,13}|0)$/.test(start)) return Number(start);
+  const micros = parseInstant(start, timeZone);
+  return micros === undefined ? undefined : Number(floorDivide(micros, 1000));
+}
+
+/** A timestamp with its date in full, in `timeZone` unless it names another. */
+export function parseInstant(text: string, timeZone: string): number | bigint | undefined {
+  const withSeconds = text.trim().replace(/(?<=[T ]\d\d:\d\d)(?=[Z+-])/, ':00');
+  if (!/^\d{4}-\d\d?-\d/.test(withSeconds)) return undefined;
+  try {
+    return parseTimestamp(withSeconds, zoneNamed(timeZone), 0) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,49 @@
+// Which topics a pipeline reads, and that it writes none of them.
+import { createRequire } from 'node:module';
+import type * as Re2 from 're2js';
+import { messageOf } from '../../base/errors';
+import type { PipelineValues } from './definition';
+import type { Mistake } from './source';
+
+export type Input = PipelineValues['input'];
+
+export function matcherOf(input: Input): (topic: string) => boolean {
+  if (Array.isArray(input)) return (topic) => input.includes(topic);
+  // Loaded late, since few pipelines need it.
+  const pattern = (createRequire(__filename)('re2js') as typeof Re2).RE2JS.compile(input.pattern);
+  return (topic) => pattern.matches(topic);
+}
+
+export function deadLetterTopic(onError: PipelineValues['onError'] | undefined): string | undefined {
+  return typeof onError === 'object' ? onError.deadLetter : undefined;
+}
+
+export function topicMistakes({ input = [], output = [], onError }: Partial<PipelineValues>): Mistake[] {
+  let reads: (topic: string) => boolean;
+  try {
+    reads = matcherOf(input);
+  } catch (error) {
+    return [
+      {
+        place: ['input', 'pattern'],
+        message: `input.pattern is not a regular expression: ${messageOf(error)}`,
+      },
+    ];
+  }
+  const dead = deadLetterTopic(onError);
+  const written = [
+    ...output.map((item, i) => ({
+      topic: typeof item === 'string' ? item : item.topic,
+      place: ['output', i],
+    })),
+    ...(dead ? [{ topic: dead, place: ['onError', 'deadLetter'] }] : []),
+  ];
+  return written.flatMap(({ topic, place }, i) => {
+    if (reads(topic))
+      return { place, message: `the topic ${topic} is also an input, so the pipeline would feed itself` };
+    const isRepeat = written.findIndex((other) => other.topic === topic) < i;
+    return isRepeat
+      ? { place, message: `the topic ${topic} is written twice; give each output a topic of its own` }
+      : [];
+  });
+}

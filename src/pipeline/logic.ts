@@ -1,0 +1,47 @@
+// What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
+import type { AvroType } from '../avro/schema';
+import { Problems, type TidemillError } from '../base/errors';
+import { zoneNamed } from '../sql/runtime/zone-names';
+import type { PlacedStep } from '../sql/steps';
+import type { IntervalMode, Settings } from '../sql/typing/settings';
+import { compileTransform, type Transform, type TransformOptions } from './transform';
+import { loadFunctions } from './user-functions';
+
+export interface Output {
+  readonly topic: string;
+  /** The common steps, and then its own. */
+  readonly steps: readonly PlacedStep[];
+}
+
+export interface Logic {
+  readonly timeZone: string;
+  readonly intervals: IntervalMode;
+  /** Absolute paths. */
+  readonly functions: readonly string[];
+  readonly outputs: readonly Output[];
+}
+
+export async function settingsOf({ timeZone, intervals, functions }: Logic): Promise<Settings> {
+  return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
+}
+
+/** One transform for each output, or `Problems` with what is wrong in any of them. */
+export function compileOutputs(
+  outputs: readonly Output[],
+  schema: AvroType,
+  settings: Settings,
+  options?: TransformOptions,
+): Transform[] {
+  const problems: TidemillError[] = [];
+  const transforms = outputs.flatMap(({ steps }) => {
+    try {
+      return [compileTransform(schema, steps, settings, options)];
+    } catch (error) {
+      if (!(error instanceof Problems)) throw error;
+      problems.push(...error.all);
+      return [];
+    }
+  });
+  if (problems.length > 0) throw new Problems(problems);
+  return transforms;
+}

@@ -1,0 +1,140 @@
+// From the settings in a file to what the clients need: certificates read, and tokens to be had.
+import { resolve } from 'node:path';
+import { unescape } from 'node:querystring';
+import { createSecureContext, type ConnectionOptions } from 'node:tls';
+import { FolderStore } from '../avro/registry/folder-store';
+import { givenStore } from '../avro/registry/given-store';
+import { ServerStore } from '../avro/registry/server-store';
+import type { SchemaStore } from '../avro/registry/store';
+import { messageOf, TidemillError, UsageError } from '../base/errors';
+import { basicAuthorization, exchange } from '../base/http';
+import type { Lifetime } from '../base/lifetime';
+import { readText } from '../base/text-file';
+import { Cluster } from '../kafka/cluster';
+import type { Sasl } from '../kafka/config';
+import type { KafkaValues, RegistryValues, TlsValues, TokenValues } from '../pipeline/file/definition';
+import { errorAt, type Source } from '../pipeline/file/source';
+import { parseAddress } from '../pipeline/file/values';
+import type { Place } from '../sql/step-error';
+
+const TOKEN_TIMEOUT_MS = 10_000;
+
+export function connectKafka(
+  { kafka, source }: { kafka: KafkaValues; source: Source },
+  lifetime: Lifetime,
+): Cluster {
+  const { clientId, requestTimeoutMs } = kafka;
+  const brokers = kafka.brokers.map((broker) => parseAddress(broker)!);
+  const tls = kafka.tls
+    ? tlsOptions(kafka.tls === true ? { verify: true } : kafka.tls, source, ['kafka', 'tls'])
+    : undefined;
+  return new Cluster({ brokers, clientId, requestTimeoutMs, tls, sasl: saslOf(kafka, source) }, lifetime);
+}
+
+export function connectRegistry(
+  { registry, source }: { registry: RegistryValues; source: Source },
+  lifetime: Lifetime,
+): SchemaStore {
+  const { folder, schema, url = [] } = registry;
+  if (folder)
+    return blaming(source, ['registry', 'folder'], () => new FolderStore(resolve(source.folder, folder)));
+  if (schema)
+    return blaming(source, ['registry', 'schema'], () => givenStore(resolve(source.folder, schema)));
+  const addresses = url.map((address) => new URL(address));
+  const { username = unescape(addresses[0].username), password = unescape(addresses[0].password) } = registry;
+  const token = tokenSource(registry, source);
+  const basic = username ? async (): Promise<string> => basicAuthorization(username, password) : undefined;
+  return new ServerStore(
+    {
+      ...registry,
+
+      urls: addresses.map(({ origin, pathname }) => origin + pathname.replace(/\/+$/, '')),
+      authorization: token ? async (): Promise<string> => `Bearer ${await token()}` : basic,
+      tls: registry.tls && tlsOptions(registry.tls, source, ['registry', 'tls']),
+    },
+    lifetime,
+  );
+}
+
+function blaming<T>(source: Source, place: Place, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof UsageError) throw errorAt(source, { place, message: error.message }, error.code);
+    throw error;
+  }
+}
+
+function tlsOptions(values: TlsValues, source: Source, place: Place): ConnectionOptions {
+  const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) =>
+    blaming(source, [...place, name], () => {
+      const given = values[name];
+      if (given === undefined || given.includes('-----BEGIN')) return given;
+      // It would be shown as the name of a file that is missing.
+      if (given.length > 500)
+        throw new UsageError('INVALID_PIPELINE', `${name} is neither a path nor PEM text`);
+      const pem = readText(resolve(source.folder, given));
+      if (!pem.includes('-----BEGIN'))
+        throw new UsageError('INVALID_PIPELINE', `${given} is not in PEM form`);
+      return pem;
+    }),
+  );
+  const files = { ca, cert, key, passphrase: values.passphrase };
+  try {
+    createSecureContext(files);
+  } catch (error) {
+    throw errorAt(source, {
+      place,
+      isKey: true,
+      message: `the certificate or its key cannot be used: ${messageOf(error)}`,
+    });
+  }
+  return {
+    ...files,
+    rejectUnauthorized: values.verify,
+    ...(values.serverName && { servername: values.serverName }),
+  };
+}
+
+function saslOf({ sasl }: KafkaValues, source: Source): Sasl | undefined {
+  if (!sasl) return undefined;
+  const { mechanism, username = '', password = '', extensions = {} } = sasl;
+  return mechanism === 'oauthbearer'
+    ? { mechanism, extensions, token: tokenSource(sasl, source)! }
+    : { mechanism, username, password };
+}
+
+function tokenSource(values: TokenValues, source: Source): (() => Promise<string>) | undefined {
+  const { token, tokenFile, tokenUrl } = values;
+  if (token !== undefined) return async () => token.trim();
+  if (tokenFile) return async () => readText(resolve(source.folder, tokenFile)).trim();
+  if (!tokenUrl) return undefined;
+  let held = { token: '', renewAt: 0 };
+  return async () => {
+    if (Date.now() >= held.renewAt) held = await requestToken(tokenUrl, values);
+    return held.token;
+  };
+}
+
+/** OAuth 2's client credentials grant. */
+async function requestToken(
+  url: string,
+  { clientId = '', clientSecret = '', scope }: TokenValues,
+): Promise<{ token: string; renewAt: number }> {
+  const { status, json } = await exchange({
+    url,
+    headers: {
+      authorization: basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret)),
+      'content-type': 'application/x-www-form-urlencoded',
+    },
+    body: new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }).toString(),
+    timeoutMs: TOKEN_TIMEOUT_MS,
+  });
+  if (typeof json.access_token !== 'string')
+    throw new TidemillError(
+      'TOKEN_REFUSED',
+      `${new URL(url).origin} gives no token (HTTP ${status}); check clientId and clientSecret`,
+    );
+  // Renewed at half its life, so that no session starts on one that is about to end.
+  return { token: json.access_token, renewAt: Date.now() + 500 * Number(json.expires_in ?? 60) };
+}

@@ -1,0 +1,30 @@
+import type { Integer } from '../base/integer';
+import type { Header, RecordCursor } from '../kafka/records/reader';
+import type { RecordContext } from '../sql/tree';
+
+/** Whichever record the cursor is at, as expressions see it. */
+export class CursorContext implements RecordContext {
+  topic = '';
+  partition = 0;
+
+  constructor(
+    private readonly cursor: RecordCursor,
+    readonly now: Integer,
+  ) {}
+
+  get offset(): number {
+    return this.cursor.offset;
+  }
+
+  get timestamp(): number {
+    return this.cursor.timestamp;
+  }
+
+  key(): Buffer | null {
+    return this.cursor.key();
+  }
+
+  headers(): Header[] {
+    return this.cursor.headers();
+  }
+}

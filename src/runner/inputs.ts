@@ -1,0 +1,53 @@
+// Which topics a pipeline reads, and where its group starts in them.
+import { UsageError } from '../base/errors';
+import type { Cluster } from '../kafka/cluster';
+import { hasCode } from '../kafka/errors';
+import { OUTSIDER, type GroupOffsets } from '../kafka/group/offsets';
+import { findOffsets } from '../kafka/topics';
+import { didYouMean, nearest } from '../base/suggest';
+import type { Start } from '../pipeline/file/load';
+import { errorAt, type Source } from '../pipeline/file/source';
+import { matcherOf, type Input } from '../pipeline/file/topics';
+
+/** A topic that was created a moment ago may not have reached this broker yet. */
+const [LOOKS, PAUSE_MS] = [10, 200];
+
+/** Those that exist now. The cluster watches them from here on. */
+export async function findInputs(cluster: Cluster, input: Input): Promise<string[]> {
+  const topics = Array.isArray(input)
+    ? [...new Set(input)]
+    : (await cluster.listTopics()).filter(matcherOf(input));
+  await cluster.watch(topics);
+  return topics.filter((topic) => cluster.partitionCount(topic) > 0);
+}
+
+/** Throws if a topic that is named does not exist. */
+export async function requireInputs(cluster: Cluster, input: Input, source: Source): Promise<string[]> {
+  for (let look = 1; ; look++) {
+    const topics = await findInputs(cluster, input);
+    const missing = Array.isArray(input) ? input.find((topic) => !topics.includes(topic)) : undefined;
+    if (missing === undefined) return topics;
+    if (look === LOOKS) throw await missingTopic(cluster, missing, source);
+    await cluster.lifetime.sleep(PAUSE_MS);
+  }
+}
+
+async function missingTopic(cluster: Cluster, topic: string, source: Source): Promise<UsageError> {
+  const message = `there is no topic ${topic}.${didYouMean(nearest(topic, await cluster.listTopics()))}`;
+  return errorAt(source, { place: ['input'], message }, 'UNKNOWN_TOPIC');
+}
+
+/** Only for a group with no offsets at all. A partition or topic that turns up later is read from its beginning. */
+export async function commitStart(
+  cluster: Cluster,
+  offsets: GroupOffsets,
+  topics: readonly string[],
+  start: Start,
+): Promise<void> {
+  if (start === 'earliest' || (await offsets.read('all')).length > 0) return;
+  const positions = await findOffsets(cluster, cluster.partitionsOf(topics), start);
+  await offsets.commit(OUTSIDER, positions).catch((error) => {
+    // Another copy has joined the group, and so has done this before.
+    if (!hasCode(error, 'UNKNOWN_MEMBER_ID', 'REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION')) throw error;
+  });
+}

@@ -1,0 +1,207 @@
+// The hot path: every record of one task, from input batches to output batches.
+import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaKey } from '../../avro/framing';
+import type { ByteReader } from '../../base/byte-reader';
+import { DataError, failData } from '../../base/errors';
+import { asBuffer } from '../../base/slabs';
+import { writeHeaders, type BatchBuilder } from '../../kafka/records/builder';
+import { RecordCursor } from '../../kafka/records/reader';
+import { CursorContext } from '../cursor-context';
+import type { Counts, Outcome, RecordFailure, Stop, StopReason, Task, TaskPiece } from '../task';
+import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
+import { writeDeadLetter } from './dead-letters';
+import { Outlet, Shelf } from './outlet';
+
+/** However much its input expands, a task stops here, and the rest becomes a new one. */
+const MAX_OUTPUT_BYTES = 2 ** 23;
+const MAX_FAILURES_SHOWN = 10;
+const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);
+
+export class RecordLoop {
+  private readonly cursor: RecordCursor;
+  private readonly context: CursorContext;
+  private readonly shelf: Shelf;
+  private readonly outlets: Outlet[];
+  private readonly deadLetters?: Outlet;
+  private readonly readPrefix: (reader: ByteReader) => SchemaKey;
+  private readonly nowMs: number;
+  private readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
+  private readonly failures: RecordFailure[] = [];
+  private outputBytes = 0;
+  private key: SchemaKey | undefined = undefined;
+  private plan: CompiledPlan | undefined = undefined;
+  private hasSchemaHeader = false;
+
+  constructor(
+    private readonly compiled: CompiledJob,
+    private readonly task: Task,
+  ) {
+    const { framing, compression, onError } = compiled.job;
+    this.cursor = new RecordCursor(asBuffer(task.frame));
+    this.context = new CursorContext(this.cursor, task.now);
+    this.shelf = new Shelf(asBuffer(task.space));
+    this.nowMs = Number(task.now) / 1000;
+    this.outlets = task.routes.map((route, i) => new Outlet(route, i, this.shelf, compression, this.nowMs));
+    this.deadLetters = onError === 'dead-letter' ? this.outlets.pop() : undefined;
+    this.readPrefix = prefixReader(framing);
+  }
+
+  run(): Outcome {
+    const started = performance.now();
+    const { cursor, counts, failures } = this;
+    const all = this.deadLetters ? [...this.outlets, this.deadLetters] : this.outlets;
+    let stop: Stop | undefined;
+    for (const [index, piece] of this.task.pieces.entries()) {
+      for (const outlet of all) outlet.openPiece(piece);
+      stop = this.readPiece(piece, index);
+      if (stop) break;
+    }
+    for (const outlet of all) outlet.close();
+    const busyMs = performance.now() - started;
+    return { batches: this.shelf.batches, counts, failures, bytesRead: cursor.bytesRead, busyMs, stop };
+  }
+
+  private readPiece(piece: TaskPiece, index: number): Stop | undefined {
+    const { cursor, context } = this;
+    if (piece.topic !== context.topic) this.key = undefined;
+    context.topic = piece.topic;
+    context.partition = piece.partition;
+    cursor.open(piece);
+    try {
+      const reason = this.readRecords();
+      return reason && { ...reason, piece: index, offset: cursor.offset };
+    } catch (error) {
+      // What records a damaged batch held cannot be known, so no policy can deal with them.
+      if (!(error instanceof DataError)) throw error;
+      const offset = cursor.offset + 1;
+      const failure = {
+        ...this.failureOf(error),
+        offset,
+        message: `its batch cannot be read: ${error.message}`,
+      };
+      return { reason: 'failed', failure, piece: index, offset };
+    }
+  }
+
+  private readRecords(): StopReason | undefined {
+    const { cursor, counts } = this;
+    while (cursor.next()) {
+      if (this.outputBytes > MAX_OUTPUT_BYTES) return { reason: 'full' };
+      try {
+        if (cursor.valueLength < 0) this.stageTombstone();
+        else if (!this.stageResults()) return { reason: 'needs-plan', key: this.key! };
+        this.keepStaged();
+      } catch (error) {
+        if (!(error instanceof DataError)) throw error;
+        const failure = this.setAside(this.failureOf(error));
+        if (failure) return { reason: 'failed', failure };
+      }
+      counts.read++;
+    }
+    return undefined;
+  }
+
+  /** False if there is no plan yet for the record's schema. */
+  private stageResults(): boolean {
+    const { cursor, outlets } = this;
+    const { reader } = cursor;
+    const header = cursor.hasHeaders ? cursor.lastHeader(SCHEMA_ID_NAME) : undefined;
+    this.hasSchemaHeader = header !== undefined;
+    reader.at = cursor.valueEnd - cursor.valueLength;
+    reader.end = cursor.valueEnd;
+    const key =
+      header && this.compiled.job.framing === 'confluent' ? keyInHeader(header) : this.readPrefix(reader);
+    if (key !== this.key) {
+      this.key = key;
+      this.plan = this.compiled.planFor(this.context.topic, key, this.nowMs);
+    }
+    const { plan } = this;
+    if (!plan) return false;
+    if (plan.failure) failData(plan.failure.code, plan.failure.message);
+    const body = reader.at;
+    for (let i = 0; i < outlets.length; i++)
+      outlets[i].staged = this.stage(outlets[i], plan.outputs[i], body);
+    return true;
+  }
+
+  /** Undefined where the record is filtered out. */
+  private stage(
+    outlet: Outlet,
+    { run, prefix, header }: CompiledOutput,
+    body: number,
+  ): BatchBuilder | undefined {
+    const { cursor } = this;
+    const { reader } = cursor;
+    const builder = outlet.builderFor(cursor);
+    const { writer } = builder;
+    do {
+      builder.begin(cursor.timestamp, outlet.recordLength);
+      writer.copy(reader, cursor.start, cursor.keyEnd);
+      builder.beginValue(outlet.valueLength);
+      const prefixAt = writer.skip(prefix.length);
+      for (let i = 0; i < prefix.length; i++) writer.bytes[prefixAt + i] = prefix[i];
+      reader.at = body;
+      if (!run(reader, writer, this.context)) return undefined;
+      outlet.valueLength = builder.endValue();
+      // The input's schema id would be believed over the output's prefix.
+      if (header || this.hasSchemaHeader)
+        writeHeaders(writer, header ? [[SCHEMA_ID_HEADER, header]] : [], cursor, SCHEMA_ID_NAME);
+      else writer.copy(reader, cursor.valueEnd, cursor.end);
+      outlet.recordLength = builder.end();
+    } while (!outlet.fits(builder));
+    outlet.checkKey(cursor);
+    outlet.checkTimestamp(cursor);
+    return builder;
+  }
+
+  private stageTombstone(): void {
+    const { cursor } = this;
+    for (const outlet of this.outlets) {
+      outlet.checkKey(cursor);
+      outlet.checkTimestamp(cursor);
+      const builder = (outlet.staged = outlet.builderFor(cursor));
+      do {
+        builder.begin(cursor.timestamp, cursor.end - cursor.start);
+        builder.writer.copy(cursor.reader, cursor.start, cursor.end);
+        outlet.recordLength = builder.end();
+      } while (!outlet.fits(builder));
+    }
+  }
+
+  /** Only when every output has its result, so that a record reaches all of them or none. */
+  private keepStaged(): void {
+    const { outlets, counts } = this;
+    const before = counts.written;
+    for (let i = 0; i < outlets.length; i++) {
+      const { staged, recordLength } = outlets[i];
+      if (!staged) continue;
+      staged.keep();
+      counts.written++;
+      this.outputBytes += recordLength;
+    }
+    if (counts.written === before) counts.filtered++;
+  }
+
+  /** Returns the failure if it must stop the job. */
+  private setAside(failure: RecordFailure): RecordFailure | undefined {
+    const { onError, name } = this.compiled.job;
+    if (onError === 'fail') return failure;
+    try {
+      if (this.deadLetters) this.outputBytes += writeDeadLetter(this.deadLetters, this.cursor, failure, name);
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+      return {
+        ...failure,
+        message: `${failure.message}; it cannot be dead-lettered either: ${error.message}`,
+      };
+    }
+    if (this.counts.failed++ < MAX_FAILURES_SHOWN) this.failures.push(failure);
+    return undefined;
+  }
+
+  private failureOf({ code, message }: DataError): RecordFailure {
+    const { topic, partition, offset } = this.context;
+
+    const schema = code === 'MALFORMED_RECORD' && this.plan ? ` (read as ${this.plan.schemaName})` : '';
+    return { code, message: message + schema, topic, partition, offset };
+  }
+}

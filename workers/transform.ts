@@ -1,0 +1,10 @@
+// The entry point of each thread in the pool.
+import type { Outcome, Task } from '../src/runner/task';
+import { compiledJob } from '../src/runner/thread/compiled-job';
+import { RecordLoop } from '../src/runner/thread/record-loop';
+
+export async function transform(task: Task): Promise<Outcome> {
+  const job = await compiledJob(task.job);
+  job.learn(task.plans);
+  return new RecordLoop(job, task).run();
+}
