@@ -1,0 +1,88 @@
+// What is measured besides throughput.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { kafkaStreams, tidemill, type Contender } from './contenders';
+import { measure, median, medians, usageOf } from './measure';
+import { ORDERS } from './shapes';
+import type { Track } from './track';
+
+const STEADY_RATE = 5000;
+const STEADY_SECONDS = 60;
+const IDLE_SECONDS = 30;
+
+/** Starts a contender on an empty input, and hands it over once it has done its first record. */
+async function onLiveInput<T>(
+  track: Track,
+  contender: Contender,
+  work: (live: { child; feed }) => Promise<T>,
+) {
+  const [input, output] = [await track.newTopic(ORDERS.partitions), await track.newTopic(ORDERS.partitions)];
+  const id = await track.register(input, ORDERS.schema);
+  const child = contender(track, ORDERS, input, output, { 'producer.linger.ms': 0 });
+  const feed = (count: number) =>
+    track
+      .java(['Tools', 'latency', input, JSON.stringify(ORDERS.schema), id, count, STEADY_RATE, output], {
+        'linger.ms': 0,
+      })
+      .succeeded();
+  const result = await work({ child, feed });
+  await child.kill();
+  await Promise.all([track.remove(input), track.remove(output)]);
+  return result;
+}
+
+export async function latency(track: Track, runs: number) {
+  const results = { Tidemill: [], 'Kafka Streams': [] };
+  for (let run = 0; run < runs; run++) {
+    for (const [name, contender] of Object.entries({ Tidemill: tidemill, 'Kafka Streams': kafkaStreams })) {
+      const printed = await onLiveInput<string>(track, contender, ({ feed }) =>
+        feed(STEADY_RATE * STEADY_SECONDS),
+      );
+      const [p50, p99] = printed.split(' ').map(Number);
+      results[name].push({ p50, p99 });
+    }
+  }
+  const lines = Object.entries(results).map(([name, all]) => {
+    const { p50, p99 } = medians<{ p50: number; p99: number }>(all);
+    return `${name} p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`;
+  });
+  return `From produce to consume at ${STEADY_RATE} records/s: ${lines.join('; ')}`;
+}
+
+export function idle(track: Track) {
+  return onLiveInput(track, tidemill, async ({ child, feed }) => {
+    await feed(STEADY_RATE);
+    const before = usageOf(child).cpuSeconds;
+    await sleep(IDLE_SECONDS * 1000);
+    return `Idle: ${(((usageOf(child).cpuSeconds - before) / IDLE_SECONDS) * 100).toFixed(2)}% of a core`;
+  });
+}
+
+export async function memory(track: Track, _runs: number, scale: number) {
+  const shape = { ...ORDERS, records: Math.round(ORDERS.records * 10 * scale) };
+  const [input, output] = [await track.inputFor(shape), await track.newTopic(shape.partitions)];
+  const child = tidemill(track, shape, input, output);
+  const { peakMegabytes } = await measure(track, child, output, shape.records);
+  await child.kill();
+  await track.remove(output);
+  return `Peak memory over ${shape.records.toLocaleString('en-US')} orders: ${Math.round(peakMegabytes)} MB`;
+}
+
+export async function compileTime() {
+  const { compile } = await import('../dist/src/index.js');
+  const timeFor = (columns: number) => {
+    const names = Array.from({ length: columns }, (_, i) => `c${i}`);
+    const schema = {
+      type: 'record',
+      name: 'Wide',
+      fields: names.map((name) => ({ name, type: { type: 'int', logicalType: 'date' } })),
+    };
+    const started = performance.now();
+    compile(`SELECT ${names.map((name, i) => `date_add(${name}, ${i}) AS ${name}`).join(', ')}`, { schema });
+    return performance.now() - started;
+  };
+  timeFor(1000);
+  const times = [125, 250, 500, 1000].map(
+    (columns) => `${columns} in ${median([1, 2, 3, 4, 5].map(() => timeFor(columns))).toFixed(0)} ms`,
+  );
+  return `Computed columns compiled: ${times.join(', ')}`;
+}
