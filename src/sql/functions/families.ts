@@ -1,9 +1,5 @@
-import { arithmetic } from './arithmetic';
-import { clock } from './clock';
-import { comparisons } from './comparisons';
-import { dateArithmetic } from './date-arithmetic';
 import type { FunctionFamily } from './definition';
-import { logic } from './logic';
+import { EVERYDAY_FAMILIES } from './everyday';
+import { TIME_FAMILIES } from './time';
 
-/** In the order of the reference page. */
-export const FAMILIES: readonly FunctionFamily[] = [dateArithmetic, clock, arithmetic, comparisons, logic];
+export const FAMILIES: readonly FunctionFamily[] = [...TIME_FAMILIES, ...EVERYDAY_FAMILIES];

@@ -1,12 +1,12 @@
 // An interval times a number, and divided by one.
-import { failData } from '../../base/errors';
-import { divideRounding, fromWholeDouble, multiply, powerOfTen, type Integer } from '../../base/integer';
-import { divideInterval, intervalDividedByZero, multiplyInterval } from '../runtime/calendar-intervals';
-import { checkedInt, checkedLong } from '../runtime/overflow';
-import { call, type Expr } from '../tree';
-import { DAY_TIME, DOUBLE, isFloating, YEAR_MONTH, type SqlType } from '../types';
-import { fit, NUMBER } from '../typing/parameters';
-import type { Settings } from '../typing/settings';
+import { failData } from '../../../base/errors';
+import { divideRounding, fromWholeDouble, multiply, powerOfTen, type Integer } from '../../../base/integer';
+import { divideInterval, intervalDividedByZero, multiplyInterval } from '../../runtime/calendar-intervals';
+import { checkedInt, checkedLong } from '../../runtime/overflow';
+import { call, type Expr } from '../../tree';
+import { DAY_TIME, DOUBLE, isFloating, YEAR_MONTH, type SqlType } from '../../types';
+import { fit, NUMBER } from '../../typing/parameters';
+import type { Settings } from '../../typing/settings';
 
 /** Undefined where `by` is no number. */
 export function scaleInterval(

@@ -1,17 +1,17 @@
-import { quote } from '../../base/errors';
-import { divide, fitsInt, fitsLong, multiply, subtract, type Integer } from '../../base/integer';
-import { didYouMean, nearest } from '../../base/suggest';
-import { SqlError } from '../errors';
-import { dayOfMonthOf, lastDayOfMonth, monthIndexOf, plusMonths } from '../runtime/calendar';
-import { INTERVAL_UNITS } from '../runtime/interval-text';
-import { checkedInt, checkedLong } from '../runtime/overflow';
-import * as timestamps from '../runtime/timestamps';
-import { SECONDS_PER_DAY, type Zone } from '../runtime/zone';
-import { call, type Expr } from '../tree';
-import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, SMALLINT, STRING, TIMESTAMP, TINYINT } from '../types';
-import { ANY_TIMESTAMP, oneOf, type TypeFamily } from '../typing/parameters';
-import { zoneOf } from '../typing/settings';
-import { constantValue, type FunctionFamily } from './definition';
+import { quote } from '../../../base/errors';
+import { divide, fitsInt, fitsLong, multiply, subtract, type Integer } from '../../../base/integer';
+import { didYouMean, nearest } from '../../../base/suggest';
+import { SqlError } from '../../errors';
+import { dayOfMonthOf, lastDayOfMonth, monthIndexOf, plusMonths } from '../../runtime/calendar';
+import { INTERVAL_UNITS } from '../../runtime/interval-text';
+import { checkedInt, checkedLong } from '../../runtime/overflow';
+import * as timestamps from '../../runtime/timestamps';
+import { SECONDS_PER_DAY, type Zone } from '../../runtime/zone';
+import { call, type Expr } from '../../tree';
+import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, SMALLINT, STRING, TIMESTAMP, TINYINT } from '../../types';
+import { ANY_TIMESTAMP, oneOf, type TypeFamily } from '../../typing/parameters';
+import { zoneOf } from '../../typing/settings';
+import { constantValue, type FunctionFamily } from '../definition';
 
 /** A bigint is refused, though a string is cast. */
 export const DAY_COUNT: TypeFamily = { ...oneOf(INT, SMALLINT, TINYINT), fallbacks: [INT], narrows: false };

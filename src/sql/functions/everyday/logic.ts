@@ -1,7 +1,7 @@
-import { and, caseOf, constant, isNull, not, or, type Expr } from '../tree';
-import { BOOLEAN } from '../types';
-import { ANY } from '../typing/parameters';
-import type { FunctionDefinition, FunctionFamily } from './definition';
+import { and, caseOf, constant, isNull, not, or, type Expr } from '../../tree';
+import { BOOLEAN } from '../../types';
+import { ANY } from '../../typing/parameters';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
 
 function isTrue(value: Expr): Expr {
   return caseOf([{ when: value, then: constant(BOOLEAN, true) }], constant(BOOLEAN, false));

@@ -1,16 +1,16 @@
 // What + and - mean where a date, a timestamp or an interval takes part.
-import { add, divide, multiply, negate, subtract, type Integer } from '../../base/integer';
-import * as calendar from '../runtime/calendar-intervals';
-import { checkedInt, checkedLong } from '../runtime/overflow';
-import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../runtime/timestamps';
-import { call, type Expr } from '../tree';
-import * as types from '../types';
-import type { CalendarInterval } from '../types';
-import { cast } from '../typing/cast';
-import { unifyOperands } from '../typing/common-type';
-import { asCalendarInterval } from '../typing/literals';
-import { ANY_TIMESTAMP, fit } from '../typing/parameters';
-import { zoneOf, type Settings } from '../typing/settings';
+import { add, divide, multiply, negate, subtract, type Integer } from '../../../base/integer';
+import * as calendar from '../../runtime/calendar-intervals';
+import { checkedInt, checkedLong } from '../../runtime/overflow';
+import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../../runtime/timestamps';
+import { call, type Expr } from '../../tree';
+import * as types from '../../types';
+import type { CalendarInterval } from '../../types';
+import { cast } from '../../typing/cast';
+import { unifyOperands } from '../../typing/common-type';
+import { asCalendarInterval } from '../../typing/literals';
+import { ANY_TIMESTAMP, fit } from '../../typing/parameters';
+import { zoneOf, type Settings } from '../../typing/settings';
 import { addDays, addMonths, DAY_COUNT, subtractDays } from './date-arithmetic';
 
 const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';

@@ -1,14 +1,14 @@
-import { abs, negate, type Integer } from '../../base/integer';
-import { checkedIntegral } from '../runtime/overflow';
-import { call, caseOf, orNull, type Expr } from '../tree';
-import { BOOLEAN, isDatetime, isFloating, isIntegral, isInterval } from '../types';
-import { operandMismatch } from '../typing/common-type';
-import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../typing/parameters';
-import type { Settings } from '../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from './definition';
-import { scaleInterval } from './interval-scaling';
+import { abs, negate, type Integer } from '../../../base/integer';
+import { checkedIntegral } from '../../runtime/overflow';
+import { call, caseOf, orNull, type Expr } from '../../tree';
+import { BOOLEAN, isDatetime, isFloating, isIntegral, isInterval } from '../../types';
+import { operandMismatch } from '../../typing/common-type';
+import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../../typing/parameters';
+import type { Settings } from '../../typing/settings';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
+import { scaleInterval } from '../time/interval-scaling';
 import * as numbers from './number-operators';
-import { addTimes, negateInterval, subtractTimes } from './time-operators';
+import { addTimes, negateInterval, subtractTimes } from '../time/time-operators';
 
 type Build = (args: readonly Expr[], settings: Settings) => Expr;
 type Resolve = (left: Expr, right: Expr, settings: Settings) => Expr | undefined;

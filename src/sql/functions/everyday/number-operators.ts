@@ -1,15 +1,15 @@
 // The arithmetic operators on numbers: Spark's result types, and its errors in ANSI mode.
-import { failData } from '../../base/errors';
-import * as integers from '../../base/integer';
-import type { Integer } from '../../base/integer';
-import { fitDecimal, rescale } from '../runtime/decimals';
-import { checkedIntegral, checkedLong } from '../runtime/overflow';
-import { call, type Expr } from '../tree';
-import * as types from '../types';
-import type { DecimalType, IntegralType } from '../types';
-import { cast } from '../typing/cast';
-import { decimalTypeOf, widerType } from '../typing/common-type';
-import type { Settings } from '../typing/settings';
+import { failData } from '../../../base/errors';
+import * as integers from '../../../base/integer';
+import type { Integer } from '../../../base/integer';
+import { fitDecimal, rescale } from '../../runtime/decimals';
+import { checkedIntegral, checkedLong } from '../../runtime/overflow';
+import { call, type Expr } from '../../tree';
+import * as types from '../../types';
+import type { DecimalType, IntegralType } from '../../types';
+import { cast } from '../../typing/cast';
+import { decimalTypeOf, widerType } from '../../typing/common-type';
+import type { Settings } from '../../typing/settings';
 
 type Operation<T> = (a: T, b: T) => T;
 

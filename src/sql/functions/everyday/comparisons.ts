@@ -1,11 +1,11 @@
-import { SqlError } from '../errors';
-import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../runtime/ordering';
-import { and, call, caseOf, constant, isNull, not, or, type Expr } from '../tree';
-import { BOOLEAN, typeName, type SqlType, type Value } from '../types';
-import { operandMismatch, unify, unifyOperands } from '../typing/common-type';
-import { ANY } from '../typing/parameters';
-import type { Settings } from '../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from './definition';
+import { SqlError } from '../../errors';
+import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../../runtime/ordering';
+import { and, call, caseOf, constant, isNull, not, or, type Expr } from '../../tree';
+import { BOOLEAN, typeName, type SqlType, type Value } from '../../types';
+import { operandMismatch, unify, unifyOperands } from '../../typing/common-type';
+import { ANY } from '../../typing/parameters';
+import type { Settings } from '../../typing/settings';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
 
 /** Each works on two numbers, and so also on a comparator's result and zero. */
 const TESTS = {

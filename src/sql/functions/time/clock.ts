@@ -1,7 +1,7 @@
-import { constant, NOW } from '../tree';
-import { DATE, STRING, TIMESTAMP_NTZ } from '../types';
-import { cast } from '../typing/cast';
-import type { FunctionFamily } from './definition';
+import { constant, NOW } from '../../tree';
+import { DATE, STRING, TIMESTAMP_NTZ } from '../../types';
+import { cast } from '../../typing/cast';
+import type { FunctionFamily } from '../definition';
 
 export const clock: FunctionFamily = {
   title: 'The clock',
