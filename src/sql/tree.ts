@@ -123,7 +123,10 @@ export function call(type: SqlType, helper: Helper, args: readonly Expr[], rule:
 
 export function isNull(value: Expr): Expr {
   if (value.kind === 'failure') return { ...value, type: BOOLEAN };
-  if (value.kind === 'constant' || !value.nullable) return constant(BOOLEAN, isNullConstant(value));
+  // A call that is never null can still fail, as the cast does in `CAST(text AS INT) IS NOT NULL`.
+  const mayFail = (value.kind === 'named' ? value.value : value).kind === 'call';
+  if (value.kind === 'constant' || !(value.nullable || mayFail))
+    return constant(BOOLEAN, isNullConstant(value));
   if (value.kind === 'struct') return value.nullIf!;
   return { kind: 'is-null', type: BOOLEAN, nullable: false, value };
 }

@@ -165,18 +165,28 @@ export function typeName(root: SqlType): string {
 
 /** Nullability inside nested types is not compared. */
 export function sameType(a: SqlType, b: SqlType): boolean {
-  return alike(a, b, false, []);
+  return alike(a, b, 'names', []);
+}
+
+/** The same type, but for the names of fields. */
+export function sameShape(a: SqlType, b: SqlType): boolean {
+  return alike(a, b, 'shape', []);
 }
 
 /** Whether `other` is the same type, with no null inside it that `type` lacks. */
 export function holdsAll(type: SqlType, other: SqlType): boolean {
-  return alike(type, other, true, []);
+  return alike(type, other, 'names and nulls', []);
 }
 
-function alike(a: SqlType, b: SqlType, mindNulls: boolean, assumed: [SqlType, SqlType][]): boolean {
+function alike(
+  a: SqlType,
+  b: SqlType,
+  minding: 'shape' | 'names' | 'names and nulls',
+  assumed: [SqlType, SqlType][],
+): boolean {
   if (a === b) return true;
   const inner = (x: SqlType, xHasNull: boolean, y: SqlType, yHasNull: boolean): boolean =>
-    (!mindNulls || xHasNull || !yHasNull) && alike(x, y, mindNulls, assumed);
+    (minding !== 'names and nulls' || xHasNull || !yHasNull) && alike(x, y, minding, assumed);
   if (a.kind === 'array' && b.kind === 'array')
     return inner(a.element, a.containsNull, b.element, b.containsNull);
   if (a.kind === 'map' && b.kind === 'map') {
@@ -189,7 +199,9 @@ function alike(a: SqlType, b: SqlType, mindNulls: boolean, assumed: [SqlType, Sq
     a.fields.length === b.fields.length &&
     a.fields.every(({ name, type, nullable }, i) => {
       const other = b.fields[i];
-      return name === other.name && inner(type, nullable, other.type, other.nullable);
+      return (
+        (minding === 'shape' || name === other.name) && inner(type, nullable, other.type, other.nullable)
+      );
     })
   );
 }

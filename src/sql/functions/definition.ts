@@ -1,3 +1,4 @@
+import { remember } from '../../base/collections';
 import { SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
 import type { SqlType, Value } from '../types';
@@ -46,4 +47,19 @@ export function constantValue(arg: Expr, what: string, code = 'DATATYPE_MISMATCH
   if (arg.kind === 'constant') return arg.value;
   if (arg.kind === 'failure') throw arg.error;
   throw new SqlError(code, `${what} must be a constant`);
+}
+
+const REMEMBERED_TEXTS = 16;
+
+/**
+ * For a string argument that must be parsed, such as a pattern. A constant is parsed once, at compile
+ * time, where a bad one is refused. Of other values the last few are remembered.
+ */
+export function parsing<T>(arg: Expr, parse: (text: string) => T): (text: string) => T {
+  if (arg.kind === 'constant' && arg.value !== null) {
+    const parsed = parse(arg.value as string);
+    return () => parsed;
+  }
+  const recent = new Map<string, T>();
+  return (text) => recent.get(text) ?? remember(recent, text, parse(text), REMEMBERED_TEXTS);
 }

@@ -7,6 +7,7 @@ import type { Settings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import type { FunctionDefinition } from './definition';
 import { FAMILIES } from './families';
+import { whyLeftOut } from './left-out';
 
 const BY_NAME = new Map(
   FAMILIES.flatMap(({ functions }) =>
@@ -23,6 +24,9 @@ export function isBuiltIn(name: string): boolean {
 export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
   const definition = BY_NAME.get(name) ?? functions?.get(name);
   if (definition) return definition;
+  const reason = whyLeftOut(name);
+  if (reason)
+    throw new SqlError('UNSUPPORTED_FEATURE', `Spark's function ${name} is not supported: ${reason}`);
   const known = [...BY_NAME.keys(), ...(functions?.keys() ?? [])].filter((other) => /^\w+$/.test(other));
   throw new SqlError(
     'UNRESOLVED_ROUTINE',

@@ -29,9 +29,16 @@ import {
   type YearMonthType,
 } from '../types';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
-import { decimalOfDouble, decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
+import {
+  decimalOfDouble,
+  decimalToDouble,
+  fitDecimal,
+  nearestFloat,
+  parseDecimal,
+  rescale,
+} from './decimals';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
-import { parseDouble, parseWhole, trimBlanks } from './number-text';
+import { parseDouble, parseWhole, trimAsJava, trimBlanks, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
 import { dateOf, fromLocal, MICROS_PER_SECOND, secondsOf, startOfDate, toLocal } from './timestamps';
 import { valueText } from './value-text';
@@ -52,10 +59,8 @@ export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Convert
       return isNumeric(from) ? (value: Integer) => value !== 0 : undefined;
     case 'double':
       return toDouble(from);
-    case 'float': {
-      const widen = toDouble(from);
-      return widen && ((value: never) => Math.fround(widen(value)));
-    }
+    case 'float':
+      return toFloat(from);
     case 'decimal':
       return toDecimal(from, to);
     case 'date':
@@ -110,7 +115,9 @@ function parserFor(to: SqlType, zone: Zone): Converter<string> | undefined {
     case 'float':
       return (text) => {
         const value = parseDouble(text);
-        return value === null ? null : Math.fround(value);
+        return value === null
+          ? null
+          : nearestFloat(value, () => parseDecimal(trimBlanks(text).replace(/[df]$/i, '')));
       };
     case 'decimal':
       return (text) => textToDecimal(text, to);
@@ -137,8 +144,9 @@ function parseCalendarInterval(text: string): Value {
 }
 
 function textToDecimal(text: string, to: DecimalType): Integer | null {
-  const parsed = parseDecimal(trimBlanks(text));
+  const parsed = parseDecimal(trimAsJava(text)) ?? parseDecimal(withAsciiDigits(trimAsJava(text)));
   if (!parsed) return null;
+  if (parsed.unscaled === 0) return 0;
   const wholeDigits = parsed.digits - parsed.scale;
   if (wholeDigits > MAX_PRECISION) {
     failData('NUMERIC_OUT_OF_SUPPORTED_RANGE', `${quote(text)} has more than ${MAX_PRECISION} digits`);
@@ -168,6 +176,14 @@ function toDouble(from: SqlType): ((value: never) => number) | undefined {
   if (isIntegral(from) || from.kind === 'boolean') return (value: Integer | boolean) => Number(value) + 0;
   if (from.kind === 'decimal') return (value: Integer) => decimalToDouble(value, from.scale);
   return from.kind === 'timestamp' ? (value: Integer) => Number(value) / MICROS_PER_SECOND + 0 : undefined;
+}
+
+function toFloat(from: SqlType): Converter | undefined {
+  const widen = toDouble(from);
+  if (!widen) return undefined;
+  if (from.kind !== 'bigint' && from.kind !== 'decimal') return (value: never) => Math.fround(widen(value));
+  const scale = from.kind === 'decimal' ? from.scale : 0;
+  return (unscaled: never) => nearestFloat(widen(unscaled), () => ({ unscaled, scale }));
 }
 
 function toDecimal(from: SqlType, to: DecimalType): Converter | undefined {

@@ -10,6 +10,7 @@ import {
   type Rounding,
 } from '../../base/integer';
 import { typeName, type DecimalType } from '../types';
+import { binaryOf, digitsOf } from './java-digits';
 
 export function rescale(
   unscaled: Integer,
@@ -65,7 +66,32 @@ export function parseDecimal(text: string): ScaledDecimal | null {
   return { unscaled: parseInteger(sign + kept), scale, digits: kept.length };
 }
 
-/** By the double's shortest text, as Spark converts it. The double must be finite. */
+/** By the digits that Java prints for the double, as Spark converts it. The double must be finite. */
 export function decimalOfDouble(value: number): ScaledDecimal {
-  return parseDecimal(String(value))!;
+  if (value === 0) return { unscaled: 0, scale: 0, digits: 1 };
+  const { digits, exponent } = digitsOf(Math.abs(value));
+  const unscaled = parseInteger(value < 0 ? `-${digits}` : digits);
+  return { unscaled, scale: digits.length - 1 - exponent, digits: digits.length };
+}
+
+/** The float nearest to `value`, given the double nearest to it. Rounding twice can go wrong at a tie. */
+export function nearestFloat(
+  double: number,
+  exact: () => Pick<ScaledDecimal, 'unscaled' | 'scale'> | null,
+): number {
+  const float = Math.fround(double);
+  const other = 2 * double - float;
+  const isTie = Number.isFinite(other) && other !== float && Math.fround(other) === other;
+  const value = isTie ? exact() : null;
+  if (!value) return float;
+  const excess = compareWithDouble(value.unscaled, value.scale, double);
+  return excess === 0 || excess > 0 === Math.abs(float) > Math.abs(other) ? float : other;
+}
+
+/** The sign of the difference between the two magnitudes, exactly. */
+export function compareWithDouble(unscaled: Integer, scale: number, double: number): number {
+  const { mantissa, power } = binaryOf(Math.abs(double));
+  const scaled = (value: bigint, tens: number, twos: number): bigint =>
+    (value * 10n ** BigInt(Math.max(tens, 0))) << BigInt(Math.max(twos, 0));
+  return Math.sign(Number(scaled(BigInt(abs(unscaled)), -scale, -power) - scaled(mantissa, scale, power)));
 }

@@ -1,41 +1,56 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
+import { digitsOf } from './java-digits';
 
 export function doubleText(value: number): string {
-  return javaNotation(value, () => value.toExponential());
+  const magnitude = Math.abs(value);
+  if (magnitude < 1e-3 || magnitude >= 1e7) return javaNotation(value, false);
+  return Number.isInteger(value) ? `${value}.0` : String(value);
 }
 
 export function floatText(value: number): string {
-  return javaNotation(value, () => {
-    let digits = 1;
-    while (Math.fround(Number(value.toExponential(digits))) !== value) digits++;
-    return Number(value.toExponential(digits)).toExponential();
-  });
+  return javaNotation(value, true);
 }
 
-function javaNotation(value: number, shortest: () => string): string {
+function javaNotation(value: number, isFloat: boolean): string {
   if (!Number.isFinite(value)) return String(value);
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
-  const exponential = shortest();
-  if (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7) {
-    const plain = String(Number(exponential));
-    return plain.includes('.') ? plain : `${plain}.0`;
-  }
-  // Java prints two digits at least, and picks the closest two.
-  return (exponential.includes('.') ? exponential : value.toExponential(1)).replace(/e\+?/, 'E');
+  const sign = value < 0 ? '-' : '';
+  const { digits, exponent } = digitsOf(Math.abs(value), isFloat);
+  if (exponent < -3 || exponent >= 7) return `${sign}${digits[0]}.${digits.slice(1) || '0'}E${exponent}`;
+  if (exponent < 0) return `${sign}0.${'0'.repeat(-exponent - 1)}${digits}`;
+  return `${sign}${digits.slice(0, exponent + 1).padEnd(exponent + 1, '0')}.${digits.slice(exponent + 1) || '0'}`;
 }
 
 /** Removes spaces and control characters from both ends, as Spark does before a cast. */
 export function trimBlanks(text: string): string {
+  return trimmed(text, 0x7f);
+}
+
+/** Before a decimal or a double, Spark leaves the trimming to Java, which keeps DEL. */
+export function trimAsJava(text: string): string {
+  return trimmed(text, 0);
+}
+
+function trimmed(text: string, alsoBlank: number): string {
   let start = 0;
   let end = text.length;
-  while (start < end && isBlank(text.charCodeAt(start))) start++;
-  while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
+  while (start < end && isBlank(text.charCodeAt(start), alsoBlank)) start++;
+  while (end > start && isBlank(text.charCodeAt(end - 1), alsoBlank)) end--;
   return text.slice(start, end);
 }
 
-function isBlank(code: number): boolean {
-  return code <= 0x20 || code === 0x7f;
+function isBlank(code: number, alsoBlank: number): boolean {
+  return code <= 0x20 || code === alsoBlank;
+}
+
+/** Java reads a decimal in the digits of any script below U+10000. Each script has its ten in a row. */
+export function withAsciiDigits(text: string): string {
+  return text.replace(/[\u0660-\uff19]/g, (character) => {
+    let value = -1;
+    while (/\p{Nd}/u.test(String.fromCharCode(character.charCodeAt(0) - value - 1))) value++;
+    return value < 0 ? character : String(value % 10);
+  });
 }
 
 /** Null for anything but a whole number of up to 19 digits. */
@@ -48,7 +63,7 @@ const DECIMAL_DOUBLE = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)[df]?$/i;
 const HEX_DOUBLE = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)[df]?$/i;
 
 export function parseDouble(input: string): number | null {
-  const text = trimBlanks(input);
+  const text = trimAsJava(input);
   const decimal = DECIMAL_DOUBLE.exec(text);
   if (decimal) return Number(decimal[1]);
   if (/^[+-]?inf(inity)?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;

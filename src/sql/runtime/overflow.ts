@@ -12,6 +12,7 @@ export function checkedLong(value: Integer, code = 'ARITHMETIC_OVERFLOW'): Integ
 
 export function fitsIntegral(value: Integer, kind: IntegralKind): boolean {
   if (kind === 'bigint') return fitsLong(value);
+  if (kind === 'int') return fitsInt(value);
   const limit = 2 ** (INTEGRAL_BITS[kind] - 1);
   return value >= -limit && value < limit;
 }

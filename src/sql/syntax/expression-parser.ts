@@ -3,6 +3,7 @@ import { STRING } from '../types';
 import { readCallArguments } from './call-parser';
 import { readLiteral } from './literal-parser';
 import type { Name, Node, When } from './nodes';
+import { readPredicate, seesPredicate } from './predicate-parser';
 import type { Tokens } from './tokens';
 import { readType } from './type-parser';
 import { refuse, refuseFunction, seesUnsupportedClause } from './unsupported';
@@ -25,7 +26,6 @@ const [NOT_LEVEL, PREDICATE_LEVEL, VALUE_LEVEL, SIGN_LEVEL] = [2, 3, 4, LEVELS.l
 const LEVEL_OF = new Map(
   LEVELS.flatMap((operators, level) => operators.map((operator) => [operator, level])),
 );
-const PREDICATES = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'];
 /** Words that are followed by an expression, so that a string after one is no typed literal. */
 const NEVER_A_VALUE = ['FROM', 'WHERE', 'WHEN', 'THEN', 'ELSE', 'AND', 'OR', 'AS'];
 
@@ -61,22 +61,26 @@ export class ExpressionParser {
     return { kind: 'literal', type: STRING, value, span: this.tokens.peek(-1) };
   }
 
-  private call(name: string, args: Node[], first: Span): Node {
+  call(name: string, args: Node[], first: Span): Node {
     return { kind: 'call', name: name.toLowerCase(), args, span: this.tokens.since(first) };
   }
 
   private operators(loosest: number): Node {
     const { tokens } = this;
     const first = tokens.peek();
+    // A predicate is no operand of anything but NOT, AND and OR, so what follows can only get looser.
+    let tightest = tokens.sees('NOT') && loosest <= NOT_LEVEL ? NOT_LEVEL : SIGN_LEVEL;
     let left = this.prefixed(loosest);
     while (left.kind !== 'star') {
       const operator = tokens.keyword();
       const level = LEVEL_OF.get(operator) ?? -1;
-      if (level >= loosest) {
+      if (level >= loosest && level < tightest) {
         tokens.next();
         left = this.call(operator, [left, this.operators(level + 1)], first);
-      } else if (loosest <= PREDICATE_LEVEL && this.seesPredicate()) {
-        left = this.predicate(left, first);
+        tightest = level + 1;
+      } else if (loosest <= PREDICATE_LEVEL && PREDICATE_LEVEL < tightest && seesPredicate(tokens)) {
+        left = readPredicate(this, left, first);
+        tightest = NOT_LEVEL;
       } else {
         break;
       }
@@ -98,57 +102,7 @@ export class ExpressionParser {
     return this.suffixed(this.primary(), first);
   }
 
-  private seesPredicate(): boolean {
-    return (
-      this.tokens.sees('IS') || PREDICATES.includes(this.tokens.keyword(this.tokens.sees('NOT') ? 1 : 0))
-    );
-  }
-
-  private predicate(subject: Node, first: Span): Node {
-    const { tokens } = this;
-    const is = tokens.accept('IS');
-    const negated = tokens.accept('NOT');
-    const test = is ? this.isTest(subject, first) : this.infixTest(subject, first);
-    return negated ? this.call('not', [test], first) : test;
-  }
-
-  private isTest(subject: Node, first: Span): Node {
-    const { tokens } = this;
-    if (tokens.accept('NULL')) return this.call('isnull', [subject], first);
-    if (tokens.accept('DISTINCT', 'FROM')) {
-      return this.call('not', [this.call('<=>', [subject, this.value()], first)], first);
-    }
-    const truth = ['TRUE', 'FALSE', 'UNKNOWN'].find((word) => tokens.accept(word));
-    return this.call(
-      `is ${truth ?? tokens.unexpected('NULL, TRUE, FALSE, UNKNOWN or DISTINCT FROM')}`,
-      [subject],
-      first,
-    );
-  }
-
-  private infixTest(subject: Node, first: Span): Node {
-    const { tokens } = this;
-    const operator = tokens.next().text.toUpperCase();
-    if (operator === 'IN') return this.call('in', [subject, ...this.parenthesized()], first);
-    if (operator === 'BETWEEN') {
-      const low = this.value();
-      tokens.expect('AND');
-      return this.call('between', [subject, low, this.value()], first);
-    }
-    const quantifier = operator.endsWith('RLIKE')
-      ? undefined
-      : ['ANY', 'SOME', 'ALL'].find((word) => tokens.sees(word, '('));
-    if (quantifier && tokens.accept(quantifier)) {
-      return this.parenthesized()
-        .map((pattern) => this.call(operator, [subject, pattern], first))
-        .reduce((left, right) => this.call(quantifier === 'ALL' ? 'and' : 'or', [left, right], first));
-    }
-    const args = [subject, this.value()];
-    if (tokens.accept('ESCAPE')) args.push(this.text(tokens.string()));
-    return this.call(operator, args, first);
-  }
-
-  private parenthesized(): Node[] {
+  parenthesized(): Node[] {
     const { tokens } = this;
     tokens.expect('(');
     if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
@@ -247,10 +201,13 @@ export class ExpressionParser {
     refuseFunction(written, first);
     tokens.expect('(');
     if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
+    if (tokens.sees('DISTINCT') && tokens.seesIdentifier(1)) refuse('DISTINCT', tokens.peek());
     const { name, args } = readCallArguments(written, this);
+    if (tokens.sees('=>')) refuse('a named argument', tokens.peek(), 'give the arguments in their order');
     if (tokens.sees('->')) refuse('a lambda', tokens.peek(), 'there are no higher-order functions');
     tokens.expect(')');
-    if (tokens.sees('OVER', '(')) refuse('a window', tokens.peek());
+    if (tokens.sees('OVER', '(') || (tokens.sees('OVER') && tokens.keyword(2) === 'FROM'))
+      refuse('a window', tokens.peek());
     return this.call(name, args, first);
   }
 }

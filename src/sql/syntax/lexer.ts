@@ -81,7 +81,7 @@ function quoted(sql: string, start: number, open: number): Token {
       text += mark;
       at += 2;
     } else {
-      return { kind: mark === '`' ? 'name' : 'string', text, start, end: at + 1 };
+      return { kind: mark === '`' ? 'name' : 'string', text: withoutHalves(text), start, end: at + 1 };
     }
   }
   throw new SqlError('PARSE_SYNTAX_ERROR', `this ${mark} is never closed`, { start, end: sql.length });
@@ -96,4 +96,9 @@ const ESCAPED = new Map(
 function unescape(escape: string): string {
   if (escape.length === 1) return ESCAPED.get(escape) ?? escape;
   return String.fromCodePoint(escape.length === 3 ? parseInt(escape, 8) : parseInt(escape.slice(1), 16));
+}
+
+/** Half a surrogate pair has no UTF-8 form, and Java writes a question mark for it. */
+function withoutHalves(text: string): string {
+  return text.replace(/\p{Cs}/gu, '?');
 }

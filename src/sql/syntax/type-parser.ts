@@ -65,16 +65,24 @@ export function readType(tokens: Tokens): SqlType {
         return { kind: 'map', key, value: readType(tokens), containsNull: true };
       });
     case 'STRUCT':
+      if (tokens.accept('<>')) return { kind: 'struct', fields: [] };
       return inAngles(tokens, () => ({ kind: 'struct', fields: tokens.list(() => readField(tokens)) }));
   }
   const plain = PLAIN_TYPES.get(name);
+  if (plain && tokens.sees('(')) throw new SqlError('UNSUPPORTED_DATATYPE', `${name} takes no size`, token);
   if (plain) return plain;
   const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...PLAIN_TYPES.keys(), 'DECIMAL']));
   throw new SqlError('UNSUPPORTED_DATATYPE', `${quote(token.text)} is not a supported type.${hint}`, token);
 }
 
 function inAngles(tokens: Tokens, read: () => SqlType): SqlType {
-  tokens.expect('<');
+  if (!tokens.accept('<')) {
+    throw new SqlError(
+      'INCOMPLETE_TYPE_DEFINITION',
+      'say what this holds, as in ARRAY<INT>, MAP<STRING, INT> or STRUCT<id: INT>',
+      tokens.peek(-1),
+    );
+  }
   const type = tokens.nested(read);
   tokens.expectClosingAngle();
   return type;
@@ -83,7 +91,9 @@ function inAngles(tokens: Tokens, read: () => SqlType): SqlType {
 function readField(tokens: Tokens): StructField {
   const name = tokens.identifier();
   tokens.accept(':');
-  return { name, type: readType(tokens), nullable: true };
+  const type = readType(tokens);
+  if (tokens.accept('COMMENT')) tokens.string();
+  return { name, type, nullable: true };
 }
 
 function readSizes(tokens: Tokens): number[] {
@@ -104,7 +114,11 @@ function readDecimal(tokens: Tokens): SqlType {
   }
   if (scale > precision || extra !== undefined) {
     const problem = 'write DECIMAL(precision, scale), with a scale no greater than the precision';
-    throw new SqlError('UNSUPPORTED_DATATYPE', problem, tokens.since(first));
+    throw new SqlError(
+      extra === undefined ? 'DECIMAL_SCALE_EXCEEDS_PRECISION' : 'UNSUPPORTED_DATATYPE',
+      problem,
+      tokens.since(first),
+    );
   }
   return types.decimalType(precision, scale);
 }

@@ -17,7 +17,7 @@ const CLAUSES = new Map<string, string>([
 const AGGREGATES = new Set(
   `any any_value approx_count_distinct approx_percentile array_agg avg bit_and bit_or bit_xor bool_and bool_or
   collect_list collect_set corr count count_if covar_pop covar_samp every first first_value kurtosis last
-  last_value listagg max max_by mean median min min_by mode percentile percentile_approx skewness some std stddev
+  last_value listagg max max_by mean median min min_by mode percentile percentile_approx percentile_cont percentile_disc skewness some std stddev
   stddev_pop stddev_samp string_agg sum try_avg try_sum var_pop var_samp variance`.split(/\s+/),
 );
 const WINDOWS = new Set(
@@ -26,7 +26,7 @@ const WINDOWS = new Set(
   ),
 );
 const GENERATORS = new Set(
-  'explode explode_outer inline inline_outer posexplode posexplode_outer stack'.split(' '),
+  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack'.split(' '),
 );
 
 export function refuse(what: string, span: Span, reason = ONE_AT_A_TIME): never {

@@ -2,15 +2,14 @@
 import { blaming, SqlError } from '../errors';
 import { callFunction, findFunction } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
-import { caseOf, constant, structOf, type Column, type Expr } from '../tree';
-import { BOOLEAN, typeName, VOID } from '../types';
-import { cast, tryCast } from './cast';
-import { unify } from './common-type';
+import { constant, structOf, type Column, type Expr } from '../tree';
+import { BOOLEAN, typeName } from '../types';
+import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';
 import { RowEditor } from './reshape';
 import type { Scope } from './scope';
 import type { Settings } from './settings';
-import { fieldAt, member, showPath } from './structs';
+import { fieldAt, member, numberedStruct, showPath } from './structs';
 
 /** A chain such as `a OR b OR c` nests one level for each operator. */
 export const MAX_DEPTH = 1000;
@@ -115,7 +114,11 @@ export class Analyzer {
       case 'field':
         return member(this.expression(node.base), node.name).expr;
       case 'cast':
-        return (node.orNull ? tryCast : cast)(this.expression(node.value), node.type, settings);
+        return callFunction(
+          node.orNull ? 'try_cast' : '::',
+          [this.expression(node.value), constant(node.type, null)],
+          settings,
+        );
       case 'case':
         return this.caseWhen(node);
       case 'call': {
@@ -144,8 +147,9 @@ export class Analyzer {
   }
 
   private struct(items: readonly Node[]): Expr {
-    const fields = items.flatMap((item) => this.columns(item));
-    return structOf(fields.map((field, i) => ({ ...field, name: field.name || `col${i + 1}` })));
+    const fieldsIn = (item: Node): Column[] =>
+      item.kind === 'cast' ? [{ name: '', expr: this.expression(item) }] : this.columns(item);
+    return numberedStruct(items.flatMap(fieldsIn));
   }
 
   private caseWhen({ subject, whens, otherwise }: NodeOf<'case'>): Expr {
@@ -155,18 +159,15 @@ export class Analyzer {
         ? blaming(test.span, () => callFunction('=', [compared, this.expression(test)], this.settings))
         : this.condition(test, 'the condition after WHEN'),
     );
-    const written = whens.map(({ result }) => this.expression(result));
-    const fallback = otherwise ? this.expression(otherwise) : constant(VOID, null);
-    const results = unify([...written, fallback], 'the results of CASE', this.settings);
-    return caseOf(
-      tests.map((when, i) => ({ when, then: results[i] })),
-      results[tests.length],
-    );
+    const args = whens.flatMap(({ result }, i) => [tests[i], this.expression(result)]);
+    return callFunction('case', otherwise ? [...args, this.expression(otherwise)] : args, this.settings);
   }
 }
 
 function impliedName(node: Node): string {
   if (node.kind === 'name') return node.parts[node.parts.length - 1];
   if (node.kind === 'field') return node.name;
+  const key = node.kind === 'call' && node.name === '[]' ? node.args[1] : undefined;
+  if (key?.kind === 'literal' && typeof key.value === 'string') return key.value;
   return node.kind === 'cast' ? impliedName(node.value) : '';
 }

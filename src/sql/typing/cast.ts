@@ -1,6 +1,7 @@
-import type { Integer } from '../../base/integer';
+import { DataError } from '../../base/errors';
 import { SqlError } from '../errors';
 import { scalarConverter, unchanged, type Converter } from '../runtime/casts';
+import { buildMap, identityFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
 import { call, constant, NOW, orNull, type Expr } from '../tree';
@@ -8,10 +9,11 @@ import { isFloating, isNested, sameType, TIMESTAMP, typeName, type SqlType, type
 import type { Settings } from './settings';
 import { specialDatetime } from './special-datetimes';
 
-export function cast(value: Expr, to: SqlType, settings: Settings): Expr {
+/** With `forgivesParts`, an element, a map's value or a field that cannot be converted becomes null. */
+export function cast(value: Expr, to: SqlType, settings: Settings, forgivesParts = false): Expr {
   const from = value.type;
   if (from === to || (sameType(from, to) && !isNested(to))) return value;
-  const convert = converter(from, to, settings.zone);
+  const convert = converter(from, to, settings.zone, forgivesParts);
   if (!convert)
     throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);
 
@@ -30,21 +32,27 @@ export function cast(value: Expr, to: SqlType, settings: Settings): Expr {
 }
 
 export function tryCast(value: Expr, to: SqlType, settings: Settings): Expr {
-  return orNull([value], cast(value, to, settings));
+  return orNull([value], cast(value, to, settings, true));
 }
 
 function givesNull(from: SqlType, to: SqlType): boolean {
   return (isFloating(from) && to.kind === 'decimal') || (from.kind === 'string' && to.kind === 'interval');
 }
 
-function converter(from: SqlType, to: SqlType, zone: Zone, depth = 0): Converter | undefined {
+function converter(
+  from: SqlType,
+  to: SqlType,
+  zone: Zone,
+  forgiving: boolean,
+  depth = 0,
+): Converter | undefined {
   if (sameType(from, to)) return unchanged;
   if (!isNested(from) || !isNested(to)) return scalarConverter(from, to, zone);
   // Two different recursive structs would never end.
   if (depth > 100) return undefined;
   const inner = (a: SqlType, b: SqlType): Converter<Value> | undefined => {
-    const convert = converter(a, b, zone, depth + 1) as Converter<Value> | undefined;
-    return convert && ((value: Value, now: Integer) => (value === null ? null : convert(value, now)));
+    const convert = converter(a, b, zone, forgiving, depth + 1) as Converter<Value> | undefined;
+    return convert && forPart(convert, forgiving);
   };
   if (from.kind === 'array' && to.kind === 'array') {
     const element = inner(from.element, to.element);
@@ -52,8 +60,14 @@ function converter(from: SqlType, to: SqlType, zone: Zone, depth = 0): Converter
   }
   if (from.kind === 'map' && to.kind === 'map') {
     const [key, value] = [inner(from.key, to.key), inner(from.value, to.value)];
-    if (!key || !value) return undefined;
-    return (map: Map<Value, Value>, now) => new Map([...map].map(([k, v]) => [key(k, now), value(v, now)]));
+    if (!key || !value || (forgiving && from.key.kind === 'string' && to.key.kind !== 'string'))
+      return undefined;
+    return (map: Map<Value, Value>, now) =>
+      buildMap(
+        Array.from(map.keys(), (k) => key(k, now)),
+        Array.from(map.values(), (v) => value(v, now)),
+        identityFor(to.key),
+      );
   }
   if (from.kind !== 'struct' || to.kind !== 'struct' || from.fields.length !== to.fields.length)
     return undefined;
@@ -64,4 +78,15 @@ function converter(from: SqlType, to: SqlType, zone: Zone, depth = 0): Converter
     fields.push(convert);
   }
   return (values: Value[], now) => values.map((value, i) => fields[i](value, now));
+}
+
+function forPart(convert: Converter<Value>, forgiving: boolean): Converter<Value> {
+  return (value, now) => {
+    try {
+      return value === null ? null : convert(value, now);
+    } catch (error) {
+      if (forgiving && error instanceof DataError) return null;
+      throw error;
+    }
+  };
 }

@@ -1,7 +1,8 @@
 // The type in which two values of different types meet, by Spark's ANSI rules.
 import { abs, type Integer } from '../../base/integer';
 import { SqlError } from '../errors';
-import type { Expr } from '../tree';
+import { unchanged } from '../runtime/casts';
+import { call, type Expr } from '../tree';
 import * as types from '../types';
 import type { DecimalType, IntegralKind, SqlType } from '../types';
 import { cast } from './cast';
@@ -28,11 +29,17 @@ export function decimalTypeOf(expr: Expr): DecimalType {
   return types.decimalType(String(abs(expr.value as Integer)).length, 0);
 }
 
-export function widerType(a: SqlType, b: SqlType): SqlType | undefined {
+/** The type in which two different types meet, neither of them nested or void. */
+export type Widening = (a: SqlType, b: SqlType) => SqlType | undefined;
+
+export function widerType(a: SqlType, b: SqlType, widen: Widening = widest): SqlType | undefined {
   if (a === b || b.kind === 'void') return a;
   if (a.kind === 'void') return b;
-  if (types.isNested(a) || types.isNested(b)) return widerNested(a, b);
-  if (types.sameType(a, b)) return a;
+  if (types.isNested(a) || types.isNested(b)) return widerNested(a, b, widen);
+  return types.sameType(a, b) ? a : widen(a, b);
+}
+
+function widest(a: SqlType, b: SqlType): SqlType | undefined {
   if (a.kind === 'string' || b.kind === 'string') return withString(a.kind === 'string' ? b : a);
   if (types.isNumeric(a) && types.isNumeric(b)) return widerNumber(a, b);
   if (types.isDatetime(a) && types.isDatetime(b)) {
@@ -43,6 +50,23 @@ export function widerType(a: SqlType, b: SqlType): SqlType | undefined {
   }
   return undefined;
 }
+
+/** For `least` and `greatest`. */
+export const keepingStrings: Widening = (a, b) =>
+  a.kind === 'string' || b.kind === 'string' ? undefined : widest(a, b);
+
+/** For a search in an array or a map. As with ANSI off, an integer meets a float in a float. */
+export const forSearch: Widening = (a, b) =>
+  [a, b].some(types.isIntegral) && [a, b].some(({ kind }) => kind === 'float')
+    ? types.FLOAT
+    : keepingStrings(a, b);
+
+/** For the other functions on arrays and maps: a decimal meets only an integer that it holds. */
+export const tightest: Widening = (a, b) => {
+  if (a.kind !== 'decimal' && b.kind !== 'decimal') return forSearch(a, b);
+  const wider = [a, b].some(types.isIntegral) ? widest(a, b) : undefined;
+  return wider && [a, b].find((type) => types.sameType(type, wider));
+};
 
 function withString(other: SqlType): SqlType | undefined {
   if (types.isIntegral(other)) return types.BIGINT;
@@ -65,13 +89,14 @@ export function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   return types.decimalType(whole + scale, scale);
 }
 
-function widerNested(a: SqlType, b: SqlType): SqlType | undefined {
+function widerNested(a: SqlType, b: SqlType, widen: Widening): SqlType | undefined {
+  if (types.holdsAll(a, b)) return a;
   if (a.kind === 'array' && b.kind === 'array') {
-    const element = widerType(a.element, b.element);
+    const element = widerType(a.element, b.element, widen);
     return element && types.arrayType(element, a.containsNull || b.containsNull);
   }
   if (a.kind === 'map' && b.kind === 'map') {
-    const [key, value] = [widerType(a.key, b.key), widerType(a.value, b.value)];
+    const [key, value] = [widerType(a.key, b.key, widen), widerType(a.value, b.value, widen)];
     return key && value && { kind: 'map', key, value, containsNull: a.containsNull || b.containsNull };
   }
   if (a.kind !== 'struct' || b.kind !== 'struct' || a.fields.length !== b.fields.length) return undefined;
@@ -79,7 +104,7 @@ function widerNested(a: SqlType, b: SqlType): SqlType | undefined {
   const fields: types.StructField[] = [];
   for (const [i, { name, type, nullable }] of a.fields.entries()) {
     const other = b.fields[i];
-    const wider = name.toLowerCase() === other.name.toLowerCase() && widerType(type, other.type);
+    const wider = name.toLowerCase() === other.name.toLowerCase() && widerType(type, other.type, widen);
     if (!wider) return undefined;
     fields.push({ name, type: wider, nullable: nullable || other.nullable });
   }
@@ -87,14 +112,20 @@ function widerNested(a: SqlType, b: SqlType): SqlType | undefined {
 }
 
 /** Casts all of `values` to the one type that holds them. `what` names them in the error. */
-export function unify(values: readonly Expr[], what: string, settings: Settings): Expr[] {
+export function unify(values: readonly Expr[], what: string, settings: Settings, widen?: Widening): Expr[] {
   const common = values.reduce<SqlType | undefined>(
-    (type, value) => type && widerType(type, value.type),
+    (type, value) => type && widerType(type, value.type, widen),
     types.VOID,
   );
   if (common) return values.map((value) => cast(value, common, settings));
   const names = [...new Set(values.map((value) => types.typeName(value.type)))].join(', ');
   throw new SqlError('DATATYPE_MISMATCH', `${what} must have a type in common, but are ${names}`);
+}
+
+/** Structs whose fields have the same types can be compared, whatever the names. */
+export function namedLike(model: Expr, value: Expr): Expr {
+  const differsInNames = !types.sameType(model.type, value.type) && types.sameShape(model.type, value.type);
+  return differsInNames ? call(model.type, unchanged, [value]) : value;
 }
 
 /** The two sides of an operator in one type; undefined where there is none. */
@@ -103,7 +134,11 @@ export function unifyOperands(left: Expr, right: Expr, settings: Settings): [Exp
   const common =
     exact && (left.type.kind === 'decimal' || right.type.kind === 'decimal')
       ? widerDecimal(decimalTypeOf(left), decimalTypeOf(right))
-      : widerType(left.type, right.type);
+      : widerType(
+          left.type,
+          namedLike(left, right).type,
+          types.isNested(left.type) ? keepingStrings : widest,
+        );
   return common && [cast(left, common, settings), cast(right, common, settings)];
 }
 

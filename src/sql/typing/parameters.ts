@@ -31,8 +31,8 @@ export function exactly(...choices: Parameter[]): TypeFamily {
   return { name, has: (type) => type.kind === 'void' || has(type), fallbacks: [] };
 }
 
-function ofKind(kind: SqlType['kind'], ...fallbacks: SqlType[]): TypeFamily {
-  return { name: kind, has: (type) => type.kind === kind, fallbacks };
+function ofKind(kind: SqlType['kind']): TypeFamily {
+  return { name: kind, has: (type) => type.kind === kind, fallbacks: [] };
 }
 
 export const ANY: TypeFamily = { name: 'any', has: () => true, fallbacks: [] };
@@ -44,8 +44,10 @@ export const WHOLE_NUMBER = {
 export const ANY_TIMESTAMP = oneOf(types.TIMESTAMP, types.TIMESTAMP_NTZ);
 export const ANY_INTERVAL: TypeFamily = { name: 'interval', has: types.isInterval, fallbacks: [] };
 export const ANSI_INTERVAL: TypeFamily = { name: 'ANSI interval', has: types.isAnsiInterval, fallbacks: [] };
-export const ANY_ARRAY = ofKind('array', types.arrayType(types.VOID, true));
-export const ANY_MAP = ofKind('map', { kind: 'map', key: types.VOID, value: types.VOID, containsNull: true });
+export const STRING_OR_BINARY = oneOf(types.STRING, types.BINARY);
+export const ANY_ARRAY = ofKind('array');
+export const STRING_ARRAY = types.arrayType(types.STRING, true);
+export const ANY_MAP = ofKind('map');
 
 export function familyOf(parameter: Parameter): TypeFamily {
   if ('has' in parameter) return parameter;
@@ -67,6 +69,7 @@ export function fit(arg: Expr, parameter: Parameter, settings: Settings): Expr |
 
 function castsImplicitly(from: SqlType, to: SqlType): boolean {
   if (from.kind === 'void') return true;
+  if (from.kind === 'array' && to.kind === 'array') return castsImplicitly(from.element, to.element);
   if (types.isNested(from) || types.isNested(to)) return false;
   if (to.kind === 'string') return true;
   if (from.kind === 'string') return to.kind !== 'interval';

@@ -91,6 +91,7 @@ function orNullWith(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
 /** `.name` on a struct, on each struct of an array, or as the key of a map. */
 export function member(base: Expr, name: string): Column {
   const { type } = base;
+  if (type.kind === 'void') return { name, expr: base };
   if (type.kind === 'map' && type.key.kind === 'string') {
     const lookUp = (map: Map<Value, Value>): Value => map.get(name) ?? null;
     return { name, expr: call(type.value, lookUp, [base], { givesNull: true }) };
@@ -121,4 +122,9 @@ export function opened(struct: Expr): ExprOf<'struct'> {
 
 export function withFields(struct: ExprOf<'struct'>, fields: readonly Column[]): ExprOf<'struct'> {
   return structOf(fields, struct.nullIf, struct.origin);
+}
+
+/** A field without a name is called after its place, as in `col2`. */
+export function numberedStruct(fields: readonly Column[]): Expr {
+  return structOf(fields.map((field, i) => ({ ...field, name: field.name || `col${i + 1}` })));
 }

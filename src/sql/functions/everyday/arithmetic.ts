@@ -1,7 +1,7 @@
 import { abs, negate, type Integer } from '../../../base/integer';
-import { checkedIntegral } from '../../runtime/overflow';
-import { call, caseOf, orNull, type Expr } from '../../tree';
-import { BOOLEAN, isDatetime, isFloating, isIntegral, isInterval } from '../../types';
+import { checkedInt, checkedIntegral, checkedLong } from '../../runtime/overflow';
+import { call, orNull, type Expr } from '../../tree';
+import { isDatetime, isFloating, isIntegral, isInterval } from '../../types';
 import { operandMismatch } from '../../typing/common-type';
 import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
@@ -163,8 +163,8 @@ export const arithmetic: FunctionFamily = {
       examples: { 'abs(-1.50)': '1.50' },
       build([value]) {
         if (!isInterval(value.type)) return signChange(value, abs, Math.abs);
-        const negative = call(BOOLEAN, (length: Integer) => length < 0, [value]);
-        return caseOf([{ when: negative, then: negateInterval(value) }], value);
+        const checked = value.type.kind === 'year-month' ? checkedInt : checkedLong;
+        return call(value.type, (length: Integer) => checked(abs(length)), [value]);
       },
     },
     forgiving('try_add', '+', plus, { 'try_add(2147483647, 1)': null }),

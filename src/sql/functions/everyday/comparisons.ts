@@ -2,7 +2,7 @@ import { SqlError } from '../../errors';
 import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../../runtime/ordering';
 import { and, call, caseOf, constant, isNull, not, or, type Expr } from '../../tree';
 import { BOOLEAN, typeName, type SqlType, type Value } from '../../types';
-import { operandMismatch, unify, unifyOperands } from '../../typing/common-type';
+import { namedLike, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
@@ -38,7 +38,7 @@ function compareAlike(operator: Comparison, operands: readonly Expr[]): Expr {
   return call(BOOLEAN, (a: Value, b: Value) => test(order(a, b), 0), operands);
 }
 
-function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr {
+export function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr {
   const [a, b] = unifyOperands(left, right, settings) ?? operandMismatch('<=>', left, right);
   const branches = [
     { when: isNull(a), then: isNull(b) },
@@ -48,8 +48,14 @@ function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr
 }
 
 function isIn(args: readonly Expr[], settings: Settings): Expr {
-  const [value, ...list] = unify(args, 'the values of IN', settings);
+  const [value, ...list] = unify(
+    args.map((arg) => namedLike(args[0], arg)),
+    'the values of IN',
+    settings,
+  );
   orderingOf(value.type);
+  const failure = list.find((item) => item.kind === 'failure');
+  if (failure) return { ...failure, type: BOOLEAN };
   const hashable = comparesNatively(value.type) || value.type.kind === 'string';
   if (!hashable || !list.every((item) => item.kind === 'constant')) {
     return anyOf(list.map((item) => compareAlike('=', [value, item])));

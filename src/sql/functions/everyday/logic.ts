@@ -11,10 +11,10 @@ function truthTest(word: string, example: string, test: (value: Expr) => Expr): 
   return {
     name: `is ${word}`,
     syntax: `value IS [NOT] ${word.toUpperCase()}`,
-    takes: { value: BOOLEAN },
+    takes: { value: word === 'unknown' ? ANY : BOOLEAN },
     returns: 'boolean',
     nulls: 'Never null.',
-    doc: `Whether a boolean is ${word === 'unknown' ? 'null' : word}.`,
+    doc: `Whether the value is ${word === 'unknown' ? 'null' : word}.`,
     examples: { [`${example} IS ${word.toUpperCase()}`]: 'true' },
     build: ([value]) => test(value),
   };

@@ -15,8 +15,9 @@ type Operation<T> = (a: T, b: T) => T;
 
 export interface NumberOperator {
   /** Absent where integers are divided as doubles. */
-  readonly exact?: Operation<Integer>;
-  readonly floating: Operation<number>;
+  readonly exact?: (a: Integer, b: Integer, bits: number) => Integer;
+  /** `narrow` rounds a result on the way to the type's precision. */
+  readonly floating: (a: number, b: number, narrow?: (value: number) => number) => number;
   readonly decimal: (a: DecimalType, b: DecimalType) => { type: DecimalType; run: Operation<Integer> };
   /** The error for a zero on the right. Spark then evaluates the right side first. */
   readonly byZero?: string;
@@ -92,14 +93,18 @@ export const REMAINDER: NumberOperator = {
   byZero: 'REMAINDER_BY_ZERO',
 };
 
-function positiveRemainder(a: Integer, b: Integer): Integer {
+function positiveRemainder(a: Integer, b: Integer, bits?: number): Integer {
   const rest = integers.remainder(a, b);
-  return rest < 0 ? integers.remainder(integers.add(rest, b), b) : rest;
+  if (rest >= 0) return rest;
+  const sum = integers.add(rest, b);
+  // Two negatives can overflow Java's int or long, which Spark does not check.
+  const wraps = b < 0 && bits !== undefined && bits >= 32;
+  return integers.remainder(wraps ? integers.fromBigInt(BigInt.asIntN(bits, BigInt(sum))) : sum, b);
 }
 
 export const POSITIVE_REMAINDER: NumberOperator = {
   exact: positiveRemainder,
-  floating: (a, b) => (a % b < 0 ? ((a % b) + b) % b : a % b),
+  floating: (a, b, narrow = Number) => (a % b < 0 ? narrow((a % b) + b) % b : a % b),
   decimal: aligned(positiveRemainder, Math.min),
   byZero: 'REMAINDER_BY_ZERO',
 };
@@ -116,7 +121,8 @@ export function applyToNumbers(
   settings: Settings,
 ): Expr | undefined {
   let type = widerType(left.type, right.type);
-  if (type?.kind === 'void') type = types.DOUBLE;
+  const dividesNull = !operator.exact && left.type.kind === 'void' && type?.kind === 'decimal';
+  if (type?.kind === 'void' || dividesNull) type = types.DOUBLE;
   if (!type || !types.isNumeric(type)) return undefined;
   const operands = [left, right].map((operand) => {
     const keepsItsDigits = type.kind === 'decimal' && operand.type.kind !== 'void';
@@ -129,16 +135,16 @@ export function applyToNumbers(
     return binary(result.type, result.run, operands, byZero);
   }
   if (exact && types.isIntegral(type)) {
-    const [kind, code] = [type.kind, overflowCode(type)];
+    const [kind, code, bits] = [type.kind, overflowCode(type), types.INTEGRAL_BITS[type.kind]];
     return binary(
       type,
-      (a: Integer, b: Integer) => checkedIntegral(exact(a, b), kind, code),
+      (a: Integer, b: Integer) => checkedIntegral(exact(a, b, bits), kind, code),
       operands,
       byZero,
     );
   }
   if (exact && type.kind === 'float') {
-    return binary(type, (a: number, b: number) => Math.fround(floating(a, b)), operands, byZero);
+    return binary(type, (a: number, b: number) => Math.fround(floating(a, b, Math.fround)), operands, byZero);
   }
   return binary(
     types.DOUBLE,

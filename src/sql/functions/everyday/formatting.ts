@@ -1,0 +1,99 @@
+import { failData, quote } from '../../../base/errors';
+import type { Integer } from '../../../base/integer';
+import { SqlError } from '../../errors';
+import { formatNumber, layoutWithPlaces, numberReader, parseLayout } from '../../runtime/number-formats';
+import { formatter } from '../../runtime/printf';
+import { call, constant, type Expr } from '../../tree';
+import { decimalType, INT, STRING, type Value } from '../../types';
+import { ANY, exactly, NUMBER } from '../../typing/parameters';
+import { constantValue, parsing, type FunctionFamily } from '../definition';
+
+function toNumber([text, given]: readonly Expr[], forgiving: boolean): Expr {
+  const format = constantValue(given, 'the format') as string | null;
+  if (format === null) return constant(decimalType(10, 0), null);
+  const reader = numberReader(format);
+  if (!reader) {
+    throw new SqlError(
+      'INVALID_FORMAT',
+      `${quote(format)} is not a number format such as 'S$9,999.99', of at most 38 digits`,
+    );
+  }
+  if (forgiving) return call(reader.type, reader.read, [text], { givesNull: true });
+  const read = (value: string): Integer =>
+    reader.read(value) ?? failData('INVALID_FORMAT', `${quote(value)} is not in the format ${quote(format)}`);
+  return call(reader.type, read, [text]);
+}
+
+export const formatting: FunctionFamily = {
+  title: 'Formatting numbers',
+  functions: [
+    {
+      name: 'format_number',
+      takes: { value: exactly(NUMBER), format: exactly(INT, STRING) },
+      returns: 'string',
+      nulls: 'Null for a null argument, or a negative number of places.',
+      doc: 'A number with commas and so many places, or in a format of `#`, `0`, commas and a point. A tie goes to the even digit.',
+      examples: { 'format_number(1234.567, 2)': '1,234.57', "format_number(0.5, '$#,##0.00')": '$0.50' },
+      build(args) {
+        const [{ type }, format] = args;
+        if (format.type.kind === 'string') {
+          const layout = parsing(format, parseLayout);
+          return call(
+            STRING,
+            (value: Integer, pattern: string) => formatNumber(value, type, layout(pattern)),
+            args,
+          );
+        }
+        const write = (value: Integer, places: number): Value =>
+          places < 0 ? null : formatNumber(value, type, layoutWithPlaces(places));
+        return call(STRING, write, args, {
+          givesNull: format.kind !== 'constant' || (format.value as number) < 0,
+        });
+      },
+    },
+    {
+      name: 'format_string',
+      aliases: ['printf'],
+      takes: { format: STRING, '...values': ANY },
+      returns: 'string',
+      nulls: 'Null only for a null format. A null value is written as `null`.',
+      doc:
+        'Fills a format of Java’s, with flags, widths and precisions: `%s` for strings, numbers and booleans, `%d`, `%x` and `%o` ' +
+        'for integers, `%f` and `%e` for floats and doubles, `%b`, `%n` and `%%`. Anything else is refused.',
+      examples: {
+        "format_string('%s-%05d', 'A', 42)": 'A-00042',
+        "format_string('%,.1f', 1234.56D)": '1,234.6',
+      },
+      build(args) {
+        const [format, ...values] = args;
+        const writer = parsing(format, (text) =>
+          formatter(
+            text,
+            values.map((value) => value.type),
+          ),
+        );
+        const write = (text: string | null, ...given: Value[]): Value => text && writer(text)(given);
+        return call(STRING, write, args, { seesNulls: true, givesNull: format.nullable });
+      },
+    },
+    {
+      name: 'to_number',
+      takes: { text: STRING, format: STRING },
+      returns: 'a decimal with the digits of the format',
+      doc:
+        'Reads a number in a constant format: `9` is a digit that may be missing and `0` one that may not, with `,` or `G`, ' +
+        '`.` or `D`, `$`, and for the sign `S`, `MI` or `PR`.',
+      examples: { "to_number('-$1,234.5', 'S$9,999.99')": '-1234.50' },
+      build: (args) => toNumber(args, false),
+    },
+    {
+      name: 'try_to_number',
+      takes: { text: STRING, format: STRING },
+      returns: 'a decimal with the digits of the format',
+      nulls: 'Null for a null argument, and for text that is not in the format.',
+      doc: '`to_number`, or null where that fails.',
+      examples: { "try_to_number('12', '000')": null },
+      build: (args) => toNumber(args, true),
+    },
+  ],
+};

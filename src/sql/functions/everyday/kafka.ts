@@ -1,0 +1,83 @@
+// The record's own metadata. These are functions so that no field can hide them.
+import { multiply } from '../../../base/integer';
+import { call, CONTEXT, type RecordContext } from '../../tree';
+import {
+  arrayType,
+  BIGINT,
+  BINARY,
+  INT,
+  STRING,
+  TIMESTAMP,
+  typeName,
+  type SqlType,
+  type Value,
+} from '../../types';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
+
+const HEADER: SqlType = {
+  kind: 'struct',
+  fields: [
+    { name: 'key', type: STRING, nullable: false },
+    { name: 'value', type: BINARY, nullable: true },
+  ],
+};
+
+function metadata(
+  name: string,
+  type: SqlType,
+  read: (record: RecordContext) => Value,
+  about: Pick<FunctionDefinition, 'doc' | 'examples'> & { nulls?: string },
+): FunctionDefinition {
+  const givesNull = about.nulls !== undefined;
+  return {
+    name,
+    takes: {},
+    returns: typeName(type),
+    ...about,
+    build: () => call(type, read, [CONTEXT], { givesNull }),
+  };
+}
+
+function lastHeader(record: RecordContext, name: string): Value {
+  return record.headers().findLast(([key]) => key === name)?.[1] ?? null;
+}
+
+export const kafka: FunctionFamily = {
+  title: 'The Kafka record',
+  functions: [
+    metadata('kafka_topic', STRING, (record) => record.topic, {
+      doc: 'The topic that the record was read from. It is empty for a record that does not come from Kafka.',
+      examples: { "kafka_topic() = 'orders'": 'false' },
+    }),
+    metadata('kafka_partition', INT, (record) => record.partition, {
+      doc: 'The partition that the record was read from.',
+      examples: { 'kafka_partition()': '0' },
+    }),
+    metadata('kafka_offset', BIGINT, (record) => record.offset, {
+      doc: 'The record’s offset in that partition.',
+      examples: { 'kafka_offset()': '0' },
+    }),
+    metadata('kafka_timestamp', TIMESTAMP, (record) => multiply(record.timestamp, 1000), {
+      doc: 'The record’s timestamp, to the millisecond.',
+      examples: { 'kafka_timestamp()': '2024-05-06 07:08:09.123' },
+    }),
+    metadata('kafka_key', BINARY, (record) => record.key(), {
+      doc: 'The bytes of the record’s key. Cast a text key to string.',
+      nulls: 'Null for a record without a key.',
+      examples: { 'string(kafka_key())': null },
+    }),
+    metadata('kafka_headers', arrayType(HEADER, false), (record) => record.headers(), {
+      doc: 'All headers in their order, with any duplicates.',
+      examples: { 'size(kafka_headers())': '0' },
+    }),
+    {
+      name: 'kafka_header',
+      takes: { name: STRING },
+      returns: 'binary',
+      nulls: 'Null where there is no such header, or its value is null.',
+      doc: 'The value of the last header with exactly that name.',
+      examples: { "string(kafka_header('trace-id'))": null },
+      build: ([name]) => call(BINARY, lastHeader, [CONTEXT, name], { givesNull: true }),
+    },
+  ],
+};

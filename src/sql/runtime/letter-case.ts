@@ -1,0 +1,48 @@
+// Title case, which JavaScript lacks, and masking by the kind of character.
+import { lazily } from './libraries';
+
+/** Letters such as ǅ, by their lower case. All of them lie below U+2000. */
+const titleLetters = lazily(() => {
+  const candidates = Array.from({ length: 0x2000 }, (_, code) => String.fromCharCode(code));
+  const titles = candidates.filter((letter) => /\p{Lt}/u.test(letter));
+  return new Map(titles.map((letter) => [letter.toLowerCase(), letter]));
+});
+
+function titleCase(letter: string): string {
+  if (letter < '\x80') return letter.toUpperCase();
+  if (!/\p{Changes_When_Titlecased}/u.test(letter)) return letter;
+  // Of a ligature, only the first letter is a capital. A Greek iota stays below its letter.
+  const [, first, rest] = /^(\P{Lu}*.?)(.*)$/u.exec(letter.toUpperCase())!;
+  return titleLetters().get(letter.toLowerCase()) ?? first + rest.replace('Ι', '\u0345').toLowerCase();
+}
+
+export function initcap(text: string): string {
+  const words = text.split(' ').map((word) => {
+    const [first = ''] = word;
+    return titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length);
+  });
+  return words.join(' ');
+}
+
+type Cover = string | null;
+
+export function mask(
+  text: string | null,
+  upper: Cover = 'X',
+  lower: Cover = 'x',
+  digit: Cover = 'n',
+  other: Cover = null,
+): string | null {
+  if (text === null) return null;
+  const coverOf = (character: string): Cover =>
+    /\p{Ll}/u.test(character)
+      ? lower
+      : /\p{Lu}/u.test(character)
+        ? upper
+        : /\p{Nd}/u.test(character)
+          ? digit
+          : other;
+  let masked = '';
+  for (const character of text) masked += coverOf(character) ?? character;
+  return masked;
+}

@@ -1,0 +1,14 @@
+// Libraries that few pipelines use. Every thread loads src/sql as it starts, so these wait for a first use.
+/* eslint-disable @typescript-eslint/no-require-imports */
+import type * as Crypto from 'node:crypto';
+import type * as Crc32 from '@node-rs/crc32';
+import type * as Re2 from 're2js';
+
+export function lazily<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
+}
+
+export const cryptoLibrary = lazily(() => require('node:crypto') as typeof Crypto);
+export const crcLibrary = lazily(() => require('@node-rs/crc32') as typeof Crc32);
+export const regexLibrary = lazily(() => require('re2js') as typeof Re2);

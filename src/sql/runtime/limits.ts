@@ -1,0 +1,35 @@
+// What keeps one record from using up a thread's memory or time. Spark has no such limits.
+import { failData } from '../../base/errors';
+import type { Value } from '../types';
+
+/** Of a string or a binary value that a function makes, in UTF-16 units or bytes. */
+export const MAX_RESULT_LENGTH = 2 ** 24;
+/** Of an array that a function makes from a count. */
+export const MAX_RESULT_ELEMENTS = 2 ** 20;
+/** For work that grows as the product of two lengths, such as a pattern's and a value's. */
+export const MAX_STEPS = 10 ** 8;
+
+export function checkLength(length: number): void {
+  if (length <= MAX_RESULT_LENGTH) return;
+  failData(
+    'VALUE_TOO_LARGE',
+    `the result would have a length of ${length}; the limit is ${MAX_RESULT_LENGTH}`,
+  );
+}
+
+export function checkElements(count: number): void {
+  if (count <= MAX_RESULT_ELEMENTS) return;
+  failData('VALUE_TOO_LARGE', `the array would have ${count} elements; the limit is ${MAX_RESULT_ELEMENTS}`);
+}
+
+export function checkSteps(steps: number, what: string): void {
+  if (steps <= MAX_STEPS) return;
+  failData('VALUE_TOO_LARGE', `${what} could take ${steps} steps on this value; the limit is ${MAX_STEPS}`);
+}
+
+/** Roughly the bytes that a value takes once it is written out. */
+export function writtenLength(value: Value): number {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return value.length + 1;
+  if (value instanceof Map) return writtenLength([...value]);
+  return Array.isArray(value) ? value.reduce<number>((sum, item) => sum + writtenLength(item), 1) : 1;
+}

@@ -1,0 +1,87 @@
+// Java's $ also holds before a last line break, and its \b knows all alphabets. RE2's do neither.
+// So a text in which that matters is searched with a mark between each two characters, which says
+// what holds there. Marks are lone surrogates, which no value contains.
+import { complement, intersection, SURROGATES, type CharSet } from './char-sets';
+import type { Assertion, Spelling } from './java-syntax';
+import { LINE_ENDS } from './named-sets';
+
+const hex = (code: number): string => `\\x{${code.toString(16)}}`;
+
+function spellSet(members: CharSet): string {
+  const ranges = intersection([members, complement(SURROGATES)]);
+  if (ranges.length === 0) return '[^\\x00-\\x{10ffff}]';
+  return `[${ranges.map(([first, last]) => (first === last ? hex(first) : `${hex(first)}-${hex(last)}`)).join('')}]`;
+}
+
+const PLAIN_ASSERTIONS: Record<Assertion, string> = {
+  start: '\\A',
+  end: '\\z',
+  'last line end': '\\z',
+  'line start': '\\A',
+  'line end': '\\z',
+  boundary: '\\b',
+  'no boundary': '\\B',
+};
+
+export const PLAIN: Spelling = { set: spellSet, assertion: (kind) => PLAIN_ASSERTIONS[kind] };
+
+/** Matches the texts for which the plain spelling of these assertions would be wrong. */
+export function textsNeedingMarks(used: ReadonlySet<Assertion>): RegExp | undefined {
+  const signs = [
+    used.has('last line end') && `[${LINE_ENDS}]$`,
+    (used.has('line start') || used.has('line end')) && `^$|[${LINE_ENDS}]`,
+    (used.has('boundary') || used.has('no boundary')) && '[^\\0-\\x7f]',
+  ].filter(Boolean);
+  return signs.length > 0 ? new RegExp(signs.join('|')) : undefined;
+}
+
+const FIRST_MARK = 0xdc00;
+const MARK_COUNT = 64;
+const BITS = { start: 1, end: 2, 'last line end': 4, 'line start': 8, 'line end': 16, boundary: 32 };
+
+export const ANY_MARK = `[${hex(FIRST_MARK)}-${hex(FIRST_MARK + MARK_COUNT - 1)}]`;
+
+/** Each character takes the mark after it along, so an assertion looks back at the last one taken. */
+export const MARKED: Spelling = {
+  set: (members) => spellSet(members) + ANY_MARK,
+  assertion(kind) {
+    const holds = (bits: number): boolean =>
+      kind === 'no boundary' ? !(bits & BITS.boundary) : !!(bits & BITS[kind]);
+    const marks = [...Array(MARK_COUNT).keys()].filter(holds);
+    return `(?<=[${marks.map((bits) => hex(FIRST_MARK + bits)).join('')}])`;
+  },
+};
+
+export interface MarkedText {
+  readonly text: string;
+  /** For the offset after each mark, the offset in the original. */
+  readonly origins: Int32Array;
+}
+
+export function withMarks(original: string): MarkedText {
+  const origins = new Int32Array(2 * original.length + 2);
+  const lastLineEnd = original.length - (original.endsWith('\r\n') ? 2 : 1);
+  let [text, offset, previous] = ['', 0, ''];
+  let [afterWord, afterLetter] = [false, false];
+  for (const next of [...original, '']) {
+    // An accent belongs to the word if a letter or a digit carries it.
+    const isLetter: boolean = /[\p{L}\p{Nd}]/u.test(next) || (afterLetter && /\p{Mn}/u.test(next));
+    const isWord = isLetter || next === '_';
+    const bits =
+      lineBits(previous, next, offset === lastLineEnd) | (isWord !== afterWord ? BITS.boundary : 0);
+    origins[text.length + 1] = offset;
+    text += String.fromCharCode(FIRST_MARK + bits) + next;
+    offset += next.length;
+    [previous, afterWord, afterLetter] = [next, isWord, isLetter && next.length === 1];
+  }
+  return { text, origins };
+}
+
+function lineBits(previous: string, next: string, isLast: boolean): number {
+  const start = previous === '' ? BITS.start : 0;
+  if (next === '') return start | BITS.end | BITS['line end'] | BITS['last line end'];
+  if (previous === '\r' && next === '\n') return 0;
+  const lineStart = previous === '' || LINE_ENDS.includes(previous) ? BITS['line start'] : 0;
+  if (!LINE_ENDS.includes(next)) return start | lineStart;
+  return start | lineStart | BITS['line end'] | (isLast ? BITS['last line end'] : 0);
+}
