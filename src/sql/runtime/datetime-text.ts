@@ -1,6 +1,7 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
 import { dayFrom, dayOfMonthOf, monthOf, yearOf } from './calendar';
+import { digitsEnd, digitsValue } from './digits';
 import { trimBlanks } from './number-text';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
 import { SECONDS_PER_DAY, type Zone } from './zone';
@@ -37,17 +38,67 @@ export function parseFraction(digits: string | undefined): number {
   return digits ? Number(digits.slice(0, 6).padEnd(6, '0')) : 0;
 }
 
-const DATE = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s;
+/** A place in a text. Once a number is missing, `valid` is false for good. */
+class Scanner {
+  at = 0;
+  valid = true;
 
-export function parseDate(text: string): number | null {
-  const match = DATE.exec(trimBlanks(text));
-  const day = match && dayFrom(Number(match[1]), Number(match[2] ?? 1), Number(match[3] ?? 1));
-  return day !== null && fitsInt(day) ? day : null;
+  constructor(private readonly text: string) {}
+
+  atEnd(): boolean {
+    return this.at === this.text.length;
+  }
+
+  accept(character: string): boolean {
+    if (this.atEnd() || this.text[this.at] !== character) return false;
+    this.at++;
+    return true;
+  }
+
+  number(least: number, most: number): number {
+    const start = this.at;
+    this.at = digitsEnd(this.text, start, most + 1);
+    if (this.at - start < least || this.at - start > most) this.valid = false;
+    return digitsValue(this.text, start, this.at);
+  }
+
+  /** A year, a month or a whole date, which alone may be followed by a space or a T and more. */
+  date(yearDigits: number): number | null {
+    const negative = !this.accept('+') && this.accept('-');
+    const year = this.number(4, yearDigits);
+    const month = this.accept('-') ? this.number(1, 2) : 1;
+    const whole = this.accept('-');
+    const dayOfMonth = whole ? this.number(1, 2) : 1;
+    const ends = this.atEnd() || (whole && (this.text[this.at] === ' ' || this.text[this.at] === 'T'));
+    return this.valid && ends ? dayFrom(negative ? -year : year, month, dayOfMonth) : null;
+  }
+
+  /** A zone may follow only where there are seconds. */
+  time(day: number | null): TimestampParts | null {
+    const hour = this.number(1, 2);
+    const minute = this.accept(':') ? this.number(1, 2) : 0;
+    const hasSeconds = this.accept(':');
+    const second = hasSeconds ? this.number(1, 2) : 0;
+    const fraction = hasSeconds && this.accept('.') ? this.fraction() : 0;
+    if (!this.valid || hour > 23 || minute > 59 || second > 59) return null;
+    const zone = hasSeconds && !this.atEnd() ? findZone(trimBlanks(this.text.slice(this.at))) : undefined;
+    return zone || this.atEnd() ? { day, second: hour * 3600 + minute * 60 + second, fraction, zone } : null;
+  }
+
+  private fraction(): number {
+    const start = this.at;
+    this.at = digitsEnd(this.text, start, this.text.length);
+    const digits = Math.min(this.at - start, 6);
+    return digitsValue(this.text, start, start + digits) * MICROS_BY_DIGITS[digits];
+  }
 }
 
-const TIME = String.raw`(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?([^\d].*)?)?)?`;
-const DATE_AND_TIME = new RegExp(String.raw`^([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${TIME})?)?)?$`, 's');
-const TIME_ALONE = new RegExp(String.raw`^()()()(?:T|(?=\d\d?:))${TIME}$`, 's');
+const MICROS_BY_DIGITS = [0, 100_000, 10_000, 1000, 100, 10, 1];
+
+export function parseDate(text: string): number | null {
+  const day = new Scanner(trimBlanks(text)).date(7);
+  return day !== null && fitsInt(day) ? day : null;
+}
 
 export interface TimestampParts {
   /** Null where the text is a time alone, which is taken as today's. */
@@ -59,25 +110,14 @@ export interface TimestampParts {
 
 export function parseTimestampParts(input: string): TimestampParts | null {
   const text = trimBlanks(input);
-  const match = DATE_AND_TIME.exec(text) ?? TIME_ALONE.exec(text);
-  if (!match) return null;
-  const [
-    ,
-    year,
-    month = '1',
-    dayOfMonth = '1',
-    hours = '0',
-    minutes = '0',
-    seconds = '0',
-    fraction,
-    zoneName,
-  ] = match;
-  const day = year === '' ? null : dayFrom(Number(year), Number(month), Number(dayOfMonth));
-  const zone = zoneName === undefined ? undefined : findZone(trimBlanks(zoneName));
-  if ((year !== '' && day === null) || (zoneName !== undefined && !zone)) return null;
-  if (Number(hours) > 23 || Number(minutes) > 59 || Number(seconds) > 59) return null;
-  const second = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
-  return { day, second, fraction: parseFraction(fraction), zone };
+  const scanner = new Scanner(text);
+  if ((input[0] === 'T' && scanner.accept('T')) || text[1] === ':' || text[2] === ':')
+    return scanner.time(null);
+  const day = scanner.date(6);
+  if (day === null) return null;
+  if (scanner.atEnd()) return { day, second: 0, fraction: 0, zone: undefined };
+  scanner.at++;
+  return scanner.time(day);
 }
 
 export function parseTimestamp(text: string, defaultZone: Zone, now: Integer): Integer | null {

@@ -7,6 +7,7 @@ import {
   divide,
   fitsLong,
   floorDivide,
+  floorMod,
   multiply,
   remainder,
   subtract,
@@ -52,6 +53,10 @@ export function localSecondsOf(timestamp: Integer, zone: Zone): number {
 
 export function dateOf(timestamp: Integer, zone: Zone): number {
   return Math.floor(localSecondsOf(timestamp, zone) / SECONDS_PER_DAY);
+}
+
+export function secondOfDayOf(timestamp: Integer, zone: Zone): number {
+  return floorMod(localSecondsOf(timestamp, zone), SECONDS_PER_DAY) | 0;
 }
 
 export function startOfDate(day: number, zone: Zone): Integer {

@@ -1,30 +1,59 @@
 // Builds zones from the packed tz database inside @js-joda/timezone. Its own rules objects are
 // slow for a record at a time, and truncate offsets that have seconds.
+import { readFileSync } from 'node:fs';
 import type * as JsJoda from '@js-joda/core';
-import { Zone } from './zone';
+import { SECONDS_PER_DAY, Zone } from './zone';
 
-interface PackedDatabase {
+export interface PackedDatabase {
   /** `name|abbreviations|offsets|offset of each period|lengths of periods`, in base-60 minutes. */
   zones: string[];
   /** `target|alias` */
   links: string[];
 }
 
-let packedByName: Map<string, string> | undefined;
+/**
+ * Running the package unpacks every zone, which costs a thread over 100 ms. Its tables are two lists
+ * of plain strings, so they are read from its text instead. Undefined where they are not found.
+ */
+export function scanPackage(source: string): PackedDatabase | undefined {
+  const list = (name: string): string[] | undefined => {
+    const start = source.search(new RegExp(`var ${name}[$\\d]* = \\[\\s*"`));
+    if (start < 0) return undefined;
+    try {
+      return JSON.parse(source.slice(source.indexOf('[', start), source.indexOf(']', start) + 1));
+    } catch {
+      return undefined;
+    }
+  };
+  const [zones, links] = [list('zones'), list('links')];
+  return zones && links && { zones, links };
+}
 
-/** Loading takes over 100 ms a thread, which a pipeline in UTC never pays. */
-function database(): Map<string, string> {
-  if (packedByName) return packedByName;
+/** The slow way, which holds however the package lays out its text. */
+export function runPackage(): PackedDatabase {
   /* eslint-disable @typescript-eslint/no-require-imports */
   const { ZoneRulesProvider } = require('@js-joda/core') as typeof JsJoda;
   require('@js-joda/timezone');
   /* eslint-enable @typescript-eslint/no-require-imports */
   const { zones, links } = (ZoneRulesProvider as unknown as { getTzdbData(): PackedDatabase }).getTzdbData();
+  return { zones, links };
+}
+
+/** The database has these, and Java leaves them out. */
+const NOT_IN_JAVA = ['EST', 'HST', 'MST', 'ROC', 'Factory'];
+
+let packedByName: Map<string, string> | undefined;
+
+function database(): Map<string, string> {
+  if (packedByName) return packedByName;
+  const source = readFileSync(require.resolve('@js-joda/timezone'), 'latin1');
+  const { zones, links } = scanPackage(source) ?? runPackage();
   const byName = new Map(zones.map((packed) => [packed.slice(0, packed.indexOf('|')), packed]));
   for (const link of links) {
     const [target, alias] = link.split('|');
     byName.set(alias, byName.get(target)!);
   }
+  for (const name of NOT_IN_JAVA) byName.delete(name);
   return (packedByName = byName);
 }
 
@@ -32,17 +61,46 @@ export function regionNames(): string[] {
   return [...database().keys()];
 }
 
-export function loadRegion(name: string): Zone | undefined {
+/** Period `i` has `abbreviations[i]` and `offsets[i]`, and lasts until `transitions[i]`. */
+interface Periods {
+  readonly abbreviations: string[];
+  readonly offsets: number[];
+  readonly transitions: number[];
+}
+
+export function periodsOf(name: string): Periods | undefined {
   const packed = database().get(name);
   if (packed === undefined) return undefined;
-  const [, , offsetList, periods, lengths] = packed.split('|');
+  const [, abbreviationList, offsetList, periodList, lengths] = packed.split('|');
+  const abbreviations = abbreviationList.split(' ');
   const offsetsWest = offsetList.split(' ').map(secondsFromPackedMinutes);
-  const offsets = [...periods].map((index) => -offsetsWest[BASE_60.indexOf(index)]);
+  const periods = [...periodList].map((digit) => BASE_60.indexOf(digit));
   let end = 0;
-  const transitions = lengths
-    ? lengths.split(' ').map((length) => (end += secondsFromPackedMinutes(length)))
-    : [];
-  return new Zone(name, offsets, transitions);
+  return {
+    abbreviations: periods.map((index) => abbreviations[index]),
+    offsets: periods.map((index) => 0 - offsetsWest[index]),
+    transitions: lengths ? lengths.split(' ').map((length) => (end += secondsFromPackedMinutes(length))) : [],
+  };
+}
+
+export function loadRegion(name: string): Zone | undefined {
+  const periods = periodsOf(name);
+  return periods && new Zone(name, periods.offsets, periods.transitions);
+}
+
+const SUMMER_ABBREVIATION = /[DWP]T$|^([CEMW]E|BD?|CA|WA)ST$|^MSD$|^[CW]EMT$/;
+
+/**
+ * For each period of a zone, whether it is summer time. The packed tables do not say, so it is told
+ * from the abbreviation, or else from clocks that go forward and within a year go back.
+ */
+export function summerTimeOf(name: string): boolean[] {
+  const { abbreviations = [], offsets = [], transitions = [] } = periodsOf(name) ?? {};
+  return offsets.map((offset, i) => {
+    if (SUMMER_ABBREVIATION.test(abbreviations[i])) return true;
+    const brief = transitions[i] - transitions[i - 1] < 366 * SECONDS_PER_DAY;
+    return brief && offset > offsets[i - 1] && offset > offsets[i + 1];
+  });
 }
 
 const BASE_60 = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWX';

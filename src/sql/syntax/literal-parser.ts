@@ -1,7 +1,7 @@
 import { quote } from '../../base/errors';
 import { fitsInt, fitsLong, parseInteger } from '../../base/integer';
 import { SqlError, type Span } from '../errors';
-import { parseDecimal, rescale } from '../runtime/decimals';
+import { nearestFloat, parseDecimal, rescale } from '../runtime/decimals';
 import { INTERVAL_UNITS } from '../runtime/interval-text';
 import { fitsIntegral } from '../runtime/overflow';
 import * as types from '../types';
@@ -76,7 +76,9 @@ function numberLiteral(text: string, span: Span): Literal {
   }
   if (suffix === 'F' || suffix === 'D' || (suffix === '' && digits.includes('E'))) {
     const [type, value] =
-      suffix === 'F' ? [types.FLOAT, Math.fround(Number(digits))] : [types.DOUBLE, Number(digits)];
+      suffix === 'F'
+        ? [types.FLOAT, nearestFloat(Number(digits), () => parseDecimal(digits))]
+        : [types.DOUBLE, Number(digits)];
     return Number.isFinite(value) ? { type, value } : outOfRange(type);
   }
   const parsed = parseDecimal(digits);

@@ -1,0 +1,93 @@
+import { failData } from '../../../base/errors';
+import { divide, floorDivide, multiply, powerOfTen, remainder, type Integer } from '../../../base/integer';
+import { truncateToLong } from '../../runtime/calendar-intervals';
+import { decimalText } from '../../runtime/decimals';
+import { checkedTimestamp, MICROS_PER_SECOND } from '../../runtime/timestamps';
+import { call, type Expr } from '../../tree';
+import { BIGINT, DATE, INT, isFloating, TIMESTAMP } from '../../types';
+import { ANY_TIMESTAMP, exactly, NUMBER, WHOLE_NUMBER } from '../../typing/parameters';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
+
+/** What is too large stops at the limit. */
+export function fromFloatingSeconds(seconds: number): Integer | null {
+  return Number.isFinite(seconds) ? truncateToLong(seconds * MICROS_PER_SECOND) : null;
+}
+
+function fromSeconds(seconds: Expr): Expr {
+  const { type } = seconds;
+  if (isFloating(type)) return call(TIMESTAMP, fromFloatingSeconds, [seconds], { givesNull: true });
+  const scale = type.kind === 'decimal' ? type.scale : 0;
+  const toMicros = powerOfTen(Math.abs(6 - scale));
+  const helper = (unscaled: Integer): Integer => {
+    if (scale <= 6) return checkedTimestamp(multiply(unscaled, toMicros));
+    if (remainder(unscaled, toMicros) === 0) return checkedTimestamp(divide(unscaled, toMicros));
+    const problem = `${decimalText(unscaled, scale)} seconds is no whole number of microseconds`;
+    return failData('ARITHMETIC_OVERFLOW', problem);
+  };
+  return call(TIMESTAMP, helper, [seconds]);
+}
+
+function counter(name: string, unit: string, micros: number, example: string): FunctionDefinition {
+  return {
+    name,
+    takes: { timestamp: exactly(ANY_TIMESTAMP) },
+    returns: BIGINT,
+    doc: `The ${unit} since 1970-01-01 00:00:00 UTC, rounded down.`,
+    examples: { [`${name}(TIMESTAMP '1970-01-01 00:01:00.5')`]: example },
+    run: (timestamp: Integer) => floorDivide(timestamp, micros),
+  };
+}
+
+function same(value: Integer): Integer {
+  return value;
+}
+
+export const epoch: FunctionFamily = {
+  title: 'Counting from 1970',
+  functions: [
+    {
+      name: 'unix_date',
+      takes: { date: exactly(DATE) },
+      returns: INT,
+      doc: 'The days since 1970-01-01.',
+      examples: { "unix_date(DATE '1970-02-01')": '31' },
+      run: same,
+    },
+    {
+      name: 'date_from_unix_date',
+      takes: { days: INT },
+      returns: DATE,
+      doc: 'The date `days` after 1970-01-01.',
+      examples: { 'date_from_unix_date(31)': '1970-02-01' },
+      run: same,
+    },
+    counter('unix_seconds', 'seconds', MICROS_PER_SECOND, '60'),
+    counter('unix_millis', 'milliseconds', 1000, '60500'),
+    counter('unix_micros', 'microseconds', 1, '60500000'),
+    {
+      name: 'timestamp_seconds',
+      takes: { seconds: exactly(NUMBER) },
+      returns: 'timestamp',
+      nulls: 'Null for a null argument, NaN and the infinities.',
+      doc: 'The instant so many seconds after 1970-01-01 00:00:00 UTC. A decimal must be whole microseconds.',
+      examples: { 'timestamp_seconds(60.5)': '1970-01-01 00:01:00.5' },
+      build: ([seconds]) => fromSeconds(seconds),
+    },
+    {
+      name: 'timestamp_millis',
+      takes: { milliseconds: WHOLE_NUMBER },
+      returns: TIMESTAMP,
+      doc: 'The instant so many milliseconds after 1970-01-01 00:00:00 UTC.',
+      examples: { 'timestamp_millis(60500)': '1970-01-01 00:01:00.5' },
+      run: (millis: Integer) => checkedTimestamp(multiply(millis, 1000)),
+    },
+    {
+      name: 'timestamp_micros',
+      takes: { microseconds: WHOLE_NUMBER },
+      returns: TIMESTAMP,
+      doc: 'The instant so many microseconds after 1970-01-01 00:00:00 UTC.',
+      examples: { 'timestamp_micros(60500000)': '1970-01-01 00:01:00.5' },
+      run: same,
+    },
+  ],
+};

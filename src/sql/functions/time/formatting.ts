@@ -1,0 +1,109 @@
+import { isUtf8 } from 'node:buffer';
+import { failData, quote } from '../../../base/errors';
+import { fitsLong, fromBigInt, multiply, type Integer } from '../../../base/integer';
+import { SqlError } from '../../errors';
+import { toBase64 } from '../../runtime/encodings';
+import { compileFormatter } from '../../runtime/patterns/formatter';
+import { compileNumberTemplate } from '../../runtime/patterns/number-template';
+import { MICROS_PER_SECOND } from '../../runtime/timestamps';
+import { call, constant, type Expr } from '../../tree';
+import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
+import { cast } from '../../typing/cast';
+import { asDecimalType } from '../../typing/common-type';
+import { ANY } from '../../typing/parameters';
+import type { Settings } from '../../typing/settings';
+import { constantValue, parsing, type FunctionFamily } from '../definition';
+
+export const DEFAULT_PATTERN = constant(STRING, 'yyyy-MM-dd HH:mm:ss');
+
+function formatted(timestamp: Expr, pattern: Expr, { zone }: Settings): Expr {
+  const formatterFor = parsing(pattern, (text) => compileFormatter(text, zone));
+  const format = (value: Integer, text: string): string => formatterFor(text)(value);
+  return call(STRING, format, [timestamp, pattern]);
+}
+
+/** Like Spark, it wraps around at 64 bits. */
+function wrappingMicros(seconds: Integer): Integer {
+  const micros = multiply(seconds, MICROS_PER_SECOND);
+  return fitsLong(micros) ? micros : fromBigInt(BigInt.asIntN(64, BigInt(micros)));
+}
+
+function utf8Text(bytes: Buffer): string {
+  return isUtf8(bytes) ? bytes.toString() : failData('MALFORMED_CHARACTER_CODING', 'the bytes are not UTF-8');
+}
+
+const BINARY_FORMATS = new Map<string, (bytes: Buffer) => string>([
+  ['base64', toBase64],
+  ['hex', (bytes) => bytes.toString('hex').toUpperCase()],
+  ['utf-8', utf8Text],
+]);
+
+function toChar([value, format]: readonly Expr[], settings: Settings): Expr {
+  if (isDatetime(value.type)) return formatted(cast(value, TIMESTAMP, settings), format, settings);
+  return value.type.kind === 'binary' ? binaryToChar(value, format) : numberToChar(value, format, settings);
+}
+
+function numberToChar(value: Expr, format: Expr, settings: Settings): Expr {
+  const { type } = value;
+  if (!isNumeric(type) && type.kind !== 'string' && type.kind !== 'void') {
+    throw new SqlError(
+      'DATATYPE_MISMATCH',
+      `to_char takes a time, a number or a binary, not ${typeName(type)}`,
+    );
+  }
+  const template = constantValue(format, 'the format of a number') as string | null;
+  if (template === null) return constant(STRING, null);
+  const decimal = isNumeric(type) ? asDecimalType(type) : decimalType(38, 18);
+  return call(STRING, compileNumberTemplate(template, decimal.scale), [cast(value, decimal, settings)]);
+}
+
+function binaryToChar(value: Expr, format: Expr): Expr {
+  const name = constantValue(format, 'the format of a binary', 'NON_FOLDABLE_ARGUMENT') as string | null;
+  if (name === null) throw new SqlError('NON_FOLDABLE_ARGUMENT', 'the format of a binary cannot be null');
+  const write = BINARY_FORMATS.get(name.trim().toLowerCase());
+  if (!write)
+    throw new SqlError('INVALID_PARAMETER_VALUE', `${quote(name)} is none of base64, hex and utf-8`);
+  return call(STRING, write, [value]);
+}
+
+export const formatting: FunctionFamily = {
+  title: 'Writing times as text',
+  functions: [
+    {
+      name: 'date_format',
+      takes: { timestamp: TIMESTAMP, pattern: STRING },
+      returns: 'string',
+      doc:
+        "Writes a time in the pipeline's zone by one of Spark's patterns. The letters are G (era), y (year), Q and q " +
+        '(quarter), M and L (month), d (day), D (day of year), E (weekday), F (day of an aligned week), a (AM or PM), ' +
+        'H, k, K and h (hour from 0, 1, and in half days from 0, 1), m, s, S (fraction), VV (zone), z and v (its ' +
+        "name), and O, X, x and Z (offset). Other letters stand in 'quotes'.",
+      examples: {
+        "date_format(TIMESTAMP '2024-02-29 13:45:30', 'EEE, d MMM yyyy h:mm a')": 'Thu, 29 Feb 2024 1:45 PM',
+      },
+      build: ([timestamp, pattern], settings) => formatted(timestamp, pattern, settings),
+    },
+    {
+      name: 'from_unixtime',
+      takes: { seconds: BIGINT, 'pattern?': STRING },
+      returns: 'string',
+      doc: '`date_format` for seconds since 1970. The pattern is `yyyy-MM-dd HH:mm:ss` unless given.',
+      examples: { 'from_unixtime(86400)': '1970-01-02 00:00:00' },
+      build: ([seconds, pattern = DEFAULT_PATTERN], settings) =>
+        formatted(call(TIMESTAMP, wrappingMicros, [seconds]), pattern, settings),
+    },
+    {
+      name: 'to_char',
+      aliases: ['to_varchar'],
+      takes: { value: ANY, format: STRING },
+      returns: 'string',
+      doc: '`date_format` for a date or a timestamp. A binary is written as `base64`, `hex` or `utf-8`. A number is written by a format of `to_number`, and as # signs where it does not fit.',
+      examples: {
+        "to_char(DATE '2024-02-29', 'dd.MM.y')": '29.02.2024',
+        "to_char(X'CAFE', 'hex')": 'CAFE',
+        "to_char(-1234.5, '9,999.00MI')": '1,234.50-',
+      },
+      build: toChar,
+    },
+  ],
+};

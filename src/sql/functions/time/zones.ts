@@ -1,0 +1,68 @@
+import type { Integer } from '../../../base/integer';
+import * as timestamps from '../../runtime/timestamps';
+import type { Zone } from '../../runtime/zone';
+import { zoneNamed } from '../../runtime/zone-names';
+import { SqlError } from '../../errors';
+import { call, constant, type Expr, type Helper } from '../../tree';
+import { STRING, TIMESTAMP, TIMESTAMP_NTZ, typeName, type SqlType } from '../../types';
+import { ANY, fit } from '../../typing/parameters';
+import type { Settings } from '../../typing/settings';
+import { parsing, type FunctionFamily } from '../definition';
+
+function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, zone: Expr): Helper {
+  const zoneFor = parsing(zone, zoneNamed);
+  return (timestamp: Integer, name: string) => convert(timestamp, zoneFor(name));
+}
+
+/** The first argument is the one that may be left out, so the types are fitted here. */
+function convertTimezone(args: readonly Expr[], settings: Settings): Expr {
+  const fitted = (arg: Expr, label: string, type: SqlType): Expr => {
+    const result = fit(arg, type, settings);
+    if (result) return result;
+    const problem = `in convert_timezone, ${label} must be ${type.kind}, but is ${typeName(arg.type)}`;
+    throw new SqlError('DATATYPE_MISMATCH', problem);
+  };
+  const [first, second, third] = args.length === 3 ? args : [constant(STRING, settings.zone.id), ...args];
+  const [from, to] = [fitted(first, 'from', STRING), fitted(second, 'to', STRING)];
+  const [sourceFor, targetFor] = [parsing(from, zoneNamed), parsing(to, zoneNamed)];
+  const convert = (source: string, target: string, local: Integer): Integer => {
+    const instant = sourceFor(source).instantOf(timestamps.secondsOf(local));
+    const moved = instant + targetFor(target).offsetAt(instant);
+    return timestamps.checkedTimestamp(timestamps.microsFrom(moved, timestamps.fractionOf(local)));
+  };
+  return call(TIMESTAMP_NTZ, convert, [from, to, fitted(third, 'timestamp', TIMESTAMP_NTZ)]);
+}
+
+export const zones: FunctionFamily = {
+  title: 'Time zones',
+  functions: [
+    {
+      name: 'from_utc_timestamp',
+      takes: { timestamp: TIMESTAMP, zone: STRING },
+      returns: TIMESTAMP,
+      doc: "Moves `timestamp` by the zone's offset, so that in UTC it shows what the clocks of `zone` showed.",
+      examples: { "from_utc_timestamp('2024-07-01 12:00', 'Europe/Paris')": '2024-07-01 14:00:00' },
+      prepare: (_, [, zone]) => inZone(timestamps.toLocal, zone),
+    },
+    {
+      name: 'to_utc_timestamp',
+      takes: { timestamp: TIMESTAMP, zone: STRING },
+      returns: TIMESTAMP,
+      doc: 'The reverse of `from_utc_timestamp`. A repeated time takes its earlier instant.',
+      examples: { "to_utc_timestamp('2024-07-01 14:00', 'Europe/Paris')": '2024-07-01 12:00:00' },
+      prepare: (_, [, zone]) => inZone(timestamps.fromLocal, zone),
+    },
+    {
+      name: 'convert_timezone',
+      syntax: 'convert_timezone(from?, to, timestamp)',
+      takes: { from: ANY, to: ANY, 'timestamp?': ANY },
+      returns: 'timestamp_ntz',
+      doc: "What the clocks of `to` show when those of `from`, or of the pipeline's zone, show `timestamp`.",
+      examples: {
+        "convert_timezone('Europe/Paris', 'Asia/Tokyo', TIMESTAMP_NTZ '2024-07-01 14:00')":
+          '2024-07-01 21:00:00',
+      },
+      build: convertTimezone,
+    },
+  ],
+};

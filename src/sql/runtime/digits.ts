@@ -1,0 +1,16 @@
+// Reading digits where they stand, with no substring made.
+const ZERO = 48;
+
+/** Where the run of at most `most` digits that starts at `start` ends. */
+export function digitsEnd(text: string, start: number, most: number): number {
+  const limit = Math.min(start + most, text.length);
+  let at = start;
+  while (at < limit && (text.charCodeAt(at) - ZERO) >>> 0 <= 9) at++;
+  return at;
+}
+
+export function digitsValue(text: string, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end; at++) value = value * 10 + (text.charCodeAt(at) - ZERO);
+  return value;
+}

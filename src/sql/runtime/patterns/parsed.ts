@@ -1,0 +1,120 @@
+// The fields that a pattern has read from one text, and the date and time that they agree on.
+import { dayFrom, dayOfMonthOf, dayOfYearOf, firstDayOfMonth, monthOf, yearOf } from '../calendar';
+import type { Zone } from '../zone';
+import { Field, FIELD_COUNT, MODIFIED_JULIAN_DAY_OF_EPOCH } from './letters';
+
+/** A reader's answer, in place of the next position, for text that does not fit. */
+export const FAILED = -1;
+
+/** Reads one part of a pattern from `at`, and gives the position after it. */
+export type Reader = (text: string, at: number, parsed: Parsed) => number;
+
+const MAX_YEAR = 999_999_999;
+
+export class Parsed {
+  /** One bit for each field that has a value. Putting back an earlier one forgets the fields since. */
+  known = 0;
+  zone: Zone | undefined = undefined;
+  private readonly values = new Float64Array(FIELD_COUNT);
+
+  clear(): void {
+    this.known = 0;
+    this.zone = undefined;
+  }
+
+  has(field: Field): boolean {
+    return (this.known & (1 << field)) !== 0;
+  }
+
+  get(field: Field, fallback = 0): number {
+    return this.has(field) ? this.values[field] : fallback;
+  }
+
+  /** False where the field already has another value. */
+  set(field: Field, value: number): boolean {
+    if (this.has(field)) return this.values[field] === value;
+    this.known |= 1 << field;
+    this.values[field] = value;
+    return true;
+  }
+
+  /** Null where the fields name no date, or disagree. Missing ones are those of 1970-01-01. */
+  day(): number | null {
+    if (this.has(Field.Era) && this.has(Field.YearOfEra)) {
+      const yearOfEra = this.get(Field.YearOfEra);
+      if (yearOfEra < 1) return null;
+      this.set(Field.Year, this.get(Field.Era) === 1 ? yearOfEra : 1 - yearOfEra);
+    }
+    const year = this.get(Field.Year, 1970);
+    if (Math.abs(year) > MAX_YEAR) return null;
+    if (this.has(Field.ModifiedJulianDay)) {
+      const day = this.get(Field.ModifiedJulianDay) - MODIFIED_JULIAN_DAY_OF_EPOCH;
+      return Math.abs(day) < MAX_YEAR * 365 ? this.agreeing(day) : null;
+    }
+    if (!this.has(Field.DayOfYear))
+      return dayFrom(year, this.get(Field.Month, 1), this.get(Field.DayOfMonth, 1));
+    this.set(Field.Year, year);
+    return this.agreeing(firstDayOfMonth(year * 12) + this.get(Field.DayOfYear) - 1);
+  }
+
+  private agreeing(day: number): number | null {
+    const agrees =
+      this.set(Field.Year, yearOf(day)) &&
+      this.set(Field.Month, monthOf(day)) &&
+      this.set(Field.DayOfMonth, dayOfMonthOf(day)) &&
+      this.set(Field.DayOfYear, dayOfYearOf(day));
+    return agrees ? day : null;
+  }
+
+  /** Null where the fields name no time of day, or disagree. */
+  secondOfDay(): number | null {
+    const hour = (this.known & OTHER_HOURS) === 0 ? this.get(Field.Hour) : this.mergedHour();
+    const minute = this.get(Field.Minute);
+    const second = this.get(Field.Second);
+    const valid = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 60;
+    return valid ? hour * 3600 + minute * 60 + second : null;
+  }
+
+  private mergedHour(): number {
+    if (!this.merge(Field.Hour1To24, 24, Field.Hour) || !this.merge(Field.Hour1To12, 12, Field.Hour0To11)) {
+      return FAILED;
+    }
+    const inHalfDay = this.get(Field.Hour0To11);
+    if (inHalfDay < 0 || inHalfDay > 11) return FAILED;
+    if (!this.has(Field.Hour) || (this.has(Field.HalfDay) && this.has(Field.Hour0To11))) {
+      if (!this.set(Field.Hour, this.get(Field.HalfDay) * 12 + inHalfDay)) return FAILED;
+    }
+    const hour = this.get(Field.Hour);
+    // Java compares the fields only once it has a time, and a time with a hole in it is none.
+    const hasHole =
+      (this.has(Field.Second) && !this.has(Field.Minute)) ||
+      (this.has(Field.Nanosecond) && !this.has(Field.Second));
+    const agrees = this.set(Field.HalfDay, hour < 12 ? 0 : 1) && this.set(Field.Hour0To11, hour % 12);
+    return agrees || hasHole ? hour : FAILED;
+  }
+
+  /** Turns an hour that counts from 1 to `last` into one that counts from 0. */
+  private merge(from: Field, last: number, to: Field): boolean {
+    const hour = this.get(from);
+    return !this.has(from) || (hour >= 1 && hour <= last && this.set(to, hour % last));
+  }
+}
+
+const OTHER_HOURS =
+  (1 << Field.HalfDay) | (1 << Field.Hour1To24) | (1 << Field.Hour0To11) | (1 << Field.Hour1To12);
+
+/** Whether `text` has `word` at `at`, in either case. */
+export function hasWordAt(text: string, at: number, word: string): boolean {
+  if (at + word.length > text.length) return false;
+  for (let i = 0; i < word.length; i++) {
+    const found = text.charCodeAt(at + i);
+    const wanted = word.charCodeAt(i);
+    if (found === wanted) continue;
+    const ascii = (found | wanted) < 128;
+    if (ascii && (found ^ wanted) !== CASE_BIT) return false;
+    if (text[at + i].toUpperCase() !== word[i].toUpperCase()) return false;
+  }
+  return true;
+}
+
+const CASE_BIT = 32;

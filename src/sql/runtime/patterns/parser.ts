@@ -1,0 +1,121 @@
+// Reads timestamps by a pattern, as strictly as Java does.
+import type { Integer } from '../../../base/integer';
+import { digitsEnd, digitsValue } from '../digits';
+import { checkedTimestamp, microsFrom } from '../timestamps';
+import { SECONDS_PER_DAY, UTC, type Zone } from '../zone';
+import { MAX_OFFSET_SECONDS } from '../zone-names';
+import { Field, type NumberPart, type Part } from './letters';
+import { FAILED, hasWordAt, Parsed, type Reader } from './parsed';
+import { digitsReserved, readPattern } from './pattern';
+import { gmtOffsetReader, offsetReader, zoneReader } from './zone-readers';
+
+/** Null for text that does not fit. */
+export type TimestampParser = (text: string) => Integer | null;
+
+/** Without `defaultZone` it reads a TIMESTAMP_NTZ, and a zone in the text is ignored. */
+export function compileParser(pattern: string, defaultZone?: Zone): TimestampParser {
+  const read = sequenceReader(readPattern(pattern, defaultZone ? 'parse' : 'parse-local'));
+  const parsed = new Parsed();
+  return (text) => {
+    parsed.clear();
+    if (read(text, 0, parsed) !== text.length) return null;
+    const day = parsed.day();
+    const second = parsed.secondOfDay();
+    const offset = parsed.get(Field.Offset);
+    if (day === null || second === null || Math.abs(offset) > MAX_OFFSET_SECONDS) return null;
+    const local = day * SECONDS_PER_DAY + second;
+    const byOffset = defaultZone && !parsed.zone && parsed.has(Field.Offset);
+    const zone = defaultZone ? (parsed.zone ?? defaultZone) : UTC;
+    const instant = byOffset ? local - offset : zone.instantOf(local);
+    return checkedTimestamp(microsFrom(instant, (parsed.get(Field.Nanosecond) / 1000) | 0));
+  };
+}
+
+function sequenceReader(parts: readonly Part[]): Reader {
+  const readers = parts.map((part, i) => readerFor(part, digitsReserved(parts, i)));
+  return (text, start, parsed) => {
+    let at = start;
+    for (let i = 0; i < readers.length && at !== FAILED; i++) at = readers[i](text, at, parsed);
+    return at;
+  };
+}
+
+function readerFor(part: Part, reserved: number): Reader {
+  switch (part.kind) {
+    case 'literal': {
+      const word = part.text;
+      return (text, at) => (hasWordAt(text, at, word) ? at + word.length : FAILED);
+    }
+    case 'number':
+      return part.most === 2 ? twoDigitReader(part) : numberReader(part, reserved);
+    case 'fraction':
+      return fractionReader(part.most);
+    case 'name':
+      return nameReader(part.field, part.names, part.first);
+    case 'offset':
+      return offsetReader(part);
+    case 'gmt-offset':
+      return gmtOffsetReader(part.long);
+    case 'zone-id':
+      return zoneReader('ids');
+    case 'zone-text':
+      return zoneReader(part.long ? 'long' : 'short');
+    case 'optional':
+      return optionalReader(sequenceReader(part.parts));
+  }
+}
+
+function twoDigitReader({ field, form }: NumberPart): Reader {
+  const base = form === 'century' ? 2000 : 0;
+  return (text, at, parsed) => {
+    const end = at + 2;
+    return digitsEnd(text, at, 2) === end && parsed.set(field, base + digitsValue(text, at, end))
+      ? end
+      : FAILED;
+  };
+}
+
+function numberReader({ field, least, most, form }: NumberPart, reserved: number): Reader {
+  return (text, at, parsed) => {
+    const minus = text[at] === '-' && form !== 'unsigned';
+    const plus = text[at] === '+' && form === 'wide';
+    const start = minus || plus ? at + 1 : at;
+    const available = digitsEnd(text, start, most + reserved) - start;
+    if (available < least) return FAILED;
+    const end = start + Math.max(least, available - reserved);
+    const value = digitsValue(text, start, end);
+    if (minus ? value === 0 : form === 'wide' && plus !== end - start > least) return FAILED;
+    return parsed.set(field, minus ? -value : value) ? end : FAILED;
+  };
+}
+
+const NANOS_BY_DIGITS = Array.from({ length: 10 }, (_, digits) => 10 ** (9 - digits));
+
+function fractionReader(most: number): Reader {
+  return (text, at, parsed) => {
+    const end = digitsEnd(text, at, most);
+    const nanos = digitsValue(text, at, end) * NANOS_BY_DIGITS[end - at];
+    return end > at && parsed.set(Field.Nanosecond, nanos) ? end : FAILED;
+  };
+}
+
+/** No name of one field begins with another. */
+function nameReader(field: Field, names: readonly string[], first: number): Reader {
+  return (text, at, parsed) => {
+    for (let i = 0; i < names.length; i++) {
+      if (hasWordAt(text, at, names[i])) return parsed.set(field, first + i) ? at + names[i].length : FAILED;
+    }
+    return FAILED;
+  };
+}
+
+function optionalReader(read: Reader): Reader {
+  return (text, at, parsed) => {
+    const { known, zone } = parsed;
+    const end = read(text, at, parsed);
+    if (end !== FAILED) return end;
+    parsed.known = known;
+    parsed.zone = zone;
+    return at;
+  };
+}
