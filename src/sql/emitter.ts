@@ -1,7 +1,11 @@
 import { commas, js, lines, type Code, type Program } from '../base/code';
 import { DataError } from '../base/errors';
+import { SqlError } from './errors';
 import { childrenOf, type Expr, type ExprOf } from './tree';
 import type { Value } from './types';
+
+/** A value used in two branches is written in both, so short steps can double the code again and again. */
+const MAX_STATEMENTS = 200_000;
 
 /**
  * Turns typed trees into statements. Each node's value lands in a variable, which later uses in the
@@ -16,7 +20,8 @@ export class Emitter {
   constructor(readonly program: Program) {}
 
   add(statement: Code): void {
-    this.statements.push(statement);
+    if (this.statements.push(statement) <= MAX_STATEMENTS) return;
+    throw new SqlError('SQL_TOO_COMPLEX', `the steps would compile to over ${MAX_STATEMENTS} statements`);
   }
 
   block(head: Code, body: () => void): void {

@@ -158,6 +158,14 @@ function logic(decidedBy: boolean, left: Expr, right: Expr): Expr {
   return { kind: 'logic', type: BOOLEAN, nullable: left.nullable || right.nullable, decidedBy, left, right };
 }
 
+/** Joins neighbours in a balanced tree, so that a long list does not nest deeply. */
+export function combined(values: readonly Expr[], join: (left: Expr, right: Expr) => Expr): Expr {
+  const half = values.length >> 1;
+  return half === 0
+    ? values[0]
+    : join(combined(values.slice(0, half), join), combined(values.slice(half), join));
+}
+
 /** All results are of one type. */
 export function caseOf(all: readonly Branch[], fallback: Expr, nullable?: boolean): Expr {
   const certain = all.findIndex(({ when }) => when.kind === 'constant' && when.value === true);

@@ -19,6 +19,7 @@ const BY_REASON: readonly (readonly [reason: string, names: string])[] = [
     'there is no VARIANT type',
     'is_variant_null parse_json schema_of_variant try_parse_json try_variant_get variant_get',
   ],
+  ['timestamps stop at microseconds', 'timestamp_nanos unix_nanos'],
   ['strings always compare by code point', 'collate collation'],
   [
     'a function of your own can do its work',

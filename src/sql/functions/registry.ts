@@ -17,8 +17,16 @@ const BY_NAME = new Map(
   ),
 );
 
+/** JavaScript has a limit of its own for a call. The items of IN are not passed in one. */
+const MAX_ARGUMENTS = 10_000;
+
 export function isBuiltIn(name: string): boolean {
   return BY_NAME.has(name);
+}
+
+export function takesNoArguments(name: string): boolean {
+  const definition = BY_NAME.get(name);
+  return definition !== undefined && Object.keys(definition.takes).length === 0;
 }
 
 export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
@@ -53,6 +61,13 @@ export function callFunction(
     const wanted = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
     const problem = `${usageOf(definition)} takes ${wanted} argument${wanted === 1 ? '' : 's'}, not ${given.length}`;
     throw new SqlError('WRONG_NUM_ARGS', problem);
+  }
+
+  if (given.length > MAX_ARGUMENTS && name !== 'in') {
+    throw new SqlError(
+      'SQL_TOO_COMPLEX',
+      `${name} has ${given.length} arguments; the limit is ${MAX_ARGUMENTS}`,
+    );
   }
 
   const args = given.map((arg, i) => {

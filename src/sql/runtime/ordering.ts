@@ -29,6 +29,11 @@ export function comparatorFor(type: SqlType): Comparator {
   }
 }
 
+/** Picks the greater of two values, or for a negative `sign` the lesser. A null loses, and at a tie the first wins. */
+export function furthest(order: Comparator, sign: number): (a: Value, b: Value) => Value {
+  return (a, b) => (a === null || (b !== null && sign * order(b, a) > 0) ? b : a);
+}
+
 function compareNatively(a: Integer, b: Integer): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }

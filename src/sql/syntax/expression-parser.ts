@@ -6,7 +6,7 @@ import type { Name, Node, When } from './nodes';
 import { readPredicate, seesPredicate } from './predicate-parser';
 import type { Tokens } from './tokens';
 import { readType } from './type-parser';
-import { refuse, refuseFunction, seesUnsupportedClause } from './unsupported';
+import { refuse, refuseFunction, refuseSubquery, seesUnsupportedClause } from './unsupported';
 
 /** From loosest to tightest. NOT and the predicates (IS, IN, LIKE...) have levels of their own. */
 const LEVELS = [
@@ -105,7 +105,7 @@ export class ExpressionParser {
   parenthesized(): Node[] {
     const { tokens } = this;
     tokens.expect('(');
-    if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
+    refuseSubquery(tokens);
     const items = tokens.list(() => this.named());
     tokens.expect(')');
     return items;
@@ -128,6 +128,8 @@ export class ExpressionParser {
         const index = this.value();
         tokens.expect(']');
         base = this.call('[]', [base, index], first);
+      } else if (tokens.sees('COLLATE') && tokens.seesIdentifier(1)) {
+        refuse('COLLATE', tokens.peek(), 'strings always compare by code point');
       } else {
         return base;
       }
@@ -200,13 +202,16 @@ export class ExpressionParser {
     const written = first.text.toLowerCase();
     refuseFunction(written, first);
     tokens.expect('(');
-    if (tokens.sees('SELECT')) refuse('a subquery', tokens.peek());
+    refuseSubquery(tokens);
     if (tokens.sees('DISTINCT') && tokens.seesIdentifier(1)) refuse('DISTINCT', tokens.peek());
     const { name, args } = readCallArguments(written, this);
     if (tokens.sees('=>')) refuse('a named argument', tokens.peek(), 'give the arguments in their order');
     if (tokens.sees('->')) refuse('a lambda', tokens.peek(), 'there are no higher-order functions');
     tokens.expect(')');
-    if (tokens.sees('OVER', '(') || (tokens.sees('OVER') && tokens.keyword(2) === 'FROM'))
+    if (
+      tokens.sees('OVER', '(') ||
+      (tokens.sees('OVER') && tokens.seesIdentifier(1) && !tokens.sees('OVER', 'FROM'))
+    )
       refuse('a window', tokens.peek());
     return this.call(name, args, first);
   }

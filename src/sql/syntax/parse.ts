@@ -26,6 +26,7 @@ export function parseQuery(sql: string): Query {
     if (tokens.sees('WITH')) refuse('WITH', tokens.peek(), 'write each query as a step of its own');
     tokens.expect('SELECT');
     if (tokens.sees('DISTINCT')) refuse('DISTINCT', tokens.peek());
+    if (tokens.sees('ALL') && ![',', 'FROM', 'AS', '.', ''].includes(tokens.keyword(1))) tokens.next();
     const items = tokens.list(() => parser.named());
     const table = tokens.accept('FROM') ? readTable(tokens) : undefined;
     return { items, table, where: tokens.accept('WHERE') ? parser.expression() : undefined };

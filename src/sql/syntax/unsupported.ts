@@ -47,3 +47,8 @@ export function refuseFunction(name: string, span: Span): void {
   if (WINDOWS.has(name)) refuse(`the window function ${name}`, span);
   if (GENERATORS.has(name)) refuse(name, span, 'each record gives at most one record for each output');
 }
+
+export function refuseSubquery(tokens: Tokens): void {
+  if (tokens.sees('SELECT') || (tokens.sees('WITH') && tokens.keyword(2) === 'AS'))
+    refuse('a subquery', tokens.peek());
+}

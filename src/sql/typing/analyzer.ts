@@ -1,6 +1,6 @@
 // From the syntax tree to the typed tree.
 import { blaming, SqlError } from '../errors';
-import { callFunction, findFunction } from '../functions/registry';
+import { callFunction, findFunction, takesNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
 import { constant, structOf, type Column, type Expr } from '../tree';
 import { BOOLEAN, typeName } from '../types';
@@ -77,7 +77,12 @@ export class Analyzer {
     const editor = new RowEditor(
       structOf(struct.type.fields.map((_, position) => fieldAt(struct, position))),
     );
+    const seen = new Set<string>();
     for (const { parts, span } of except) {
+      const key = showPath(parts).toLowerCase();
+      if (seen.has(key))
+        throw new SqlError('EXCEPT_OVERLAPPING_COLUMNS', `${showPath(parts)} is listed twice`, span);
+      seen.add(key);
       const qualified = parts.length > 1 && this.scope.isTable(parts.slice(0, 1));
       blaming(span, () => editor.drop(qualified ? parts.slice(1) : parts));
     }
@@ -143,7 +148,8 @@ export class Analyzer {
     const column = this.scope.find(parts);
     if (column) return column.expr;
     const bare = parts.join('.').toLowerCase();
-    return BARE_FUNCTIONS.includes(bare) ? callFunction(bare, [], this.settings) : this.scope.unknown(parts);
+    if (BARE_FUNCTIONS.includes(bare)) return callFunction(bare, [], this.settings);
+    return this.scope.unknown(parts, takesNoArguments(bare) ? `${bare}()` : undefined);
   }
 
   private struct(items: readonly Node[]): Expr {

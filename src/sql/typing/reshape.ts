@@ -1,23 +1,31 @@
 // Changes to one column of a row, or to one field at any depth. A null parent stays null.
+import { getOrAdd } from '../../base/collections';
 import { SqlError } from '../errors';
-import { structOf, type Column, type Expr, type ExprOf } from '../tree';
+import { constant, isNullConstant, structOf, type Column, type Expr, type ExprOf } from '../tree';
 import { Scope } from './scope';
 import { fieldsOf, opened, positionOfField, positionsOf, showName, showPath, withFields } from './structs';
 
 type Struct = ExprOf<'struct'>;
 
-/** A row that is being changed. Its top level is edited in place, so that many changes stay cheap. */
+/** A row that is being changed. It is edited in place, so that many changes stay cheap. */
 export class RowEditor {
   private readonly columns: (Column | undefined)[];
   private readonly added = new Map<string, number>();
+  /** The structs that are being changed inside, by their columns' positions. */
+  private readonly inner = new Map<number, RowEditor>();
 
   constructor(private readonly row: Struct) {
     this.columns = [...row.fields];
   }
 
-  /** Replaces the column in its place, or adds it at the end. */
-  set(path: readonly string[], expr: Expr): void {
-    this.edit(path, true, (name, old) => ({ name: old?.name ?? name, expr, origin: old?.origin }));
+  /** Replaces the column in its place, or adds it at the end. An untyped NULL takes the type of what it replaces. */
+  set(path: readonly string[], value: Expr): void {
+    const isUntyped = isNullConstant(value) && value.type.kind === 'void';
+    this.edit(path, true, (name, old) => ({
+      name: old?.name ?? name,
+      expr: old && isUntyped ? constant(old.expr.type, null) : value,
+      origin: old?.origin,
+    }));
   }
 
   /** For expressions that are evaluated only where the struct at `path` is not null. */
@@ -38,6 +46,7 @@ export class RowEditor {
   }
 
   result(): Struct {
+    for (const position of this.inner.keys()) this.close(position);
     return withFields(
       this.row,
       this.columns.filter((column) => column !== undefined),
@@ -53,15 +62,20 @@ export class RowEditor {
       positionOfField(fieldsOf(this.result(), 'this'), name);
     }
     if (position === undefined) this.added.set(name.toLowerCase(), (position = this.columns.length));
-    const old = this.columns[position];
     if (last) {
-      this.columns[position] = change(name, old);
+      this.close(position);
+      this.columns[position] = change(name, this.columns[position]);
       return;
     }
-    fieldsOf(old!.expr, showPath(path.slice(0, depth + 1)));
-    const inner = new RowEditor(opened(old!.expr));
-    inner.edit(path, mayAdd, change, depth + 1);
-    this.columns[position] = { ...old!, expr: inner.result() };
+    const { expr } = this.columns[position]!;
+    fieldsOf(expr, showPath(path.slice(0, depth + 1)));
+    getOrAdd(this.inner, position, () => new RowEditor(opened(expr))).edit(path, mayAdd, change, depth + 1);
+  }
+
+  private close(position: number): void {
+    const editor = this.inner.get(position);
+    if (editor) this.columns[position] = { ...this.columns[position]!, expr: editor.result() };
+    this.inner.delete(position);
   }
 
   /** Among names that differ in case only, the exact one is meant. */

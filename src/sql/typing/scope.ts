@@ -49,7 +49,8 @@ export class Scope {
     return this.find(path) ?? this.unknown(path);
   }
 
-  unknown(path: readonly string[]): never {
+  /** `likely` is suggested unless a field has the very name. */
+  unknown(path: readonly string[], likely?: string): never {
     const wanted = path.length > 1 && this.isTable(path.slice(0, 1)) ? path.slice(1) : path;
     const known = pathsIn(this.row.type);
     const leafOf = (candidate: readonly string[]): string => candidate[candidate.length - 1];
@@ -60,7 +61,8 @@ export class Scope {
     );
     const nearLeaf = nearest(leafOf(wanted), known.map(leafOf));
     const match = sameLeaf ?? known.find((candidate) => leafOf(candidate) === nearLeaf);
-    const hint = match ? didYouMean(showPath(match)) : this.listing();
+    const suggestion = (sameLeaf ? undefined : likely) ?? (match && showPath(match));
+    const hint = suggestion ? didYouMean(suggestion) : this.listing();
     throw new SqlError(
       'UNRESOLVED_COLUMN',
       `there is no column ${showPath(path)}.${hint}`,

@@ -1,4 +1,5 @@
 import { distinct, type Identity } from '../../runtime/collections';
+import { furthest } from '../../runtime/ordering';
 import { call, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { forSearch, tightest, unify } from '../../typing/common-type';
@@ -62,9 +63,7 @@ function extreme(name: string, which: string, sign: number, examples: Examples):
     examples,
     build([array]) {
       const { element } = arrayTypeOf(array);
-      const order = orderingOf(element);
-      const better = (a: Value, b: Value): Value =>
-        a === null || (b !== null && sign * order(b, a) > 0) ? b : a;
+      const better = furthest(orderingOf(element), sign);
       return call(element, (items: Value[]) => items.reduce(better, null), [array], { givesNull: true });
     },
   };

@@ -1,6 +1,6 @@
 import { SqlError } from '../../errors';
 import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../../runtime/ordering';
-import { and, call, caseOf, constant, isNull, not, or, type Expr } from '../../tree';
+import { and, call, combined, not, or, type Expr } from '../../tree';
 import { BOOLEAN, typeName, type SqlType, type Value } from '../../types';
 import { namedLike, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
@@ -22,6 +22,11 @@ export function orderingOf(type: SqlType): Comparator {
   throw new SqlError('DATATYPE_MISMATCH', `values of ${typeName(type)} cannot be compared`);
 }
 
+/** Calendar intervals have no order, but can be equal. */
+function equalityOrder(type: SqlType): Comparator {
+  return type.kind === 'interval' ? comparatorFor(type) : orderingOf(type);
+}
+
 export function compare(operator: Comparison, left: Expr, right: Expr, settings: Settings): Expr {
   return compareAlike(
     operator,
@@ -34,17 +39,15 @@ function compareAlike(operator: Comparison, operands: readonly Expr[]): Expr {
   const test = TESTS[operator];
   if (comparesNatively(type) || (operator === '=' && type.kind === 'string'))
     return call(BOOLEAN, test, operands);
-  const order = operator === '=' && type.kind === 'interval' ? comparatorFor(type) : orderingOf(type);
+  const order = operator === '=' ? equalityOrder(type) : orderingOf(type);
   return call(BOOLEAN, (a: Value, b: Value) => test(order(a, b), 0), operands);
 }
 
 export function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr {
   const [a, b] = unifyOperands(left, right, settings) ?? operandMismatch('<=>', left, right);
-  const branches = [
-    { when: isNull(a), then: isNull(b) },
-    { when: isNull(b), then: constant(BOOLEAN, false) },
-  ];
-  return caseOf(branches, compareAlike('=', [a, b]), false);
+  const order = equalityOrder(a.type);
+  const same = (x: Value, y: Value): boolean => x === y || (x !== null && y !== null && order(x, y) === 0);
+  return call(BOOLEAN, same, [a, b], { seesNulls: true });
 }
 
 function isIn(args: readonly Expr[], settings: Settings): Expr {
@@ -58,19 +61,16 @@ function isIn(args: readonly Expr[], settings: Settings): Expr {
   if (failure) return { ...failure, type: BOOLEAN };
   const hashable = comparesNatively(value.type) || value.type.kind === 'string';
   if (!hashable || !list.every((item) => item.kind === 'constant')) {
-    return anyOf(list.map((item) => compareAlike('=', [value, item])));
+    return combined(
+      list.map((item) => compareAlike('=', [value, item])),
+      or,
+    );
   }
   const members = new Set(list.map((item) => item.value));
   const otherwise = members.has(null) ? null : false;
   return call(BOOLEAN, (item: Value) => members.has(item) || otherwise, [value], {
     givesNull: otherwise === null,
   });
-}
-
-/** Balanced, so that a long list does not nest deeply. */
-function anyOf(tests: readonly Expr[]): Expr {
-  const half = tests.length >> 1;
-  return half === 0 ? tests[0] : or(anyOf(tests.slice(0, half)), anyOf(tests.slice(half)));
 }
 
 function comparison(name: Comparison, aliases: string[], doc: string, example: string): FunctionDefinition {

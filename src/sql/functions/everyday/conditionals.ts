@@ -1,7 +1,8 @@
 import { failData, quote } from '../../../base/errors';
 import { SqlError } from '../../errors';
-import { call, caseOf, coalesce, constant, isNull, not, type Expr } from '../../tree';
-import { BOOLEAN, DOUBLE, FLOAT, INT, STRING, VOID, type Value } from '../../types';
+import { furthest } from '../../runtime/ordering';
+import { call, caseOf, coalesce, combined, constant, isNull, not, type Expr } from '../../tree';
+import { BOOLEAN, DOUBLE, FLOAT, INT, STRING, VOID } from '../../types';
 import { cast } from '../../typing/cast';
 import { keepingStrings, unify } from '../../typing/common-type';
 import { ANY, exactly, oneOf } from '../../typing/parameters';
@@ -45,10 +46,8 @@ function extreme(name: string, sign: number, examples: FunctionDefinition['examp
     examples,
     build(args, settings) {
       const values = unify(args, `the values of ${name}`, settings, keepingStrings);
-      const order = orderingOf(values[0].type);
-      const better = (a: Value, b: Value): Value =>
-        a === null || (b !== null && sign * order(b, a) > 0) ? b : a;
-      return values.reduce((a, b) =>
+      const better = furthest(orderingOf(values[0].type), sign);
+      return combined(values, (a, b) =>
         call(a.type, better, [a, b], { seesNulls: true, givesNull: a.nullable && b.nullable }),
       );
     },

@@ -1,7 +1,7 @@
 import { failData } from '../../../base/errors';
 import { checkElements } from '../../runtime/limits';
 import { concatenate, join } from '../../runtime/strings';
-import { call, caseOf, constant, isNull, type Expr } from '../../tree';
+import { call, caseOf, combined, constant, isNull, type Expr, type Helper } from '../../tree';
 import { BINARY, BOOLEAN, INT, isNested, STRING, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { unify } from '../../typing/common-type';
@@ -10,12 +10,8 @@ import type { Settings } from '../../typing/settings';
 import type { FunctionFamily } from '../definition';
 import { onTextOrBytes } from './string-or-binary';
 
-/** Balanced, so that many parts do not nest deeply. */
-function joined(parts: readonly Expr[], pair: (left: never, right: never) => Value): Expr {
-  const half = parts.length >> 1;
-  return half === 0
-    ? parts[0]
-    : call(parts[0].type, pair, [joined(parts.slice(0, half), pair), joined(parts.slice(half), pair)]);
+function joined(parts: readonly Expr[], pair: Helper): Expr {
+  return combined(parts, (left, right) => call(left.type, pair, [left, right]));
 }
 
 function concatenateArrays(left: Value[], right: Value[]): Value[] {
