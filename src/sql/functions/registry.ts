@@ -24,9 +24,11 @@ export function isBuiltIn(name: string): boolean {
   return BY_NAME.has(name);
 }
 
-export function takesNoArguments(name: string): boolean {
+const isRequired = (label: string): boolean => /^\w+$/.test(label);
+
+export function needsNoArguments(name: string): boolean {
   const definition = BY_NAME.get(name);
-  return definition !== undefined && Object.keys(definition.takes).length === 0;
+  return definition !== undefined && !Object.keys(definition.takes).some(isRequired);
 }
 
 export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
@@ -55,7 +57,7 @@ export function callFunction(
 ): Expr {
   const definition = findFunction(name, settings);
   const parameters = Object.entries(definition.takes);
-  const least = parameters.filter(([label]) => /^\w+$/.test(label)).length;
+  const least = parameters.filter(([label]) => isRequired(label)).length;
   const most = parameters.some(([label]) => label.startsWith('...')) ? Infinity : parameters.length;
   if (given.length < least || given.length > most) {
     const wanted = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;

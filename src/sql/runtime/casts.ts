@@ -35,6 +35,7 @@ import {
   fitDecimal,
   nearestFloat,
   parseDecimal,
+  plainlyRounded,
   rescale,
 } from './decimals';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
@@ -100,7 +101,7 @@ const BOOLEAN_WORDS = new Map([
 ]);
 
 /** A parser gives null for text that is not of its type. */
-function parserFor(to: SqlType, zone: Zone): Converter<string> | undefined {
+export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefined {
   if (isIntegral(to)) {
     return (text) => {
       const value = parseWhole(text);
@@ -199,6 +200,8 @@ function toDecimal(from: SqlType, to: DecimalType): Converter | undefined {
   return (value: never) => {
     const double = widen(value);
     if (!Number.isFinite(double)) return null;
+    const quick = plainlyRounded(double, to.scale);
+    if (quick !== undefined) return fitDecimal(quick, to.scale, to);
     const { unscaled, scale } = decimalOfDouble(double);
     return fitDecimal(unscaled, scale, to);
   };

@@ -6,7 +6,7 @@ import { checkElements } from './limits';
 /** Gives what JavaScript's own `Map` and `Set` take for the same, exactly where Spark does. */
 export type Identity = (value: Value) => unknown;
 
-export function isPrimitive(type: SqlType): boolean {
+function isPrimitive(type: SqlType): boolean {
   return !isNested(type) && type.kind !== 'binary' && type.kind !== 'interval';
 }
 

@@ -74,6 +74,14 @@ export function decimalOfDouble(value: number): ScaledDecimal {
   return { unscaled, scale: digits.length - 1 - exponent, digits: digits.length };
 }
 
+/** The unscaled value, where it is so far from a tie that the error of one multiplication cannot change it. */
+export function plainlyRounded(value: number, places: number): number | undefined {
+  if (places < 0 || places > 15) return undefined;
+  const scaled = value * (powerOfTen(places) as number);
+  const nearest = Math.round(scaled);
+  return Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.499 ? nearest + 0 : undefined;
+}
+
 /** The float nearest to `value`, given the double nearest to it. Rounding twice can go wrong at a tie. */
 export function nearestFloat(
   double: number,

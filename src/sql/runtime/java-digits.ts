@@ -27,7 +27,7 @@ export function binaryOf(magnitude: number, isFloat = false): Binary {
 }
 
 /** Whether Java's digits for a double of this size are known to be JavaScript's. */
-export function hasShortestDigits(magnitude: number): boolean {
+function hasShortestDigits(magnitude: number): boolean {
   return magnitude >= 1e-3 && magnitude < 2 ** 53;
 }
 

@@ -26,6 +26,10 @@ export function initcap(text: string): string {
 
 type Cover = string | null;
 
+const KINDS = [/\p{Lu}/u, /\p{Ll}/u, /\p{Nd}/u, /./s];
+const kindOf = (character: string): number => KINDS.findIndex((kind) => kind.test(character));
+const asciiKinds = lazily(() => Array.from({ length: 128 }, (_, code) => kindOf(String.fromCharCode(code))));
+
 export function mask(
   text: string | null,
   upper: Cover = 'X',
@@ -34,15 +38,10 @@ export function mask(
   other: Cover = null,
 ): string | null {
   if (text === null) return null;
-  const coverOf = (character: string): Cover =>
-    /\p{Ll}/u.test(character)
-      ? lower
-      : /\p{Lu}/u.test(character)
-        ? upper
-        : /\p{Nd}/u.test(character)
-          ? digit
-          : other;
+  const covers = [upper, lower, digit, other];
+  const known = asciiKinds();
   let masked = '';
-  for (const character of text) masked += coverOf(character) ?? character;
+  for (const character of text)
+    masked += covers[known[character.charCodeAt(0)] ?? kindOf(character)] ?? character;
   return masked;
 }

@@ -55,6 +55,7 @@ export function withAsciiDigits(text: string): string {
 
 /** Null for anything but a whole number of up to 19 digits. */
 export function parseWhole(text: string): Integer | null {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
   const match = /^([+-]?)0*(\d{1,19})$/.exec(trimBlanks(text));
   return match && parseInteger(match[1] + match[2]);
 }

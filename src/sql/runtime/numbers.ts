@@ -1,8 +1,8 @@
 // Rounding, bases and buckets, where JavaScript's Math has nothing that agrees with Spark.
 import { failData, quote } from '../../base/errors';
-import { add, fromBigInt, fromWholeDouble, MAX_LONG, MIN_LONG, powerOfTen } from '../../base/integer';
+import { add, fromBigInt, fromWholeDouble, MAX_LONG, MIN_LONG } from '../../base/integer';
 import type { Integer, Rounding } from '../../base/integer';
-import { decimalOfDouble, decimalToDouble, nearestFloat, rescale } from './decimals';
+import { decimalOfDouble, decimalToDouble, nearestFloat, plainlyRounded, rescale } from './decimals';
 import { trim } from './strings';
 
 /** A double without a fraction as a bigint. As in Java, NaN gives 0. */
@@ -15,13 +15,8 @@ export function wholeLong(value: number): Integer {
 /** Rounds the digits that the double prints as, so 2.675 goes up although the double lies below it. */
 export function roundDouble(value: number, places: number, rounding: Rounding): number {
   if (!Number.isFinite(value)) return value;
-  if (places >= 0 && places <= 15) {
-    // Far from a tie, the error of one multiplication cannot change the result.
-    const factor = powerOfTen(places) as number;
-    const scaled = value * factor;
-    const nearest = Math.round(scaled);
-    if (Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.499) return nearest / factor + 0;
-  }
+  const quick = plainlyRounded(value, places);
+  if (quick !== undefined) return decimalToDouble(quick, places);
   const { unscaled, scale } = decimalOfDouble(value);
   if (scale <= places) return value + 0;
   const rounded = rescale(unscaled, scale, places, rounding);

@@ -1,6 +1,6 @@
 // From the syntax tree to the typed tree.
 import { blaming, SqlError } from '../errors';
-import { callFunction, findFunction, takesNoArguments } from '../functions/registry';
+import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
 import { constant, structOf, type Column, type Expr } from '../tree';
 import { BOOLEAN, typeName } from '../types';
@@ -149,7 +149,7 @@ export class Analyzer {
     if (column) return column.expr;
     const bare = parts.join('.').toLowerCase();
     if (BARE_FUNCTIONS.includes(bare)) return callFunction(bare, [], this.settings);
-    return this.scope.unknown(parts, takesNoArguments(bare) ? `${bare}()` : undefined);
+    return this.scope.unknown(parts, needsNoArguments(bare) ? `${bare}()` : undefined);
   }
 
   private struct(items: readonly Node[]): Expr {

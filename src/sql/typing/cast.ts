@@ -1,6 +1,6 @@
 import { DataError } from '../../base/errors';
 import { SqlError } from '../errors';
-import { scalarConverter, unchanged, type Converter } from '../runtime/casts';
+import { parserFor, scalarConverter, unchanged, type Converter } from '../runtime/casts';
 import { buildMap, identityFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
@@ -32,7 +32,13 @@ export function cast(value: Expr, to: SqlType, settings: Settings, forgivesParts
 }
 
 export function tryCast(value: Expr, to: SqlType, settings: Settings): Expr {
-  return orNull([value], cast(value, to, settings, true));
+  // Bad text is what try_cast is for, and an error made only to be caught costs microseconds.
+  const isText = value.type.kind === 'string' && value.kind !== 'constant';
+  const parse = isText && to.kind !== 'timestamp' ? parserFor(to, settings.zone) : undefined;
+  return orNull(
+    [value],
+    parse ? call(to, parse, [value], { givesNull: true }) : cast(value, to, settings, true),
+  );
 }
 
 function givesNull(from: SqlType, to: SqlType): boolean {

@@ -60,9 +60,14 @@ function forgiving(
     nulls: 'Null for a null argument, and in place of an error.',
     doc: `\`a ${symbol} b\`, or null where that fails.`,
     examples,
-    // With anything but numbers, Spark forgives a failure inside the arguments too.
-    build: (args, settings) =>
-      orNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], build(args, settings)),
+    build(args, settings) {
+      const result = build(args, settings);
+      // Spark computes a constant beside a column ahead of time, where nothing forgives it.
+      if (result.kind === 'failure' && args.some(({ kind }) => kind !== 'constant' && kind !== 'failure'))
+        return result;
+      // With anything but numbers, it forgives a failure inside the arguments too.
+      return orNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], result);
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { extract, extractAll, firstPosition, replacer, splitter } from '../../ru
 import { Regex } from '../../runtime/regex/regex';
 import { call, constant, type Expr, type Helper } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, type Value } from '../../types';
+import { exactly } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, parsing, type FunctionDefinition, type FunctionFamily } from '../definition';
 
@@ -35,7 +36,7 @@ export const patterns: FunctionFamily = {
     {
       name: 'like',
       syntax: 'text [NOT] LIKE pattern [ESCAPE character]',
-      takes: { ...SUBJECT, 'escape?': STRING },
+      takes: { ...SUBJECT, 'escape?': exactly(STRING) },
       returns: 'boolean',
       doc:
         'Whether the whole text fits a pattern in which `%` is any run of characters and `_` is one. A backslash escapes them. ' +
@@ -46,7 +47,7 @@ export const patterns: FunctionFamily = {
     {
       name: 'ilike',
       syntax: 'text [NOT] ILIKE pattern [ESCAPE character]',
-      takes: { ...SUBJECT, 'escape?': STRING },
+      takes: { ...SUBJECT, 'escape?': exactly(STRING) },
       returns: 'boolean',
       doc: '`LIKE`, without regard to case.',
       examples: { "'Tidemill' ILIKE '%MILL'": 'true' },
@@ -133,7 +134,7 @@ export const patterns: FunctionFamily = {
     },
     {
       name: 'str_to_map',
-      takes: { text: STRING, 'betweenPairs?': STRING, 'afterKey?': STRING },
+      takes: { text: exactly(STRING), 'betweenPairs?': exactly(STRING), 'afterKey?': exactly(STRING) },
       returns: { kind: 'map', key: STRING, value: STRING, containsNull: true },
       doc: 'Reads pairs. The two delimiters are regular expressions, by default `,` and `:`.',
       examples: { "str_to_map('a=1&b', '&', '=')": '{a -> 1, b -> null}' },

@@ -1,7 +1,7 @@
 import * as search from '../../runtime/string-search';
 import { call, caseOf, constant, isNull } from '../../tree';
 import { BOOLEAN, INT, STRING } from '../../types';
-import { STRING_OR_BINARY } from '../../typing/parameters';
+import { exactly, STRING_OR_BINARY } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 import { textOrBytes } from './string-or-binary';
 
@@ -90,7 +90,7 @@ export const searching: FunctionFamily = {
     },
     {
       name: 'soundex',
-      takes: { text: STRING },
+      takes: { text: exactly(STRING) },
       returns: STRING,
       doc: 'The Soundex code, which English names that sound alike share.',
       examples: { "soundex('Miller')": 'M460' },

@@ -28,7 +28,7 @@ export function intersection(sets: readonly CharSet[]): CharSet {
   return complement(union(sets.map(complement)));
 }
 
-export function single(code: number): CharSet {
+function single(code: number): CharSet {
   return [[code, code]];
 }
 

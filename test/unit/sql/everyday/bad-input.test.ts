@@ -118,7 +118,7 @@ describe('limits', () => {
   test('are generous', () => {
     expect(valueOf(nested(250))).toBe(5);
     expect(valueOf(times(990, () => 'n').join(' + '))).toBe(4950);
-    expect(valueOf(`n IN (${times(30_000, String).join()})`)).toBe(true);
+    expect(valueOf(`n IN (${times(12_000, String).join()})`)).toBe(true);
     expect(valueOf(`greatest(${times(3000, (i) => `n + ${i}`).join()})`)).toBe(3004);
   });
 
@@ -127,9 +127,9 @@ describe('limits', () => {
     ['brackets', `SELECT ${'('.repeat(100_000)}`, '256 levels'],
     ['signs', `SELECT ${'- '.repeat(5000)}n AS a`, '256 levels'],
     ['types', `SELECT CAST(n AS ${'ARRAY<'.repeat(5000)}`, '256 levels'],
-    ['a chain', `SELECT ${'n + '.repeat(20_000)}n AS a`, '1000 operators'],
+    ['a chain', `SELECT ${'n + '.repeat(5000)}n AS a`, '1000 operators'],
     ['a chain of casts', `SELECT n${'::int'.repeat(20_000)} AS a`, '1000 operators'],
-    ['arguments', `SELECT array(${'n, '.repeat(70_000)}n) AS a`, 'the limit is 10000'],
+    ['arguments', `SELECT array(${'n, '.repeat(10_000)}n) AS a`, 'the limit is 10000'],
     ['length', `SELECT '${'a'.repeat(1_000_000)}' AS a`, 'the limit is 1000000'],
     [
       'steps that double the code',

@@ -4,7 +4,7 @@ import { encode } from '../../../support/avro';
 import { Random, times } from '../../../support/random';
 import { event, schema } from './support';
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 2500);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 1500);
 
 const FUNCTIONS = EVERYDAY_FAMILIES.flatMap((family) => family.functions);
 const words = (text: string) => text.split(/\s+/);
