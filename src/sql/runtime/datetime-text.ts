@@ -1,6 +1,6 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
-import { dayFrom, dayOfMonthOf, monthOf, yearOf } from './calendar';
+import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
 import { trimBlanks } from './number-text';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
@@ -14,23 +14,27 @@ export function twoDigits(value: number): string {
 }
 
 export function dateText(day: number): string {
-  const year = yearOf(day);
+  const monthIndex = monthIndexOf(day);
+  const year = Math.floor(monthIndex / 12);
   const sign = year < 0 ? '-' : year > 9999 ? '+' : '';
-  const digits = String(Math.abs(year)).padStart(4, '0');
-  return `${sign}${digits}-${twoDigits(monthOf(day))}-${twoDigits(dayOfMonthOf(day))}`;
+  const digits = twoDigits((Math.abs(year) / 100) | 0) + twoDigits(Math.abs(year) % 100);
+  return `${sign}${digits}-${twoDigits(monthIndex - year * 12 + 1)}-${twoDigits(day - firstDayOfMonth(monthIndex) + 1)}`;
 }
 
 export function timestampText(timestamp: Integer, zone: Zone): string {
   const local = localSecondsOf(timestamp, zone);
   const day = Math.floor(local / SECONDS_PER_DAY);
-  const second = local - day * SECONDS_PER_DAY;
+  const second = (local - day * SECONDS_PER_DAY) | 0;
   const time = `${twoDigits((second / 3600) | 0)}:${twoDigits(((second / 60) | 0) % 60)}:${twoDigits(second % 60)}`;
   return `${dateText(day)} ${time}${fractionText(fractionOf(timestamp))}`;
 }
 
 /** `.25` for 250,000 microseconds, and nothing for none. */
 export function fractionText(micros: number): string {
-  return micros === 0 ? '' : `.${String(micros).padStart(6, '0').replace(/0+$/, '')}`;
+  if (micros === 0) return '';
+  let [digits, width] = [micros | 0, 6];
+  for (; digits % 10 === 0; width--) digits = (digits / 10) | 0;
+  return `.${String(digits).padStart(width, '0')}`;
 }
 
 /** Digits after a point as microseconds; those beyond the sixth are dropped. */

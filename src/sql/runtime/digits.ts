@@ -9,6 +9,14 @@ export function digitsEnd(text: string, start: number, most: number): number {
   return at;
 }
 
+/** -1 unless two digits stand at `at`. */
+export function twoDigitsAt(text: string, at: number): number {
+  if (at + 2 > text.length) return -1;
+  const tens = text.charCodeAt(at) - ZERO;
+  const ones = text.charCodeAt(at + 1) - ZERO;
+  return tens >>> 0 <= 9 && ones >>> 0 <= 9 ? tens * 10 + ones : -1;
+}
+
 export function digitsValue(text: string, start: number, end: number): number {
   let value = 0;
   for (let at = start; at < end; at++) value = value * 10 + (text.charCodeAt(at) - ZERO);

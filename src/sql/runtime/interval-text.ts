@@ -7,6 +7,7 @@ import {
   fitsInt,
   fitsLong,
   multiply,
+  negate,
   parseInteger,
   remainder,
   type Integer,
@@ -20,7 +21,13 @@ import {
 } from '../types';
 import { fractionText, parseFraction, twoDigits } from './datetime-text';
 import { trimBlanks } from './number-text';
-import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './timestamps';
+import {
+  MICROS_PER_DAY,
+  MICROS_PER_HOUR,
+  MICROS_PER_MINUTE,
+  MICROS_PER_SECOND,
+  wrapToLong,
+} from './timestamps';
 
 /** How many of its type's own units, months or microseconds, one of each field is. */
 export const FIELD_SIZE = {
@@ -68,19 +75,23 @@ function invalidInterval(text: string, problem: string): never {
   return failData('INVALID_INTERVAL_FORMAT', `${quote(text)} is not an interval: ${problem}`);
 }
 
+/** How many digits the first field of a day-time interval may have. */
+const FIRST_DIGITS: Partial<Record<Field, number>> = { day: 9, hour: 10, minute: 12, second: 13 };
+/** Spark's pattern lets a bar through too, as a plus. */
+const SIGN = '([-+|]?)';
+
 /** Reads `1 02:03` and the like, or a whole literal as `ansiIntervalText` writes it. */
 export function ansiIntervalParser(type: AnsiIntervalType): (text: string) => Integer {
   const fields = fieldsOf(type);
   const [first, ...later] = fields;
-  const laterDigits = type.kind === 'year-month' ? '(\\d{1,18})' : '(\\d\\d?)';
+  const digitsOf = (most?: number): string => (type.kind === 'year-month' ? '(\\d+)' : `(\\d{1,${most}})`);
   const body = new RegExp(
-    `^([+-]?)(\\d{1,18})${later.map((field) => LATER_FIELD[field]!.separator + laterDigits).join('')}` +
+    `^${SIGN}${digitsOf(FIRST_DIGITS[first])}` +
+      later.map((field) => LATER_FIELD[field]!.separator + digitsOf(2)).join('') +
       `${type.end === 'second' ? '(?:\\.(\\d{1,9}))?' : ''}$`,
   );
-  const literal = new RegExp(
-    `^INTERVAL\\s+([+-]?)'(.*)'\\s+${qualifierOf(type).replaceAll(' ', '\\s+')}$`,
-    'i',
-  );
+  const qualifier = qualifierOf(type).replaceAll(' ', '\\s+');
+  const literal = new RegExp(`^INTERVAL\\s+${SIGN}'([^']*)'\\s+${qualifier}$`, 'i');
   const form = first + later.map((field) => LATER_FIELD[field]!.separator + field).join('');
 
   return (input) => {
@@ -88,17 +99,26 @@ export function ansiIntervalParser(type: AnsiIntervalType): (text: string) => In
     const [, outerSign, inner] = literal.exec(text) ?? ['', '', text];
     const [, sign, ...digits] =
       body.exec(inner) ?? invalidInterval(input, `${typeName(type)} is written ${form}`);
-    let total: Integer = parseFraction(digits[fields.length]);
+    let size: Integer = parseFraction(digits[fields.length]);
     fields.forEach((field, i) => {
-      const count = parseInteger(digits[i]);
+      const count = parseCount(digits[i]);
       if (i > 0 && count >= LATER_FIELD[field]!.limit)
         invalidInterval(input, `${field} ${count} is too large`);
-      total = add(total, multiply(count, FIELD_SIZE[field]));
+      size = add(size, multiply(count, FIELD_SIZE[field]));
     });
-    if ((sign === '-') !== (outerSign === '-')) total = multiply(total, -1);
-    const fits = type.kind === 'year-month' ? fitsInt(total) : fitsLong(total);
-    return fits ? total : invalidInterval(input, `it is too long for ${typeName(type)}`);
+    // Spark takes the sign of lone seconds from their whole part, and so reads -0.5 as 0.5.
+    const losesSign = first === 'second' && size < MICROS_PER_SECOND;
+    const total = (sign === '-') !== (outerSign === '-') && !losesSign ? negate(size) : size;
+    if (type.kind === 'year-month' ? fitsInt(total) : fitsLong(total)) return total;
+    // A lone count of days, hours or minutes wraps around in Spark.
+    const wraps = type.kind === 'day-time' && later.length === 0 && first !== 'second';
+    return wraps ? wrapToLong(total) : invalidInterval(input, `it is too long for ${typeName(type)}`);
   };
+}
+
+/** Twenty digits are too many for any interval, so no more are read. */
+function parseCount(digits: string): Integer {
+  return parseInteger(digits.replace(/^0+/, '').slice(0, 20));
 }
 
 export function calendarIntervalText({ months, days, micros }: CalendarInterval): string {
@@ -132,7 +152,7 @@ export const INTERVAL_UNITS = new Map<string, readonly [keyof CalendarInterval, 
   ['microsecond', ['micros', 1]],
 ]);
 
-const AMOUNT_AND_UNIT = /(?:([+-])\s*)?(?=\.?\d)(\d{0,19})(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/y;
+const AMOUNT_AND_UNIT = /(?:([+-])\s*(?=[.\d])|(?=\.?\d))(\d*)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/y;
 
 /** Reads `1 month -2 days 3.5 seconds`, and tells which units it named. */
 export function parseUnits(input: string): { interval: CalendarInterval; units: string[] } {
@@ -149,9 +169,12 @@ export function parseUnits(input: string): { interval: CalendarInterval; units: 
     const [part, size] = INTERVAL_UNITS.get(unit) ?? invalidInterval(input, `${quote(word)} is not a unit`);
     if (fraction !== undefined && unit !== 'second')
       invalidInterval(input, 'only seconds may have a fraction');
-    const amount = add(multiply(parseInteger(whole), size), parseFraction(fraction));
-    sums[part] = add(sums[part], sign === '-' ? multiply(amount, -1) : amount);
-    if (!(part === 'micros' ? fitsLong : fitsInt)(sums[part])) invalidInterval(input, 'it is too long');
+    const amount = add(multiply(parseCount(whole), size), parseFraction(fraction));
+    const signed = sign === '-' ? negate(amount) : amount;
+    sums[part] = add(sums[part], signed);
+    const fits = part === 'micros' ? fitsLong : fitsInt;
+    if (!fits(sums[part]) || (unit !== 'year' && unit !== 'week' && !fits(signed)))
+      invalidInterval(input, 'it is too long');
     units.push(unit);
   } while (AMOUNT_AND_UNIT.lastIndex < text.length);
   return { interval: { months: Number(sums.months), days: Number(sums.days), micros: sums.micros }, units };

@@ -8,6 +8,7 @@ import {
   fitsLong,
   floorDivide,
   floorMod,
+  fromBigInt,
   multiply,
   remainder,
   subtract,
@@ -36,6 +37,10 @@ export function fractionOf(micros: Integer): number {
 export function microsFrom(seconds: number, fraction: number): Integer {
   if (Math.abs(seconds) < 9e9) return seconds * MICROS_PER_SECOND + fraction;
   return add(multiply(seconds, MICROS_PER_SECOND), fraction);
+}
+
+export function wrapToLong(micros: Integer): Integer {
+  return fitsLong(micros) ? micros : fromBigInt(BigInt.asIntN(64, BigInt(micros)));
 }
 
 export function checkedTimestamp(micros: Integer): Integer {

@@ -2,7 +2,7 @@
 // slow for a record at a time, and truncate offsets that have seconds.
 import { readFileSync } from 'node:fs';
 import type * as JsJoda from '@js-joda/core';
-import { SECONDS_PER_DAY, Zone } from './zone';
+import { Zone } from './zone';
 
 export interface PackedDatabase {
   /** `name|abbreviations|offsets|offset of each period|lengths of periods`, in base-60 minutes. */
@@ -61,9 +61,8 @@ export function regionNames(): string[] {
   return [...database().keys()];
 }
 
-/** Period `i` has `abbreviations[i]` and `offsets[i]`, and lasts until `transitions[i]`. */
+/** Period `i` has `offsets[i]`, and lasts until `transitions[i]`. */
 interface Periods {
-  readonly abbreviations: string[];
   readonly offsets: number[];
   readonly transitions: number[];
 }
@@ -71,13 +70,11 @@ interface Periods {
 export function periodsOf(name: string): Periods | undefined {
   const packed = database().get(name);
   if (packed === undefined) return undefined;
-  const [, abbreviationList, offsetList, periodList, lengths] = packed.split('|');
-  const abbreviations = abbreviationList.split(' ');
+  const [, , offsetList, periodList, lengths] = packed.split('|');
   const offsetsWest = offsetList.split(' ').map(secondsFromPackedMinutes);
   const periods = [...periodList].map((digit) => BASE_60.indexOf(digit));
   let end = 0;
   return {
-    abbreviations: periods.map((index) => abbreviations[index]),
     offsets: periods.map((index) => 0 - offsetsWest[index]),
     transitions: lengths ? lengths.split(' ').map((length) => (end += secondsFromPackedMinutes(length))) : [],
   };
@@ -86,21 +83,6 @@ export function periodsOf(name: string): Periods | undefined {
 export function loadRegion(name: string): Zone | undefined {
   const periods = periodsOf(name);
   return periods && new Zone(name, periods.offsets, periods.transitions);
-}
-
-const SUMMER_ABBREVIATION = /[DWP]T$|^([CEMW]E|BD?|CA|WA)ST$|^MSD$|^[CW]EMT$/;
-
-/**
- * For each period of a zone, whether it is summer time. The packed tables do not say, so it is told
- * from the abbreviation, or else from clocks that go forward and within a year go back.
- */
-export function summerTimeOf(name: string): boolean[] {
-  const { abbreviations = [], offsets = [], transitions = [] } = periodsOf(name) ?? {};
-  return offsets.map((offset, i) => {
-    if (SUMMER_ABBREVIATION.test(abbreviations[i])) return true;
-    const brief = transitions[i] - transitions[i - 1] < 366 * SECONDS_PER_DAY;
-    return brief && offset > offsets[i - 1] && offset > offsets[i + 1];
-  });
 }
 
 const BASE_60 = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWX';

@@ -36,10 +36,6 @@ export class Zone {
     return this.offsets[this.periodAt(fold(instant))];
   }
 
-  periodOf(instant: number): number {
-    return this.periodAt(fold(instant));
-  }
-
   /** A repeated time takes its earlier instant, and a skipped one moves on by the gap's length. */
   instantOf(local: number): number {
     return local - this.offsets[this.periodOfLocal(fold(local))];

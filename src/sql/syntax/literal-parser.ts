@@ -96,27 +96,25 @@ function numberLiteral(text: string, span: Span): Literal {
 }
 
 function seesAmountAndUnit(tokens: Tokens, from = 0): boolean {
-  const at = ['+', '-'].includes(tokens.keyword(from)) ? from + 1 : from;
-  const unit = tokens
-    .keyword(at + 1)
-    .toLowerCase()
-    .replace(/s$/, '');
-  return (
-    ['number', 'string'].includes(tokens.peek(at).kind) && (INTERVAL_UNITS.has(unit) || unit === 'nanosecond')
-  );
+  let at = ['+', '-'].includes(tokens.keyword(from)) ? from + 1 : from;
+  const { kind, text } = tokens.peek(at);
+  if (kind !== 'string' && !(kind === 'number' && /^[\d.]+$/.test(text))) return false;
+  do at++;
+  while (kind === 'string' && tokens.peek(at).kind === 'string');
+  const unit = tokens.keyword(at).toLowerCase().replace(/s$/, '');
+  return INTERVAL_UNITS.has(unit) || unit === 'nanosecond';
 }
+
+const RANGE_FIELDS: readonly string[] = [...types.YEAR_MONTH_FIELDS, ...types.DAY_TIME_FIELDS];
 
 function readInterval(tokens: Tokens): IntervalLiteral {
   if (!seesAmountAndUnit(tokens)) return { form: 'units', text: tokens.next().text, quoted: true };
   const pairs: string[] = [];
   while (seesAmountAndUnit(tokens)) {
     const negated = !tokens.accept('+') && tokens.accept('-');
-    const amount = tokens.next();
-    const text = !negated
-      ? amount.text
-      : amount.text.startsWith('-')
-        ? amount.text.slice(1)
-        : `-${amount.text}`;
+    const amount = tokens.peek();
+    const written = amount.kind === 'string' ? tokens.string() : tokens.next().text;
+    const text = !negated ? written : written.startsWith('-') ? written.slice(1) : `-${written}`;
     const unit = tokens.next().text.toLowerCase();
     if (/\p{L}/u.test(text)) {
       throw new SqlError('INVALID_INTERVAL_FORMAT', 'only a number may stand before a unit', amount);
@@ -126,6 +124,10 @@ function readInterval(tokens: Tokens): IntervalLiteral {
       continue;
     }
     const end = tokens.identifier().toLowerCase();
+    if (!RANGE_FIELDS.includes(unit) || !RANGE_FIELDS.includes(end)) {
+      const problem = `around TO stand only ${RANGE_FIELDS.join(', ').toUpperCase()}`;
+      throw new SqlError('PARSE_SYNTAX_ERROR', problem, tokens.since(amount));
+    }
     if (amount.kind !== 'string' || pairs.length > 0 || seesAmountAndUnit(tokens)) {
       const problem = "an interval with TO has one value, in quotes, as in INTERVAL '2-3' YEAR TO MONTH";
       throw new SqlError('INVALID_INTERVAL_FORMAT', problem, tokens.since(amount));

@@ -36,7 +36,9 @@ export function intervalLiteral(literal: IntervalLiteral, settings: Settings): E
   if (mixed || settings.intervals === 'calendar') return constant(CALENDAR_INTERVAL, interval);
   const type = intervalType(units.map((unit) => FIELD_OF_UNIT.get(unit) ?? unit));
   if (monthUnits > 0) return constant(type, interval.months);
-  return constant(type, checkedLong(add(multiply(interval.days, MICROS_PER_DAY), interval.micros)));
+  const code = 'INTERVAL_ARITHMETIC_OVERFLOW';
+  const days = checkedLong(multiply(interval.days, MICROS_PER_DAY), code);
+  return constant(type, checkedLong(add(days, interval.micros), code));
 }
 
 function readUnits(text: string, quoted: boolean): ReturnType<typeof parseUnits> {

@@ -1,7 +1,16 @@
-import { constant, NOW } from '../../tree';
+import { SqlError } from '../../errors';
+import { constant, NOW, type Expr } from '../../tree';
 import { DATE, STRING, TIMESTAMP_NTZ } from '../../types';
 import { cast } from '../../typing/cast';
-import type { FunctionFamily } from '../definition';
+import { WHOLE_NUMBER } from '../../typing/parameters';
+import { constantValue, type FunctionFamily } from '../definition';
+
+const PRECISION = { 'precision?': WHOLE_NUMBER };
+
+function now(precision?: Expr): Expr {
+  if (!precision || constantValue(precision, 'the precision', 'NON_FOLDABLE_ARGUMENT') === 6) return NOW;
+  throw new SqlError('INVALID_TIMESTAMP_PRECISION', 'a timestamp has 6 digits after the point');
+}
 
 export const clock: FunctionFamily = {
   title: 'The clock',
@@ -9,19 +18,19 @@ export const clock: FunctionFamily = {
     {
       name: 'current_timestamp',
       aliases: ['now'],
-      takes: {},
+      takes: PRECISION,
       returns: 'timestamp',
-      doc: 'The current instant. The clock is read once for all the records and functions of a batch.',
+      doc: 'The current instant. The clock is read once for all the records and functions of a batch. The precision is always 6.',
       examples: { 'current_timestamp()': '2024-05-06 07:08:09.123456' },
-      build: () => NOW,
+      build: ([precision]) => now(precision),
     },
     {
       name: 'localtimestamp',
-      takes: {},
+      takes: PRECISION,
       returns: 'timestamp_ntz',
       doc: "What the clocks of the pipeline's zone show now.",
       examples: { 'localtimestamp()': '2024-05-06 07:08:09.123456' },
-      build: (_, settings) => cast(NOW, TIMESTAMP_NTZ, settings),
+      build: ([precision], settings) => cast(now(precision), TIMESTAMP_NTZ, settings),
     },
     {
       name: 'current_date',

@@ -19,9 +19,10 @@ import {
   type CalendarInterval,
   type SqlType,
 } from '../../types';
-import { ANY, fit, type Parameter } from '../../typing/parameters';
+import { ANY } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
-import { parsing, type FunctionDefinition, type FunctionFamily } from '../definition';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
+import { fitAll, parsingAt } from './arguments';
 
 const MAX_YEAR = 999_999_999;
 
@@ -70,25 +71,18 @@ const TIMESTAMP_FIELDS = {
   second: types.decimalType(16, 6),
 };
 
+type TimestampFields = [number, number, number, number, number, Integer, string?];
+
 function fromFields(type: SqlType, forgiving: boolean, args: readonly Expr[], settings: Settings): Expr {
   const fallback = zoneOf(type, settings);
-  const zoneFor = args[6] && parsing(args[6], zoneNamed);
-  const make = (
-    year: number,
-    month: number,
-    day: number,
-    hour: number,
-    minute: number,
-    micros: Integer,
-    name?: string,
-  ): Integer | null =>
-    timestampOf(
-      dayOf(year, month, day),
-      hour,
-      minute,
-      micros,
-      name === undefined ? fallback : zoneFor(name),
-    ) ?? (forgiving ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
+  const zoneFor = args[6] && parsingAt(args, 6, zoneNamed);
+  const make = (...[year, month, day, hour, minute, second, name]: TimestampFields): Integer | null => {
+    const zone = name === undefined ? fallback : zoneFor(name);
+    // Spark keeps 32 bits of the microseconds.
+    const micros = typeof second === 'number' ? second | 0 : Number(BigInt.asIntN(32, second));
+    const timestamp = timestampOf(dayOf(year, month, day), hour, minute, micros, zone);
+    return timestamp ?? (forgiving ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
+  };
   return call(type, make, args, { givesNull: forgiving });
 }
 
@@ -111,7 +105,6 @@ function timestampMaker(name: string, type: SqlType, doc: string): FunctionDefin
 /** Lets a maker of timestamps take a date alone too, for its midnight. */
 function orFromDate(maker: FunctionDefinition): FunctionDefinition {
   const { name, takes, examples } = maker;
-  const parameters = Object.entries<Parameter>(takes);
   const build = (args: readonly Expr[], settings: Settings): Expr => {
     if (args.length === 1 && ['date', 'void'].includes(args[0].type.kind)) {
       return call(
@@ -124,13 +117,7 @@ function orFromDate(maker: FunctionDefinition): FunctionDefinition {
     // With two or three arguments, Spark wants a TIME.
     if (args.length <= 3) throw new SqlError('DATATYPE_MISMATCH', usage);
     if (args.length < 6 || args.length > 7) throw new SqlError('WRONG_NUM_ARGS', usage);
-    const fitted = args.map((arg, i) => {
-      const [label, parameter] = parameters[i];
-      const problem = `in ${name}, ${label.replace('?', '')} cannot be ${types.typeName(arg.type)}`;
-      const result = fit(arg, parameter, settings);
-      if (!result) throw new SqlError('DATATYPE_MISMATCH', problem);
-      return result;
-    });
+    const fitted = fitAll(name, args, takes, settings);
     return fromFields(TIMESTAMP, name.startsWith('try_'), fitted, settings);
   };
   return {

@@ -79,7 +79,7 @@ function monthsBetween(end: Integer, start: Integer, round: boolean, zone: Zone)
   const endsMonth = (day: number): boolean => day === lastDayOfMonth(monthIndexOf(day));
   if (days === 0 || (endsMonth(to) && endsMonth(from))) return months;
   const secondOfDay = (timestamp: Integer, day: number): number =>
-    timestamps.secondsOf(timestamp) - zone.startOfDay(day);
+    timestamps.secondsOf(timestamp) - timestamps.secondsOf(timestamps.startOfDate(day, zone));
   const seconds = days * SECONDS_PER_DAY + secondOfDay(end, to) - secondOfDay(start, from);
   const exact = months + seconds / (31 * SECONDS_PER_DAY);
   return round ? Math.round(exact * 1e8) / 1e8 + 0 : exact;

@@ -20,7 +20,8 @@ function fromSeconds(seconds: Expr): Expr {
   const toMicros = powerOfTen(Math.abs(6 - scale));
   const helper = (unscaled: Integer): Integer => {
     if (scale <= 6) return checkedTimestamp(multiply(unscaled, toMicros));
-    if (remainder(unscaled, toMicros) === 0) return checkedTimestamp(divide(unscaled, toMicros));
+    const micros = checkedTimestamp(divide(unscaled, toMicros));
+    if (remainder(unscaled, toMicros) === 0) return micros;
     const problem = `${decimalText(unscaled, scale)} seconds is no whole number of microseconds`;
     return failData('ARITHMETIC_OVERFLOW', problem);
   };

@@ -1,31 +1,31 @@
 import { isUtf8 } from 'node:buffer';
 import { failData, quote } from '../../../base/errors';
-import { fitsLong, fromBigInt, multiply, type Integer } from '../../../base/integer';
+import { multiply, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { toBase64 } from '../../runtime/encodings';
 import { compileFormatter } from '../../runtime/patterns/formatter';
 import { compileNumberTemplate } from '../../runtime/patterns/number-template';
-import { MICROS_PER_SECOND } from '../../runtime/timestamps';
+import { MICROS_PER_SECOND, wrapToLong } from '../../runtime/timestamps';
 import { call, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
 import { cast } from '../../typing/cast';
 import { asDecimalType } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { constantValue, parsing, type FunctionFamily } from '../definition';
+import { constantValue, type FunctionFamily } from '../definition';
+import { parsingAt } from './arguments';
 
 export const DEFAULT_PATTERN = constant(STRING, 'yyyy-MM-dd HH:mm:ss');
 
 function formatted(timestamp: Expr, pattern: Expr, { zone }: Settings): Expr {
-  const formatterFor = parsing(pattern, (text) => compileFormatter(text, zone));
+  const formatterFor = parsingAt([timestamp, pattern], 1, (text) => compileFormatter(text, zone));
   const format = (value: Integer, text: string): string => formatterFor(text)(value);
   return call(STRING, format, [timestamp, pattern]);
 }
 
 /** Like Spark, it wraps around at 64 bits. */
 function wrappingMicros(seconds: Integer): Integer {
-  const micros = multiply(seconds, MICROS_PER_SECOND);
-  return fitsLong(micros) ? micros : fromBigInt(BigInt.asIntN(64, BigInt(micros)));
+  return wrapToLong(multiply(seconds, MICROS_PER_SECOND));
 }
 
 function utf8Text(bytes: Buffer): string {

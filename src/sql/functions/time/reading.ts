@@ -9,7 +9,8 @@ import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type SqlType } from '..
 import { cast, tryCast } from '../../typing/cast';
 import { exactly, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { parsing, type FunctionDefinition, type FunctionFamily } from '../definition';
+import type { FunctionDefinition, FunctionFamily } from '../definition';
+import { parsingAt } from './arguments';
 import { fromFloatingSeconds } from './epoch';
 import { DEFAULT_PATTERN } from './formatting';
 
@@ -22,7 +23,9 @@ function byPattern(value: Expr, pattern: Expr, type: SqlType, forgiving: boolean
   if (types.isNumeric(value.type))
     throw new SqlError('DATATYPE_MISMATCH', 'a number cannot be read by a pattern');
 
-  const parserFor = parsing(pattern, (text) => compileParser(text, type === TIMESTAMP ? zone : undefined));
+  const parserFor = parsingAt([value, pattern], 1, (text) =>
+    compileParser(text, type === TIMESTAMP ? zone : undefined),
+  );
   const parse = (text: string, by: string): Integer | null =>
     parserFor(by)(text) ?? (forgiving ? null : unreadable(text, by));
   return call(type, parse, [value, pattern], { givesNull: forgiving });

@@ -2,7 +2,13 @@
 import { add, divide, multiply, negate, subtract, type Integer } from '../../../base/integer';
 import * as calendar from '../../runtime/calendar-intervals';
 import { checkedInt, checkedLong } from '../../runtime/overflow';
-import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../../runtime/timestamps';
+import {
+  MICROS_PER_DAY,
+  plusDayTime,
+  shift,
+  wallClockDifference,
+  wrapToLong,
+} from '../../runtime/timestamps';
 import { call, type Expr } from '../../tree';
 import * as types from '../../types';
 import type { CalendarInterval } from '../../types';
@@ -17,11 +23,17 @@ const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';
 
 /** Undefined where the two types cannot be added. */
 export function addTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  if (isNullWithCalendar(left, right) || isNullWithCalendar(right, left)) return undefined;
   const [a, b] = [asAddend(left, right, settings), asAddend(right, left, settings)];
   if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '+', settings);
   if (types.isInterval(a.type)) return plusInterval(b, a, settings);
   if (types.isInterval(b.type)) return plusInterval(a, b, settings);
   return a.type.kind === 'date' ? plusDays(a, b, addDays, settings) : plusDays(b, a, addDays, settings);
+}
+
+/** Spark refuses an untyped NULL that a calendar interval would move. */
+function isNullWithCalendar(moved: Expr, by: Expr): boolean {
+  return moved.type.kind === 'void' && by.type.kind === 'interval';
 }
 
 /** An untyped NULL is added as an interval. */
@@ -32,6 +44,7 @@ function asAddend(operand: Expr, other: Expr, settings: Settings): Expr {
 
 /** Undefined where the one type cannot be taken from the other. */
 export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+  if (isNullWithCalendar(left, right)) return undefined;
   const a = left.type.kind === 'void' ? cast(left, right.type, settings) : left;
   const b = right.type.kind === 'void' ? cast(right, left.type, settings) : right;
   if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '-', settings);
@@ -104,7 +117,7 @@ function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr 
   const operands = [cast(left, type, settings), cast(right, type, settings)];
   if (settings.intervals === 'calendar') {
     const elapsed = (end: Integer, start: Integer): CalendarInterval =>
-      calendar.calendarInterval(0, 0, subtract(end, start));
+      calendar.calendarInterval(0, 0, wrapToLong(subtract(end, start)));
     return call(types.CALENDAR_INTERVAL, elapsed, operands);
   }
   const zone = zoneOf(type, settings);

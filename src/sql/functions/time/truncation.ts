@@ -10,7 +10,8 @@ import { call, childrenOf, constant, type Expr } from '../../tree';
 import { DATE, isTimestamp, STRING, TIMESTAMP, type SqlType } from '../../types';
 import { ANSI_INTERVAL, ANY_TIMESTAMP, exactly } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
-import { constantValue, parsing, type FunctionFamily } from '../definition';
+import { constantValue, type FunctionFamily } from '../definition';
+import { parsingAt } from './arguments';
 
 /** Monday is 0. Like Spark, it wraps around at 32 bits. */
 function nextWeekday(day: number, weekday: number): number {
@@ -70,7 +71,7 @@ function truncated<T extends Integer>(
   unit: Expr,
   truncatorFor: (unit: string) => ((value: T) => T) | undefined,
 ): Expr {
-  const truncator = parsing(unit, (name) => truncatorFor(name.toUpperCase()));
+  const truncator = parsingAt([unit], 0, (name) => truncatorFor(name.toUpperCase()));
   if (unit.kind === 'constant' && unit.value !== null) {
     const truncate = truncator(unit.value as string);
     return truncate ? call(value.type, truncate, [value]) : constant(value.type, null);
@@ -174,8 +175,8 @@ export const truncation: FunctionFamily = {
       returns: DATE,
       doc: 'The first such weekday after `date`. It is named in English, in full or by two or three letters.',
       examples: { "next_day(DATE '2024-05-17', 'fri')": '2024-05-24' },
-      prepare(_, [, weekday]) {
-        const numberOf = parsing(weekday, weekdayNamed);
+      prepare(_, args) {
+        const numberOf = parsingAt(args, 1, weekdayNamed);
         return (day: number, name: string) => nextWeekday(day, numberOf(name));
       },
     },

@@ -2,35 +2,34 @@ import type { Integer } from '../../../base/integer';
 import * as timestamps from '../../runtime/timestamps';
 import type { Zone } from '../../runtime/zone';
 import { zoneNamed } from '../../runtime/zone-names';
-import { SqlError } from '../../errors';
 import { call, constant, type Expr, type Helper } from '../../tree';
-import { STRING, TIMESTAMP, TIMESTAMP_NTZ, typeName, type SqlType } from '../../types';
-import { ANY, fit } from '../../typing/parameters';
+import { STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../types';
+import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { parsing, type FunctionFamily } from '../definition';
+import type { FunctionFamily } from '../definition';
+import { fitAll, parsingAt } from './arguments';
 
-function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, zone: Expr): Helper {
-  const zoneFor = parsing(zone, zoneNamed);
+function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, args: readonly Expr[]): Helper {
+  const zoneFor = parsingAt(args, 1, zoneNamed);
   return (timestamp: Integer, name: string) => convert(timestamp, zoneFor(name));
 }
 
 /** The first argument is the one that may be left out, so the types are fitted here. */
-function convertTimezone(args: readonly Expr[], settings: Settings): Expr {
-  const fitted = (arg: Expr, label: string, type: SqlType): Expr => {
-    const result = fit(arg, type, settings);
-    if (result) return result;
-    const problem = `in convert_timezone, ${label} must be ${type.kind}, but is ${typeName(arg.type)}`;
-    throw new SqlError('DATATYPE_MISMATCH', problem);
-  };
-  const [first, second, third] = args.length === 3 ? args : [constant(STRING, settings.zone.id), ...args];
-  const [from, to] = [fitted(first, 'from', STRING), fitted(second, 'to', STRING)];
-  const [sourceFor, targetFor] = [parsing(from, zoneNamed), parsing(to, zoneNamed)];
+function convertTimezone(given: readonly Expr[], settings: Settings): Expr {
+  const all = given.length === 3 ? given : [constant(STRING, settings.zone.id), ...given];
+  const args = fitAll(
+    'convert_timezone',
+    all,
+    { from: STRING, to: STRING, timestamp: TIMESTAMP_NTZ },
+    settings,
+  );
+  const [sourceFor, targetFor] = [parsingAt(args, 0, zoneNamed), parsingAt(args, 1, zoneNamed)];
   const convert = (source: string, target: string, local: Integer): Integer => {
     const instant = sourceFor(source).instantOf(timestamps.secondsOf(local));
     const moved = instant + targetFor(target).offsetAt(instant);
     return timestamps.checkedTimestamp(timestamps.microsFrom(moved, timestamps.fractionOf(local)));
   };
-  return call(TIMESTAMP_NTZ, convert, [from, to, fitted(third, 'timestamp', TIMESTAMP_NTZ)]);
+  return call(TIMESTAMP_NTZ, convert, args);
 }
 
 export const zones: FunctionFamily = {
@@ -42,7 +41,7 @@ export const zones: FunctionFamily = {
       returns: TIMESTAMP,
       doc: "Moves `timestamp` by the zone's offset, so that in UTC it shows what the clocks of `zone` showed.",
       examples: { "from_utc_timestamp('2024-07-01 12:00', 'Europe/Paris')": '2024-07-01 14:00:00' },
-      prepare: (_, [, zone]) => inZone(timestamps.toLocal, zone),
+      prepare: (_, args) => inZone(timestamps.toLocal, args),
     },
     {
       name: 'to_utc_timestamp',
@@ -50,7 +49,7 @@ export const zones: FunctionFamily = {
       returns: TIMESTAMP,
       doc: 'The reverse of `from_utc_timestamp`. A repeated time takes its earlier instant.',
       examples: { "to_utc_timestamp('2024-07-01 14:00', 'Europe/Paris')": '2024-07-01 12:00:00' },
-      prepare: (_, [, zone]) => inZone(timestamps.fromLocal, zone),
+      prepare: (_, args) => inZone(timestamps.fromLocal, args),
     },
     {
       name: 'convert_timezone',

@@ -84,6 +84,10 @@ class Page {
     }
   }
 
+  character(code: number): void {
+    this.codes[this.length++] = code;
+  }
+
   text(text: string): void {
     for (let i = 0; i < text.length; i++) this.codes[this.length++] = text.charCodeAt(i);
   }
@@ -94,6 +98,10 @@ class Page {
   }
 
   digits(value: number, least: number): void {
+    if (least === 4 && value < 10_000) {
+      this.twoDigits((value / 100) | 0);
+      return this.twoDigits(value % 100);
+    }
     const start = this.length;
     for (let rest = value; rest > 0 || this.length - start < least; rest = (rest / 10) | 0) {
       this.codes[this.length++] = ZERO;
@@ -124,7 +132,7 @@ export function compileFormatter(pattern: string, zone: Zone): (timestamp: Integ
 function writersFor(part: Part, zone: Zone): Writer | Writer[] {
   switch (part.kind) {
     case 'literal':
-      return (page) => page.text(part.text);
+      return part.text.split('').map((character) => characterWriter(character.charCodeAt(0)));
     case 'number':
       return numberWriter(part);
     case 'fraction': {
@@ -146,6 +154,10 @@ function writersFor(part: Part, zone: Zone): Writer | Writer[] {
     case 'optional':
       return part.parts.flatMap((inner) => writersFor(inner, zone));
   }
+}
+
+function characterWriter(code: number): Writer {
+  return (page) => page.character(code);
 }
 
 function numberWriter({ field, least, most, form }: NumberPart): Writer {

@@ -38,6 +38,13 @@ export class Parsed {
     return true;
   }
 
+  /** Whether there is a date and a time. Java then checks the offset, even one that goes unused. */
+  isComplete(): boolean {
+    return (
+      this.has(Field.Year) && this.has(Field.Month) && this.has(Field.DayOfMonth) && this.has(Field.Hour)
+    );
+  }
+
   /** Null where the fields name no date, or disagree. Missing ones are those of 1970-01-01. */
   day(): number | null {
     if (this.has(Field.Era) && this.has(Field.YearOfEra)) {

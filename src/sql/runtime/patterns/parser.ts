@@ -1,8 +1,8 @@
 // Reads timestamps by a pattern, as strictly as Java does.
-import type { Integer } from '../../../base/integer';
-import { digitsEnd, digitsValue } from '../digits';
+import { add, type Integer } from '../../../base/integer';
+import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
 import { checkedTimestamp, microsFrom } from '../timestamps';
-import { SECONDS_PER_DAY, UTC, type Zone } from '../zone';
+import { SECONDS_PER_DAY, type Zone } from '../zone';
 import { MAX_OFFSET_SECONDS } from '../zone-names';
 import { Field, type NumberPart, type Part } from './letters';
 import { FAILED, hasWordAt, Parsed, type Reader } from './parsed';
@@ -21,13 +21,16 @@ export function compileParser(pattern: string, defaultZone?: Zone): TimestampPar
     if (read(text, 0, parsed) !== text.length) return null;
     const day = parsed.day();
     const second = parsed.secondOfDay();
+    if (day === null || second === null) return null;
     const offset = parsed.get(Field.Offset);
-    if (day === null || second === null || Math.abs(offset) > MAX_OFFSET_SECONDS) return null;
+    const byOffset = defaultZone !== undefined && !parsed.zone && parsed.has(Field.Offset);
+    if (Math.abs(offset) > MAX_OFFSET_SECONDS && (byOffset || parsed.isComplete())) return null;
     const local = day * SECONDS_PER_DAY + second;
-    const byOffset = defaultZone && !parsed.zone && parsed.has(Field.Offset);
-    const zone = defaultZone ? (parsed.zone ?? defaultZone) : UTC;
-    const instant = byOffset ? local - offset : zone.instantOf(local);
-    return checkedTimestamp(microsFrom(instant, (parsed.get(Field.Nanosecond) / 1000) | 0));
+    const micros = (parsed.get(Field.Nanosecond) / 1000) | 0;
+    if (!defaultZone) return checkedTimestamp(microsFrom(local, micros));
+    const instant = byOffset ? local - offset : (parsed.zone ?? defaultZone).instantOf(local);
+    // Spark checks the whole seconds first, and so refuses the earliest second of all.
+    return checkedTimestamp(add(checkedTimestamp(microsFrom(instant, 0)), micros));
   };
 }
 
@@ -42,10 +45,8 @@ function sequenceReader(parts: readonly Part[]): Reader {
 
 function readerFor(part: Part, reserved: number): Reader {
   switch (part.kind) {
-    case 'literal': {
-      const word = part.text;
-      return (text, at) => (hasWordAt(text, at, word) ? at + word.length : FAILED);
-    }
+    case 'literal':
+      return literalReader(part.text);
     case 'number':
       return part.most === 2 ? twoDigitReader(part) : numberReader(part, reserved);
     case 'fraction':
@@ -65,13 +66,18 @@ function readerFor(part: Part, reserved: number): Reader {
   }
 }
 
+function literalReader(word: string): Reader {
+  const isOneCaselessCharacter = /^[ -@]$/.test(word);
+  if (!isOneCaselessCharacter) return (text, at) => (hasWordAt(text, at, word) ? at + word.length : FAILED);
+  const code = word.charCodeAt(0);
+  return (text, at) => (at < text.length && text.charCodeAt(at) === code ? at + 1 : FAILED);
+}
+
 function twoDigitReader({ field, form }: NumberPart): Reader {
   const base = form === 'century' ? 2000 : 0;
   return (text, at, parsed) => {
-    const end = at + 2;
-    return digitsEnd(text, at, 2) === end && parsed.set(field, base + digitsValue(text, at, end))
-      ? end
-      : FAILED;
+    const value = twoDigitsAt(text, at);
+    return value >= 0 && parsed.set(field, base + value) ? at + 2 : FAILED;
   };
 }
 

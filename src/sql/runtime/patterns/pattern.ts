@@ -12,16 +12,13 @@ export function readPattern(pattern: string, use: PatternUse): Part[] {
     failData('INVALID_DATETIME_PATTERN', `a pattern has at most ${MAX_PATTERN_LENGTH} characters`);
   }
   const pieces = pattern.split("'");
-  const unquoted = pieces.filter((_, i) => i % 2 === 0).join(' ');
+  const unquoted = outsideQuotes(pieces).join(' ');
   const refuse = (problem: string): never =>
-    failData(
-      refusalCode(unquoted, pieces.length % 2 === 1, use),
-      `${quote(pattern)} is not a datetime pattern: ${problem}`,
-    );
+    failData(refusalCode(pieces, use), `${quote(pattern)} is not a datetime pattern: ${problem}`);
 
   const weekBased = WEEK_BASED.exec(unquoted)?.[0];
   if (weekBased) refuse(`Spark no longer takes ${weekBased}, which counts in weeks; the year is y`);
-  const formatOnly = use !== 'format' && /[EFqQ]/.exec(unquoted)?.[0];
+  const formatOnly = use !== 'format' && FORMAT_ONLY.exec(unquoted)?.[0];
   if (formatOnly) refuse(`${formatOnly} can be written, but not read`);
 
   const style = { hasEra: unquoted.includes('G'), parsing: use !== 'format' };
@@ -48,7 +45,16 @@ export function readPattern(pattern: string, use: PatternUse): Part[] {
 }
 
 const WEEK_BASED = /[YWwuec]/;
+const FORMAT_ONLY = /[EFqQ]/;
+/** What Java has and Spark bans. */
+const BANNED = /[ABnNp]|([GMLEQq])\1{4}|y{7}/;
+/** What Spark 2 refused too. */
+const NEVER_VALID = /(?![GyMdkHmsSEDFwWahKzZYuXL])[a-zA-Z]|XXXX/;
 const TOKEN = /([a-zA-Z])\1*|'(?:[^']|'')*'(?!')|[^]/g;
+
+function outsideQuotes(pieces: readonly string[]): string[] {
+  return pieces.filter((_, i) => i % 2 === 0);
+}
 
 function unquote(token: string): string {
   return token.slice(1, -1).replaceAll("''", "'") || "'";
@@ -63,10 +69,14 @@ function looseTokens(pieces: readonly string[]): string[] {
   });
 }
 
-/** Spark has a condition of its own for a pattern that its version 2 took. */
-function refusalCode(unquoted: string, quotesClosed: boolean, use: PatternUse): string {
-  const onceValid = quotesClosed && !/(?![GyMdkHmsSEDFwWahKzZYuXL])[a-zA-Z]|XXXX/.test(unquoted);
-  return use !== 'parse-local' && (onceValid || WEEK_BASED.test(unquoted))
+/** Spark has a condition of its own for a pattern that its version 2 took, or that counts in weeks. */
+function refusalCode(pieces: readonly string[], use: PatternUse): string {
+  const runs = outsideQuotes(pieces);
+  const onceValid = pieces.length % 2 === 1 && !runs.some((run) => NEVER_VALID.test(run));
+  const isBanned = (run: string): boolean =>
+    WEEK_BASED.test(run) || BANNED.test(run) || (use !== 'format' && FORMAT_ONLY.test(run));
+  const countsWeeks = WEEK_BASED.test(runs.find(isBanned) ?? '');
+  return use !== 'parse-local' && (onceValid || countsWeeks)
     ? 'INCONSISTENT_BEHAVIOR_CROSS_VERSION'
     : 'INVALID_DATETIME_PATTERN';
 }

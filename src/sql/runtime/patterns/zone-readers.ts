@@ -1,5 +1,5 @@
 // Reads the offsets and zones of a pattern.
-import { digitsEnd, digitsValue } from '../digits';
+import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
 import { regionNames } from '../zone-database';
 import { findZone, MAX_OFFSET_SECONDS, offsetText } from '../zone-names';
 import { Field, offsetPart, type OffsetPart } from './letters';
@@ -12,9 +12,11 @@ function signAt(text: string, at: number): number {
 
 /** The two digits that follow `separator`. */
 function pairAt(text: string, at: number, separator: string): number {
-  const start = at + separator.length;
-  const found = hasWordAt(text, at, separator) && digitsEnd(text, start, 2) === start + 2;
-  return found ? digitsValue(text, start, start + 2) : FAILED;
+  return hasWordAt(text, at, separator) ? twoDigitsAt(text, at + separator.length) : FAILED;
+}
+
+function belowSixty(value: number): number {
+  return value < 60 ? value : FAILED;
 }
 
 export function offsetReader({ separator, optionalMinutes, seconds, zero }: OffsetPart): Reader {
@@ -23,10 +25,10 @@ export function offsetReader({ separator, optionalMinutes, seconds, zero }: Offs
     if (hasWordAt(text, at, zero)) return parsed.set(Field.Offset, 0) ? at + zero.length : FAILED;
     const sign = signAt(text, at);
     const hour = pairAt(text, at + 1, '');
-    const minute = pairAt(text, at + 3, separator);
+    const minute = belowSixty(pairAt(text, at + 3, separator));
     if (sign === 0 || hour === FAILED || (minute === FAILED && !optionalMinutes)) return FAILED;
-    const second = seconds ? pairAt(text, at + 3 + step, separator) : FAILED;
-    if (hour > 23 || minute > 59 || second > 59) return FAILED;
+    const second = seconds ? belowSixty(pairAt(text, at + 3 + step, separator)) : FAILED;
+    if (hour > 23) return FAILED;
     const offset = sign * (hour * 3600 + Math.max(minute, 0) * 60 + Math.max(second, 0));
     const end = at + 3 + (minute === FAILED ? 0 : step) + (second === FAILED ? 0 : step);
     return parsed.set(Field.Offset, offset) ? end : FAILED;
@@ -62,7 +64,10 @@ function treeOf(names: Names): NameTree {
   let root = trees.get(names);
   if (root) return root;
   trees.set(names, (root = { next: new Map() }));
-  const ids = regionNames().map((id) => [id, id]);
+  // Among the texts, Java lacks the ids of the numbered zones.
+  const ids = regionNames()
+    .filter((id) => names === 'ids' || !/^Etc\/GMT[-+0]/.test(id))
+    .map((id) => [id, id]);
   for (const [name, id] of [...ids, ...(names === 'ids' ? [] : zonesByText(names))]) {
     let node = root;
     for (const letter of name.toLowerCase()) {

@@ -1,6 +1,5 @@
 // What Java calls zones in English, such as PDT and Pacific Daylight Time. ZoneTexts.java writes the table.
-import type { Zone } from '../zone';
-import { summerTimeOf } from '../zone-database';
+import { Zone } from '../zone';
 import table from './zone-texts.json';
 
 /** Each text that parsing takes, with the id of the zone that it means. */
@@ -8,12 +7,23 @@ export function zonesByText(style: 'short' | 'long'): [string, string][] {
   return Object.entries(table[style]);
 }
 
+function entryFor({ id }: Zone, zonesByEntry: Record<string, string>): string | undefined {
+  return Object.keys(zonesByEntry).find((entry) => zonesByEntry[entry].split(' ').includes(id));
+}
+
+/** The zone as it would be without summer time, which the packed tz database does not tell. */
+function standardTimeOf(zone: Zone): Zone {
+  const history = entryFor(zone, table.zonesByStandardTime)!.split(' ').map(Number);
+  const everyOther = (first: number): number[] => history.filter((_, i) => i % 2 === first);
+  return new Zone(zone.id, everyOther(0), everyOther(1));
+}
+
 /** A zone that has no text, such as an offset, is written as its id. */
 export function zoneTextWriter(zone: Zone, long: boolean, generic: boolean): (instant: number) => string {
-  const entry = Object.entries(table.zonesByTexts).find(([, ids]) => ids.split(' ').includes(zone.id));
-  if (!entry) return () => zone.id;
-  const [standard, summer, either] = entry[0].split('|').slice(long ? 3 : 0);
+  const texts = entryFor(zone, table.zonesByTexts);
+  if (texts === undefined) return () => zone.id;
+  const [standard, summer, either] = texts.split('|').slice(long ? 3 : 0);
   if (generic) return () => either;
-  const isSummer = summerTimeOf(zone.id);
-  return (instant) => (isSummer[zone.periodOf(instant)] ? summer : standard);
+  const standardTime = standardTimeOf(zone);
+  return (instant) => (zone.offsetAt(instant) === standardTime.offsetAt(instant) ? standard : summer);
 }
