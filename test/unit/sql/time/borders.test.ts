@@ -49,7 +49,7 @@ test.each([
   "from_utc_timestamp(t, '-09:30')",
   "to_utc_timestamp(t, '-09:30')",
   'CAST(CAST(t AS STRING) AS TIMESTAMP)',
-  "to_timestamp(date_format(t, 'y-M-d H:m:s.SSSSSS'), 'y-M-d H:m:s.SSSSSS')",
+  "to_timestamp_ntz(date_format(t, 'y-M-d H:m:s.SSSSSS'), 'y-M-d H:m:s.SSSSSS')",
   'make_timestamp(year(t), month(t), day(t), hour(t), minute(t), extract(SECOND FROM t))',
   'timestamp_millis(unix_millis(t))',
 ])('%s moves a timestamp at a border as it moves a small one, or overflows', (sql) => {
