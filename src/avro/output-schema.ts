@@ -6,7 +6,16 @@ import { holdsAll, sameType, typeName, type SqlType } from '../sql/types';
 import type { InputField } from './input';
 import { SPARK_TYPE_KEY } from './meanings';
 import { INTERVAL_RECORD } from './meanings/times';
-import { admitsNull, fullName, namespaceOf, primitive, simpleName, typesIn, unionOf } from './schema';
+import {
+  admitsNull,
+  childTypesOf,
+  fullName,
+  namespaceOf,
+  primitive,
+  simpleName,
+  typesIn,
+  unionOf,
+} from './schema';
 import type { AvroField, AvroRecord, AvroType, PrimitiveKind } from './schema';
 
 export function isAvroName(name: string): boolean {
@@ -41,7 +50,13 @@ export class OutputSchema {
     for (const { record, path } of made.reverse()) {
       const suffix = path.filter(isAvroName).join('.') || 'tidemill';
       let { name } = record;
-      while (taken.has(name)) name = [namespaceOf(name), suffix, simpleName(name)].filter(Boolean).join('.');
+      // From within a namespace, Avro has no way to refer to a type that has none.
+      const staysBare = childTypesOf(record).some((child) => [...typesIn(child)].some(hasNoNamespace));
+      if (staysBare && name.startsWith('tidemill.')) name = simpleName(name);
+      while (taken.has(name)) {
+        const moved = [namespaceOf(name), suffix, simpleName(name)].filter(Boolean).join('.');
+        name = staysBare && !name.includes('.') ? `${name}_${simpleName(suffix)}` : moved;
+      }
       taken.add(name);
       Object.assign(record, { name });
     }
@@ -152,6 +167,10 @@ function templateFor(expr: Expr, origin: InputField | undefined): InputField | u
   }
   if (origin && (expr.type.kind === 'void' || holdsAll(origin.type, expr.type))) return origin;
   return expr.kind === 'input' ? (expr.source as InputField) : undefined;
+}
+
+function hasNoNamespace(type: AvroType): boolean {
+  return 'name' in type && !type.name.includes('.');
 }
 
 function withBranch(branches: readonly AvroType[], old: AvroType, replacement: AvroType): AvroType {

@@ -18,7 +18,8 @@ export function hiveText(value, type: SqlType, zone: Zone, isNested = false): st
     case 'year-month':
       return `${value < 0 ? '-' : ''}${Math.floor(Math.abs(value) / 12)}-${Math.abs(value) % 12}`;
     case 'day-time': {
-      const micros = BigInt(value < 0 ? -value : value);
+      const step = { day: 86_400_000_000n, hour: 3_600_000_000n, minute: 60_000_000n, second: 1n }[type.end];
+      const micros = (BigInt(value < 0 ? -value : value) / step) * step;
       const part = (unit: bigint, count: bigint, digits = 2) =>
         String((micros / unit) % count).padStart(digits, '0');
       const clock = [part(3_600_000_000n, 24n), part(60_000_000n, 60n), part(1_000_000n, 60n)].join(':');

@@ -7,7 +7,7 @@ import { contextAt, readClock } from '../../src/sql/context';
 import { Emitter } from '../../src/sql/emitter';
 import { zoneNamed } from '../../src/sql/runtime/zone-names';
 import { parseQuery } from '../../src/sql/syntax/parse';
-import { structOf, type RecordContext } from '../../src/sql/tree';
+import { call, CONTEXT, structOf, type ExprOf, type RecordContext } from '../../src/sql/tree';
 import { typeName } from '../../src/sql/types';
 import { Analyzer } from '../../src/sql/typing/analyzer';
 import { Scope } from '../../src/sql/typing/scope';
@@ -72,10 +72,21 @@ function select(sql: string, row = structOf([])) {
   return { row: structOf(columns), filter: where && analyzer.condition(where, 'a filter') };
 }
 
+/** Tied to the record, so that they are not folded as constants. */
+function asColumns({ fields }: ExprOf<'struct'>) {
+  const rule = { seesNulls: true, givesNull: true };
+  return structOf(
+    fields.map(({ name, expr }) => ({
+      name,
+      expr: call(expr.type, (_, value) => value, [CONTEXT, expr], rule),
+    })),
+  );
+}
+
 function answer(sql: string, sources: (string | undefined)[]): Answer {
   try {
     const results = sources.map((source) =>
-      select(sql, source === undefined ? undefined : select(source).row),
+      select(sql, source === undefined ? undefined : asColumns(select(source).row)),
     );
     const lines = results.flatMap(({ row, filter }) => {
       const emitter = new Emitter(new Program());

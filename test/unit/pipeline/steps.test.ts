@@ -112,6 +112,17 @@ test.each([
   expect(compile('SELECT *', { schema: job.outputSchema }).columns).toEqual(job.columns);
 });
 
+test.each<Query>([
+  [[{ set: { 'after.id': '1L' } }]],
+  ['SELECT struct(*) AS s'],
+  ['SELECT after.address, struct(after.address) AS s'],
+])('types with no namespace can still be referred to after %j', (query) => {
+  const row = record('Row', { id: 'int', address: record('Address', { city: 'string' }) });
+  const value = { id: 1, address: { city: 'Oslo' } };
+  const result = run(query, record('Change', { before: row, after: 'Row' }), { before: value, after: value });
+  expect(JSON.stringify(result.value).match(/Oslo/g)).toHaveLength(2);
+});
+
 test('a failure names its column, with a stable code', () => {
   expect(() => run('SELECT qty * 2147483647 AS big')).toThrow(
     expect.objectContaining({

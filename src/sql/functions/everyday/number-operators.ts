@@ -165,11 +165,12 @@ export function divideWhole(left: Expr, right: Expr, settings: Settings): Expr |
   );
   const [a, b] = operands.map(({ type }) => (type.kind === 'decimal' ? type.scale : 0));
   const quotient = (x: Integer, y: Integer): Integer => integers.divide(rescale(x, 0, b), rescale(y, 0, a));
-  // Spark keeps the low 64 bits of a quotient of decimals.
+  // Only for integers does Spark check the quotient. Of the others it keeps the low bits.
+  const bits = type.kind === 'year-month' ? 32 : 64;
   const run: Operation<Integer> =
-    type.kind === 'decimal'
-      ? (x, y) => integers.fromBigInt(BigInt.asIntN(64, BigInt(quotient(x, y))))
-      : (x, y) => checkedLong(quotient(x, y));
+    type.kind === 'bigint'
+      ? (x, y) => checkedLong(quotient(x, y))
+      : (x, y) => integers.fromBigInt(BigInt.asIntN(bits, BigInt(quotient(x, y))));
   return binary(types.BIGINT, run, operands, 'DIVIDE_BY_ZERO');
 }
 
