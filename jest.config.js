@@ -11,7 +11,7 @@ module.exports = {
     {
       ...common,
       displayName: 'integration',
-      testMatch: ['<rootDir>/test/integration/**/*.test.ts'],
+      testMatch: ['<rootDir>/test/{integration,faults}/**/*.test.ts'],
       globalSetup: '<rootDir>/test/rig/global-setup.ts',
       globalTeardown: '<rootDir>/test/rig/global-teardown.ts',
     },

@@ -58,6 +58,7 @@ public class JavaClient {
       case "deleteTopic" -> admin.deleteTopics(List.of(topic)).all().get();
       case "addPartitions" -> admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(count))).all().get();
       case "deleteRecords" -> admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(count))).all().get();
+      case "commit" -> admin.alterConsumerGroupOffsets(group, Map.of(partition, new OffsetAndMetadata(count))).all().get();
       case "configure" -> {
         var changes = settings.entrySet().stream()
             .map(entry -> new AlterConfigOp(new ConfigEntry(entry.getKey(), entry.getValue()), AlterConfigOp.OpType.SET));
@@ -89,7 +90,8 @@ public class JavaClient {
       case "ends" -> {
         var wanted = new LinkedHashMap<TopicPartition, OffsetSpec>();
         for (var info : describe(admin, topic)) wanted.put(new TopicPartition(topic, info.partition()), OffsetSpec.latest());
-        var found = admin.listOffsets(wanted).all().get();
+        var isolation = IsolationLevel.valueOf("READ_" + request.get("of").asText().toUpperCase());
+        var found = admin.listOffsets(wanted, new ListOffsetsOptions(isolation)).all().get();
         return wanted.keySet().stream().map(place -> found.get(place).offset()).toList();
       }
       case "committed" -> {

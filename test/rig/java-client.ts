@@ -106,8 +106,8 @@ export class JavaClient {
       .sort((a, b) => a.partition - b.partition);
   }
 
-  ends(topic: string): Promise<number[]> {
-    return this.ask('ends', { topic });
+  ends(topic: string, of: 'committed' | 'uncommitted' = 'uncommitted'): Promise<number[]> {
+    return this.ask('ends', { topic, of });
   }
 
   /** By names such as `orders-0`. */

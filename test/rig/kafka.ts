@@ -50,6 +50,7 @@ export class Broker {
 }
 
 export async function startKafka(options: KafkaOptions = {}) {
+  options = { version: process.env.TEST_KAFKA_VERSION, ...options };
   const count = options.brokers ?? 1;
   await kafkaClassPath(options.version);
   const nodes = [];

@@ -11,6 +11,7 @@ import type { SchemaStore } from './store';
 
 /** A registry's replicas learn of a new schema a moment after its writer does. */
 const REPLICATION_DELAY_MS = 100;
+const REGISTER_ATTEMPTS = 4;
 const OTHER_FORMATS: Record<string, string> = { PROTOBUF: 'Protobuf', JSON: 'JSON' };
 
 /** A schema registry with Confluent's API. */
@@ -53,20 +54,7 @@ export class ServerStore implements SchemaStore {
   async publish(topic: string, schema: AvroType): Promise<Label> {
     const subject = this.subjectFor(topic, schema);
     const body = { schema: schemaText(schema) };
-    let found = await this.find(subjectPath(subject), body);
-    if (!found) {
-      const answer = this.config.register
-        ? await this.client.ask(`${subjectPath(subject)}/versions`, body)
-        : undefined;
-      if (!answer || answer.status >= 300) {
-        const code = answer?.status === 409 ? 'INCOMPATIBLE_SCHEMA' : 'SCHEMA_NOT_REGISTERED';
-        const reason = answer
-          ? `the registry refuses its schema under ${subject}: ${reasonIn(answer)}`
-          : notRegistered(subject);
-        throw new TidemillError(code, `cannot write to the topic ${topic}: ${reason}`);
-      }
-      found = answer.json;
-    }
+    const found = await this.findOrRegister(subject, body, `cannot write to the topic ${topic}`);
     if (typeof found.id !== 'number')
       throw new TidemillError('NOT_A_REGISTRY', `the registry gives no id for ${subject}`);
     if (this.config.framing === 'prefix') return { prefix: idBytes(found.id) };
@@ -86,6 +74,26 @@ export class ServerStore implements SchemaStore {
     const { messages } = answer.json;
     const reason = answer.status >= 300 ? reasonIn(answer) : Array.isArray(messages) && messages.join('; ');
     return `it is not compatible with the latest version of ${subject}${reason ? `: ${reason}` : ''}`;
+  }
+
+  /** Copies that register at the same moment can get in each other's way, so a refusal is not believed at once. */
+  private async findOrRegister(subject: string, body: object, failure: string): Promise<JsonObject> {
+    for (let attempt = 1; ; attempt++) {
+      const found = await this.find(subjectPath(subject), body);
+      if (found) return found;
+      if (!this.config.register)
+        throw new TidemillError('SCHEMA_NOT_REGISTERED', `${failure}: ${notRegistered(subject)}`);
+      const answer = await this.client.ask(`${subjectPath(subject)}/versions`, body);
+      if (answer.status < 300) return answer.json;
+      if (attempt === REGISTER_ATTEMPTS) {
+        const code = answer.status === 409 ? 'INCOMPATIBLE_SCHEMA' : 'SCHEMA_NOT_REGISTERED';
+        throw new TidemillError(
+          code,
+          `${failure}: the registry refuses its schema under ${subject}: ${reasonIn(answer)}`,
+        );
+      }
+      await this.lifetime.sleep(attempt * REPLICATION_DELAY_MS);
+    }
   }
 
   private subjectFor(topic: string, schema: AvroType): string {

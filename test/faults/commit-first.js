@@ -1,0 +1,15 @@
+// Preloaded into a worker, this breaks it on purpose: offsets are committed before their records are written.
+const { setTimeout: sleep } = require('node:timers/promises');
+const { isMainThread } = require('node:worker_threads');
+
+if (isMainThread) {
+  const { Delivery } = require('../../dist/src/runner/delivery');
+  const { write } = Delivery.prototype;
+  Delivery.prototype.write = async function (batches, reached) {
+    await write.call(this, [], reached);
+    await this.commit();
+    if (batches.length > 0) console.error('committed, and not yet written');
+    await sleep(1000);
+    await write.call(this, batches, []);
+  };
+}
