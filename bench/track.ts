@@ -9,7 +9,7 @@ import { ensureTopic, findOffsets } from '../src/kafka/topics';
 import { parseAddress } from '../src/pipeline/file/values';
 import { JavaClient, startJavaClient } from '../test/rig/java-client';
 import { QUIET_JVM, startKafka } from '../test/rig/kafka';
-import { kafkaClassPath } from '../test/rig/maven';
+import { kafkaClassPath } from '../test/rig/downloads';
 import { Child, scratchFolder } from '../test/rig/processes';
 import { startRegistry } from '../test/rig/registry';
 import type { Shape } from './shapes';

@@ -104,8 +104,11 @@ export function looksLike(value: Buffer): string | undefined {
       : 'single-object encoding, which registry.folder reads';
   if (value.toString('latin1', 0, 4) === 'Obj\x01') return 'an Avro container file';
   const text = isUtf8(value) ? value.toString() : '\0';
-  if (/[^\P{Cc}\t\r\n]/u.test(text) || /^[\n]/.test(text)) return isProtobuf(value) ? 'Protobuf' : undefined;
-  if (/^\s*[[{"]/.test(text)) return 'JSON';
+  const isText = !/[^\P{Cc}\t\r\n]/u.test(text);
+  if (isText && /^\s*[[{"]/.test(text)) return 'JSON';
+  // Protobuf's first field is most often a string, whose tag is a line feed.
+  if ((!isText || text[0] === '\n') && isProtobuf(value)) return 'Protobuf';
+  if (!isText) return undefined;
   return /^\s*</.test(text) ? 'XML' : 'plain text';
 }
 

@@ -66,6 +66,23 @@ command(
   .option('--functions <file>', 'load functions of your own', collect)
   .option('--type', "print the value's type too");
 
+command(
+  'apply <file> <input>',
+  "Run a pipeline's steps over an Avro container file or JSON lines. The input - is standard input.",
+  [
+    'apply pipeline.yaml orders.avro -o enriched.avro',
+    'apply pipeline.yaml orders.jsonl --schema orders.avsc',
+  ],
+  async () => (await import('./apply.js')).apply,
+)
+  .option(
+    '-o, --output <file>',
+    'write a container file, or JSON lines to a .jsonl name, in place of JSON lines to standard output',
+  )
+  .option('--schema <file>', 'the Avro schema of JSON lines')
+  .option('--topic <name>', 'the output to give, where outputs have steps of their own')
+  .option(...NOW);
+
 /** An expression may start with a minus sign. A space in front keeps it from being taken for an option. */
 function argumentsOf([name, ...rest]: string[]): string[] {
   const isExpression = (arg: string, i: number): boolean =>

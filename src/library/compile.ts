@@ -5,12 +5,12 @@ import { fromReadable } from '../avro/plain/readable';
 import { schemaText } from '../avro/schema-json';
 import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
-import { Problems, UsageError } from '../base/errors';
+import { UsageError } from '../base/errors';
 import { multiply } from '../base/integer';
 import { asBuffer } from '../base/slabs';
 import { loadLogic } from '../pipeline/file/load';
-import { located, objectSource, throwAll } from '../pipeline/file/source';
-import { compileTransform, type Transform } from '../pipeline/transform';
+import { explaining, objectSource } from '../pipeline/file/source';
+import { compileTransform } from '../pipeline/transform';
 import { defineFunctions, type UserFunction } from '../pipeline/user-functions';
 import { contextAt, readClock } from '../sql/context';
 import { zoneNamed } from '../sql/runtime/zone-names';
@@ -76,13 +76,7 @@ export function compile(query: Query, options: CompileOptions): Job {
     intervals: logic.intervals,
     functions: defineFunctions(functions),
   };
-  let transform: Transform;
-  try {
-    transform = compileTransform(schema, logic.outputs[0].steps, settings);
-  } catch (error) {
-    if (error instanceof Problems) throwAll(located(source, error));
-    throw error;
-  }
+  const transform = explaining(source, () => compileTransform(schema, logic.outputs[0].steps, settings));
 
   const run = transform.build();
   const interpret = fromReadable(settings.zone);

@@ -1,6 +1,6 @@
 // What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
 import type { AvroType } from '../avro/schema';
-import { Problems, type TidemillError } from '../base/errors';
+import { Problems, UsageError, type TidemillError } from '../base/errors';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { PlacedStep } from '../sql/steps';
 import type { IntervalMode, Settings } from '../sql/typing/settings';
@@ -23,6 +23,17 @@ export interface Logic {
 
 export async function settingsOf({ timeZone, intervals, functions }: Logic): Promise<Settings> {
   return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
+}
+
+/** For commands that give one output at a time. It need not be named where all have the same steps. */
+export function chooseOutput({ outputs }: Logic, topic?: string): Output {
+  const areAlike = outputs.every(({ steps }) => steps.at(-1) === outputs[0].steps.at(-1));
+  const output = outputs.find((output) => output.topic === topic || (areAlike && (!topic || !output.topic)));
+  if (output) return output;
+  throw new UsageError(
+    'INVALID_ARGUMENT',
+    `say which output is meant: ${outputs.map((output) => output.topic).join(' or ')}`,
+  );
 }
 
 /** One transform for each output, or `Problems` with what is wrong in any of them. */

@@ -8,7 +8,7 @@ import { DataError, Problems } from '../base/errors';
 import type { Log } from '../base/log';
 import { compileCurrent, compileEvolving } from '../pipeline/against-store';
 import type { Pipeline } from '../pipeline/file/load';
-import { located, throwAll } from '../pipeline/file/source';
+import { rethrowLocated } from '../pipeline/file/source';
 import type { Settings } from '../sql/typing/settings';
 import { postNotice, type Notice } from './notice';
 import type { Plan } from './task';
@@ -39,7 +39,7 @@ export class Plans {
         this.settings,
         this.store,
         topic,
-      ).catch((error) => this.refuse(error));
+      ).catch((error) => rethrowLocated(this.pipeline.source, error));
       this.hasFitted ||= fitted !== undefined;
     }
   }
@@ -66,7 +66,7 @@ export class Plans {
       if (error instanceof DataError)
         return { topic, key, expiresAt, failure: { code: error.code, message: error.message } };
       if (!(error instanceof Problems) || (!this.hasFitted && typeof this.pipeline.onError === 'string'))
-        this.refuse(error);
+        rethrowLocated(this.pipeline.source, error);
       const message = `the steps do not fit ${describeKey(key)}: ${error.all[0].message.split('\n')[0]}`;
       return { topic, key, expiresAt, failure: { code: error.code, message } };
     }
@@ -84,10 +84,5 @@ export class Plans {
     for (const [i, { outputSchema }] of transforms.entries())
       labels.push(await this.store.publish(outputs[i].topic, outputSchema));
     return { topic, key, schema: schemaText(schema), newer: newer.map((type) => schemaText(type)), labels };
-  }
-
-  private refuse(error: unknown): never {
-    if (error instanceof Problems) throwAll(located(this.pipeline.source, error));
-    throw error;
   }
 }

@@ -1,6 +1,6 @@
 // The other tests run on the newest Kafka. TEST_KAFKA_VERSION points all of them at another.
 import { startKafka } from '../rig/kafka';
-import { OLDEST_KAFKA } from '../rig/maven';
+import { OLDEST_KAFKA } from '../rig/downloads';
 import { javaClientFor, Scene } from '../support/scene';
 
 test(`Kafka ${OLDEST_KAFKA}: two copies, in both kinds of delivery`, async () => {

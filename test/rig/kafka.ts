@@ -1,7 +1,7 @@
 // Real Apache Kafka on loopback.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { kafkaClassPath, NEWEST_KAFKA } from './maven';
+import { kafkaClassPath, NEWEST_KAFKA } from './downloads';
 import { Child, freePort, scratchFolder } from './processes';
 
 export interface KafkaOptions {

@@ -1,6 +1,6 @@
 // The real Apicurio registry on loopback, through its Confluent-compatible API.
 import { QUICK_JVM } from './kafka';
-import { registryJar } from './maven';
+import { registryJar } from './downloads';
 import { Child, freePort, scratchFolder } from './processes';
 
 export async function startRegistry() {

@@ -48,6 +48,20 @@ export function located(source: Source, error: TidemillError): TidemillError[] {
   return [errorAt(source, { ...error.text, offset: error.span?.start, message }, error.code)];
 }
 
+/** Rethrows mistakes in the steps with their places. */
+export function rethrowLocated(source: Source, error: unknown): never {
+  if (error instanceof Problems) throwAll(located(source, error));
+  throw error;
+}
+
+export function explaining<T>(source: Source, compile: () => T): T {
+  try {
+    return compile();
+  } catch (error) {
+    return rethrowLocated(source, error);
+  }
+}
+
 /** Throws them as one, without repeats, if there are any. */
 export function throwAll(errors: readonly TidemillError[]): void {
   if (errors.length > 0)

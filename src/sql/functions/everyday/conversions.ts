@@ -1,9 +1,15 @@
-import { constant } from '../../tree';
+import { unchanged } from '../../runtime/casts';
+import { call, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import type { SqlType } from '../../types';
 import { cast, tryCast } from '../../typing/cast';
 import { ANY } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
+
+/** A field alone would keep its Avro type, and whoever casts an enum or a uuid to a string wants a string. */
+function asComputed(expr: Expr): Expr {
+  return expr.kind === 'input' && !types.isNested(expr.type) ? call(expr.type, unchanged, [expr]) : expr;
+}
 
 function shorthand(type: SqlType, argument: string, result: string): FunctionDefinition {
   return {
@@ -12,7 +18,7 @@ function shorthand(type: SqlType, argument: string, result: string): FunctionDef
     returns: types.typeName(type),
     doc: `The same as \`CAST(value AS ${type.kind.toUpperCase()})\`.`,
     examples: { [`${type.kind}(${argument})`]: result },
-    build: ([value], settings) => cast(value, type, settings),
+    build: ([value], settings) => asComputed(cast(value, type, settings)),
   };
 }
 
@@ -28,7 +34,7 @@ export const conversions: FunctionFamily = {
       nulls: 'Null for null, and for NaN or an infinity as a decimal.',
       doc: 'Converts a value. Text that cannot be read, or a number that does not fit, is an error. It is also written `value::type`.',
       examples: { "CAST(' 42 ' AS INT)": '42', '1.255::DECIMAL(3, 2)': '1.26', 'CAST(-1.9 AS INT)': '-1' },
-      build: ([value, target], settings) => cast(value, target.type, settings),
+      build: ([value, target], settings) => asComputed(cast(value, target.type, settings)),
     },
     {
       name: 'try_cast',
@@ -38,7 +44,7 @@ export const conversions: FunctionFamily = {
       nulls: 'Null for null, and in place of an error.',
       doc: 'As `CAST`, with null for a value, an element or a field that cannot be converted.',
       examples: { "TRY_CAST('n/a' AS INT)": null, "TRY_CAST(array('1', 'x') AS ARRAY<INT>)": '[1, null]' },
-      build: ([value, target], settings) => tryCast(value, target.type, settings),
+      build: ([value, target], settings) => asComputed(tryCast(value, target.type, settings)),
     },
     shorthand(types.BOOLEAN, "'yes'", 'true'),
     shorthand(types.TINYINT, "'7'", '7'),

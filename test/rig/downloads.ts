@@ -1,9 +1,9 @@
-// Builds the projects under maven/ once, in a cache outside the checkout.
+// Builds the projects under maven/ and confluent/ once, in a cache outside the checkout.
 import { execFile, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 
 export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tidemill');
@@ -27,31 +27,43 @@ export function requireJava() {
 
 export async function kafkaClassPath(version = NEWEST_KAFKA) {
   const goal = ['dependency:copy-dependencies', '-DoutputDirectory=libs', `-Dkafka.version=${version}`];
-  return join(await built('kafka', goal), 'libs', '*');
+  return join(await built('maven/kafka', 'mvn', ['-q', '-B', ...goal]), 'libs', '*');
 }
 
 export async function registryJar() {
-  return join(await built('registry', ['package']), 'target', 'registry-0-runner.jar');
+  return join(
+    await built('maven/registry', 'mvn', ['-q', '-B', 'package']),
+    'target',
+    'registry-0-runner.jar',
+  );
 }
 
-async function built(project: string, goal: string[]) {
-  const source = join(__dirname, 'maven', project);
-  const hash = createHash('sha256').update(goal.join(' '));
+/** It brings the SDKs of three clouds along, so it stays out of the project's own install. */
+export async function confluentClient() {
+  return join(await built('confluent', 'npm', ['ci', '--ignore-scripts', '--no-audit']), 'client.js');
+}
+
+async function built(project: string, tool: 'mvn' | 'npm', args: string[]) {
+  const source = join(__dirname, project);
+  const hash = createHash('sha256').update(args.join(' '));
   for (const name of fs.readdirSync(source, { recursive: true, encoding: 'utf8' }).sort()) {
     if (fs.statSync(join(source, name)).isFile()) hash.update(fs.readFileSync(join(source, name)));
   }
-  const target = join(CACHE, `${project}-${hash.digest('hex').slice(0, 12)}`);
+  const target = join(CACHE, `${basename(project)}-${hash.digest('hex').slice(0, 12)}`);
   if (fs.existsSync(target)) return target;
 
-  requireJava();
-  console.error(`Fetching ${project} with Maven into ${CACHE}. This is done once.`);
+  if (tool === 'mvn') requireJava();
+  process.stderr.write(`Fetching ${basename(project)} with ${tool} into ${CACHE}. This is done once.\n`);
   fs.mkdirSync(CACHE, { recursive: true });
   const draft = fs.mkdtempSync(`${target}-draft-`);
+  // Under `npm test`, these would point npm back at the checkout.
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_config_(local_)?prefix$/.test(name)),
+  );
   try {
     fs.cpSync(source, draft, { recursive: true });
-    await promisify(execFile)('mvn', ['-q', '-B', ...goal], { cwd: draft, maxBuffer: 2 ** 26 }).catch(
-      (error) =>
-        Promise.reject(new Error(`Maven could not build ${project}:\n${error.stdout}${error.stderr}`)),
+    await promisify(execFile)(tool, args, { cwd: draft, env, maxBuffer: 2 ** 26 }).catch((error) =>
+      Promise.reject(new Error(`${tool} could not build ${project}:\n${error.stdout}${error.stderr}`)),
     );
     if (!fs.existsSync(target)) fs.renameSync(draft, target);
   } finally {

@@ -1,0 +1,160 @@
+import { createReadStream, fstatSync, openSync } from 'node:fs';
+import { ContainerEncoder, isContainer, readContainer } from '../avro/files/container';
+import { jsonLinesOf, readJsonLines } from '../avro/files/json-lines';
+import { ByteStream, type Block, type RecordFile } from '../avro/files/record-file';
+import { readSchemaFile } from '../avro/schema-files';
+import { ByteReader } from '../base/byte-reader';
+import { ByteWriter } from '../base/byte-writer';
+import { DataError, failData, UsageError } from '../base/errors';
+import { fileError } from '../base/text-file';
+import { draftPipeline, logicKeysOf } from '../pipeline/file/load';
+import { explaining, throwAll } from '../pipeline/file/source';
+import { readYamlFile } from '../pipeline/file/yaml-source';
+import type { Run } from '../pipeline/generate';
+import { chooseOutput, settingsOf } from '../pipeline/logic';
+import { compileTransform } from '../pipeline/transform';
+import { contextAt } from '../sql/context';
+import type { RecordContext } from '../sql/tree';
+import { clockAt } from './eval';
+import { OutputFile } from './output-file';
+import { complain, counted, figure, printInTurn, progressBar, StatusLine } from './terminal';
+
+interface ApplyOptions {
+  readonly output?: string;
+  readonly schema?: string;
+  readonly topic?: string;
+  readonly now?: string;
+}
+
+const BLOCK_BYTES = 2 ** 18;
+const REDRAW_MS = 200;
+
+export async function apply(file: string, input: string, options: ApplyOptions): Promise<number> {
+  const source = readYamlFile(file);
+  const { logic, values, errors } = draftPipeline(source, [...logicKeysOf(source), 'onError']);
+  throwAll(errors);
+  const { steps } = chooseOutput(logic!, options.topic);
+  const [settings, clock] = [await settingsOf(logic!), clockAt(options.now, logic!.timeZone)];
+  const counts = { read: 0, written: 0, skipped: 0 };
+  const onBad = (error: DataError): void => {
+    if (values.onError !== 'skip') throw new DataError(error.code, `${error.message} [${error.code}]`);
+    counts.skipped++;
+    complain('warning', `skipped ${error.message}`);
+  };
+
+  const { stream, size, name } = openInput(input);
+  let records: RecordFile;
+  if (await isContainer(stream)) records = await readContainer(stream, name);
+  else if (options.schema)
+    records = readJsonLines(stream, name, readSchemaFile(options.schema), settings.zone, onBad);
+  else
+    throw new UsageError(
+      'NOT_A_CONTAINER',
+      `${name} is not an Avro container file; for JSON lines, give their schema with --schema`,
+    );
+  const transform = explaining(source, () =>
+    compileTransform(records.schema, steps, settings, { delimited: false }),
+  );
+  for (const warning of transform.warnings) complain('warning', warning);
+  const runs = {
+    transform: transform.build(),
+    copy: compileTransform(records.schema, [], settings, { delimited: false }).build(),
+  };
+
+  const target = options.output && options.output !== '-' ? new OutputFile(options.output) : undefined;
+  const container =
+    target && !/\.(nd)?jsonl?$/i.test(options.output!)
+      ? new ContainerEncoder(transform.outputSchema, records.metadata)
+      : undefined;
+  if (container) target!.write(container.header());
+  // On a terminal that shows the records, a status line would only get between them.
+  const status = target || !process.stdout.isTTY ? new StatusLine() : undefined;
+  const timer = setInterval(
+    () =>
+      status?.show(
+        `${size > 0 ? progressBar(stream.position / size) : ''} ${counted(counts.read, 'record')}`,
+      ),
+    REDRAW_MS,
+  );
+  try {
+    for await (const block of records.blocks()) {
+      for (const { bodies, count } of transformed(block, runs, contextAt(clock()), onBad)) {
+        const bytes =
+          container?.block(bodies, count) ??
+          jsonLinesOf(bodies, count, transform.outputSchema, settings.zone);
+        if (target) target.write(bytes);
+        else await printInTurn(bytes);
+        counts.written += count;
+      }
+      counts.read += block.count;
+    }
+    target?.finish();
+  } finally {
+    clearInterval(timer);
+    status?.show('');
+  }
+  if (target || counts.skipped > 0)
+    process.stderr.write(
+      `Read ${counted(counts.read, 'record')}, wrote ${figure(counts.written)}, skipped ${figure(counts.skipped)}.\n`,
+    );
+  return 0;
+}
+
+function openInput(path: string): { stream: ByteStream; size: number; name: string } {
+  if (path === '-') return { stream: new ByteStream(process.stdin), size: 0, name: 'standard input' };
+  try {
+    const fd = openSync(path, 'r');
+    const stats = fstatSync(fd);
+    if (stats.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
+    return {
+      stream: new ByteStream(createReadStream(path, { fd, highWaterMark: BLOCK_BYTES })),
+      size: stats.size,
+      name: path,
+    };
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** In pieces of a bounded size. The results before a bad record come out before its error. */
+function* transformed(
+  { bytes, count: total, placeOf }: Block,
+  runs: { transform: Run; copy: Run },
+  context: RecordContext,
+  onBad: (error: DataError) => void,
+): Iterable<{ bodies: Buffer; count: number }> {
+  const [reader, writer] = [
+    new ByteReader(bytes),
+    new ByteWriter(Math.min(BLOCK_BYTES, 2 * bytes.length + 64)),
+  ];
+  const attempt = (run: Run, index: number): boolean | DataError => {
+    try {
+      return run(reader, writer, context);
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+      return new DataError(error.code, `${placeOf(index)}: ${error.message}`);
+    }
+  };
+  for (let index = 0, count = 0; index < total; index++) {
+    const [readAt, writtenAt] = [reader.at, writer.at];
+    const result = attempt(runs.transform, index);
+    if (result === true) count++;
+    else writer.at = writtenAt;
+    if (count > 0 && (result instanceof DataError || writer.at >= BLOCK_BYTES || index === total - 1)) {
+      yield { bodies: writer.written(), count };
+      writer.at = count = 0;
+    }
+    if (!(result instanceof DataError)) continue;
+    // Only a record that can be read has an end to go on from.
+    reader.at = readAt;
+    const unreadable = attempt(runs.copy, index);
+    if (unreadable instanceof DataError) throw unreadable;
+    writer.at = 0;
+    onBad(result);
+  }
+  if (reader.at < reader.end)
+    failData(
+      'MALFORMED_FILE',
+      `${placeOf(total - 1)}: its block goes on for ${reader.end - reader.at} more bytes`,
+    );
+}
