@@ -1,5 +1,6 @@
 // The JSON Schemas of the pipeline file and the worker file, and their reference page.
 import { z } from 'zod';
+import { CASES } from '../../src/pipeline/cases/file';
 import { PIPELINE, WORKER } from '../../src/pipeline/file/definition';
 import { code, GENERATED, table } from './markdown';
 
@@ -50,12 +51,14 @@ function formOf(schema): string {
   if (schema.anyOf) return schema.anyOf.map(formOf).reverse().join(', or ');
   if (schema.enum) return schema.enum.map(code).join(', ');
   if (schema.type === 'array') return 'list';
-  return {
-    integer: 'number',
-    boolean: 'true or false',
-    object: 'map',
-    string: schema.isSql ? 'SQL' : 'text',
-  }[schema.type];
+  return (
+    {
+      integer: 'number',
+      boolean: 'true or false',
+      object: 'map',
+      string: schema.isSql ? 'SQL' : 'text',
+    }[schema.type] ?? 'any'
+  );
 }
 
 function keysUnder(schema) {
@@ -98,5 +101,11 @@ ${table(heading, rowsOf(strictSchema(PIPELINE)))}
 For \`tidemill serve\`. The keys under \`kafka\`, \`registry\` and \`http\` are those above.
 
 ${table(heading, rowsOf(strictSchema(WORKER)).filter(isOwn))}
+
+## The file of test cases
+
+For \`tidemill test\`.
+
+${table(heading, rowsOf(strictSchema(CASES)))}
 `;
 }

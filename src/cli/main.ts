@@ -42,6 +42,19 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+function recordCount(text: string): number {
+  if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError('It must be from 1 to 9999.');
+  return Number(text);
+}
+
+const CASES_EXAMPLE = `  schema: orders.avsc
+  now: 2024-03-01 12:00:00
+  cases:
+    - name: payment is due in 30 days
+      input: { id: 1, order_date: 2024-02-01 }
+      output: { due_date: 2024-03-02 }     # or dropped: true, or error: DATETIME_OVERFLOW`;
+
+const TOPIC = ['--topic <name>', 'only this output, where outputs have steps of their own'] as const;
 const NOW = ['--now <timestamp>', 'fix the clock at this time'] as const;
 
 command(
@@ -80,8 +93,53 @@ command(
     'write a container file, or JSON lines to a .jsonl name, in place of JSON lines to standard output',
   )
   .option('--schema <file>', 'the Avro schema of JSON lines')
-  .option('--topic <name>', 'the output to give, where outputs have steps of their own')
+  .option(...TOPIC)
   .option(...NOW);
+
+command(
+  'init [topic-or-schema]',
+  'Write a pipeline to start from, for a live topic or an .avsc file.',
+  ['init orders --brokers localhost:9092 --registry http://localhost:8081', 'init schemas/orders.avsc'],
+  async () => (await import('./init.js')).init,
+)
+  .option('--topic <name>', 'the input topic')
+  .option('--schema <file>', 'its schema, in place of asking Kafka and the registry')
+  .option('--brokers <addresses>', 'with commas between them', 'localhost:9092')
+  .option(
+    '--registry <url>',
+    "for a topic, http://localhost:8081 by default; for a schema file, the file's folder",
+  )
+  .option('-o, --output <file>', 'where to write; - is standard output', 'pipeline.yaml')
+  .option('--force', 'replace the file if it exists');
+
+command(
+  'check <file>',
+  'Find every mistake in a pipeline, and print its output columns. Nothing is written anywhere.',
+  ['check pipeline.yaml', 'check pipeline.yaml --schema orders.avsc --explain'],
+  async () => (await import('./check.js')).check,
+)
+  .option('--schema <file>', 'type the steps against this schema, and ask no server')
+  .option('--explain', 'show the generated code')
+  .option('--output-schema', "print only the output's Avro schema")
+  .option(...TOPIC);
+
+command(
+  'preview <file>',
+  'Show recent records before and after the steps. Nothing is written or committed.',
+  ['preview pipeline.yaml -n 10'],
+  async () => (await import('./preview.js')).preview,
+)
+  .option('-n, --count <number>', 'how many records', recordCount, 3)
+  .option(...TOPIC);
+
+command(
+  'test <file> [cases...]',
+  'Run test cases through the steps, with no broker. Those of pipeline.yaml are in pipeline.test.yaml.',
+  ['test pipeline.yaml'],
+  async () => (await import('./test.js')).test,
+)
+  .option('--schema <file>', "the input's schema, for cases that name none")
+  .addHelpText('after', `\nA file of cases:\n${CASES_EXAMPLE}`);
 
 /** An expression may start with a minus sign. A space in front keeps it from being taken for an option. */
 function argumentsOf([name, ...rest]: string[]): string[] {

@@ -57,7 +57,7 @@ export function validate<Shape extends Record<string, z.ZodType>>(
   const strays = Object.keys(data).filter((key) => !known.includes(key) && !/^(x-|\$schema$)/.test(key));
   const mistakes = strays.map((key) => unknownKey([], key, known));
   const values: Record<string, unknown> = {};
-  for (const key of wanted) {
+  for (const key of wanted.filter((key) => known.includes(key))) {
     const early = source.mistakes.filter(({ place }) => place[0] === key);
     const result = shape[key].safeParse(data[key] ?? undefined, { reportInput: true });
     const isMisspelt = data[key] === undefined && strays.some((stray) => suggestionFor(stray, known) === key);

@@ -11,7 +11,7 @@ export interface YamlOptions {
   /** Without one, `${NAME}` is text like any other. */
   readonly environment?: Environment;
   /** What an unquoted number or boolean becomes. By default it stays the text that was typed. */
-  readonly plainValue?: (text: string, value: unknown) => unknown;
+  readonly plainValue?: (text: string, value: unknown, place: Place) => unknown;
 }
 
 export function readYamlFile(path: string, options: YamlOptions = { environment: process.env }): YamlSource {
@@ -56,7 +56,8 @@ export class YamlSource implements Source {
         if (typeof node.value !== 'string') {
           const typed = node.source ?? '';
           const isText = role === 'key' || (typed !== '' && isSql(placeOf(ancestors, node)));
-          if (isText || node.value !== null) node.value = isText ? typed : plainValue(typed, node.value);
+          if (isText || node.value !== null)
+            node.value = isText ? typed : plainValue(typed, node.value, placeOf(ancestors, node));
         } else if (variables) {
           node.value = variables.fillIn(node.value, (message, offset) =>
             this.mistakes.push({ place: placeOf(ancestors, node), isKey: role === 'key', message, offset }),

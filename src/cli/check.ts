@@ -1,0 +1,130 @@
+import type { SchemaStore } from '../avro/registry/store';
+import { readSchemaFile } from '../avro/schema-files';
+import { schemaText } from '../avro/schema-json';
+import { Problems, TidemillError } from '../base/errors';
+import type { Cluster } from '../kafka/cluster';
+import { compileCurrent } from '../pipeline/against-store';
+import { draftPipeline, logicKeysOf, type Draft } from '../pipeline/file/load';
+import { errorAt, located, throwAll, type Source } from '../pipeline/file/source';
+import { isMap } from '../pipeline/file/values';
+import { readYamlFile } from '../pipeline/file/yaml-source';
+import { chooseOutput, compileOutputs, settingsOf, type Logic } from '../pipeline/logic';
+import type { Transform } from '../pipeline/transform';
+import { connectKafka, connectRegistry } from '../runner/connections';
+import { findInputs } from '../runner/inputs';
+import { typeName } from '../sql/types';
+import { briefLifetime, schemaOfRecords } from './look';
+import { complain, paint, print, printable, table } from './terminal';
+
+interface CheckOptions {
+  readonly schema?: string;
+  readonly explain?: boolean;
+  readonly outputSchema?: boolean;
+  readonly topic?: string;
+}
+
+/** The steps, typed for one input. */
+interface Typed {
+  readonly from: string;
+  /** One for each output. */
+  readonly transforms: Transform[];
+  readonly store?: SchemaStore;
+}
+
+export async function check(file: string, options: CheckOptions): Promise<number> {
+  const source = readYamlFile(file);
+  const hasOnlySteps = options.schema && isMap(source.data) && !('kafka' in source.data);
+  const draft = draftPipeline(
+    source,
+    hasOnlySteps ? [...new Set([...logicKeysOf(source), ...Object.keys(source.data as object)])] : undefined,
+  );
+  const { errors, logic } = draft;
+  let typed: Typed[] = [];
+  try {
+    if (logic) typed = await typeSteps(source, draft, logic, options.schema);
+  } catch (error) {
+    // A server that is away must not hide the mistakes that were found without it.
+    if (!(error instanceof TidemillError) || (errors.length === 0 && !(error instanceof Problems)))
+      throw error;
+    errors.push(...located(source, error));
+  }
+  throwAll(errors);
+
+  const outputs =
+    options.topic || options.outputSchema ? [chooseOutput(logic!, options.topic)] : logic!.outputs;
+  const refusals: TidemillError[] = [];
+  for (const { from, transforms, store } of typed) {
+    for (const output of outputs) {
+      const transform = transforms[logic!.outputs.indexOf(output)];
+      for (const warning of transform.warnings) complain('warning', warning);
+      if (options.outputSchema) {
+        print(schemaText(transform.outputSchema, 2));
+        continue;
+      }
+      describe(`${from}${output.topic && ` -> ${output.topic}`}`, transform, options.explain);
+      const refusal = await store?.refusal(output.topic, transform.outputSchema);
+      if (refusal)
+        refusals.push(
+          errorAt(source, {
+            place: ['output'],
+            message: `the registry would refuse the schema of ${output.topic}: ${refusal}`,
+          }),
+        );
+      else
+        print(
+          store
+            ? 'The registry would accept this schema.\n'
+            : 'The registry was not asked, since --schema was given.\n',
+        );
+    }
+  }
+  throwAll(refusals);
+  if (!options.outputSchema) print(paint('green', `${file} is valid.`));
+  return 0;
+}
+
+async function typeSteps(
+  source: Source,
+  { values }: Draft,
+  logic: Logic,
+  schemaFile?: string,
+): Promise<Typed[]> {
+  const { kafka, registry, input } = values;
+  const lifetime = briefLifetime();
+  const settings = await settingsOf(logic);
+  // This reads the certificates, and opens no connection yet.
+  const cluster: Cluster | undefined = kafka && connectKafka({ kafka, source }, lifetime);
+  if (schemaFile)
+    return [
+      { from: schemaFile, transforms: compileOutputs(logic.outputs, readSchemaFile(schemaFile), settings) },
+    ];
+  if (!registry || !input) return [];
+
+  const store = connectRegistry({ registry, source }, lifetime);
+  const topics = Array.isArray(input) ? input : cluster ? await findInputs(cluster, input) : [];
+  const noSchema = (what: string): TidemillError =>
+    errorAt(source, {
+      place: ['input'],
+      message: `${what}, so the steps cannot be typed; give a schema with --schema`,
+    });
+  if (topics.length === 0) throw noSchema('no topic matches');
+  const typed: Typed[] = [];
+  for (const topic of topics) {
+    const transforms = await compileCurrent(logic.outputs, settings, store, topic);
+    const schema = transforms || !cluster ? undefined : await schemaOfRecords(cluster, store, topic);
+    if (!transforms && !schema)
+      throw noSchema(`neither the registry nor the records of ${topic} tell its schema`);
+    typed.push({
+      from: topic,
+      store,
+      transforms: transforms ?? compileOutputs(logic.outputs, schema!, settings),
+    });
+  }
+  return typed;
+}
+
+function describe(title: string, { columns, source }: Transform, explain?: boolean): void {
+  const rows = columns.map(({ name, type, nullable }) => [name, nullable ? 'yes' : 'no', typeName(type)]);
+  print(`${paint('bold', title)}\n${table([['column', 'nullable', 'type'], ...rows])}\n`);
+  if (explain) print(`${printable(source())}\n`);
+}

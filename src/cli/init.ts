@@ -1,0 +1,119 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import type { AvroType } from '../avro/schema';
+import { readSchemaFile } from '../avro/schema-files';
+import { escapeControls, UsageError } from '../base/errors';
+import { fileError } from '../base/text-file';
+import { loadPipeline } from '../pipeline/file/load';
+import { objectSource } from '../pipeline/file/source';
+import { compileTransform } from '../pipeline/transform';
+import { connectKafka, connectRegistry } from '../runner/connections';
+import { requireInputs } from '../runner/inputs';
+import { UTC } from '../sql/runtime/zone';
+import { isDatetime, typeName, type StructField } from '../sql/types';
+import { showPath } from '../sql/typing/structs';
+import { briefLifetime, schemaOfRecords } from './look';
+import { print, shorten } from './terminal';
+
+interface InitOptions {
+  readonly topic?: string;
+  readonly schema?: string;
+  readonly brokers: string;
+  readonly registry?: string;
+  readonly output: string;
+  readonly force?: boolean;
+}
+
+const DEFAULT_REGISTRY = 'http://localhost:8081';
+const MAX_COLUMNS_LISTED = 40;
+
+export async function init(given: string | undefined, options: InitOptions): Promise<number> {
+  const isFile = given !== undefined && /\.(avsc|json)$/i.test(given);
+  const schemaFile = options.schema ?? (isFile ? given : undefined);
+  const topic =
+    options.topic ??
+    (isFile ? undefined : given) ??
+    (schemaFile &&
+      basename(schemaFile)
+        .replace(/(-value)?\.\w+$/, '')
+        .replace(/[^\w.-]/g, '_'));
+  if (!topic)
+    throw new UsageError('INVALID_ARGUMENT', 'name a topic or a schema file, as in: tidemill init orders');
+  const { output: path, brokers } = options;
+  if (path !== '-' && existsSync(path) && !options.force)
+    throw new UsageError('FILE_ERROR', `${path} exists; choose another with -o, or replace it with --force`);
+
+  const url = options.registry ?? (schemaFile ? undefined : DEFAULT_REGISTRY);
+  const registry = url
+    ? { url }
+    : { folder: relative(dirname(resolve(path)), dirname(resolve(schemaFile!))) || '.' };
+  const settings = { name: `${topic}-enriched`, kafka: { brokers }, registry, input: topic };
+  const pipeline = loadPipeline({
+    ...objectSource({ ...settings, output: settings.name }),
+    locate: () => 'the command line',
+  });
+  const schema = schemaFile ? readSchemaFile(schemaFile) : await schemaOfTopic(pipeline, topic);
+  const head = stringify({ ...settings, registry: url ? withoutPassword(url) : registry }, { lineWidth: 0 });
+  const text = `${head}timeZone: UTC\n\n${stepsFor(schema)}\n${stringify({ output: settings.name })}`;
+
+  if (path === '-') return (print(text.trimEnd()), 0);
+  try {
+    writeFileSync(path, text);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+  print(
+    `Wrote ${path}. Change its steps, and then:\n${['check', 'preview', 'run'].map((next) => `  tidemill ${next} ${path}`).join('\n')}`,
+  );
+  return 0;
+}
+
+async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: string): Promise<AvroType> {
+  const lifetime = briefLifetime();
+  const [cluster, store] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
+  await requireInputs(cluster, [topic], pipeline.source);
+  const schema = (await store.current(topic))[0] ?? (await schemaOfRecords(cluster, store, topic));
+  if (schema) return schema;
+  throw new UsageError(
+    'UNKNOWN_SCHEMA',
+    `neither the registry nor the records of ${topic} tell its schema; give one with --schema`,
+  );
+}
+
+function withoutPassword(address: string): object {
+  const url = new URL(address);
+  const username = decodeURIComponent(url.username);
+  return username
+    ? { url: url.origin + url.pathname, username, password: '${REGISTRY_PASSWORD}' }
+    : { url: address };
+}
+
+/** One step that works on this schema, to be changed. */
+function stepsFor(schema: AvroType): string {
+  const { columns } = compileTransform(schema, [], { zone: UTC, intervals: 'ansi' });
+  const time = firstTime(columns.filter(({ name }) => name !== 'before'));
+  const name = [
+    ...(time?.slice(0, -1) ?? []),
+    `${time?.at(-1)?.replace(/\W/g, '_').replace(/^\d/, '_$&')}_plus_30_days`,
+  ];
+  const set = time
+    ? { [showPath(name)]: `${showPath(time)} + INTERVAL 30 DAYS` }
+    : { processed_at: 'current_timestamp()' };
+  const listed = columns
+    .slice(0, MAX_COLUMNS_LISTED)
+    .map(({ name, type }) => `#   ${shorten(escapeControls(`${name}: ${typeName(type)}`), 100)}\n`);
+  const more = columns.length > MAX_COLUMNS_LISTED ? '#   and more, which `tidemill check` lists\n' : '';
+  const step = stringify({ steps: [{ set }] }, { lineWidth: 0 }).replaceAll('${', () => '$${');
+  return `# The input's columns:\n${listed.join('')}${more}# A step is one of set, where, rename, drop and sql.\n${step}`;
+}
+
+function firstTime(fields: readonly StructField[], depth = 0): string[] | undefined {
+  const own = fields.find(({ type }) => isDatetime(type));
+  if (own || depth > 0) return own && [own.name];
+  const nested = fields.map(({ name, type }) => [
+    name,
+    ...((type.kind === 'struct' && firstTime(type.fields, 1)) || []),
+  ]);
+  return nested.find((path) => path.length > 1);
+}

@@ -1,0 +1,104 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { FolderStore } from '../avro/registry/folder-store';
+import type { AvroType } from '../avro/schema';
+import { readSchemaFile } from '../avro/schema-files';
+import { escapeControls, messageOf, TidemillError, UsageError } from '../base/errors';
+import type { Difference } from '../pipeline/cases/differences';
+import { loadCases } from '../pipeline/cases/file';
+import { runCase } from '../pipeline/cases/run';
+import { draftPipeline, loadLogic } from '../pipeline/file/load';
+import { errorAt, explaining, type Source } from '../pipeline/file/source';
+import { readYamlFile } from '../pipeline/file/yaml-source';
+import { chooseOutput, settingsOf } from '../pipeline/logic';
+import { compileTransform } from '../pipeline/transform';
+import { runExample } from '../sql/examples';
+import type { Settings } from '../sql/typing/settings';
+import { figure, paint, print } from './terminal';
+
+export async function test(file: string, caseFiles: string[], options: { schema?: string }): Promise<number> {
+  const source = readYamlFile(file);
+  const logic = loadLogic(source);
+  const settings = await settingsOf(logic);
+  const usual = options.schema ? readSchemaFile(options.schema) : await pipelinesOwnSchema(source);
+  const tally = { passed: 0, failed: 0 };
+  const report = (name: string, found: Difference[], place: string): void => {
+    tally[found.length === 0 ? 'passed' : 'failed']++;
+    print(
+      found.length === 0
+        ? `${paint('green', 'ok')}    ${escapeControls(name)}`
+        : `${paint('red', 'FAIL')}  ${escapeControls(name)} (${place})`,
+    );
+    for (const { path, expected, actual } of found) {
+      print(paint('red', `      - ${escapeControls(`${path}: ${expected ?? 'no such column'}`)}`));
+      print(paint('green', `      + ${escapeControls(`${path}: ${actual ?? 'no such column'}`)}`));
+    }
+  };
+
+  for (const path of caseFiles.length > 0 ? caseFiles : [casesBeside(file)]) {
+    const cases = loadCases(path);
+    for (const [index, { name, topic, schema: own = cases.schema }] of cases.cases.entries()) {
+      const place = ['cases', index];
+      const schema = own ? readSchemaFile(resolve(cases.source.folder, own)) : usual;
+      if (!schema)
+        throw errorAt(cases.source, {
+          place,
+          message: "the input's schema is not known; add a line such as schema: orders.avsc",
+        });
+      const { steps } = chooseOutput(logic, topic);
+      const transform = explaining(source, () =>
+        compileTransform(schema, steps, settings, { newer: usual ? [usual] : [] }),
+      );
+      report(
+        name ?? `case ${index + 1}`,
+        runCase(cases, index, schema, transform, settings),
+        cases.source.locate({ place }),
+      );
+    }
+  }
+  for (const { name, examples } of settings.functions?.values() ?? []) {
+    for (const [sql, expected] of Object.entries(examples))
+      report(sql, checkExample(sql, expected, settings), `an example of ${name}`);
+  }
+  print(
+    `\n${figure(tally.passed)} passed, ${figure(tally.failed)} failed${tally.failed > 0 ? ' (- expected, + actual)' : ''}`,
+  );
+  return tally.failed > 0 ? 1 : 0;
+}
+
+function casesBeside(file: string): string {
+  const candidates = ['yaml', 'yml'].map(
+    (extension) => `${file.replace(/\.(ya?ml|json)$/i, '')}.test.${extension}`,
+  );
+  const found = candidates.find(existsSync);
+  if (found) return found;
+  throw new UsageError(
+    'FILE_ERROR',
+    `there are no cases in ${candidates[0]}; "tidemill test --help" shows how to write them`,
+  );
+}
+
+/** A registry's server is never asked, so that tests run anywhere. */
+async function pipelinesOwnSchema(source: Source): Promise<AvroType | undefined> {
+  const { registry, input } = draftPipeline(source, ['registry', 'input']).values;
+  if (registry?.schema) return readSchemaFile(resolve(source.folder, registry.schema));
+  if (!registry?.folder) return undefined;
+  return (
+    await new FolderStore(resolve(source.folder, registry.folder)).current(
+      Array.isArray(input) ? input[0] : '',
+    )
+  )[0];
+}
+
+function checkExample(sql: string, expected: string | null, { functions }: Settings): Difference[] {
+  let actual: string | null;
+  try {
+    actual = runExample(sql, functions);
+  } catch (error) {
+    if (!(error instanceof TidemillError)) throw error;
+    actual = `the error ${messageOf(error)}`;
+  }
+  return actual === expected
+    ? []
+    : [{ path: 'value', expected: expected ?? 'NULL', actual: actual ?? 'NULL' }];
+}

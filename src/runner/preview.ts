@@ -1,0 +1,132 @@
+// What steps would make of some records. Nothing is registered, produced or committed.
+import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaKey } from '../avro/framing';
+import { decodePlain } from '../avro/plain/decode';
+import { toReadable } from '../avro/plain/readable';
+import type { SchemaStore } from '../avro/registry/store';
+import type { AvroType } from '../avro/schema';
+import { ByteReader } from '../base/byte-reader';
+import { ByteWriter } from '../base/byte-writer';
+import { getOrAdd } from '../base/collections';
+import { DataError, Problems, type TidemillError } from '../base/errors';
+import { isObject, jsonText, LongNumber } from '../base/json';
+import { compileEvolving } from '../pipeline/against-store';
+import { isWrittenRaw } from '../pipeline/framed';
+import type { Run } from '../pipeline/generate';
+import type { Output } from '../pipeline/logic';
+import { contextAt, readClock } from '../sql/context';
+import type { Settings } from '../sql/typing/settings';
+import type { Sample } from './samples';
+
+/** Each field's path, such as `after.id`, with its value as text. */
+export type Cells = [path: string, text: string][];
+
+export interface PreviewRow extends Pick<Sample, 'topic' | 'partition' | 'offset'> {
+  readonly key: string | null;
+  readonly outcome: 'written' | 'filtered' | 'tombstone' | 'failed';
+  readonly before?: Cells;
+  readonly after?: Cells;
+  readonly error?: string;
+}
+
+export interface Body {
+  readonly key: SchemaKey;
+  readonly schema: AvroType;
+  readonly bytes: Buffer;
+}
+
+/** Takes the framing off values, and asks the store once for each schema. */
+export function unframer(store: SchemaStore): (sample: Sample) => Promise<Body> {
+  const readPrefix = prefixReader(store.framing);
+  const schemas = new Map<SchemaKey, Promise<AvroType>>();
+  return async ({ value, headers }) => {
+    const reader = new ByteReader(value!);
+    const header =
+      store.framing === 'confluent'
+        ? headers.findLast(([name]) => name === SCHEMA_ID_HEADER)?.[1]
+        : undefined;
+    const key = header ? keyInHeader(header) : readPrefix(reader);
+    const schema = await getOrAdd(schemas, key, () => store.writer(key));
+    const bytes = reader.bytes.subarray(reader.at);
+    if (!isWrittenRaw(schema, store.framing)) return { key, schema, bytes };
+    const writer = new ByteWriter(bytes.length + 5);
+    writer.prefixed(bytes);
+    return { key, schema, bytes: writer.written() };
+  };
+}
+
+/** Throws `Problems` if the steps fit none of the records. */
+export async function previewRows(
+  samples: readonly Sample[],
+  output: Output,
+  settings: Settings,
+  store: SchemaStore,
+): Promise<PreviewRow[]> {
+  const [unframe, present, now] = [unframer(store), toReadable(settings.zone), readClock()];
+  const cellsIn = (schema: AvroType, bytes: Buffer): Cells =>
+    cellsOf(decodePlain(schema, new ByteReader(bytes), present));
+  const compiled = new Map<string, Promise<{ run: Run; outputSchema: AvroType }>>();
+  const rows: PreviewRow[] = [];
+
+  for (const sample of samples) {
+    const { topic, partition, offset, timestamp, key, headers } = sample;
+    const row = {
+      topic,
+      partition,
+      offset,
+      key: key && key.toString(),
+      before: undefined as Cells | undefined,
+    };
+    if (sample.value === null) {
+      rows.push({ ...row, outcome: 'tombstone' });
+      continue;
+    }
+    try {
+      const body = await unframe(sample);
+      row.before = cellsIn(body.schema, body.bytes);
+      const { run, outputSchema } = await getOrAdd(compiled, `${topic}/${body.key}`, async () => {
+        const [transform] = (await compileEvolving([output], settings, store, topic, body.schema)).transforms;
+        return { run: transform.build(), outputSchema: transform.outputSchema };
+      });
+      const writer = new ByteWriter(1024);
+      const context = contextAt(now, {
+        topic,
+        partition,
+        offset,
+        timestamp,
+        key: () => key,
+        headers: () => headers,
+      });
+      const isKept = run(new ByteReader(body.bytes), writer, context);
+      rows.push(
+        isKept
+          ? { ...row, outcome: 'written', after: cellsIn(outputSchema, writer.written()) }
+          : { ...row, outcome: 'filtered' },
+      );
+    } catch (error) {
+      if (!(error instanceof DataError || error instanceof Problems)) throw error;
+      rows.push({
+        ...row,
+        outcome: 'failed',
+        error: `${error.message.split('\n')[0]} [${(error as TidemillError).code}]`,
+      });
+    }
+  }
+  if (compiled.size > 0)
+    await Promise.any(compiled.values()).catch((error: AggregateError) =>
+      Promise.reject(error.errors.at(-1)),
+    );
+  return rows;
+}
+
+function cellsOf(value: unknown, path = ''): Cells {
+  const entries = isObject(value) ? Object.entries(value) : [];
+  if (entries.length > 0)
+    return entries.flatMap(([name, item]) => cellsOf(item, path ? `${path}.${name}` : name));
+  const text =
+    typeof value === 'string' || value instanceof LongNumber
+      ? String(value)
+      : value === null
+        ? 'NULL'
+        : jsonText(value);
+  return [[path || 'value', text]];
+}

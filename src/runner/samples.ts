@@ -1,0 +1,90 @@
+// A topic's latest records, read without a group, so that nothing is committed.
+import { Slabs } from '../base/slabs';
+import type { Cluster } from '../kafka/cluster';
+import { Fetcher } from '../kafka/fetcher';
+import { byName, nameOf, type Position } from '../kafka/partitions';
+import { RecordCursor, type Header } from '../kafka/records/reader';
+import { findOffsets } from '../kafka/topics';
+
+export interface Sample extends Position {
+  readonly timestamp: number;
+  readonly key: Buffer | null;
+  readonly value: Buffer | null;
+  readonly headers: Header[];
+}
+
+const FETCH_BYTES = 2 ** 20;
+/** Markers, aborted records and compacted gaps take offsets too, so the look goes further back if need be. */
+const REACHES = [2, 100, 10_000];
+
+/** The oldest comes first. */
+export async function recentRecords(
+  cluster: Cluster,
+  topics: readonly string[],
+  count: number,
+): Promise<Sample[]> {
+  const partitions = cluster.partitionsOf(topics);
+  const firsts = byName(await findOffsets(cluster, partitions, 'earliest'));
+  const ends = await findOffsets(cluster, partitions, 'latest');
+  let samples: Sample[] = [];
+  for (const reach of REACHES) {
+    const spans = ends.map((end) => ({
+      ...end,
+      offset: Math.max(firsts.get(nameOf(end))!.offset, end.offset - reach * count),
+      end: end.offset,
+    }));
+    samples = await readSpans(
+      cluster,
+      spans.filter(({ offset, end }) => offset < end),
+      count,
+    );
+    if (samples.length === count) break;
+  }
+  return samples;
+}
+
+function readSpans(
+  cluster: Cluster,
+  spans: readonly (Position & { end: number })[],
+  count: number,
+): Promise<Sample[]> {
+  const lifetime = cluster.lifetime.child();
+  const [unread, slabs] = [byName(spans), new Slabs()];
+  let newest: Sample[] = [];
+  const reading = new Promise<Sample[]>((resolve, reject) => {
+    const fetcher = new Fetcher(cluster, lifetime, slabs, {
+      room: async () => FETCH_BYTES,
+      receive(frame, pieces) {
+        const cursor = new RecordCursor(Buffer.from(frame));
+        slabs.giveBack(frame);
+        for (const piece of pieces) {
+          const { topic, partition } = piece;
+          for (cursor.open(piece); cursor.next();) {
+            const { offset, timestamp } = cursor;
+            newest.push({
+              topic,
+              partition,
+              offset,
+              timestamp,
+              key: cursor.key(),
+              value: cursor.value(),
+              headers: cursor.headers(),
+            });
+          }
+          if (piece.to >= unread.get(nameOf(piece))!.end) unread.delete(nameOf(piece));
+        }
+        newest = newest.sort((a, b) => a.timestamp - b.timestamp).slice(-count);
+        if (unread.size === 0) resolve(newest);
+      },
+      async outOfRange(position) {
+        unread.delete(nameOf(position));
+        if (unread.size === 0) resolve(newest);
+        return Infinity;
+      },
+      fail: reject,
+    });
+    for (const span of spans) fetcher.add(span, span.end);
+    if (unread.size === 0) resolve([]);
+  });
+  return lifetime.race(reading).finally(() => lifetime.end());
+}
