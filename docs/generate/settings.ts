@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { CASES } from '../../src/pipeline/cases/file';
 import { PIPELINE, WORKER } from '../../src/pipeline/file/definition';
+import { KEYS } from '../../src/server/connect/keys';
 import { code, GENERATED, table } from './markdown';
 
 const VARIABLE = { type: 'string', pattern: '\\$\\{' };
@@ -101,6 +102,15 @@ ${table(heading, rowsOf(strictSchema(PIPELINE)))}
 For \`tidemill serve\`. The keys under \`kafka\`, \`registry\` and \`http\` are those above.
 
 ${table(heading, rowsOf(strictSchema(WORKER)).filter(isOwn))}
+
+## A connector's config
+
+For the [REST API](rest-api.md).
+
+${table(
+  ['Key', 'Default', 'Meaning'],
+  Array.from(KEYS, ([key, { fallback, doc }]) => [code(key), fallback ? code(fallback) : '', doc]),
+)}
 
 ## The file of test cases
 

@@ -97,7 +97,9 @@ class SchemaParser {
     if (type) return type;
     const definition = this.elsewhere?.(fullName(name, namespace)) ?? this.elsewhere?.(name);
     if (definition) return this.parseElsewhere(definition, path);
-    const hint = didYouMean(nearest(name, [...PRIMITIVES, ...this.named.keys()]));
+    const hint = didYouMean(
+      nearest(name, [...PRIMITIVES, 'record', 'array', 'enum', 'fixed', 'map', ...this.named.keys()]),
+    );
     return invalid(path, `there is no type ${quote(name)}.${hint}`);
   }
 

@@ -1,5 +1,7 @@
 import { pino } from 'pino';
-import type { Log } from '../base/log';
+import { TidemillError, UsageError } from '../base/errors';
+import type { Details, Log } from '../base/log';
+import { RecordError } from '../runner/rounds';
 import { paint, printable, StatusLine } from './terminal';
 
 /** Plain lines above the status line on a terminal, and JSON lines anywhere else. Both go to standard error. */
@@ -17,6 +19,15 @@ export function openLog(status: StatusLine, namesPipelines = false): Log {
       status.printAbove(`${time} ${style ? paint(style, text, process.stderr) : text}`);
     };
   return { info: line(), warn: line('yellow'), error: line('red') };
+}
+
+/** Returns the exit code. A wrong pipeline is thrown on, to be shown as plain text. */
+export function logFailure(log: Log, error: unknown, details: Details = {}): number {
+  if (error instanceof UsageError || !(error instanceof TidemillError)) throw error;
+  const record = error instanceof RecordError ? error.record : undefined;
+  const place = { topic: record?.topic, partition: record?.partition, offset: record?.offset };
+  log.error({ ...details, code: error.code, ...place }, `${error.message} [${error.code}]`);
+  return 1;
 }
 
 /** The first signal stops in good order. A second ends the process at once, which loses nothing either. */

@@ -1,17 +1,14 @@
 #!/usr/bin/env node
 // The commands and their options. Each is loaded only when it runs, so that all of them start quickly.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { Problems, TidemillError, UsageError } from '../base/errors';
+import { VERSION } from '../base/package';
 import { complain } from './terminal';
 
-const { version } = JSON.parse(readFileSync(join(__dirname, '../../../package.json'), 'utf8')) as {
-  version: string;
-};
 const program = new Command('tidemill')
   .description('Applies Spark SQL expressions to Avro records in Kafka, keeping keys and order.')
-  .version(version)
+  .version(VERSION)
   .exitOverride()
   .showHelpAfterError('(--help shows the usage)')
   .addHelpText('after', '\nExit codes: 0 done, 1 failed while running, 2 wrong usage or pipeline.');
@@ -140,6 +137,13 @@ command(
 )
   .option('--schema <file>', "the input's schema, for cases that name none")
   .addHelpText('after', `\nA file of cases:\n${CASES_EXAMPLE}`);
+
+command(
+  'serve <file>',
+  "Run a worker whose pipelines come through Kafka Connect's REST API. Workers of one name share them.",
+  ['serve worker.yaml'],
+  async () => (await import('./serve.js')).serve,
+);
 
 /** An expression may start with a minus sign. A space in front keeps it from being taken for an option. */
 function argumentsOf([name, ...rest]: string[]): string[] {

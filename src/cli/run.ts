@@ -1,12 +1,12 @@
 import { sum } from '../base/collections';
-import { messageOf, TidemillError, UsageError } from '../base/errors';
+
 import { nameOf } from '../kafka/partitions';
 import { loadPipeline } from '../pipeline/file/load';
 import { readYamlFile } from '../pipeline/file/yaml-source';
-import { RecordError } from '../runner/rounds';
+
 import type { Runner } from '../runner/runner';
 import { runStandalone } from '../server/standalone';
-import { openLog, stopOnSignals } from './logging';
+import { logFailure, openLog, stopOnSignals } from './logging';
 import { counted, figure, progressBar, StatusLine } from './terminal';
 
 const REDRAW_MS = 500;
@@ -21,15 +21,11 @@ export async function run(file: string, { untilEnd }: { untilEnd?: boolean }): P
   stopOnSignals(log, stop);
 
   const started = performance.now();
-  let last = { time: started, read: 0 };
   const report = (): void => {
-    const time = performance.now();
-    const rate = ((counts.read - last.read) * 1000) / (time - last.time);
-    last = { time, read: counts.read };
+    const rate = runner.stats.rate();
     const { lag } = runner.stats;
     if (StatusLine.isShown) status.show(statusOf(runner, rate));
-    else if (rate > 0 || lag > 0)
-      log.info({ pipeline: pipeline.name, ...counts, rate: Math.round(rate), lag }, 'progress');
+    else if (rate > 0 || lag > 0) log.info({ pipeline: pipeline.name, ...counts, rate, lag }, 'progress');
   };
   const timer = setInterval(report, StatusLine.isShown ? REDRAW_MS : REPORT_MS);
 
@@ -40,14 +36,7 @@ export async function run(file: string, { untilEnd }: { untilEnd?: boolean }): P
     log.info({ pipeline: pipeline.name, ...counts, seconds }, `stopped: ${summary}`);
     return 0;
   } catch (error) {
-    if (error instanceof UsageError || !(error instanceof TidemillError)) throw error;
-    const { topic, partition, offset } =
-      error instanceof RecordError ? error.record : ({} as Partial<RecordError['record']>);
-    log.error(
-      { pipeline: pipeline.name, code: error.code, topic, partition, offset, ...counts },
-      `${messageOf(error)} [${error.code}]`,
-    );
-    return 1;
+    return logFailure(log, error, { pipeline: pipeline.name, ...counts });
   } finally {
     clearInterval(timer);
     status.show('');

@@ -15,26 +15,31 @@ export interface TopicRules {
 
 const DEFAULT_MAX_BATCH_BYTES = 1_048_588;
 
-/** A client that may not read a topic's settings gets Kafka's defaults. */
-export function readRules(cluster: Cluster, topic: string): Promise<TopicRules> {
+/** Empty for a client that may not read them. */
+export function readSettings(cluster: Cluster, topic: string): Promise<Map<string, string | null>> {
   const what = `read the settings of the topic ${topic}`;
   return cluster.lifetime.retry(what, async () => {
     const { resources } = await cluster.askAny(DescribeConfigs, { resources: [{ topic, names: null }] });
     if (!isError(resources[0].error, 'TOPIC_AUTHORIZATION_FAILED')) checkAll(resources, () => what);
-    const settings = new Map(resources[0].configs.map(({ name, value }) => [name, value]));
-    const ignoresTimestamps = settings.get('message.timestamp.type') === 'LogAppendTime';
-    const limit = (name: string): number =>
-      ignoresTimestamps ? Infinity : Number(settings.get(name) ?? Infinity);
-    return {
-      maxBatchBytes: Math.min(
-        Number(settings.get('max.message.bytes') ?? DEFAULT_MAX_BATCH_BYTES),
-        Number(settings.get('segment.bytes') ?? Infinity),
-      ),
-      isCompacted: settings.get('cleanup.policy')?.includes('compact') ?? false,
-      maxBehindMs: limit('message.timestamp.before.max.ms'),
-      maxAheadMs: limit('message.timestamp.after.max.ms'),
-    };
+    return new Map(resources[0].configs.map(({ name, value }) => [name, value]));
   });
+}
+
+/** What is not known has Kafka's default. */
+export async function readRules(cluster: Cluster, topic: string): Promise<TopicRules> {
+  const settings = await readSettings(cluster, topic);
+  const ignoresTimestamps = settings.get('message.timestamp.type') === 'LogAppendTime';
+  const limit = (name: string): number =>
+    ignoresTimestamps ? Infinity : Number(settings.get(name) ?? Infinity);
+  return {
+    maxBatchBytes: Math.min(
+      Number(settings.get('max.message.bytes') ?? DEFAULT_MAX_BATCH_BYTES),
+      Number(settings.get('segment.bytes') ?? Infinity),
+    ),
+    isCompacted: settings.get('cleanup.policy')?.includes('compact') ?? false,
+    maxBehindMs: limit('message.timestamp.before.max.ms'),
+    maxAheadMs: limit('message.timestamp.after.max.ms'),
+  };
 }
 
 /** Returns false if it was there already. Its replication factor is the broker's default. */

@@ -9,12 +9,11 @@ import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, type Position, type TopicPartition } from '../kafka/partitions';
 import { findOffsets } from '../kafka/topics';
 import type { TransactionConfig } from '../kafka/transactions';
-import type { Pipeline } from '../pipeline/file/load';
+
 import { Delivery } from './delivery';
 import { Rounds, type Machinery } from './rounds';
 
 export interface FlowParts extends Machinery {
-  readonly pipeline: Pipeline;
   readonly membership: Membership;
   readonly transactional?: TransactionConfig;
   /** Under `--until-end`, where each partition ends. */

@@ -20,6 +20,8 @@ export class Pool {
   /** Summed over all threads. */
   busySeconds = 0;
   crashes = 0;
+  /** Hears how long each fetch took to be acknowledged. */
+  onLatency?: (pipeline: string, seconds: number) => void;
   private readonly piscina: Piscina<Task, Outcome>;
   private lastRedo: Promise<unknown> = Promise.resolve();
 

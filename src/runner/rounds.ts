@@ -8,6 +8,7 @@ import { asBuffer } from '../base/slabs';
 import type { Cluster } from '../kafka/cluster';
 import type { Piece } from '../kafka/fetcher';
 import type { Position } from '../kafka/partitions';
+import type { Pipeline } from '../pipeline/file/load';
 import { readClock } from '../sql/context';
 import type { Delivery } from './delivery';
 import type { Notice } from './notice';
@@ -25,6 +26,7 @@ import {
 } from './task';
 
 export interface Machinery {
+  readonly pipeline: Pipeline;
   readonly cluster: Cluster;
   readonly pool: Pool;
   readonly job: Notice<Job>;
@@ -70,12 +72,13 @@ export class Rounds {
   }
 
   add(frame: Buffer, fetched: readonly Piece[]): void {
-    const { cluster, stats } = this.machinery;
+    const { cluster, stats, pool, pipeline } = this.machinery;
     const pieces = fetched.map((piece) => ({
       ...piece,
       partitionCount: cluster.partitionCount(piece.topic),
     }));
-    const finish = stats.fetched(pieces);
+    const fetchedAt = performance.now();
+    stats.fetched(pieces);
     this.inFlight++;
     this.isBehind = frame.length > MIN_FETCH_BYTES || pieces.some(({ to, endOffset }) => to < endOffset);
     const first = awaitedLater(this.compute(frame, pieces));
@@ -83,7 +86,7 @@ export class Rounds {
       .add(() => this.release(first))
       .then(({ written }) => written)
       .then(() => {
-        finish();
+        pool.onLatency?.(pipeline.name, (performance.now() - fetchedAt) / 1000);
         this.inFlight--;
         this.changed.ring();
       }, this.onFailure);

@@ -29,6 +29,10 @@ export interface RunOptions {
   readonly log: Log;
   /** Finish at the end offsets that are seen at the start. */
   readonly untilEnd?: boolean;
+  /** An input that does not exist is waited for, and is no mistake. */
+  readonly waitsForInputs?: boolean;
+  /** Hears of each rebalance. */
+  onChange?(): void;
 }
 
 export type Phase = 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
@@ -55,6 +59,7 @@ const END_CHECK_MS = 50;
 export class Runner {
   phase: Phase = 'starting';
   topics: readonly string[] = [];
+  failure?: unknown;
   readonly stats: Stats;
   /** Resolves after `stop` or at the end, and rejects with what made the pipeline fail. */
   readonly finished: Promise<void>;
@@ -64,7 +69,6 @@ export class Runner {
   private readonly active: Lifetime;
   private flow?: Flow;
   private parts?: FlowParts;
-  private failure?: unknown;
 
   constructor(
     readonly pipeline: Pipeline,
@@ -87,9 +91,9 @@ export class Runner {
     return this.parts?.ends;
   }
 
-  /** Writes and commits what is in flight, and leaves the group. */
-  stop(): Promise<void> {
-    this.halt();
+  /** Writes and commits what is in flight, and leaves the group. With an error, it then fails. */
+  stop(error?: unknown): Promise<void> {
+    this.halt(error);
     return this.finished;
   }
 
@@ -162,8 +166,10 @@ export class Runner {
 
   private async awaitInputs(cluster: Cluster): Promise<string[]> {
     const { input, source, kafka } = this.pipeline;
-    let topics = await requireInputs(cluster, input, source);
-    if (topics.length === 0) this.log.warn({}, 'no topic matches input.pattern yet');
+    let topics = await (this.options.waitsForInputs
+      ? findInputs(cluster, input)
+      : requireInputs(cluster, input, source));
+    if (topics.length === 0) this.log.warn({}, 'no input topic exists yet');
     while (topics.length === 0 && !this.options.untilEnd) {
       await this.active.sleep(kafka.metadataRefreshMs);
       topics = await findInputs(cluster, input);
@@ -215,6 +221,7 @@ export class Runner {
         if (partitions.length > 0)
           log.info({ assigned: partitions.map(nameOf) }, `reading ${namesOf(partitions)}`);
         this.flow?.add(partitions);
+        this.options.onChange?.();
       },
       revoked: async (partitions) => {
         await this.flow?.release(partitions);
@@ -235,7 +242,8 @@ export class Runner {
     const { input, kafka } = this.pipeline;
     for (;;) {
       await this.active.sleep(kafka.metadataRefreshMs);
-      if (!ends && !Array.isArray(input)) this.topics = await findInputs(cluster, input);
+      const isComplete = Array.isArray(input) && this.topics.length === new Set(input).size;
+      if (!ends && !isComplete) this.topics = await findInputs(cluster, input);
       await cluster.refreshIfPossible();
       membership.checkTopics();
       const led = membership.partitions.filter((place) => cluster.leaderOf(place));

@@ -15,6 +15,7 @@ export interface PartitionProgress extends TopicPartition {
 
 const MAX_FAILURES_KEPT = 20;
 const MAX_FAILURES_LOGGED = 20;
+const RATE_WINDOW_MS = 1000;
 const LOG_WINDOW_MS = 10_000;
 
 export class Stats {
@@ -24,8 +25,7 @@ export class Stats {
   failures: (RecordFailure & { readonly time: number })[] = [];
   rebalances = 0;
   restarts = 0;
-  /** Hears how many seconds each fetch took to be acknowledged. */
-  onLatency?: (seconds: number) => void;
+  private measured = { time: performance.now(), read: 0, rate: 0 };
   private movedAt = Date.now();
   private window = { start: 0, logged: 0 };
 
@@ -43,6 +43,14 @@ export class Stats {
   /** For how long there have been records to do, and none was done. */
   get stalledMs(): number {
     return this.lag > 0 ? Date.now() - this.movedAt : 0;
+  }
+
+  /** Records a second, since a call that was at least a second ago. */
+  rate(): number {
+    const [time, { read }, last] = [performance.now(), this.counts, this.measured];
+    if (time - last.time >= RATE_WINDOW_MS)
+      this.measured = { time, read, rate: Math.round(((read - last.read) * 1000) / (time - last.time)) };
+    return this.measured.rate;
   }
 
   assigned({ topic, partition, offset }: Position): void {
@@ -63,11 +71,8 @@ export class Stats {
     }
   }
 
-  /** Returns what to call when they are acknowledged. */
-  fetched(pieces: readonly Piece[]): () => void {
-    const started = performance.now();
+  fetched(pieces: readonly Piece[]): void {
     this.sawEnds(pieces.map(({ topic, partition, endOffset }) => ({ topic, partition, offset: endOffset })));
-    return () => this.onLatency?.((performance.now() - started) / 1000);
   }
 
   reached(positions: readonly Position[]): void {

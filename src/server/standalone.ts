@@ -1,8 +1,12 @@
 // One pipeline with a pool of its own, as `tidemill run` has it.
+import { createRequire } from 'node:module';
+import { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
 import type { Pipeline } from '../pipeline/file/load';
 import { Pool } from '../runner/pool';
 import { Runner } from '../runner/runner';
+import type * as App from './app';
+import { reportOf, type Host } from './host';
 
 export interface Standalone {
   readonly runner: Runner;
@@ -12,9 +16,29 @@ export interface Standalone {
 }
 
 export function runStandalone(pipeline: Pipeline, log: Log, untilEnd?: boolean): Standalone {
+  const lifetime = new Lifetime(log);
   const pool = new Pool(log, pipeline.threads);
   const runner = new Runner(pipeline, { pool, log, untilEnd });
-  const finished = runner.finished.finally(() => pool.close());
+  const host: Host = {
+    pool,
+    workerId: '',
+    outages: [],
+    get phase() {
+      return runner.phase === 'starting' || runner.phase === 'running' ? runner.phase : 'stopping';
+    },
+    runners: () => [runner],
+    pipeline: (name) => (name === pipeline.name ? pipeline : undefined),
+    reports: () => [{ id: host.workerId, pipelines: [reportOf(runner)] }],
+  };
+  // The server's libraries are loaded only by a pipeline that wants them.
+  const listening =
+    pipeline.http && (createRequire(__filename)('./app') as typeof App).listen(host, pipeline.http, lifetime);
+  listening?.catch((error) => runner.stop(error).catch(() => {}));
+
+  const finished = runner.finished.finally(() => {
+    lifetime.end();
+    return pool.close();
+  });
   return {
     runner,
     finished,

@@ -53,7 +53,7 @@ export function readJsonLines(
         placeOf: (index) => `${path}:${own[index]}`,
       });
       for (const [i, line] of lines.entries()) {
-        if (line.trim() === '') continue;
+        if (/^\s*(\/\/.*)?$/.test(line)) continue;
         const error = encode(line, first + i, writer);
         if (!error) {
           numbers.push(first + i);

@@ -37,8 +37,8 @@ function refuse(path: Path, problem: string): never {
 }
 
 function mismatch(path: Path, value: unknown, wanted: string): never {
-  const shown =
-    typeof value === 'string' ? value : value instanceof Uint8Array ? 'bytes' : jsonText(value ?? null);
+  if (value === null || value === undefined) refuse(path, 'it is null, which its type does not allow');
+  const shown = typeof value === 'string' ? value : value instanceof Uint8Array ? 'bytes' : jsonText(value);
   return refuse(path, `${quote(shown)} is not ${wanted}`);
 }
 

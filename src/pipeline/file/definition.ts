@@ -125,6 +125,12 @@ const http = section({
   username: text().default('tidemill').describe('For basic authentication.'),
   password: secret.optional().describe('With one, all but the health checks ask for it.'),
   insecure: flag.default(false).describe('True lets anyone who can reach `host` in, without a password.'),
+  allowedHosts: list(text(), ',')
+    .optional()
+    .describe('With no password, the names besides `localhost` under which a browser may reach it.'),
+  stallMs: milliseconds(100)
+    .default(60_000)
+    .describe('How long records may wait with none done, before the health checks fail.'),
 });
 
 const name = text((value) =>
@@ -182,11 +188,14 @@ export const PIPELINE = {
 };
 
 export const WORKER = {
-  name: name.describe('Workers with the same name share their pipelines.'),
+  name: topic.describe('Workers with the same name share their pipelines.'),
   kafka,
   registry,
   functions,
   configTopic: topic.optional().describe('Where the pipelines are kept. By default `<name>-configs`.'),
+  statusTopic: topic
+    .optional()
+    .describe('Where the workers report to one another. By default `<name>-status`.'),
   threads,
   http: http.prefault({}).describe('Serves the REST API, health checks, metrics and the console.'),
 };

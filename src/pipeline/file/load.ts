@@ -22,7 +22,11 @@ export interface Pipeline extends Omit<PipelineValues, 'start'> {
   readonly source: Source;
 }
 
-export interface Worker extends WorkerValues {
+export interface WorkerFile extends WorkerValues {
+  /** Absolute paths. */
+  readonly functions: string[];
+  readonly configTopic: string;
+  readonly statusTopic: string;
   readonly source: Source;
 }
 
@@ -38,8 +42,13 @@ const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
 export function loadPipeline(source: Source): Pipeline {
   const { values, logic, errors } = draftPipeline(source);
   throwAll(errors);
-  const complete = values as PipelineValues;
-  return { ...complete, start: parseStart(complete.start, complete.timeZone)!, logic: logic!, source };
+  return completed(values, logic!, source);
+}
+
+/** For values that are known to have no mistakes. */
+export function completed(values: Partial<PipelineValues>, logic: Logic, source: Source): Pipeline {
+  const all = values as PipelineValues;
+  return { ...all, start: parseStart(all.start, all.timeZone)!, logic, source };
 }
 
 /** For commands that need no Kafka, and so none of its settings or variables. */
@@ -54,10 +63,18 @@ export function logicKeysOf({ data }: Source): string[] {
   return outputs.some(isMap) ? [...LOGIC_KEYS, 'output'] : LOGIC_KEYS;
 }
 
-export function loadWorker(source: Source): Worker {
+export function loadWorker(source: Source): WorkerFile {
   const { values, mistakes } = validate(source, WORKER);
   throwAll([...mistakes, ...connectionMistakes(values)].map((mistake) => errorAt(source, mistake)));
-  return { ...(values as WorkerValues), source };
+  const all = values as WorkerValues;
+  const { name, configTopic = `${name}-configs`, statusTopic = `${name}-status` } = all;
+  return {
+    ...all,
+    configTopic,
+    statusTopic,
+    functions: (all.functions ?? []).map((path) => resolve(source.folder, path)),
+    source,
+  };
 }
 
 export function draftPipeline(source: Source, keys?: readonly string[]): Draft {

@@ -29,6 +29,13 @@ const ADVICE: Partial<Record<yaml.ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: `in YAML a leading ! starts a tag; ${QUOTE_IT}`,
 };
 
+/** What comes along when text is copied from a document. */
+const PASTED: [sign: RegExp, advice: string][] = [
+  [/[“”‘’]/, 'this line has curly quotes; use straight ones'],
+  [/[\u00a0\u2000-\u200b\u3000]/, 'this line has a no-break or other unusual space; use a plain one'],
+  [/^```/, 'remove the Markdown fence around the YAML'],
+];
+
 export class YamlSource implements Source {
   readonly data: unknown;
   readonly folder: string;
@@ -103,7 +110,7 @@ export class YamlSource implements Source {
       );
     if (!first) return;
     const line = this.text.split('\n')[this.lines.linePos(first.pos[0]).line - 1] ?? '';
-    const advice = /[“”‘’]/.test(line) ? 'this line has curly quotes; use straight ones' : ADVICE[first.code];
+    const advice = PASTED.find(([sign]) => sign.test(line))?.[1] ?? ADVICE[first.code];
     const startsQuoted = /(:|^\s*-)\s+['"]/.test(line) && first.code === 'UNEXPECTED_TOKEN';
     this.failAt(
       first.pos[0],

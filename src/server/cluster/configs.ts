@@ -1,0 +1,141 @@
+// The pipelines that the workers share. docs/rest-api.md gives the format, which later releases must still read.
+import { quote, UsageError } from '../../base/errors';
+import { isObject } from '../../base/json';
+import type { Log } from '../../base/log';
+import type { Cluster } from '../../kafka/cluster';
+import { ensureTopic, readSettings } from '../../kafka/topics';
+import { TopicLog, type Entry } from './topic-log';
+
+export const FORMAT_VERSION = 1;
+
+export type Config = Readonly<Record<string, string>>;
+export const TARGET_STATES = ['RUNNING', 'PAUSED', 'STOPPED'] as const;
+export type TargetState = (typeof TARGET_STATES)[number];
+
+export interface Stored {
+  readonly config: Config;
+  /** The offset of its record. */
+  readonly revision: number;
+  /** Set where this release cannot read it. */
+  readonly problem?: string;
+}
+
+export interface Restart {
+  /** By default, every worker. */
+  readonly worker?: string;
+  readonly onlyFailed?: boolean;
+}
+
+export interface ConfigListener {
+  changed(): void;
+  /** Only for requests that come after this worker started. */
+  restart(name: string, request: Restart): void;
+  fail(error: unknown): void;
+}
+
+const TOPIC_SETTINGS = { 'cleanup.policy': 'compact' };
+
+export class Configs {
+  readonly stored = new Map<string, Stored>();
+  private readonly states = new Map<string, TargetState>();
+  private readonly topicLog: TopicLog;
+  private readonly log: Log;
+
+  constructor(
+    private readonly cluster: Cluster,
+    readonly topic: string,
+  ) {
+    this.topicLog = new TopicLog(cluster, topic);
+    this.log = cluster.lifetime.log;
+  }
+
+  async open(listener: ConfigListener): Promise<void> {
+    const { cluster, topic } = this;
+    await ensureTopic(cluster, topic, 1, TOPIC_SETTINGS);
+    const policy = (await readSettings(cluster, topic)).get('cleanup.policy') ?? 'compact';
+    if (policy !== 'compact' || cluster.partitionCount(topic) !== 1)
+      throw new UsageError(
+        'INVALID_CONFIG_TOPIC',
+        `the topic ${topic} must have one partition and cleanup.policy=compact, or pipelines could be lost`,
+      );
+    let isLoaded = false;
+    await this.topicLog.follow('earliest', {
+      read: (key, value, offset) => this.read(key, value, offset, isLoaded ? listener : undefined),
+      changed: () => isLoaded && listener.changed(),
+      fail: listener.fail,
+    });
+    isLoaded = true;
+    listener.changed();
+  }
+
+  stateOf(name: string): TargetState {
+    return this.states.get(name) ?? 'RUNNING';
+  }
+
+  catchUp(): Promise<void> {
+    return this.topicLog.catchUp();
+  }
+
+  /** The config and the state have keys of their own, so that a change of one never undoes a change of the other. */
+  save(name: string, { config, state }: { config?: Config; state?: TargetState }): Promise<void> {
+    const entries: Entry[] = [];
+    if (state) entries.push([`state/${name}`, { version: FORMAT_VERSION, state }]);
+    if (config) entries.push([`config/${name}`, { version: FORMAT_VERSION, config }]);
+    return this.write(entries);
+  }
+
+  requestRestart(name: string, request: Restart): Promise<void> {
+    return this.write([[`restart/${name}`, { version: FORMAT_VERSION, ...request }]]);
+  }
+
+  remove(name: string): Promise<void> {
+    return this.write(['config', 'state', 'restart'].map((kind) => [`${kind}/${name}`, null]));
+  }
+
+  private async write(entries: readonly Entry[]): Promise<void> {
+    await this.topicLog.append(entries);
+    await this.catchUp();
+  }
+
+  private read(key: string, text: string | null, revision: number, listener?: ConfigListener): void {
+    const [, kind, name] = /^(config|state|restart)\/(.+)$/s.exec(key) ?? [];
+    if (text === null)
+      return void (kind === 'config'
+        ? this.stored.delete(name)
+        : kind === 'state' && this.states.delete(name));
+    const value = parsed(text);
+    const isKnown = value.version === FORMAT_VERSION;
+    const { config } = value;
+    const state = TARGET_STATES.find((known) => known === value.state);
+    if (
+      isKnown &&
+      kind === 'config' &&
+      isObject(config) &&
+      Object.values(config).every((item) => typeof item === 'string')
+    ) {
+      this.stored.set(name, { config: config as Config, revision });
+    } else if (isKnown && kind === 'state' && state) {
+      this.states.set(name, state);
+    } else if (isKnown && kind === 'restart') {
+      listener?.restart(name, value);
+    } else {
+      const reason =
+        Number(value.version) > FORMAT_VERSION
+          ? `is in format ${Number(value.version)}, which needs a newer Tidemill`
+          : 'cannot be read';
+      const problem = `the record ${quote(key)} at offset ${revision} of ${this.topic} ${reason}`;
+      this.log.warn({}, problem);
+      // It is shown as failed rather than run in an older form, or forgotten.
+      if (kind === 'config') this.stored.set(name, { config: {}, revision, problem });
+    }
+  }
+}
+
+export function parsed(text: string): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isObject(value) ? value : {};
+  } catch {
+    return {};
+  }
+}

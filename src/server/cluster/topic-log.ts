@@ -1,0 +1,126 @@
+// A topic of one partition, which every worker follows and any may append to.
+import { Bell, Sequence } from '../../base/async';
+import type { Lifetime } from '../../base/lifetime';
+import { Slabs } from '../../base/slabs';
+import type { Cluster } from '../../kafka/cluster';
+import { Fetcher } from '../../kafka/fetcher';
+import type { TopicPartition } from '../../kafka/partitions';
+import { idempotentId, Producer } from '../../kafka/producer';
+import { BatchBuilder } from '../../kafka/records/builder';
+import { RecordCursor } from '../../kafka/records/reader';
+import { findOffsets } from '../../kafka/topics';
+import { TidemillError } from '../../base/errors';
+
+/** A null value deletes the key. */
+export type Entry = readonly [key: string, value: object | null];
+
+export interface Follower {
+  read(key: string, value: string | null, offset: number): void;
+  /** After the records of one fetch. */
+  changed(): void;
+  fail(error: unknown): void;
+}
+
+const FETCH_BYTES = 2 ** 20;
+const DEADLINE_MS = 15_000;
+
+export class TopicLog {
+  private readonly place: TopicPartition;
+  private readonly advanced = new Bell();
+  private position = 0;
+  private producer?: { readonly sender: Producer; readonly lifetime: Lifetime };
+  private readonly writes = new Sequence();
+
+  constructor(
+    private readonly cluster: Cluster,
+    readonly topic: string,
+  ) {
+    this.place = { topic, partition: 0 };
+  }
+
+  /** Resolves once it has read up to the present end. */
+  async follow(from: 'earliest' | 'latest', follower: Follower): Promise<void> {
+    const { cluster, place } = this;
+    const slabs = new Slabs();
+    const moveTo = (offset: number): number => {
+      this.position = offset;
+      this.advanced.ring();
+      return offset;
+    };
+    const startAgain = async (): Promise<number> =>
+      moveTo((await findOffsets(cluster, [place], from))[0].offset);
+    const fetcher = new Fetcher(cluster, cluster.lifetime, slabs, {
+      room: async () => FETCH_BYTES,
+      receive(frame, [piece]) {
+        const cursor = new RecordCursor(frame);
+        for (cursor.open(piece); cursor.next();)
+          follower.read(String(cursor.key()), cursor.value()?.toString() ?? null, cursor.offset);
+        slabs.giveBack(frame);
+        follower.changed();
+        moveTo(piece.to);
+      },
+      outOfRange: startAgain,
+      fail: follower.fail,
+    });
+    fetcher.add({ ...place, offset: await startAgain() });
+    await this.readToEnd(cluster.lifetime);
+  }
+
+  /** All that any worker had written by now has then been read. */
+  catchUp(): Promise<void> {
+    return this.inTime((lifetime) => this.readToEnd(lifetime));
+  }
+
+  /** As one batch, so that either all are stored or none. */
+  async append(entries: readonly Entry[]): Promise<void> {
+    const builder = new BatchBuilder();
+    builder.compression = 'lz4';
+    for (const [key, value] of entries)
+      builder.add(Date.now(), Buffer.from(key), value && Buffer.from(JSON.stringify(value)));
+    const batch = { ...this.place, records: builder.finish(Buffer.allocUnsafe) };
+    // Each write's failure is its caller's alone, and must not stop the next.
+    const outcome = await this.writes.add(() =>
+      this.inTime((lifetime) => this.send(batch, lifetime)).then(
+        () => undefined,
+        (error: unknown) => ({ error }),
+      ),
+    );
+    if (outcome) throw outcome.error;
+  }
+
+  private async send(batch: TopicPartition & { records: Buffer }, deadline: Lifetime): Promise<void> {
+    const { cluster } = this;
+    if (!this.producer) {
+      const id = await deadline.race(idempotentId(cluster, deadline));
+      const lifetime = cluster.lifetime.child();
+      this.producer = { sender: new Producer(cluster, lifetime, id), lifetime };
+    }
+    await deadline.race(this.producer.sender.send([batch])).catch((error) => {
+      this.producer?.lifetime.end();
+      this.producer = undefined;
+      throw error;
+    });
+  }
+
+  private async readToEnd(lifetime: Lifetime): Promise<void> {
+    const [{ offset }] = await lifetime.race(findOffsets(this.cluster, [this.place], 'latest', lifetime));
+    await lifetime.race(this.advanced.until(() => this.position >= offset));
+  }
+
+  private async inTime(work: (lifetime: Lifetime) => Promise<void>): Promise<void> {
+    const lifetime = this.cluster.lifetime.child();
+    const timer = setTimeout(() => lifetime.end(), DEADLINE_MS);
+    try {
+      await work(lifetime);
+    } catch (error) {
+      if (!lifetime.hasEnded) throw error;
+      throw new TidemillError(
+        'TIMED_OUT',
+        `Kafka did not answer for the topic ${this.topic} in time; a change may or may not have been stored`,
+      );
+    } finally {
+      clearTimeout(timer);
+      lifetime.end();
+    }
+  }
+}

@@ -1,0 +1,117 @@
+// A `tidemill serve` process. There is no leader: every worker runs every pipeline that is stored.
+import { getOrAdd } from '../../base/collections';
+import { Ended, Lifetime, type Outage } from '../../base/lifetime';
+import type { Log } from '../../base/log';
+import type { Cluster } from '../../kafka/cluster';
+import type { Pipeline, WorkerFile } from '../../pipeline/file/load';
+import { loadFunctions } from '../../pipeline/user-functions';
+import { connectKafka, connectRegistry } from '../../runner/connections';
+import { Pool } from '../../runner/pool';
+import type { Runner } from '../../runner/runner';
+import { pipelineFrom } from '../connect/config';
+import type { Host, WorkerReport } from '../host';
+import { Configs, type Config } from './configs';
+import { Slot } from './slot';
+import { Statuses } from './statuses';
+
+const FAREWELL_MS = 2000;
+
+export class Worker implements Host {
+  workerId = '';
+  phase: Host['phase'] = 'starting';
+  readonly pool: Pool;
+  readonly lifetime: Lifetime;
+  readonly cluster: Cluster;
+  readonly configs: Configs;
+  private readonly statuses: Statuses;
+  private readonly slots = new Map<string, Slot>();
+  private readonly active: Lifetime;
+  private failure?: unknown;
+
+  constructor(
+    readonly file: WorkerFile,
+    private readonly log: Log,
+  ) {
+    this.lifetime = new Lifetime(log);
+    this.active = this.lifetime.child();
+    this.cluster = connectKafka(file, this.lifetime);
+    // Only so that a mistake shows now, and not in each pipeline.
+    connectRegistry(file, this.lifetime);
+    this.configs = new Configs(this.cluster, file.configTopic);
+    const own = (): WorkerReport => ({
+      id: this.workerId,
+      pipelines: Array.from(this.slots.values(), (slot) => slot.report()),
+    });
+    this.statuses = new Statuses(this.cluster, file.statusTopic, file.kafka.sessionTimeoutMs, own);
+    this.pool = new Pool(log, file.threads);
+  }
+
+  get outages(): Outage[] {
+    return [...this.lifetime.outages];
+  }
+
+  runners(): Runner[] {
+    return [...this.slots.values()].flatMap(({ runner }) => runner ?? []);
+  }
+
+  pipeline(name: string): Pipeline | undefined {
+    return this.slots.get(name)?.pipeline;
+  }
+
+  reports(): WorkerReport[] {
+    return this.statuses.reports();
+  }
+
+  /** Until `stop`, or a failure of the worker itself. */
+  async run(): Promise<void> {
+    await this.active.race(this.open()).catch(this.stop);
+    await new Promise<void>((resolve) => this.active.onEnd(resolve));
+    await Promise.all(Array.from(this.slots.values(), (slot) => slot.want(undefined)));
+    await Promise.race([this.statuses.leave(), this.lifetime.sleep(FAREWELL_MS)]).catch(() => {});
+    this.lifetime.end();
+    await this.pool.close();
+    if (this.failure) throw this.failure;
+  }
+
+  readonly stop = (error?: unknown): void => {
+    if (!(error instanceof Ended)) this.failure ??= error;
+    this.phase = 'stopping';
+    this.active.end();
+  };
+
+  private async open(): Promise<void> {
+    await loadFunctions(this.file.functions);
+    await this.configs.open({
+      changed: () => this.reconcile(),
+      restart: (name, { worker = this.workerId, onlyFailed }) => {
+        const slot = this.slots.get(name);
+        if (worker === this.workerId && (!onlyFailed || slot?.report().state === 'FAILED')) slot?.restart();
+      },
+      fail: this.stop,
+    });
+    await this.statuses.open(this.stop);
+    this.active.check();
+    this.phase = 'running';
+    this.log.info(
+      { pipelines: this.configs.stored.size },
+      `ready, with the pipelines in the topic ${this.configs.topic}`,
+    );
+  }
+
+  private reconcile(): void {
+    const { configs, slots, pool, log } = this;
+    if (this.active.hasEnded) return;
+    const options = { pool, log, waitsForInputs: true, onChange: (): void => this.statuses.publish() };
+    for (const name of new Set([...slots.keys(), ...configs.stored.keys()])) {
+      const slot = getOrAdd(
+        slots,
+        name,
+        () => new Slot(name, (config: Config) => pipelineFrom(name, config, this.file), options),
+      );
+      const stored = configs.stored.get(name);
+      void slot.want(stored && { ...stored, state: configs.stateOf(name) }).then(() => {
+        if (slot.isEmpty && slots.get(name) === slot && slots.delete(name)) this.statuses.publish();
+      });
+    }
+  }
+}

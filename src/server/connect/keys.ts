@@ -1,0 +1,109 @@
+// The keys of a connector's config.
+import { COMPRESSIONS } from '../../base/codecs';
+import { quote } from '../../base/errors';
+import { didYouMean, nearest } from '../../base/suggest';
+import type { Config } from '../cluster/configs';
+
+export const CONNECTOR_CLASS = 'Tidemill';
+
+export interface Key {
+  readonly doc: string;
+  readonly choices?: readonly string[];
+  readonly fallback?: string;
+  /** The key of a pipeline file that it stands for, and what that then holds. */
+  readonly sets?: string;
+  readonly as?: (value: string, config: Config) => unknown;
+}
+
+export const DEAD_LETTER_KEY = 'errors.deadletterqueue.topic.name';
+
+export const KEYS = new Map<string, Key>(
+  Object.entries({
+    name: { doc: "The pipeline's name, which is also its consumer group." },
+    'connector.class': { doc: `Always ${CONNECTOR_CLASS}.`, choices: [CONNECTOR_CLASS] },
+    topics: { doc: 'The input topics, with commas between them.', sets: 'input' },
+    'topics.regex': {
+      doc: 'A pattern for the input topics, in place of topics.',
+      sets: 'input',
+      as: (pattern) => ({ pattern }),
+    },
+    'output.topic': { doc: 'The topic to write to.', sets: 'output' },
+    sql: { doc: 'A Spark SQL SELECT, applied to each record.', sets: 'steps', as: (sql) => [{ sql }] },
+    'time.zone': { doc: "Spark's session time zone.", sets: 'timeZone', fallback: 'UTC' },
+    intervals: {
+      doc: 'The kind of interval that dates differ by.',
+      sets: 'intervals',
+      choices: ['ansi', 'calendar'],
+      fallback: 'ansi',
+    },
+    delivery: {
+      doc: 'Whether a crash may repeat records.',
+      sets: 'delivery',
+      choices: ['at-least-once', 'exactly-once'],
+      fallback: 'at-least-once',
+    },
+    start: {
+      doc: 'For a group with no offsets: earliest, latest or a timestamp.',
+      sets: 'start',
+      fallback: 'earliest',
+    },
+    compression: {
+      doc: "Of the output. By default each batch has its input's.",
+      sets: 'compression',
+      choices: COMPRESSIONS,
+    },
+    'errors.tolerance': {
+      doc: 'With none, a bad record fails the pipeline. With all, it is skipped or dead-lettered.',
+      sets: 'onError',
+      choices: ['none', 'all'],
+      fallback: 'none',
+      as: (value, config) =>
+        value.toLowerCase() !== 'all'
+          ? 'fail'
+          : config[DEAD_LETTER_KEY]?.trim()
+            ? { deadLetter: config[DEAD_LETTER_KEY] }
+            : 'skip',
+    },
+    [DEAD_LETTER_KEY]: { doc: 'The topic that takes bad records, under errors.tolerance=all.' },
+    pipeline: { doc: 'The YAML of a pipeline file, without kafka, registry, functions, threads and http.' },
+  } satisfies Record<string, Key>),
+);
+
+/** Connect would act on these, so ignoring them would mislead. */
+const NOT_HONOURED =
+  /^(transforms|predicates|functions|kafka|registry|config\.providers|bootstrap\.servers|(consumer|producer|admin)\.override)(\.|$)/;
+
+/** Other keys are kept and ignored, as Connect does, unless one looks like a slip. */
+export function problemWithKey(
+  key: string,
+  value: string,
+  registryUrls: readonly string[],
+): string | undefined {
+  if (KEYS.has(key) || value === '') return undefined;
+  if (NOT_HONOURED.test(key))
+    return 'it is not supported; the steps are in sql or pipeline, and connections in the worker file';
+  if (key.endsWith('schema.registry.url')) {
+    const bare = (url: string): string =>
+      url
+        .trim()
+        .replace(/\/\/[^/]*@/, '//')
+        .replace(/\/+$/, '');
+    return value.split(',').every((url) => registryUrls.map(bare).includes(bare(url)))
+      ? undefined
+      : "only the worker's own registry can be used";
+  }
+  const match = nearest(key, KEYS.keys());
+  return match && key.length > 4 ? `there is no key ${quote(key)}.${didYouMean(match)}` : undefined;
+}
+
+export const HIDDEN = '[hidden]';
+const SECRET_KEY =
+  /password|passphrase|secret|token|credential|jaas|user\.info|(api|access|private|keystore)[._-]?key/i;
+
+export function masked(config: Config): Config {
+  const mask = (key: string, value: string): string =>
+    SECRET_KEY.test(key) || (key !== 'sql' && key !== 'pipeline' && /\/\/[^/\s]*:[^/\s]*@/.test(value))
+      ? HIDDEN
+      : value;
+  return Object.fromEntries(Object.entries(config).map(([key, value]) => [key, mask(key, value)]));
+}

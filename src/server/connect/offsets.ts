@@ -1,0 +1,81 @@
+// /connectors/{name}/offsets: those of the pipeline's consumer group.
+import { Hono } from 'hono';
+import type { Lifetime } from '../../base/lifetime';
+import { hasCode } from '../../kafka/errors';
+import { GroupOffsets, OUTSIDER } from '../../kafka/group/offsets';
+import type { Position, TopicPartition } from '../../kafka/partitions';
+import type { Worker } from '../cluster/worker';
+import { jsonBody, refuse } from '../guards';
+import { OFFSET_CHANGES, parseBody } from './requests';
+import { storedConfig } from './views';
+
+const STILL_IN_USE = [
+  'UNKNOWN_MEMBER_ID',
+  'ILLEGAL_GENERATION',
+  'REBALANCE_IN_PROGRESS',
+  'GROUP_SUBSCRIBED_TO_TOPIC',
+  'NON_EMPTY_GROUP',
+];
+const PAUSE_MS = 100;
+
+export function offsetRoutes(
+  worker: Worker,
+  briefly: <T>(work: (lifetime: Lifetime) => Promise<T>) => Promise<T>,
+): Hono {
+  const { cluster, configs, file } = worker;
+
+  /** The workers may still be leaving the group, and a static member stays until its session ends. */
+  async function alter(name: string, change: (offsets: GroupOffsets) => Promise<void>): Promise<void> {
+    if (configs.stateOf(name) !== 'STOPPED')
+      refuse(400, `Offsets can be changed only in the state STOPPED; first PUT /connectors/${name}/stop`);
+    const deadline = Date.now() + 2 * file.kafka.sessionTimeoutMs;
+    await briefly(async (lifetime) => {
+      const offsets = new GroupOffsets(cluster, name, lifetime);
+      for (;;) {
+        try {
+          return await change(offsets);
+        } catch (error) {
+          if (!hasCode(error, ...STILL_IN_USE)) throw error;
+          if (Date.now() > deadline) refuse(409, `The consumer group ${name} still has members`);
+          await lifetime.sleep(PAUSE_MS);
+        }
+      }
+    });
+  }
+
+  return new Hono()
+    .use('/:name/offsets', (c, next) => (storedConfig(worker, c.req.param('name')), next()))
+    .get('/:name/offsets', async (c) => {
+      const positions = await briefly((lifetime) =>
+        new GroupOffsets(cluster, c.req.param('name'), lifetime).read('all', false),
+      );
+      const offsets = positions
+        .sort((a, b) => a.topic.localeCompare(b.topic) || a.partition - b.partition)
+        .map(({ topic, partition, offset }) => ({
+          partition: { kafka_partition: partition, kafka_topic: topic },
+          offset: { kafka_offset: offset },
+        }));
+      return c.json({ offsets });
+    })
+    .patch('/:name/offsets', async (c) => {
+      const [moved, removed]: [Position[], TopicPartition[]] = [[], []];
+      const existing = await briefly((lifetime) => lifetime.race(cluster.listTopics()));
+      for (const { partition: given, offset } of parseBody(OFFSET_CHANGES, await jsonBody(c)).offsets) {
+        const place = { topic: given.kafka_topic, partition: given.kafka_partition };
+        if (existing.includes(place.topic)) await cluster.watch([place.topic]);
+        if (place.partition >= cluster.partitionCount(place.topic))
+          refuse(400, `There is no partition ${place.partition} of ${place.topic}`);
+        if (offset) moved.push({ ...place, offset: offset.kafka_offset });
+        else removed.push(place);
+      }
+      await alter(c.req.param('name'), async (offsets) => {
+        if (moved.length > 0) await offsets.commit(OUTSIDER, moved);
+        if (removed.length > 0) await offsets.delete(removed);
+      });
+      return c.json({ message: 'The offsets have been altered' });
+    })
+    .delete('/:name/offsets', async (c) => {
+      await alter(c.req.param('name'), async (offsets) => offsets.delete(await offsets.read('all')));
+      return c.json({ message: 'The offsets have been reset' });
+    });
+}

@@ -1,0 +1,63 @@
+// /connector-plugins: the one plugin, and the validation of its configs.
+import { Hono, type Context } from 'hono';
+import type { TidemillError } from '../../base/errors';
+import { VERSION } from '../../base/package';
+import type { Config } from '../cluster/configs';
+import { jsonBody, refuse } from '../guards';
+import { isOurClass } from './config';
+import { CONNECTOR_CLASS, KEYS, masked } from './keys';
+import { configIn } from './requests';
+
+const GROUP = 'Common';
+
+function definitionOf(name: string, order: number): object {
+  const { doc = '', fallback = null } = KEYS.get(name) ?? {};
+  const required = name === 'name' || name === 'connector.class';
+  return {
+    ...{
+      name,
+      type: 'STRING',
+      required,
+      default_value: fallback,
+      importance: required || order < 6 ? 'HIGH' : 'MEDIUM',
+    },
+    ...{
+      documentation: doc,
+      group: GROUP,
+      order_in_group: order + 1,
+      width: 'LONG',
+      display_name: name,
+      dependents: [],
+    },
+  };
+}
+
+export function pluginRoutes(
+  validate: (name: string, config: Config) => Promise<readonly TidemillError[]>,
+): Hono {
+  const requirePlugin = (c: Context, status: number): void => {
+    if (!isOurClass(c.req.param('plugin')!)) refuse(status, `The only plugin is ${CONNECTOR_CLASS}`);
+  };
+  return new Hono()
+    .get('/', (c) => c.json([{ class: CONNECTOR_CLASS, type: 'sink', version: VERSION }]))
+    .get('/:plugin/config', (c) => (requirePlugin(c, 404), c.json([...KEYS.keys()].map(definitionOf))))
+    .put('/:plugin/config/validate', async (c) => {
+      requirePlugin(c, 400);
+      const config = configIn(await jsonBody(c));
+      const problems = (await validate(config.name ?? '', config)).map(({ message }) => message);
+      const isAbout = (key: string, message: string): boolean => message.startsWith(`${key}:`);
+      const blamed = Object.keys(config).filter((key) => problems.some((message) => isAbout(key, message)));
+      const shown = masked(config);
+      const configs = [...new Set([...KEYS.keys(), ...blamed])].map((name, order) => ({
+        definition: definitionOf(name, order),
+        value: {
+          name,
+          value: Object.hasOwn(shown, name) ? shown[name] : (KEYS.get(name)?.fallback ?? null),
+          recommended_values: KEYS.get(name)?.choices ?? [],
+          errors: problems.filter((message) => isAbout(name, message)),
+          visible: true,
+        },
+      }));
+      return c.json({ name: CONNECTOR_CLASS, error_count: problems.length, groups: [GROUP], configs });
+    });
+}

@@ -1,0 +1,49 @@
+// The bodies of Connect's requests.
+import { z } from 'zod';
+import { TARGET_STATES, type Config } from '../cluster/configs';
+import { refuse } from '../guards';
+
+const scalar = z
+  .union([z.string(), z.number(), z.boolean()], { error: 'must be a string' })
+  .transform(String);
+const count = z.preprocess(
+  (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
+  z.int().min(0),
+);
+
+export const CREATION = z.object({
+  name: z.string().trim().optional(),
+  config: z.record(z.string(), scalar),
+  initial_state: z.string().toUpperCase().pipe(z.enum(TARGET_STATES)).nullish(),
+});
+
+/** A null removes its key. */
+export const CONFIG_PATCH = z.record(z.string(), scalar.nullable());
+
+/** A null offset is deleted. */
+export const OFFSET_CHANGES = z.object({
+  offsets: z
+    .array(
+      z.object({
+        partition: z.object({
+          kafka_topic: z.string().min(1).max(249),
+          kafka_partition: count.pipe(z.int32()),
+        }),
+        offset: z.object({ kafka_offset: count }).nullable(),
+      }),
+    )
+    .min(1),
+});
+
+export function parseBody<T>(shape: z.ZodType<T>, body: unknown): T {
+  const result = shape.safeParse(body);
+  if (result.success) return result.data;
+  return refuse(
+    400,
+    result.error.issues.map(({ path, message }) => `${path.join('.') || 'The body'}: ${message}`).join('\n'),
+  );
+}
+
+export function configIn(body: unknown): Config {
+  return parseBody(CREATION.shape.config, body);
+}

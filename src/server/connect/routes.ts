@@ -1,0 +1,187 @@
+// Kafka Connect's REST API.
+import { Hono, type Context } from 'hono';
+import { Sequence } from '../../base/async';
+import type { TidemillError } from '../../base/errors';
+import type { Lifetime } from '../../base/lifetime';
+import { VERSION } from '../../base/package';
+import type { Config, TargetState } from '../cluster/configs';
+import type { Worker } from '../cluster/worker';
+import { jsonBody, refuse } from '../guards';
+import { reportsOn, type State } from '../host';
+import { problemsWith } from './config';
+import { HIDDEN } from './keys';
+import { offsetRoutes } from './offsets';
+import { pluginRoutes } from './plugins';
+import { CONFIG_PATCH, configIn, CREATION, parseBody } from './requests';
+import { infoOf, statusOf, storedConfig, taskOf } from './views';
+
+const PATIENCE_MS = 2000;
+
+export function connectRoutes(worker: Worker): Hono {
+  async function briefly<T>(work: (lifetime: Lifetime) => Promise<T>): Promise<T> {
+    const lifetime = worker.lifetime.child(PATIENCE_MS);
+    return work(lifetime).finally(() => lifetime.end());
+  }
+  const validate = (name: string, config: Config): Promise<readonly TidemillError[]> =>
+    briefly((lifetime) => problemsWith(name, config, worker.file, lifetime));
+
+  return new Hono()
+    .get('/', (c) =>
+      c.req.header('accept')?.startsWith('text/html')
+        ? c.redirect('console/')
+        : c.json({ version: VERSION, commit: 'unknown', kafka_cluster_id: worker.cluster.id }),
+    )
+    .route('/connector-plugins', pluginRoutes(validate))
+    .use('/connectors/*', async (c, next) => {
+      if (worker.phase !== 'running') refuse(503, `The worker is ${worker.phase}`);
+      // What was just written through another worker must show here. In an outage, reads get what is known.
+      if (c.req.method !== 'GET') await worker.configs.catchUp();
+      else
+        await briefly((lifetime) =>
+          Promise.race([worker.configs.catchUp().catch(() => {}), lifetime.sleep(PATIENCE_MS)]),
+        );
+      await next();
+    })
+    .route('/connectors', configRoutes(worker, validate))
+    .route('/connectors', lifeRoutes(worker))
+    .route('/connectors', offsetRoutes(worker, briefly));
+}
+
+function configRoutes(
+  worker: Worker,
+  validate: (name: string, config: Config) => Promise<readonly TidemillError[]>,
+): Hono {
+  const { configs } = worker;
+  const changes = new Sequence();
+  /** Each change sees the one before it on this worker. */
+  const inTurn = async (change: () => Promise<Response>): Promise<Response> => {
+    const [outcome] = await changes.add(() => Promise.allSettled([change()]));
+    return outcome.status === 'fulfilled' ? outcome.value : Promise.reject(outcome.reason);
+  };
+
+  async function save(
+    c: Context,
+    name: string,
+    given: Config,
+    state: TargetState = 'RUNNING',
+  ): Promise<Response> {
+    if ((given.name ?? name).trim() !== name)
+      refuse(400, `The config's name, ${given.name}, is not the connector's, ${name}`);
+    const old = configs.stored.get(name)?.config;
+    // A config that was read, changed and sent back still has its secrets masked.
+    const kept = Object.entries(given).map(([key, value]) => [
+      key,
+      value === HIDDEN ? (old?.[key] ?? value) : value,
+    ]);
+    const config = { ...Object.fromEntries(kept), name };
+    const problems = await validate(name, config);
+    if (problems.length > 0)
+      refuse(
+        400,
+        [
+          `The config is invalid, with ${problems.length} error(s):`,
+          ...problems.map(({ message }) => message),
+        ].join('\n'),
+      );
+    await configs.save(name, { config, state: old ? undefined : state });
+    if (old) return c.json(infoOf(worker, name));
+    return c.json(infoOf(worker, name), 201, {
+      location: new URL(`/connectors/${encodeURIComponent(name)}`, c.req.url).href,
+    });
+  }
+
+  return new Hono()
+    .get('/', (c) => {
+      const [names, expand] = [[...configs.stored.keys()].sort(), c.req.queries('expand') ?? []];
+      const expanded = (name: string): object => ({
+        status: expand.includes('status') ? statusOf(worker, name) : undefined,
+        info: expand.includes('info') ? infoOf(worker, name) : undefined,
+      });
+      return c.json(
+        expand.length === 0 ? names : Object.fromEntries(names.map((name) => [name, expanded(name)])),
+      );
+    })
+    .post('/', async (c) => {
+      const {
+        config,
+        name = config.name?.trim() ?? '',
+        initial_state: state,
+      } = parseBody(CREATION, await jsonBody(c));
+      return inTurn(async () =>
+        configs.stored.has(name)
+          ? refuse(409, `Connector ${name} already exists`)
+          : save(c, name, config, state ?? undefined),
+      );
+    })
+    .get('/:name', (c) => c.json(infoOf(worker, c.req.param('name'))))
+    .get('/:name/config', (c) => c.json(infoOf(worker, c.req.param('name')).config))
+    .put('/:name/config', async (c) => {
+      const config = configIn(await jsonBody(c));
+      return inTurn(() => save(c, c.req.param('name'), config));
+    })
+    .patch('/:name/config', async (c) => {
+      const [name, patch] = [c.req.param('name'), parseBody(CONFIG_PATCH, await jsonBody(c))];
+      return inTurn(async () => {
+        const entries = Object.entries({ ...storedConfig(worker, name), ...patch }).filter(
+          ([, value]) => value !== null,
+        );
+        return save(c, name, Object.fromEntries(entries) as Config);
+      });
+    })
+    .delete('/:name', (c) =>
+      inTurn(async () => {
+        storedConfig(worker, c.req.param('name'));
+        await configs.remove(c.req.param('name'));
+        return c.body(null, 204);
+      }),
+    );
+}
+
+function lifeRoutes(worker: Worker): Hono {
+  const { configs } = worker;
+  const moveTo =
+    (state: TargetState, status: 202 | 204) =>
+    async (c: Context): Promise<Response> => {
+      storedConfig(worker, c.req.param('name')!);
+      await configs.save(c.req.param('name')!, { state });
+      return c.body(null, status);
+    };
+
+  return (
+    new Hono()
+      .get('/:name/status', (c) => c.json(statusOf(worker, c.req.param('name'))))
+      .get('/:name/tasks', (c) => {
+        const { tasks, config } = infoOf(worker, c.req.param('name'));
+        return c.json(tasks.map((id) => ({ id, config })));
+      })
+      .get('/:name/tasks/:id/status', (c) => c.json(taskOf(worker, c.req.param('name'), c.req.param('id'))))
+      .get('/:name/topics', (c) => {
+        const name = c.req.param('name');
+        return c.json({
+          [name]: { topics: [...new Set(reportsOn(name, worker.reports()).flatMap(({ topics }) => topics))] },
+        });
+      })
+      // The topics that are shown are those in use now, so there is nothing to forget.
+      .put('/:name/topics/reset', (c) => c.body(null, 202))
+      .put('/:name/pause', moveTo('PAUSED', 202))
+      .put('/:name/resume', moveTo('RUNNING', 202))
+      .put('/:name/stop', moveTo('STOPPED', 204))
+      .post('/:name/restart', async (c) => {
+        const status = statusOf(worker, c.req.param('name'));
+        const [includeTasks, onlyFailed] = ['includeTasks', 'onlyFailed'].map(
+          (flag) => c.req.query(flag)?.toLowerCase() === 'true',
+        );
+        await configs.requestRestart(status.name, { onlyFailed });
+        const marked = <T extends { state: State }>(part: T): T =>
+          onlyFailed && part.state !== 'FAILED' ? part : { ...part, state: 'RESTARTING', trace: undefined };
+        return includeTasks || onlyFailed
+          ? c.json({ ...status, connector: marked(status.connector), tasks: status.tasks.map(marked) }, 202)
+          : c.body(null, 204);
+      })
+      .post('/:name/tasks/:id/restart', async (c) => {
+        const name = c.req.param('name');
+        await configs.requestRestart(name, { worker: taskOf(worker, name, c.req.param('id')).worker_id });
+        return c.body(null, 204);
+      })
+  );
+}

@@ -1,0 +1,61 @@
+// A pipeline in the shapes of Connect's answers. It has one task on each worker.
+import { VERSION } from '../../base/package';
+import type { Config } from '../cluster/configs';
+import type { Worker } from '../cluster/worker';
+import { refuse } from '../guards';
+import { reportsOn, type State } from '../host';
+import { masked } from './keys';
+
+export interface TaskStatus {
+  readonly id: number;
+  readonly state: State;
+  readonly worker_id: string;
+  readonly version: string;
+  readonly trace?: string;
+}
+
+export interface Status {
+  readonly name: string;
+  readonly connector: Omit<TaskStatus, 'id'>;
+  readonly tasks: TaskStatus[];
+  readonly type: 'sink';
+}
+
+export function storedConfig({ configs }: Worker, name: string): Config {
+  return configs.stored.get(name)?.config ?? refuse(404, `Connector ${name} not found`);
+}
+
+export function statusOf(worker: Worker, name: string): Status {
+  storedConfig(worker, name);
+  const target = worker.configs.stateOf(name);
+  const reports = reportsOn(name, worker.reports());
+  // A task shows until its worker has committed and let go.
+  const shown = target === 'STOPPED' ? reports.filter(({ state }) => state !== 'STOPPED') : reports;
+  return {
+    name,
+    connector: { state: target, worker_id: reports[0].worker, version: VERSION },
+    tasks: shown.map(({ state, worker, trace }, id) => ({
+      id,
+      state: state === 'STOPPED' ? 'UNASSIGNED' : state,
+      worker_id: worker,
+      version: VERSION,
+      trace,
+    })),
+    type: 'sink',
+  };
+}
+
+export function infoOf(
+  worker: Worker,
+  name: string,
+): { name: string; config: Config; tasks: object[]; type: 'sink' } {
+  const tasks = statusOf(worker, name).tasks.map(({ id }) => ({ connector: name, task: id }));
+  return { name, config: masked(storedConfig(worker, name)), tasks, type: 'sink' };
+}
+
+export function taskOf(worker: Worker, name: string, id: string): TaskStatus {
+  return (
+    statusOf(worker, name).tasks.find((task) => String(task.id) === id) ??
+    refuse(404, `Task ${name}-${id} not found`)
+  );
+}

@@ -1,0 +1,68 @@
+// What the console shows of each pipeline, over all workers, with the last minutes of its rate and lag.
+import { getOrAdd, sum } from '../../base/collections';
+import type { Lifetime } from '../../base/lifetime';
+import type { Pipeline } from '../../pipeline/file/load';
+import { reportsOn, type Host, type State } from '../host';
+import type { Overview, PipelineView, Point } from './browser/messages';
+
+const SAMPLE_MS = 2000;
+const SAMPLES_KEPT = 150;
+/** A pipeline shows the first of these that it has on any worker. */
+const MOST_TELLING: State[] = ['FAILED', 'RESTARTING', 'RUNNING', 'PAUSED', 'STOPPED', 'UNASSIGNED'];
+
+export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
+  let histories = new Map<string, Point[]>();
+
+  function views(): PipelineView[] {
+    const workers = host.reports();
+    const names = new Set(workers.flatMap(({ pipelines }) => pipelines.map(({ name }) => name)));
+    return [...names].sort().map((name) => {
+      const [reports, pipeline] = [reportsOn(name, workers), host.pipeline(name)];
+      const total = (key: 'rate' | 'lag' | 'read' | 'written' | 'filtered' | 'failed'): number =>
+        sum(reports.map((report) => report[key]));
+      return {
+        name,
+        state: MOST_TELLING.find((state) => reports.some((report) => report.state === state))!,
+        inputs: !pipeline
+          ? ''
+          : Array.isArray(pipeline.input)
+            ? pipeline.input.join(', ')
+            : pipeline.input.pattern,
+        outputs: pipeline?.logic.outputs.map(({ topic }) => topic).join(', ') ?? '',
+        sql: startingSql(pipeline),
+        ...{
+          rate: total('rate'),
+          lag: total('lag'),
+          read: total('read'),
+          written: total('written'),
+          filtered: total('filtered'),
+          failed: total('failed'),
+        },
+        history: getOrAdd(histories, name, () => []),
+        workers: reports.map(({ worker, state, partitions, lag, trace, waitingFor }) => ({
+          id: worker,
+          state,
+          partitions,
+          lag,
+          note: trace ?? waitingFor,
+        })),
+        errors: reports.flatMap(({ errors }) => errors).sort((a, b) => b.time - a.time),
+      };
+    });
+  }
+
+  const timer = setInterval(() => {
+    const sampled = views().map(({ name, history, rate, lag }): [string, Point[]] => [
+      name,
+      [...history, { time: Date.now(), rate, lag }].slice(-SAMPLES_KEPT),
+    ]);
+    histories = new Map(sampled);
+  }, SAMPLE_MS);
+  lifetime.onEnd(() => clearInterval(timer));
+  return () => ({ worker: host.workerId, pipelines: views() });
+}
+
+function startingSql(pipeline: Pipeline | undefined): string {
+  const step = pipeline?.logic.outputs[0].steps[0]?.step;
+  return step && 'sql' in step ? step.sql : 'SELECT *';
+}

@@ -1,0 +1,90 @@
+// The console's page, and the two calls that it makes.
+import { readdirSync, readFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { Hono } from 'hono';
+import { z } from 'zod';
+import { Problems } from '../../base/errors';
+import type { Lifetime } from '../../base/lifetime';
+import { PACKAGE_FOLDER } from '../../base/package';
+import type { Pipeline } from '../../pipeline/file/load';
+import { settingsOf } from '../../pipeline/logic';
+import { connectKafka, connectRegistry } from '../../runner/connections';
+import { findInputs } from '../../runner/inputs';
+import { previewRows, type Cells } from '../../runner/preview';
+import { recentRecords, type Sample } from '../../runner/samples';
+import { placeSteps } from '../../sql/steps';
+import { parseBody } from '../connect/requests';
+import { jsonBody, refuse } from '../guards';
+import type { Host } from '../host';
+import type { Preview } from './browser/messages';
+import { overviewOf } from './overview';
+
+const TYPES: Record<string, string> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
+const FOLDERS = ['src/server/console/assets', 'dist/src/server/console/browser'];
+const RECORDS_SHOWN = 5;
+const MAX_CELL_LENGTH = 200;
+/** Typing asks many times a second, and must not become a load on the brokers. */
+const SAMPLE_LIFE_MS = 10_000;
+const PATIENCE_MS = 2000;
+/** A preview runs on the main thread, so its SQL is kept far shorter than a pipeline's. */
+const PREVIEW = z.object({ pipeline: z.string(), sql: z.string().max(20_000) });
+
+export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
+  const overview = overviewOf(host, lifetime);
+  const samples = new WeakMap<Pipeline, { readonly records: Sample[]; readonly until: number }>();
+
+  async function preview(pipeline: Pipeline, sql: string, brief: Lifetime): Promise<Preview> {
+    if ((samples.get(pipeline)?.until ?? 0) < Date.now()) {
+      const cluster = connectKafka(pipeline, brief);
+      const records = await recentRecords(cluster, await findInputs(cluster, pipeline.input), RECORDS_SHOWN);
+      samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_LIFE_MS : 0 });
+    }
+    const output = { topic: '', steps: placeSteps([{ sql }], []) };
+    const cut = (cells?: Cells): Cells | undefined =>
+      cells?.map(([path, text]) => [path, text.slice(0, MAX_CELL_LENGTH)]);
+    try {
+      const rows = await previewRows(
+        samples.get(pipeline)!.records,
+        output,
+        await settingsOf(pipeline.logic),
+        connectRegistry(pipeline, brief),
+      );
+      return {
+        rows: rows.map((row) => ({
+          ...row,
+          key: row.key?.slice(0, MAX_CELL_LENGTH) ?? null,
+          before: cut(row.before),
+          after: cut(row.after),
+        })),
+      };
+    } catch (error) {
+      if (error instanceof Problems) return { problem: error.message };
+      throw error;
+    }
+  }
+
+  const routes = new Hono()
+    .get('/console/api/overview', (c) => c.json(overview()))
+    .post('/console/api/preview', async (c) => {
+      const { pipeline: name, sql } = parseBody(PREVIEW, await jsonBody(c));
+      const pipeline = host.pipeline(name) ?? refuse(404, `There is no pipeline ${name}`);
+      const brief = lifetime.child(PATIENCE_MS);
+      return c.json(await preview(pipeline, sql, brief).finally(() => brief.end()));
+    });
+
+  for (const folder of FOLDERS.map((path) => join(PACKAGE_FOLDER, path))) {
+    for (const name of readdirSync(folder).filter((name) => extname(name) in TYPES)) {
+      const [text, headers] = [
+        readFileSync(join(folder, name), 'utf8'),
+        { 'content-type': `${TYPES[extname(name)]}; charset=utf-8`, 'cache-control': 'no-cache' },
+      ];
+      // The page's own addresses are relative, so its own must end in a slash.
+      if (name === 'index.html')
+        routes.get('/console', (c) =>
+          new URL(c.req.url).pathname.endsWith('/') ? c.body(text, 200, headers) : c.redirect('console/'),
+        );
+      else routes.get(`/console/${name}`, (c) => c.body(text, 200, headers));
+    }
+  }
+  return routes;
+}

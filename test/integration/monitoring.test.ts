@@ -1,0 +1,81 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder, waitFor } from '../rig/processes';
+import { proxyFor } from '../rig/proxy';
+import { ROOT } from '../support/cli';
+import { REGISTRY, Scene } from '../support/scene';
+import { Api } from '../support/served';
+
+const health = (api: Api) =>
+  Promise.all(['/livez', '/readyz', '/health'].map(async (path) => (await api.call(`GET ${path}`)).status));
+const healthIs = (api: Api, ...codes: number[]) =>
+  waitFor(`health to be ${codes}`, async () => String(await health(api)) === String(codes));
+
+test('metrics count what happened, and have every name that the dashboard, the alerts and the docs use', async () => {
+  const scene = await Scene.open();
+  await scene.send([...scene.events(10), { value: 'bad' }]);
+  const api = await Api.of(scene.start({ http: { port: 0 }, steps: [{ where: 'id < 7' }], onError: 'skip' }));
+  await scene.caughtUp(api.child);
+  const text: string = await api.get('/metrics');
+
+  const own = `pipeline="${scene.name}"`;
+  expect(text.split('\n')).toEqual(
+    expect.arrayContaining([
+      ...Object.entries({ in: 11, out: 7, filtered: 3, failed: 1 }).map(
+        ([kind, count]) => `tidemill_records_${kind}_total{${own}} ${count}`,
+      ),
+      `tidemill_lag_records{${own},topic="${scene.input}",partition="0"} 0`,
+      `tidemill_pipeline_state{${own},state="RUNNING"} 1`,
+      `tidemill_batch_latency_seconds_count{${own}} 1`,
+      `tidemill_rebalances_total{${own}} 1`,
+    ]),
+  );
+  const served = new Set([...text.match(/^\w+/gm)!, ...text.match(/(?<=^# TYPE )\w+/gm)!]);
+  for (const path of [
+    'deploy/monitoring/dashboard.json',
+    'deploy/monitoring/alerts.yaml',
+    'docs/operations.md',
+  ]) {
+    const used = readFileSync(join(ROOT, path), 'utf8').match(/\b(tidemill|process)_\w+/g)!;
+    expect(used.filter((name) => !served.has(name))).toEqual([]);
+  }
+});
+
+test('a stall makes a worker dead, and an outage only unready', async () => {
+  const scene = await Scene.open();
+  const gate = join(scratchFolder(), 'open');
+  scene.files['gate.js'] =
+    `module.exports = { name: 'gated', takes: { id: 'bigint' }, returns: 'bigint', run(id) {
+    while (!require('node:fs').existsSync(${JSON.stringify(gate)})) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+    return id;
+  } };`;
+  const { proxy, url } = await proxyFor(REGISTRY);
+  proxy.goDown();
+  const api = await Api.of(
+    scene.start({
+      http: { port: 0, stallMs: 300 },
+      registry: { url },
+      functions: 'gate.js',
+      steps: [{ set: { id: 'gated(id)' } }],
+    }),
+  );
+  expect(await health(api)).toEqual([200, 503, 503]);
+  proxy.comeBack();
+  await healthIs(api, 200, 200, 200);
+
+  proxy.goDown();
+  await scene.send(scene.events(1));
+  await api.child!.until('the outage', async () => /^tidemill_outages\S+ 1/m.test(await api.get('/metrics')));
+  expect(await health(api)).toEqual([200, 503, 500]);
+  proxy.comeBack();
+  await healthIs(api, 500, 503, 500);
+  writeFileSync(gate, '');
+  await healthIs(api, 200, 200, 200);
+  proxy.close();
+});
+
+test('a port that is taken stops the worker with the cause', async () => {
+  const scene = await Scene.open();
+  const { code, stderr } = await scene.runToEnd({ http: { port: Number(new URL(REGISTRY).port) } });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('EADDRINUSE')]);
+});
