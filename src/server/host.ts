@@ -85,13 +85,11 @@ export function reportOf({ pipeline, phase, failure, stats, topics, outages }: R
     partitions: [...stats.partitions.values()]
       .sort((a, b) => a.topic.localeCompare(b.topic) || a.partition - b.partition)
       .map(nameOf),
-    errors: stats.failures
-      .slice(0, MAX_ERRORS)
-      .map((one) => ({
-        time: one.time,
-        code: one.code,
-        message: describeFailure(one).slice(0, MAX_MESSAGE_LENGTH),
-      })),
+    errors: stats.failures.slice(0, MAX_ERRORS).map((one) => ({
+      time: one.time,
+      code: one.code,
+      message: describeFailure(one).slice(0, MAX_MESSAGE_LENGTH),
+    })),
   };
 }
 
