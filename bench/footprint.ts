@@ -6,7 +6,7 @@ import { ORDERS } from './shapes';
 import type { Track } from './track';
 
 const STEADY_RATE = 5000;
-const STEADY_SECONDS = 60;
+const STEADY_SECONDS = 40;
 const IDLE_SECONDS = 30;
 
 /** Starts a contender on an empty input, and hands it over once it has done its first record. */

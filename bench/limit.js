@@ -1,6 +1,7 @@
 // The most that the broker allows: all of the input is fetched, and as many records are produced,
-// but none is read. One batch, made from a partition's first records, is sent over and over.
+// but none is read. Batches made from the first fetch's records are sent over and over.
 const { Bell } = require('../dist/src/base/async');
+const { getOrAdd } = require('../dist/src/base/collections');
 const { Lifetime } = require('../dist/src/base/lifetime');
 const { SILENT } = require('../dist/src/base/log');
 const { Slabs } = require('../dist/src/base/slabs');
@@ -13,13 +14,24 @@ const { RecordCursor } = require('../dist/src/kafka/records/reader');
 const [broker, input, output] = process.argv.slice(2);
 const [host, port] = broker.split(':');
 
-function sampleOf(frame, piece, maxBytes) {
-  const [cursor, builder] = [new RecordCursor(frame), new BatchBuilder()];
-  cursor.open(piece);
-  while (builder.size < maxBytes && cursor.next())
-    builder.add(cursor.timestamp, cursor.key(), cursor.value());
-  builder.compression = cursor.compression;
-  return { count: builder.count, records: builder.finish(Buffer.allocUnsafe) };
+const MAX_BATCH_BYTES = 1_000_000;
+const COUNT_STEP = 64;
+
+/** Batches of any count, from the records of one fetch. Each count is built once. */
+function batchMaker(frame, piece) {
+  const [cursor, records, made] = [new RecordCursor(Buffer.from(frame)), [], new Map()];
+  for (cursor.open(piece); cursor.next();) records.push([cursor.timestamp, cursor.key(), cursor.value()]);
+  const build = (count) => {
+    const builder = Object.assign(new BatchBuilder(), { compression: cursor.compression });
+    for (let i = 0; i < count; i++) builder.add(...records[i % records.length]);
+    return builder.finish(Buffer.allocUnsafe);
+  };
+  const bytesEach =
+    records.reduce((sum, [, key, value]) => sum + key.length + value.length + 12, 0) / records.length;
+  return {
+    most: Math.floor(MAX_BATCH_BYTES / bytesEach),
+    batchOf: (count) => getOrAdd(made, count, () => build(count)),
+  };
 }
 
 async function main() {
@@ -30,20 +42,29 @@ async function main() {
   );
   await cluster.watch([input, output]);
   const producer = new Producer(cluster, lifetime, await idempotentId(cluster, lifetime));
-  const [slabs, acknowledged, samples] = [new Slabs(), new Bell(), []];
-  const sampleBytes = Math.min(1e6, 2e7 / cluster.partitionCount(input));
-  let inFlight = 0;
+  const [slabs, acknowledged, sent] = [
+    new Slabs(),
+    new Bell(),
+    new Array(cluster.partitionCount(input)).fill(0),
+  ];
+  let [inFlight, maker] = [0];
 
   async function receive(frame, pieces) {
-    const batches = pieces.flatMap((piece) => {
-      const sample = (samples[piece.partition] ??= { ...sampleOf(frame, piece, sampleBytes), sent: 0 });
-      const copies = Math.max(0, Math.ceil((piece.to - sample.sent) / sample.count));
-      sample.sent += copies * sample.count;
-      return Array(copies).fill({ topic: output, partition: piece.partition, records: sample.records });
-    });
+    maker ??= batchMaker(frame, pieces[0]);
     slabs.giveBack(frame);
+    const batches = [];
+    for (const { partition, to } of pieces) {
+      while (sent[partition] < to) {
+        const count = Math.min(maker.most, Math.ceil((to - sent[partition]) / COUNT_STEP) * COUNT_STEP);
+        const batch = maker.batchOf(count);
+        // Each is sealed for its own partition, so each needs its own bytes.
+        batches.push({ topic: output, partition, records: slabs.take(batch.length).fill(batch) });
+        sent[partition] += count;
+      }
+    }
     inFlight++;
     await producer.send(batches);
+    for (const { records } of batches) slabs.giveBack(records);
     inFlight--;
     acknowledged.ring();
   }

@@ -64,7 +64,7 @@ export const SHAPES: Record<string, Shape> = {
     },
     sql: `SELECT *, date_format(to_timestamp(created_at, 'yyyy-MM-dd HH:mm:ss') + INTERVAL 5 DAYS,
       "yyyy-MM-dd'T'HH:mm:ssXXX") AS expires_at FROM orders`,
-    added: [{ name: 'expires_at', type: ['null', 'string'], default: null }],
+    added: [{ name: 'expires_at', type: 'string' }],
   },
   'one-partition': { ...ORDERS, title: 'One partition', partitions: 1 },
   'tiny-batches': {

@@ -4,6 +4,7 @@ import { js, lines, type Code } from '../base/code';
 import type { Source } from '../sql/tree';
 import type { SqlType } from '../sql/types';
 import type { Decoders } from './decoders';
+import { leap, LEAP_FIELDS, stepOver } from './leaps';
 import { meaningOf } from './meanings';
 import { admitsNull, coreOf, type AvroField, type AvroType } from './schema';
 import { sqlTypeOf } from './sql-types';
@@ -103,10 +104,32 @@ export class InputField implements Source {
   }
 
   private scanCore(mark: (field: InputField) => Code): Code {
-    if (this.children) return lines(this.children.map((child) => js`${mark(child)} ${child.scan(mark)}`));
+    if (this.children) return lines(this.runs().map((run) => this.scanRun(run, mark)));
     return this.variables.has('raw')
       ? this.keep('raw', this.decoders.readRaw(this.core))
       : this.decoders.skip(this.core);
+  }
+
+  /** The fields in order. Neighbours that are plain and not needed share a run. */
+  private runs(): InputField[][] {
+    const isIdle = ({ variables, field }: InputField): boolean =>
+      variables.size === 0 && stepOver(field.type) !== undefined;
+    const runs: InputField[][] = [];
+    for (const child of this.children!) {
+      const last = runs.at(-1);
+      if (last && last.length < LEAP_FIELDS.most && isIdle(last[0]) && isIdle(child)) last.push(child);
+      else runs.push([child]);
+    }
+    return runs;
+  }
+
+  private scanRun(run: readonly InputField[], mark: (field: InputField) => Code): Code {
+    const careful = lines(run.map((child) => js`${mark(child)} ${child.scan(mark)}`));
+    if (run.length < LEAP_FIELDS.least) return careful;
+    return js`if (!${leap(
+      this.decoders.program,
+      run.map(({ field }) => field.type),
+    )}) {\n${careful}\n}`;
   }
 
   private need(need: Need): Code {

@@ -107,6 +107,11 @@ export class ByteReader {
     return this.bytes.subarray(this.take(length), this.at);
   }
 
+  /** Cheaper to make than a Buffer. */
+  plainView(start: number, end: number): Uint8Array {
+    return new Uint8Array(this.view.buffer, this.view.byteOffset + start, end - start);
+  }
+
   text(length: number): string {
     const start = this.take(length);
     const text = this.bytes.toString('utf8', start, this.at);

@@ -81,7 +81,7 @@ export class ByteWriter {
 
   raw(value: Uint8Array): void {
     const at = this.skip(value.length);
-    this.bytes.set(value, at);
+    copyInto(this.bytes, at, value);
   }
 
   prefixed(value: Uint8Array): void {
@@ -97,7 +97,7 @@ export class ByteWriter {
   }
 
   copy(source: ByteReader, start: number, end: number): void {
-    if (end - start >= NATIVE_COPY_BYTES) return this.raw(source.bytes.subarray(start, end));
+    if (end - start >= NATIVE_COPY_BYTES) return this.raw(source.plainView(start, end));
     let to = this.skip(end - start);
     let from = start;
     const { view, bytes } = this;
@@ -109,6 +109,12 @@ export class ByteWriter {
   written(): Buffer {
     return this.bytes.subarray(0, this.at);
   }
+}
+
+/** To or from shared memory, `set` and `copy` go byte by byte unless both sides are aligned. `fill` never does. */
+export function copyInto(target: Buffer, at: number, source: Uint8Array): void {
+  if (source.length < NATIVE_COPY_BYTES) target.set(source, at);
+  else target.fill(source, at, at + source.length);
 }
 
 /** Writes a zig-zag varint where there is known to be room, and returns where it ends. */

@@ -8,14 +8,39 @@ import { nameOf, type Position } from '../kafka/partitions';
 import { idempotentId, Producer, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
 
+import type { Pipeline } from '../pipeline/file/load';
+import type { Stats } from './stats';
+
 export interface DeliveryParts {
   readonly cluster: Cluster;
   readonly membership: Membership;
   readonly offsets: GroupOffsets;
   readonly lifetime: Lifetime;
-  readonly commitIntervalMs: number;
+  /** Says whether it is time to commit what has waited for so long. It is asked every `commitCheckMs`. */
+  isCommitDue(waitedMs: number): boolean;
+  readonly commitCheckMs: number;
   /** Of a commit that nobody waits for. */
   onFailure(error: unknown): void;
+}
+
+const BEHIND_RECORDS = 20_000;
+
+/** A transaction's commit pauses the output. Readers want it soon, but gain nothing from that while the job is behind. */
+export function commitPace({
+  pipeline,
+  stats,
+}: {
+  pipeline: Pipeline;
+  stats: Stats;
+}): Pick<DeliveryParts, 'isCommitDue' | 'commitCheckMs'> {
+  const { commitIntervalMs, transactionTimeoutMs } = pipeline.kafka;
+  if (commitIntervalMs !== undefined || pipeline.delivery === 'at-least-once')
+    return { commitCheckMs: commitIntervalMs ?? 1000, isCommitDue: () => true };
+  const longestMs = Math.min(500, transactionTimeoutMs / 10);
+  return {
+    commitCheckMs: 100,
+    isCommitDue: (waitedMs) => waitedMs >= longestMs || stats.lag < BEHIND_RECORDS,
+  };
 }
 
 export class Delivery {
@@ -77,8 +102,14 @@ export class Delivery {
   }
 
   private reach(positions: readonly Position[]): void {
-    const { commitIntervalMs, onFailure, lifetime } = this.parts;
     for (const position of positions) this.uncommitted.set(nameOf(position), position);
-    if (!lifetime.hasEnded) this.timer ??= setTimeout(() => this.commit().catch(onFailure), commitIntervalMs);
+    if (!this.timer) this.commitWhenDue(performance.now());
+  }
+
+  private commitWhenDue(since: number): void {
+    const { commitCheckMs, isCommitDue, onFailure, lifetime } = this.parts;
+    const check = (): unknown =>
+      isCommitDue(performance.now() - since) ? this.commit().catch(onFailure) : this.commitWhenDue(since);
+    if (!lifetime.hasEnded) this.timer = setTimeout(check, commitCheckMs);
   }
 }

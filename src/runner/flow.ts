@@ -10,7 +10,7 @@ import { byName, nameOf, type Position, type TopicPartition } from '../kafka/par
 import { findOffsets } from '../kafka/topics';
 import type { TransactionConfig } from '../kafka/transactions';
 
-import { Delivery } from './delivery';
+import { commitPace, Delivery } from './delivery';
 import { Rounds, type Machinery } from './rounds';
 
 export interface FlowParts extends Machinery {
@@ -102,11 +102,10 @@ export class Flow {
 
   private async open(): Promise<Stages> {
     const { parts, lifetime, intake, offsets } = this;
-    const { cluster, membership, transactional, pipeline, pool } = parts;
+    const { cluster, membership, transactional, pool } = parts;
     const onFailure = (error: unknown): void => this.fail(error);
-    const commitIntervalMs = pipeline.kafka.commitIntervalMs ?? (transactional ? 100 : 1000);
     const delivery = await Delivery.open(
-      { cluster, membership, offsets, lifetime, commitIntervalMs, onFailure },
+      { cluster, membership, offsets, lifetime, onFailure, ...commitPace(parts) },
       transactional,
     );
     const rounds = new Rounds(parts, delivery, lifetime, intake, onFailure);

@@ -1,5 +1,5 @@
 // Writes records into one batch. A record is written in place, front to back, before its length is known.
-import { ByteWriter, putInt, sizeOfLength } from '../../base/byte-writer';
+import { ByteWriter, copyInto, putInt, sizeOfLength } from '../../base/byte-writer';
 import { CODECS, COMPRESSIONS, type Compression } from '../../base/codecs';
 import { setInt64 } from '../wire/fields';
 import { AT, LENGTH_OVERHEAD, MAGIC } from './batch';
@@ -91,7 +91,7 @@ export class BatchBuilder {
     view.setInt32(AT.count, this.count);
     const batch = allocate(AT.records + records.length);
     bytes.copy(batch, 0, 0, AT.records);
-    records.copy(batch, AT.records);
+    copyInto(batch, AT.records, records);
     this.clear();
     return batch;
   }

@@ -10,6 +10,7 @@ interface Connections {
   readonly kafka?: KafkaValues;
   readonly registry?: RegistryValues;
   readonly http?: HttpValues;
+  readonly delivery?: string;
 }
 
 export function isLoopback(host: string): boolean {
@@ -18,7 +19,7 @@ export function isLoopback(host: string): boolean {
   );
 }
 
-export function connectionMistakes({ kafka, registry, http }: Connections): Mistake[] {
+export function connectionMistakes({ kafka, registry, http, delivery }: Connections): Mistake[] {
   const mistakes: Mistake[] = [];
   const demand = (holds: unknown, place: Place, problem: string): void => {
     if (!holds) mistakes.push({ place, isKey: true, message: `${placeText(place)} ${problem}` });
@@ -46,6 +47,13 @@ export function connectionMistakes({ kafka, registry, http }: Connections): Mist
     ['kafka', 'brokers'],
     'asks for SSL, so set kafka.tls',
   );
+
+  if (kafka?.commitIntervalMs && delivery === 'exactly-once')
+    demand(
+      kafka.commitIntervalMs < kafka.transactionTimeoutMs,
+      ['kafka', 'commitIntervalMs'],
+      'must be below kafka.transactionTimeoutMs, or every transaction times out',
+    );
 
   if (registry) {
     const at = ['registry'];

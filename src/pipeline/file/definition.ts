@@ -61,7 +61,7 @@ const kafka = section({
     .describe("How long a dead copy's transaction holds readers back."),
   commitIntervalMs: milliseconds(0)
     .optional()
-    .describe('Time between commits: 1000 by default, or 100 under exactly-once.'),
+    .describe('Time between commits. By default 1000; under exactly-once 100, or 500 while it is behind.'),
   metadataRefreshMs: milliseconds(100)
     .default(5000)
     .describe('Time between looks for new topics and partitions.'),

@@ -1,6 +1,8 @@
-import { compile } from '../../../src';
+import { compile, type Job } from '../../../src';
 import { looksLike } from '../../../src/avro/framing';
 import { record } from '../../support/avro';
+
+import { Random, times } from '../../support/random';
 
 const arrayOf = (items: unknown) => ({ type: 'array', items });
 const CHAIN = record('Link', { next: ['null', 'Link'] });
@@ -41,6 +43,45 @@ describe.each([
     expect(apply).toThrow(
       expect.objectContaining({ code: 'MALFORMED_RECORD', message: expect.stringMatching(message) }),
     );
+  });
+});
+
+describe('among many fields that nothing needs', () => {
+  const enumOf = (count: number) => ({ type: 'enum', name: 'E', symbols: times(count, (i) => `S${i}`) });
+  const TYPES = [
+    'boolean',
+    'int',
+    'long',
+    'float',
+    'string',
+    enumOf(2),
+    enumOf(70),
+    ['null', 'bytes'],
+    ['long', 'null', 'double'],
+  ];
+  const outcomeOf = (job: Job, body: Buffer) => {
+    try {
+      return job.apply(body) && 'read';
+    } catch (error) {
+      return error.code;
+    }
+  };
+
+  test.each(TYPES.map((type) => [type]))('%j is judged as it is on its own', (type) => {
+    const random = new Random(1);
+    const [alone, among] = [0, 8].map((count) => {
+      const others = Object.fromEntries(times(count, (i) => [`f${i}`, 'boolean']));
+      return compile('SELECT 1 AS one', { schema: record('Row', { ...others, v: type }) });
+    });
+    const bodies = times(4000, () => {
+      const head = times(random.int(0, 11), () =>
+        random.pick([0, 1, 2, 4, 0x0f, 0x10, 0x7e, 0x80, 0x80, 0x80, 0x82, 0xff]),
+      );
+      return Buffer.concat([Buffer.from(head), Buffer.alloc(random.pick([0, 0, 0, 1, 63, 64, 8192]))]);
+    });
+    const expected = bodies.map((body) => outcomeOf(alone, body));
+    expect(bodies.map((body) => outcomeOf(among, Buffer.concat([Buffer.alloc(8), body])))).toEqual(expected);
+    expect(new Set(expected)).toEqual(new Set(['read', 'MALFORMED_RECORD']));
   });
 });
 
