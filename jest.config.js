@@ -4,7 +4,8 @@ const common = {
 };
 
 module.exports = {
-  maxWorkers: 2,
+  // Integration tests wait much of the time, so two cores carry three.
+  maxWorkers: 3,
   testTimeout: 240_000,
   projects: [
     { ...common, displayName: 'unit', testMatch: ['<rootDir>/test/unit/**/*.test.ts'] },

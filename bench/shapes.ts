@@ -56,6 +56,7 @@ export const SHAPES: Record<string, Shape> = {
   strings: {
     ...ORDERS,
     title: 'Timestamps as strings',
+    records: 6_000_000,
     schema: {
       ...ORDER,
       fields: ORDER.fields.map((field) =>
@@ -70,7 +71,7 @@ export const SHAPES: Record<string, Shape> = {
   'tiny-batches': {
     ...ORDERS,
     title: '256 partitions, 1 record a batch',
-    records: 3_000_000,
+    records: 2_000_000,
     partitions: 256,
     load: { 'batch.size': 0 },
   },

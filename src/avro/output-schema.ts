@@ -118,7 +118,12 @@ export class OutputSchema {
           path,
         );
       case 'decimal':
-        return primitive('bytes', { logicalType: 'decimal', precision: type.precision, scale: type.scale });
+        // Spark allows a precision of 0, and Avro does not.
+        return primitive('bytes', {
+          logicalType: 'decimal',
+          precision: type.precision || 1,
+          scale: type.scale,
+        });
       case 'year-month':
       case 'day-time':
         return primitive(type.kind === 'year-month' ? 'int' : 'long', { [SPARK_TYPE_KEY]: typeName(type) });

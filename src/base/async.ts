@@ -8,6 +8,13 @@ export class Sequence {
     return result;
   }
 
+  /** The same, but a failure of this piece is its caller's alone. */
+  async addAlone<T>(work: () => Promise<T>): Promise<T> {
+    const [outcome] = await this.add(() => Promise.allSettled([work()]));
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  }
+
   async finished(): Promise<void> {
     await this.last;
   }

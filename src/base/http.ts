@@ -3,7 +3,7 @@ import http from 'node:http';
 import https from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
 import { TidemillError } from './errors';
-import { isObject, parseJson, type Json, type JsonObject } from './json';
+import { objectIn, type JsonObject } from './json';
 import { PassingFault } from './lifetime';
 
 export interface HttpRequest {
@@ -69,17 +69,9 @@ async function send(
     for await (const chunk of response.setEncoding('utf8')) {
       if ((text += chunk).length > MAX_BODY_BYTES) throw new Error('the answer is too long');
     }
-    const json = jsonIn(text);
-    return { status: response.statusCode ?? 0, json: isObject(json) ? json : {} };
+
+    return { status: response.statusCode ?? 0, json: objectIn(text) };
   } finally {
     signal?.removeEventListener('abort', abort);
-  }
-}
-
-function jsonIn(text: string): Json {
-  try {
-    return parseJson(text);
-  } catch {
-    return null;
   }
 }

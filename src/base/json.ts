@@ -54,6 +54,16 @@ export function isObject(value: unknown): value is JsonObject {
   );
 }
 
+/** Empty where the text is not a JSON object. */
+export function objectIn(text: string): JsonObject {
+  try {
+    const value = parseJson(text);
+    return isObject(value) ? value : {};
+  } catch {
+    return {};
+  }
+}
+
 export function without(object: JsonObject, ...keys: string[]): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
 }

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Piscina } from 'piscina';
+import { Sequence } from '../base/async';
 import { messageOf, TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
@@ -23,7 +24,7 @@ export class Pool {
   /** Hears how long each fetch took to be acknowledged. */
   onLatency?: (pipeline: string, seconds: number) => void;
   private readonly piscina: Piscina<Task, Outcome>;
-  private lastRedo: Promise<unknown> = Promise.resolve();
+  private readonly redos = new Sequence();
 
   constructor(
     log: Log,
@@ -93,9 +94,7 @@ export class Pool {
 
   /** One at a time, so that a task which kills threads does not keep taking its neighbour along. */
   private redo(task: Task): Promise<Outcome> {
-    const outcome = this.lastRedo.then(() => this.piscina.run(task));
-    this.lastRedo = outcome.catch(() => {});
-    return outcome;
+    return this.redos.addAlone(() => this.piscina.run(task));
   }
 }
 

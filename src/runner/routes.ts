@@ -1,4 +1,5 @@
 // The topics that a pipeline writes to, and what each allows.
+import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from '../kafka/cluster';
 import type { BatchTooLarge } from '../kafka/producer';
 import { recordCount } from '../kafka/records/batch';
@@ -18,7 +19,10 @@ export class Routes {
   /** As they were last read, in JSON. */
   private readonly rules = new Map<string, string>();
 
-  constructor(private readonly cluster: Cluster) {}
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly lifetime: Lifetime,
+  ) {}
 
   /** Creates the topics that are missing, as wide as the widest input. */
   async open({ logic, onError }: Pipeline, inputs: readonly string[]): Promise<void> {
@@ -69,7 +73,7 @@ export class Routes {
   }
 
   private async read(topic: string): Promise<boolean> {
-    const rules = await readRules(this.cluster, topic);
+    const rules = await this.lifetime.race(readRules(this.cluster, topic));
     if (JSON.stringify(rules) === this.rules.get(topic)) return false;
     this.rules.set(topic, JSON.stringify(rules));
     this.limits.set(topic, { ...rules, targetBytes: Math.min(rules.maxBatchBytes, MAX_TARGET_BYTES) });

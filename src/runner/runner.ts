@@ -8,9 +8,9 @@ import { hasCode } from '../kafka/errors';
 import { Membership, type GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, namesOf } from '../kafka/partitions';
-import { BatchTooLarge } from '../kafka/producer';
+
 import { findOffsets } from '../kafka/topics';
-import { TRANSACTION_IN_DOUBT, Transactions } from '../kafka/transactions';
+import { Transactions } from '../kafka/transactions';
 import type { Pipeline } from '../pipeline/file/load';
 import { settingsOf } from '../pipeline/logic';
 import { connectKafka, connectRegistry } from './connections';
@@ -19,10 +19,12 @@ import { commitStart, findInputs, requireInputs } from './inputs';
 import { postNotice } from './notice';
 import { Plans } from './plans';
 import type { Pool } from './pool';
+import { canRecover, PARTITIONS_LOST } from './recovery';
 import { RecordError } from './rounds';
 import { Routes } from './routes';
 import { Stats } from './stats';
 import type { Job } from './task';
+import { groupReachesEnd } from './until-end';
 
 export interface RunOptions {
   readonly pool: Pool;
@@ -37,24 +39,9 @@ export interface RunOptions {
 
 export type Phase = 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
 
-const PARTITIONS_LOST = 'PARTITIONS_LOST';
-/** After these it is safe, and enough, to go back to the committed offsets with a new producer. */
-const RESTARTABLE = [
-  PARTITIONS_LOST,
-  TRANSACTION_IN_DOUBT,
-  'PRODUCER_FENCED',
-  'INVALID_PRODUCER_EPOCH',
-  'INVALID_PRODUCER_ID_MAPPING',
-  'INVALID_TXN_STATE',
-  'UNKNOWN_PRODUCER_ID',
-  'OUT_OF_ORDER_SEQUENCE_NUMBER',
-  'TRANSACTION_ABORTABLE',
-  'TRANSACTION_COORDINATOR_FENCED',
-];
 /** Within the 30 s that Kubernetes allows by default. */
 const DRAIN_MS = 25_000;
 const FAREWELL_MS = 2000;
-const END_CHECK_MS = 50;
 
 export class Runner {
   phase: Phase = 'starting';
@@ -144,7 +131,7 @@ export class Runner {
     if (this.topics.length === 0) return undefined;
     if (!Array.isArray(pipeline.input)) await plans.checkSteps(this.topics);
 
-    const routes = new Routes(cluster);
+    const routes = new Routes(cluster, this.active);
     await routes.open(pipeline, this.topics);
     const ends = untilEnd
       ? byName(await findOffsets(cluster, cluster.partitionsOf(this.topics), 'latest'))
@@ -185,7 +172,9 @@ export class Runner {
       this.halt(error);
     });
     this.watchTopics(parts).catch(this.halt);
-    if (parts.ends) this.watchForEnd(parts).then(() => this.halt(), this.halt);
+    // A commit that fails is dealt with by its flow.
+    const commit = async (): Promise<void> => this.flow?.commit().catch(() => {});
+    if (parts.ends) groupReachesEnd(parts, this.active, commit).then(() => this.halt(), this.halt);
 
     for (let pauseMs = 0; !this.active.hasEnded; this.stats.restarts++) {
       const started = Date.now();
@@ -194,13 +183,7 @@ export class Runner {
       try {
         return await flow.run();
       } catch (error) {
-        // A topic's settings may have changed under the running pipeline.
-        const mayBeSettings =
-          hasCode(error, 'MESSAGE_TOO_LARGE', 'INVALID_RECORD', 'INVALID_TIMESTAMP') &&
-          !(error instanceof RecordError);
-        const isExplained = mayBeSettings && (await this.active.race(routes.reread()));
-        if (!isExplained && error instanceof BatchTooLarge) routes.shrinkAfter(error);
-        else if (!isExplained && !hasCode(error, ...RESTARTABLE)) throw error;
+        if (!(await canRecover(error, routes))) throw error;
         this.log.warn(
           { code: (error as TidemillError).code },
           `${messageOf(error)}; going back to the committed offsets`,
@@ -250,21 +233,6 @@ export class Runner {
       const oneTry = this.active.child(0);
       this.stats.sawEnds(await findOffsets(cluster, led, 'latest', oneTry).catch(() => []));
       oneTry.end();
-    }
-  }
-
-  /** Resolves when the whole group is at the end, since a copy that dies leaves its partitions to the rest. */
-  private async watchForEnd({ cluster, membership, ends }: FlowParts): Promise<void> {
-    const offsets = new GroupOffsets(cluster, this.pipeline.name, this.active);
-    const isAtEnd = (name: string, offset = -1): boolean => offset >= (ends!.get(name)?.offset ?? 0);
-    for (;;) {
-      await this.active.sleep(END_CHECK_MS);
-      const own = membership.partitions.map(nameOf);
-      if (!membership.member || !own.every((name) => isAtEnd(name, this.stats.partitions.get(name)?.offset)))
-        continue;
-      await this.flow?.commit().catch(() => {});
-      const committed = byName(await offsets.read([...ends!.values()], false));
-      if ([...ends!.keys()].every((name) => isAtEnd(name, committed.get(name)?.offset))) return;
     }
   }
 

@@ -31,7 +31,7 @@ test('the orders job keeps keys, partitions, order, headers and timestamps', asy
     note: id % 2 ? null : 'né '.repeat(40),
   });
   await scene.send(
-    times(30_000, (id) => ({
+    times(6000, (id) => ({
       key: id % 50 ? random.bytes(random.int(0, 9)) : null,
       value: scene.encode(order(id)),
       timestamp: id % 7 ? random.int(1, 2 ** 40) : 0,

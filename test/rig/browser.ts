@@ -1,7 +1,7 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { Child } from './processes';
 
 function installed() {
   const names = ['chromium', 'chromium-browser', 'google-chrome'];
@@ -12,23 +12,17 @@ function installed() {
 }
 
 /** The machine's own if it has one. Otherwise Debian's where that needs no password, or else Playwright's. */
-export function findChromium() {
-  if (!installed() && process.getuid?.() === 0)
-    spawnSync('sh', ['-c', 'apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium'], {
-      stdio: 'ignore',
-    });
-  if (!installed())
-    execFileSync(process.execPath, [
-      join(dirname(require.resolve('playwright-core')), 'cli.js'),
-      'install',
-      'chromium',
-    ]);
+export async function findChromium() {
+  const apt = 'apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium';
+  const playwright = join(dirname(require.resolve('playwright-core')), 'cli.js');
+  if (!installed() && process.getuid?.() === 0) await new Child('sh', ['-c', apt]).exited;
+  if (!installed()) await new Child(process.execPath, [playwright, 'install', 'chromium']).succeeded();
   return installed()!;
 }
 
-export function openBrowser() {
+export async function openBrowser() {
   return chromium.launch({
-    executablePath: findChromium(),
+    executablePath: await findChromium(),
     args: ['--disable-quic', '--disable-background-networking'],
   });
 }

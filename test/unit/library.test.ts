@@ -45,6 +45,15 @@ describe('frames', () => {
     expect(run(select('inner.*', call('upper', 'text').alias('big')))).toEqual({ n: 5, big: 'A' });
   });
 
+  test('nested values and nulls can be reached', () => {
+    const frame = select(
+      col('inner').getField('n').alias('n'),
+      call('array', 7, 8).getItem(1).alias('item'),
+      col('text').isNotNull().alias('has'),
+    );
+    expect(run(frame)).toEqual({ n: 5, item: 8, has: true });
+  });
+
   test('an operand binds as it was built', () => {
     expect(run(expr('1 + 2 -- three').multiply(lit(1).minus(-3)).cast('string').alias('v'))).toEqual({
       v: '12',

@@ -66,7 +66,6 @@ export const CASES = {
 };
 
 export type CaseFile = Values<typeof CASES> & { readonly source: Source };
-export type Case = CaseFile['cases'][number];
 
 export function loadCases(path: string): CaseFile {
   const source = readYamlFile(path, { plainValue });

@@ -1,7 +1,7 @@
 // Which topics a pipeline reads, and that it writes none of them.
-import { createRequire } from 'node:module';
-import type * as Re2 from 're2js';
+
 import { messageOf } from '../../base/errors';
+import { regexLibrary } from '../../sql/runtime/libraries';
 import type { PipelineValues } from './definition';
 import type { Mistake } from './source';
 
@@ -9,8 +9,8 @@ export type Input = PipelineValues['input'];
 
 export function matcherOf(input: Input): (topic: string) => boolean {
   if (Array.isArray(input)) return (topic) => input.includes(topic);
-  // Loaded late, since few pipelines need it.
-  const pattern = (createRequire(__filename)('re2js') as typeof Re2).RE2JS.compile(input.pattern);
+
+  const pattern = regexLibrary().RE2JS.compile(input.pattern);
   return (topic) => pattern.matches(topic);
 }
 

@@ -1,6 +1,6 @@
 // The pipelines that the workers share. docs/rest-api.md gives the format, which later releases must still read.
 import { quote, UsageError } from '../../base/errors';
-import { isObject } from '../../base/json';
+import { isObject, objectIn } from '../../base/json';
 import type { Log } from '../../base/log';
 import type { Cluster } from '../../kafka/cluster';
 import { ensureTopic, readSettings } from '../../kafka/topics';
@@ -103,7 +103,7 @@ export class Configs {
       return void (kind === 'config'
         ? this.stored.delete(name)
         : kind === 'state' && this.states.delete(name));
-    const value = parsed(text);
+    const value = objectIn(text);
     const isKnown = value.version === FORMAT_VERSION;
     const { config } = value;
     const state = TARGET_STATES.find((known) => known === value.state);
@@ -128,14 +128,5 @@ export class Configs {
       // It is shown as failed rather than run in an older form, or forgotten.
       if (kind === 'config') this.stored.set(name, { config: {}, revision, problem });
     }
-  }
-}
-
-export function parsed(text: string): Record<string, unknown> {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) ? value : {};
-  } catch {
-    return {};
   }
 }

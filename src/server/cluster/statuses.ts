@@ -1,10 +1,11 @@
 // Each worker tells the others how its pipelines are. Nothing here needs to last.
 import { shared } from '../../base/async';
+import { objectIn } from '../../base/json';
 import type { Cluster } from '../../kafka/cluster';
 import { BatchTooLarge } from '../../kafka/producer';
 import { ensureTopic } from '../../kafka/topics';
 import type { WorkerReport } from '../host';
-import { FORMAT_VERSION, parsed } from './configs';
+import { FORMAT_VERSION } from './configs';
 import { TopicLog } from './topic-log';
 
 const TOPIC_SETTINGS = { 'cleanup.policy': 'delete', 'retention.ms': '600000', 'segment.ms': '600000' };
@@ -73,7 +74,7 @@ export class Statuses {
   }
 
   private read(id: string, text: string | null): void {
-    const { version, pipelines } = parsed(text ?? '');
+    const { version, pipelines }: Record<string, unknown> = objectIn(text ?? '');
     if (id === this.own().id) return;
     if (version !== FORMAT_VERSION || !Array.isArray(pipelines)) return void this.others.delete(id);
     // A newcomer has not heard of this worker yet.

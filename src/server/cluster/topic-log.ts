@@ -78,14 +78,7 @@ export class TopicLog {
     for (const [key, value] of entries)
       builder.add(Date.now(), Buffer.from(key), value && Buffer.from(JSON.stringify(value)));
     const batch = { ...this.place, records: builder.finish(Buffer.allocUnsafe) };
-    // Each write's failure is its caller's alone, and must not stop the next.
-    const outcome = await this.writes.add(() =>
-      this.inTime((lifetime) => this.send(batch, lifetime)).then(
-        () => undefined,
-        (error: unknown) => ({ error }),
-      ),
-    );
-    if (outcome) throw outcome.error;
+    await this.writes.addAlone(() => this.inTime((lifetime) => this.send(batch, lifetime)));
   }
 
   private async send(batch: TopicPartition & { records: Buffer }, deadline: Lifetime): Promise<void> {

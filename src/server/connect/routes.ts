@@ -54,10 +54,7 @@ function configRoutes(
   const { configs } = worker;
   const changes = new Sequence();
   /** Each change sees the one before it on this worker. */
-  const inTurn = async (change: () => Promise<Response>): Promise<Response> => {
-    const [outcome] = await changes.add(() => Promise.allSettled([change()]));
-    return outcome.status === 'fulfilled' ? outcome.value : Promise.reject(outcome.reason);
-  };
+  const inTurn = (change: () => Promise<Response>): Promise<Response> => changes.addAlone(change);
 
   async function save(
     c: Context,

@@ -123,6 +123,10 @@ test.each<Query>([
   expect(JSON.stringify(result.value).match(/Oslo/g)).toHaveLength(2);
 });
 
+test('a decimal of no digits is written as one of one digit', () => {
+  expect(run('SELECT CAST(qty - 2 AS DECIMAL(0, 0)) AS v, id').value).toEqual({ v: Buffer.from([0]), id: 7 });
+});
+
 test('a failure names its column, with a stable code', () => {
   expect(() => run('SELECT qty * 2147483647 AS big')).toThrow(
     expect.objectContaining({
