@@ -9,6 +9,7 @@ import { fingerprint } from '../../src/avro/fingerprint';
 import { singleObjectPrefix } from '../../src/avro/framing';
 import { parseSchema } from '../../src/avro/parse-schema';
 import { figure, paint, table } from '../../src/cli/terminal';
+import { requireJava } from '../../test/rig/downloads';
 import { startKafka } from '../../test/rig/kafka';
 import { Child, cleanUp, exitOnSignals, scratchFolder } from '../../test/rig/processes';
 
@@ -86,6 +87,7 @@ function showSideBySide(inputs, outputs) {
 
 async function main() {
   say(process.env.KAFKA_BROKERS ? `Using Kafka at ${process.env.KAFKA_BROKERS}` : 'Starting Apache Kafka');
+  if (!process.env.KAFKA_BROKERS) requireJava();
   const brokers = process.env.KAFKA_BROKERS || (await startKafka()).addresses.join();
   const kafka = new Kafka({
     brokers: brokers.split(',').map((broker) => broker.trim()),

@@ -12,7 +12,7 @@ import { nameOf } from '../kafka/partitions';
 import { postNotice, type Notice } from './notice';
 import type { Job, Outcome, Task } from './task';
 
-/** One main thread moves the bytes for about this many. */
+/** Past this, the main thread is the bound for all but the heaviest steps. */
 const MAX_DEFAULT_THREADS = 8;
 const MAX_ATTEMPTS = 4;
 
