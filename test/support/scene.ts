@@ -18,9 +18,14 @@ afterAll(cleanUp);
 
 export async function askRegistry(path: string, body?: object, method = body ? 'POST' : 'GET') {
   const headers = { 'content-type': 'application/vnd.schemaregistry.v1+json' };
-  const response = await fetch(REGISTRY + path, { method, headers, body: body && JSON.stringify(body) });
-  if (!response.ok) throw new Error(`${path}: ${await response.text()}`);
-  return JSON.parse(await response.text());
+  for (let attempt = 1; ; attempt++) {
+    const response = await fetch(REGISTRY + path, { method, headers, body: body && JSON.stringify(body) });
+    const text = await response.text();
+    if (response.ok) return JSON.parse(text);
+    // Apicurio trips over registrations that come at the same moment, even under different subjects.
+    const isCollision = response.status >= 500 || text.includes('already exists');
+    if (!isCollision || attempt === 10) throw new Error(`${path}: ${text}`);
+  }
 }
 
 export function prefix(id: number) {
