@@ -28,10 +28,9 @@ function batchMaker(frame, piece) {
   };
   const bytesEach =
     records.reduce((sum, [, key, value]) => sum + key.length + value.length + 12, 0) / records.length;
-  return {
-    most: Math.floor(MAX_BATCH_BYTES / bytesEach),
-    batchOf: (count) => getOrAdd(made, count, () => build(count)),
-  };
+  const most = Math.floor(MAX_BATCH_BYTES / bytesEach);
+  const batchOf = (count) => getOrAdd(made, count, () => build(count));
+  return { most, batchOf, shrinkage: Math.min(1, (piece.end - piece.start) / (records.length * bytesEach)) };
 }
 
 async function main() {
@@ -68,7 +67,12 @@ async function main() {
     inFlight--;
     acknowledged.ring();
   }
-  const room = () => acknowledged.until(() => inFlight < 4).then(() => 2_000_000);
+  // As Tidemill does: six partitions to a fetch, and a batch of each.
+  const room = async () => {
+    await acknowledged.until(() => inFlight < 5);
+    const partitionBytes = Math.floor(0.94 * MAX_BATCH_BYTES * (maker?.shrinkage ?? 1));
+    return { bytes: 6 * partitionBytes, partitionBytes };
+  };
   const fetcher = new Fetcher(cluster, lifetime, slabs, { room, receive, fail: console.error });
   for (const partition of cluster.partitionsOf([input])) fetcher.add({ ...partition, offset: 0 });
 }

@@ -2,7 +2,9 @@ import type { ByteReader } from './byte-reader';
 import type { Integer } from './integer';
 
 /** Below this length a loop beats the native copy, which must first allocate a view. */
-const NATIVE_COPY_BYTES = 192;
+const NATIVE_COPY_BYTES = 1024;
+/** Below this length the checks in `fill` cost more than it saves. */
+const FILL_BYTES = 192;
 
 /** A growing buffer, with the encodings that `ByteReader` reads. */
 export class ByteWriter {
@@ -102,6 +104,14 @@ export class ByteWriter {
     let from = start;
     const { view, bytes } = this;
     const { view: sourceView, bytes: sourceBytes } = source;
+    // A double is the widest thing that V8 moves quickly. Only a NaN may come out with other bits.
+    for (; from + 16 <= end; from += 16, to += 16) {
+      const first = sourceView.getFloat64(from, true);
+      const second = sourceView.getFloat64(from + 8, true);
+      if (Number.isNaN(first) || Number.isNaN(second)) break;
+      view.setFloat64(to, first, true);
+      view.setFloat64(to + 8, second, true);
+    }
     for (; from + 4 <= end; from += 4, to += 4) view.setInt32(to, sourceView.getInt32(from, true), true);
     while (from < end) bytes[to++] = sourceBytes[from++];
   }
@@ -113,7 +123,7 @@ export class ByteWriter {
 
 /** To or from shared memory, `set` and `copy` go byte by byte unless both sides are aligned. `fill` never does. */
 export function copyInto(target: Buffer, at: number, source: Uint8Array): void {
-  if (source.length < NATIVE_COPY_BYTES) target.set(source, at);
+  if (source.length < FILL_BYTES) target.set(source, at);
   else target.fill(source, at, at + source.length);
 }
 

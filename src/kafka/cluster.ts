@@ -6,8 +6,8 @@ import type { Address, KafkaConfig } from './config';
 import { diagnose, mayBeMismatch } from './diagnose';
 import { check, isError } from './errors';
 import { nameOf, type TopicPartition } from './partitions';
-import type { Allocate } from './wire/frames';
-import { Lane } from './wire/lane';
+
+import { Lane, type LaneOptions } from './wire/lane';
 import { Metadata, type Api, type ResponseOf } from './wire/messages';
 
 export class Cluster {
@@ -27,8 +27,8 @@ export class Cluster {
     this.ownLane = this.lane(lifetime);
   }
 
-  lane(lifetime: Lifetime, allocate?: Allocate): Lane {
-    return new Lane(this.config, lifetime, allocate);
+  lane(lifetime: Lifetime, options?: LaneOptions): Lane {
+    return new Lane(this.config, lifetime, options);
   }
 
   /** One attempt, at whichever broker answered last. After a fault it is the next one's turn. */

@@ -18,9 +18,15 @@ export interface Piece extends TopicPartition, Fetched {
   readonly endOffset: number;
 }
 
+export interface FetchSize {
+  readonly bytes: number;
+  /** Of one partition, as long as there are enough others to fill the fetch. */
+  readonly partitionBytes?: number;
+}
+
 export interface FetchHandler {
-  /** Resolves when there is room for another fetch, with the bytes that it may bring. */
-  room(): Promise<number>;
+  /** Resolves when there is room for another fetch, with what it may bring. */
+  room(): Promise<FetchSize>;
   /** The frame is a slab, and the handler's to give back. */
   receive(frame: Buffer, pieces: Piece[]): void;
   /** The broker has no such offset. Returns where to go on. */
@@ -51,7 +57,7 @@ export class Fetcher {
     private readonly slabs: Slabs,
     private readonly handler: FetchHandler,
   ) {
-    this.lane = cluster.lane(lifetime, (length) => slabs.take(length));
+    this.lane = cluster.lane(lifetime, { allocate: (length) => slabs.take(length) });
     lifetime.onEnd(() => this.remove([...this.cursors.values()]));
     this.run().catch(handler.fail);
   }
@@ -74,7 +80,7 @@ export class Fetcher {
 
   private async run(): Promise<void> {
     while (!this.lifetime.hasEnded) {
-      const maxBytes = await this.handler.room();
+      const size = await this.handler.room();
       const due = new Map<Address, Cursor[]>();
       for (const cursor of this.cursors.values()) {
         if (cursor.isTaken || cursor.offset >= cursor.stopAt) continue;
@@ -82,14 +88,19 @@ export class Fetcher {
         if (!leader) this.rest([cursor], this.cluster.noLeader(cursor));
         else if (!this.busyLeaders.has(leader)) getOrAdd(due, leader, () => []).push(cursor);
       }
-      for (const [leader, cursors] of due) this.fetch(leader, cursors, maxBytes).catch(this.handler.fail);
+      for (const [leader, cursors] of due) this.fetch(leader, cursors, size).catch(this.handler.fail);
       await this.changed.next();
     }
   }
 
-  private async fetch(leader: Address, cursors: Cursor[], maxBytes: number): Promise<void> {
+  private async fetch(
+    leader: Address,
+    cursors: Cursor[],
+    { bytes, partitionBytes = bytes }: FetchSize,
+  ): Promise<void> {
     this.busyLeaders.add(leader);
     for (const cursor of cursors) cursor.isTaken = true;
+    const maxBytes = Math.max(partitionBytes, Math.ceil(bytes / this.cursors.size));
     const partitions = cursors.map(({ topic, partition, offset }) => ({
       topic,
       partition,
@@ -100,7 +111,7 @@ export class Fetcher {
       const response = await this.lane.send(
         leader,
         Fetch,
-        { maxWaitMs: MAX_WAIT_MS, maxBytes, partitions },
+        { maxWaitMs: MAX_WAIT_MS, maxBytes: bytes, partitions },
         MAX_WAIT_MS,
       );
       check(response, `fetch from ${addressText(leader)}`);

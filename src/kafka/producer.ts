@@ -30,6 +30,8 @@ interface Queue extends TopicPartition {
 }
 
 const MAX_REQUEST_BYTES = 2 ** 23;
+/** A broker reads a connection's next request only when the last is replicated. */
+const CONNECTIONS_PER_BROKER = 3;
 
 export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<ProducerId> {
   return lifetime.retry('get a producer id', async () => {
@@ -53,7 +55,7 @@ export class Producer {
     private readonly id: ProducerId,
     private readonly transactionalId: string | null = null,
   ) {
-    this.lane = cluster.lane(lifetime);
+    this.lane = cluster.lane(lifetime, { width: CONNECTIONS_PER_BROKER });
     lifetime.onEnd(() => this.fail(lifetime.signal.reason));
   }
 

@@ -15,12 +15,16 @@ import type { Job, Outcome, Task } from './task';
 /** Past this, the main thread is the bound for all but the heaviest steps. */
 const MAX_DEFAULT_THREADS = 8;
 const MAX_ATTEMPTS = 4;
+/** Besides one on each thread: one that waits for a thread, and two on their way to the broker. */
+const SPARE_ROUNDS = 3;
 
 export class Pool {
   readonly slabs = new Slabs();
   /** Summed over all threads. */
   busySeconds = 0;
   crashes = 0;
+  /** The fetches of all pipelines whose results are not yet acknowledged. */
+  rounds = 0;
   /** Hears how long each fetch took to be acknowledged. */
   onLatency?: (pipeline: string, seconds: number) => void;
   private readonly piscina: Piscina<Task, Outcome>;
@@ -45,6 +49,10 @@ export class Pool {
     this.piscina.on('error', (error) =>
       log.warn({}, `a thread failed, and is replaced: ${messageOf(error)}`),
     );
+  }
+
+  get hasRoom(): boolean {
+    return this.rounds < this.threads + SPARE_ROUNDS;
   }
 
   get queued(): number {

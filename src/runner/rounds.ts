@@ -6,7 +6,7 @@ import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import { asBuffer } from '../base/slabs';
 import type { Cluster } from '../kafka/cluster';
-import type { Piece } from '../kafka/fetcher';
+import type { FetchSize, Piece } from '../kafka/fetcher';
 import type { Position } from '../kafka/partitions';
 import type { Pipeline } from '../pipeline/file/load';
 import { readClock } from '../sql/context';
@@ -24,6 +24,7 @@ import {
   type Task,
   type TaskPiece,
 } from './task';
+import { SMALLEST_FETCH_BYTES, TaskSizes } from './task-sizes';
 
 export interface Machinery {
   readonly pipeline: Pipeline;
@@ -42,9 +43,8 @@ export class RecordError extends TidemillError {
   }
 }
 
-/** What one task should hold once it is decompressed. */
-const TASK_BYTES = 2 ** 21 - 2 ** 16;
-const MIN_FETCH_BYTES = 2 ** 16;
+/** One on its way to the broker while the next is fetched. At the end of the log, more would each hold less. */
+const OWN_ROUNDS = 2;
 
 export class Rounds {
   private readonly releases = new Sequence();
@@ -52,9 +52,7 @@ export class Rounds {
   private lastWritten: Promise<void> = Promise.resolve();
   private inFlight = 0;
   private isBehind = true;
-  /** Of the latest full task: its input and its output, each over the bytes that were fetched. */
-  private expansion = 4;
-  private growth = 1.5;
+  private readonly sizes = new TaskSizes();
 
   /** What was fetched is still seen through after `intake` has ended, unless it needs the registry. */
   constructor(
@@ -65,10 +63,11 @@ export class Rounds {
     private readonly onFailure: (error: unknown) => void,
   ) {}
 
-  /** At the end of the log, fewer and fuller fetches cost less than many that hold a record each. */
-  async room(): Promise<number> {
-    await this.changed.until(() => this.inFlight < (this.isBehind ? this.machinery.pool.threads + 2 : 2));
-    return Math.max(MIN_FETCH_BYTES, Math.floor(TASK_BYTES / this.expansion));
+  async room(): Promise<FetchSize> {
+    await this.changed.until(
+      () => this.inFlight < OWN_ROUNDS || (this.isBehind && this.machinery.pool.hasRoom),
+    );
+    return this.sizes.nextFetch();
   }
 
   add(frame: Buffer, fetched: readonly Piece[]): void {
@@ -80,11 +79,13 @@ export class Rounds {
     const fetchedAt = performance.now();
     stats.fetched(pieces);
     this.inFlight++;
-    this.isBehind = frame.length > MIN_FETCH_BYTES || pieces.some(({ to, endOffset }) => to < endOffset);
+    pool.rounds++;
+    this.isBehind = frame.length > SMALLEST_FETCH_BYTES || pieces.some(({ to, endOffset }) => to < endOffset);
     const first = awaitedLater(this.compute(frame, pieces));
     this.releases
       .add(() => this.release(first))
       .then(({ written }) => written)
+      .finally(() => pool.rounds--)
       .then(() => {
         pool.onLatency?.(pipeline.name, (performance.now() - fetchedAt) / 1000);
         this.inFlight--;
@@ -110,7 +111,7 @@ export class Rounds {
 
   private async compute(frame: Buffer, pieces: readonly TaskPiece[]): Promise<[Task, Outcome]> {
     const { pool, job, plans, routes } = this.machinery;
-    const slab = pool.slabs.take(Math.min(2 ** 23, Math.ceil(bytesIn(pieces) * this.growth * 1.1)));
+    const slab = pool.slabs.take(this.sizes.spaceFor(bytesIn(pieces)));
     const space = Buffer.from(slab.buffer);
     const task = {
       job,
@@ -155,12 +156,7 @@ export class Rounds {
       partition,
       records: asBuffer(bytes instanceof Uint8Array ? bytes : space.subarray(...bytes)),
     }));
-    const bytes = bytesIn(pieces);
-    if (stop?.reason === 'full') this.expansion = Math.min(TASK_BYTES / MIN_FETCH_BYTES, this.expansion * 2);
-    else if (!stop && bytes > MIN_FETCH_BYTES / 2) {
-      this.expansion = Math.max(1, outcome.bytesRead / bytes);
-      this.growth = Math.max(0.1, sum(batches.map(({ records }) => records.length)) / bytes);
-    }
+    this.sizes.learn(bytesIn(pieces), sum(batches.map(({ records }) => records.length)), outcome);
     await this.delivery.write(batches, reached);
     this.machinery.pool.slabs.giveBack(space);
     this.machinery.stats.count(outcome);

@@ -6,11 +6,10 @@ import { recordCount } from '../kafka/records/batch';
 import { ensureTopic, readRules, type TopicRules } from '../kafka/topics';
 import type { Pipeline } from '../pipeline/file/load';
 import { deadLetterTopic } from '../pipeline/file/topics';
-import type { Route } from './task';
+import { MAX_BATCH_BYTES, type Route } from './task';
 
 type Limits = TopicRules & { readonly targetBytes: number };
 
-const MAX_TARGET_BYTES = 2 ** 20;
 /** Room for the headers that a dead letter gains. */
 const DEAD_LETTER_MARGIN = 2 ** 14;
 
@@ -76,7 +75,7 @@ export class Routes {
     const rules = await this.lifetime.race(readRules(this.cluster, topic));
     if (JSON.stringify(rules) === this.rules.get(topic)) return false;
     this.rules.set(topic, JSON.stringify(rules));
-    this.limits.set(topic, { ...rules, targetBytes: Math.min(rules.maxBatchBytes, MAX_TARGET_BYTES) });
+    this.limits.set(topic, { ...rules, targetBytes: Math.min(rules.maxBatchBytes, MAX_BATCH_BYTES) });
     return true;
   }
 }

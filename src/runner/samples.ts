@@ -53,7 +53,7 @@ function readSpans(
   let newest: Sample[] = [];
   const reading = new Promise<Sample[]>((resolve, reject) => {
     const fetcher = new Fetcher(cluster, lifetime, slabs, {
-      room: async () => FETCH_BYTES,
+      room: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, pieces) {
         const cursor = new RecordCursor(Buffer.from(frame));
         slabs.giveBack(frame);

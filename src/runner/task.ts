@@ -7,6 +7,11 @@ import type { TopicRules } from '../kafka/topics';
 import type { Logic } from '../pipeline/logic';
 import type { Notice } from './notice';
 
+/** Before compression, and unless the topic allows less. */
+export const MAX_BATCH_BYTES = 2 ** 20;
+/** However much its input expands, a task stops here, and the rest becomes a new one. */
+export const MAX_OUTPUT_BYTES = 2 ** 23;
+
 /** The part of a pipeline that threads need. It never changes. */
 export interface Job {
   readonly name: string;
@@ -89,8 +94,9 @@ export interface Outcome {
   readonly counts: Counts;
   /** The first few of the records that were skipped or dead-lettered. */
   readonly failures: readonly RecordFailure[];
-  /** Uncompressed. */
+  /** Both uncompressed. */
   readonly bytesRead: number;
+  readonly bytesWritten: number;
   readonly busyMs: number;
   readonly stop?: Stop;
 }

@@ -26,6 +26,7 @@ export type Framed<Response> = Response & { readonly frame: Buffer };
 const KEEP_ALIVE_MS = 60_000;
 
 export class Connection {
+  unanswered = 0;
   private socket?: net.Socket;
   private readonly ready: Promise<void>;
   /** A broker answers in the order it was asked. */
@@ -34,7 +35,7 @@ export class Connection {
   private abortHandshake!: (error: Error) => void;
   private failure?: Error;
   private nextId = 0;
-  private unanswered = 0;
+
   private retiresAt = Infinity;
 
   constructor(
@@ -47,9 +48,13 @@ export class Connection {
     this.ready = awaitedLater(this.shakeHands(opening.run));
   }
 
+  get isClosed(): boolean {
+    return this.failure !== undefined;
+  }
+
   /** False too when its SASL session nears its end. It then closes after its last answer. */
   get isUsable(): boolean {
-    return !this.failure && Date.now() < this.retiresAt;
+    return !this.isClosed && Date.now() < this.retiresAt;
   }
 
   async send<Q, R>(api: Api<Q, R>, request: Q, timeoutMs: number): Promise<Framed<R>> {

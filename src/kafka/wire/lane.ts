@@ -4,21 +4,28 @@ import { Connection, type Framed } from './connection';
 import type { Allocate } from './frames';
 import type { Api } from './messages';
 
+export interface LaneOptions {
+  /** How many connections it may have to one broker. Over more than one, requests can overtake each other. */
+  readonly width?: number;
+  /** Gives the memory for each response. */
+  readonly allocate?: Allocate;
+}
+
 /**
- * At most one live connection to each broker. A broker works through a connection's requests one at
- * a time, so traffic that must not wait behind other traffic has a lane of its own.
+ * Connections to brokers, opened as they are needed. A broker works through a connection's requests one
+ * at a time, so traffic that must not wait behind other traffic has a lane of its own.
  */
 export class Lane {
-  private readonly current = new Map<string, Connection>();
-  private readonly busy = new Set<Connection>();
+  /** With those that are retired and still wait for answers. */
+  private readonly connections = new Map<string, Connection[]>();
 
   constructor(
     private readonly config: KafkaConfig,
     readonly lifetime: Lifetime,
-    private readonly allocate?: Allocate,
+    private readonly options: LaneOptions = {},
   ) {
     lifetime.onEnd(() => {
-      for (const connection of [...this.current.values(), ...this.busy])
+      for (const connection of [...this.connections.values()].flat())
         connection.close(lifetime.signal.reason);
     });
   }
@@ -26,18 +33,20 @@ export class Lane {
   /** `waitMs` is how long the broker may hold the request on purpose. */
   async send<Q, R>(address: Address, api: Api<Q, R>, request: NoInfer<Q>, waitMs = 0): Promise<Framed<R>> {
     this.lifetime.check();
+    return this.leastBusy(address).send(api, request, this.config.requestTimeoutMs + waitMs);
+  }
+
+  private leastBusy(address: Address): Connection {
+    const { width = 1, allocate } = this.options;
     const key = addressText(address);
-    let connection = this.current.get(key);
-    if (!connection?.isUsable) {
-      connection?.closeIfRetired();
-      connection = new Connection(address, this.config, this.allocate);
-      this.current.set(key, connection);
-    }
-    this.busy.add(connection);
-    try {
-      return await connection.send(api, request, this.config.requestTimeoutMs + waitMs);
-    } finally {
-      this.busy.delete(connection);
-    }
+    const known = this.connections.get(key) ?? [];
+    for (const connection of known) connection.closeIfRetired();
+    const open = known.filter((connection) => !connection.isClosed);
+    this.connections.set(key, open);
+    const usable = open.filter(({ isUsable }) => isUsable).sort((a, b) => a.unanswered - b.unanswered);
+    if (usable.length === width || usable[0]?.unanswered === 0) return usable[0];
+    const added = new Connection(address, this.config, allocate);
+    open.push(added);
+    return added;
   }
 }

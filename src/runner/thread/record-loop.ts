@@ -6,13 +6,20 @@ import { asBuffer } from '../../base/slabs';
 import { writeHeaders, type BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
 import { CursorContext } from '../cursor-context';
-import type { Counts, Outcome, RecordFailure, Stop, StopReason, Task, TaskPiece } from '../task';
+import {
+  MAX_OUTPUT_BYTES,
+  type Counts,
+  type Outcome,
+  type RecordFailure,
+  type Stop,
+  type StopReason,
+  type Task,
+  type TaskPiece,
+} from '../task';
 import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
 import { writeDeadLetter } from './dead-letters';
 import { Outlet, Shelf } from './outlet';
 
-/** However much its input expands, a task stops here, and the rest becomes a new one. */
-const MAX_OUTPUT_BYTES = 2 ** 23;
 const MAX_FAILURES_SHOWN = 10;
 const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);
 
@@ -26,7 +33,7 @@ export class RecordLoop {
   private readonly nowMs: number;
   private readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
   private readonly failures: RecordFailure[] = [];
-  private outputBytes = 0;
+  private bytesWritten = 0;
   private key: SchemaKey | undefined = undefined;
   private plan: CompiledPlan | undefined = undefined;
   private hasSchemaHeader = false;
@@ -47,7 +54,7 @@ export class RecordLoop {
 
   run(): Outcome {
     const started = performance.now();
-    const { cursor, counts, failures } = this;
+
     const all = this.deadLetters ? [...this.outlets, this.deadLetters] : this.outlets;
     let stop: Stop | undefined;
     for (const [index, piece] of this.task.pieces.entries()) {
@@ -57,7 +64,16 @@ export class RecordLoop {
     }
     for (const outlet of all) outlet.close();
     const busyMs = performance.now() - started;
-    return { batches: this.shelf.batches, counts, failures, bytesRead: cursor.bytesRead, busyMs, stop };
+    const { shelf, cursor, counts, failures, bytesWritten } = this;
+    return {
+      batches: shelf.batches,
+      counts,
+      failures,
+      bytesRead: cursor.bytesRead,
+      bytesWritten,
+      busyMs,
+      stop,
+    };
   }
 
   private readPiece(piece: TaskPiece, index: number): Stop | undefined {
@@ -85,7 +101,7 @@ export class RecordLoop {
   private readRecords(): StopReason | undefined {
     const { cursor, counts } = this;
     while (cursor.next()) {
-      if (this.outputBytes > MAX_OUTPUT_BYTES) return { reason: 'full' };
+      if (this.bytesWritten > MAX_OUTPUT_BYTES) return { reason: 'full' };
       try {
         if (cursor.valueLength < 0) this.stageTombstone();
         else if (!this.stageResults()) return { reason: 'needs-plan', key: this.key! };
@@ -176,7 +192,7 @@ export class RecordLoop {
       if (!staged) continue;
       staged.keep();
       counts.written++;
-      this.outputBytes += recordLength;
+      this.bytesWritten += recordLength;
     }
     if (counts.written === before) counts.filtered++;
   }
@@ -186,7 +202,8 @@ export class RecordLoop {
     const { onError, name } = this.compiled.job;
     if (onError === 'fail') return failure;
     try {
-      if (this.deadLetters) this.outputBytes += writeDeadLetter(this.deadLetters, this.cursor, failure, name);
+      if (this.deadLetters)
+        this.bytesWritten += writeDeadLetter(this.deadLetters, this.cursor, failure, name);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
       return {
@@ -200,7 +217,6 @@ export class RecordLoop {
 
   private failureOf({ code, message }: DataError): RecordFailure {
     const { topic, partition, offset } = this.context;
-
     const schema = code === 'MALFORMED_RECORD' && this.plan ? ` (read as ${this.plan.schemaName})` : '';
     return { code, message: message + schema, topic, partition, offset };
   }

@@ -50,7 +50,7 @@ export class TopicLog {
     const startAgain = async (): Promise<number> =>
       moveTo((await findOffsets(cluster, [place], from))[0].offset);
     const fetcher = new Fetcher(cluster, cluster.lifetime, slabs, {
-      room: async () => FETCH_BYTES,
+      room: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, [piece]) {
         const cursor = new RecordCursor(frame);
         for (cursor.open(piece); cursor.next();)
