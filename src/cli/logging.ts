@@ -1,7 +1,7 @@
 import { pino } from 'pino';
 import { TidemillError, UsageError } from '../base/errors';
 import type { Details, Log } from '../base/log';
-import { RecordError } from '../runner/rounds';
+import { RecordError } from '../runner/task';
 import { paint, printable, StatusLine } from './terminal';
 
 /** Plain lines above the status line on a terminal, and JSON lines anywhere else. Both go to standard error. */

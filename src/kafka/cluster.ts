@@ -6,7 +6,6 @@ import type { Address, KafkaConfig } from './config';
 import { diagnose, mayBeMismatch } from './diagnose';
 import { check, isError } from './errors';
 import { nameOf, type TopicPartition } from './partitions';
-
 import { Lane, type LaneOptions } from './wire/lane';
 import { Metadata, type Api, type ResponseOf } from './wire/messages';
 

@@ -7,7 +7,6 @@ import type { GroupOffsets } from '../kafka/group/offsets';
 import { nameOf, type Position } from '../kafka/partitions';
 import { idempotentId, Producer, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
-
 import type { Pipeline } from '../pipeline/file/load';
 import type { Stats } from './stats';
 

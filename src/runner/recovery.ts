@@ -2,7 +2,7 @@
 import { hasCode } from '../kafka/errors';
 import { BatchTooLarge } from '../kafka/producer';
 import { TRANSACTION_IN_DOUBT } from '../kafka/transactions';
-import { RecordError } from './rounds';
+import { RecordError } from './task';
 import type { Routes } from './routes';
 
 export const PARTITIONS_LOST = 'PARTITIONS_LOST';

@@ -2,7 +2,6 @@
 // are released in the order fetched.
 import { awaitedLater, Bell, Sequence } from '../base/async';
 import { sum } from '../base/collections';
-import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import { asBuffer } from '../base/slabs';
 import type { Cluster } from '../kafka/cluster';
@@ -16,14 +15,7 @@ import type { Plans } from './plans';
 import type { Pool } from './pool';
 import type { Routes } from './routes';
 import type { Stats } from './stats';
-import {
-  describeFailure,
-  type Job,
-  type Outcome,
-  type RecordFailure,
-  type Task,
-  type TaskPiece,
-} from './task';
+import { RecordError, type Job, type Outcome, type Task, type TaskPiece } from './task';
 import { SMALLEST_FETCH_BYTES, TaskSizes } from './task-sizes';
 
 export interface Machinery {
@@ -34,13 +26,6 @@ export interface Machinery {
   readonly plans: Plans;
   readonly routes: Routes;
   readonly stats: Stats;
-}
-
-/** A bad record, under `onError: fail`. */
-export class RecordError extends TidemillError {
-  constructor(readonly record: RecordFailure) {
-    super(record.code, describeFailure(record));
-  }
 }
 
 /** One on its way to the broker while the next is fetched. At the end of the log, more would each hold less. */

@@ -8,7 +8,6 @@ import { hasCode } from '../kafka/errors';
 import { Membership, type GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, namesOf } from '../kafka/partitions';
-
 import { findOffsets } from '../kafka/topics';
 import { Transactions } from '../kafka/transactions';
 import type { Pipeline } from '../pipeline/file/load';
@@ -20,10 +19,9 @@ import { postNotice } from './notice';
 import { Plans } from './plans';
 import type { Pool } from './pool';
 import { canRecover, PARTITIONS_LOST } from './recovery';
-import { RecordError } from './rounds';
 import { Routes } from './routes';
 import { Stats } from './stats';
-import type { Job } from './task';
+import { RecordError, type Job } from './task';
 import { groupReachesEnd } from './until-end';
 
 export interface RunOptions {

@@ -1,6 +1,7 @@
 // What goes between the main thread and the pool. All of it is plain data, and the bulk is shared memory.
 import type { Framing, Label, SchemaKey } from '../avro/framing';
 import type { Compression } from '../base/codecs';
+import { TidemillError } from '../base/errors';
 import type { Integer } from '../base/integer';
 import type { Piece } from '../kafka/fetcher';
 import type { TopicRules } from '../kafka/topics';
@@ -34,6 +35,13 @@ export interface RecordFailure extends Failure {
 
 export function describeFailure({ topic, partition, offset, message }: RecordFailure): string {
   return `topic ${topic}, partition ${partition}, offset ${offset}: ${message}`;
+}
+
+/** A bad record, under `onError: fail`. */
+export class RecordError extends TidemillError {
+  constructor(readonly record: RecordFailure) {
+    super(record.code, describeFailure(record));
+  }
 }
 
 /** What to do with one topic's records of one writer schema. */

@@ -2,7 +2,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { Context, MiddlewareHandler } from 'hono';
-
 import { secureHeaders } from 'hono/secure-headers';
 import { basicAuthorization } from '../base/http';
 import { isLoopback } from '../pipeline/file/credentials';

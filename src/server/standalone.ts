@@ -15,9 +15,14 @@ export interface Standalone {
   stop(): Promise<void>;
 }
 
-export function runStandalone(pipeline: Pipeline, log: Log, untilEnd?: boolean): Standalone {
+export function runStandalone(
+  pipeline: Pipeline,
+  log: Log,
+  untilEnd?: boolean,
+  pool = new Pool(log, pipeline.threads),
+): Standalone {
   const lifetime = new Lifetime(log);
-  const pool = new Pool(log, pipeline.threads);
+
   const runner = new Runner(pipeline, { pool, log, untilEnd });
   const host: Host = {
     pool,

@@ -1,7 +1,6 @@
 import { compile, type Job } from '../../../src';
 import { looksLike } from '../../../src/avro/framing';
 import { record } from '../../support/avro';
-
 import { Random, times } from '../../support/random';
 
 const arrayOf = (items: unknown) => ({ type: 'array', items });

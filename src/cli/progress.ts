@@ -1,0 +1,34 @@
+import { sum } from '../base/collections';
+import type { Log } from '../base/log';
+import { nameOf } from '../kafka/partitions';
+import type { Runner } from '../runner/runner';
+import { figure, progressBar, StatusLine } from './terminal';
+
+const REDRAW_MS = 500;
+const REPORT_MS = 30_000;
+
+/** In the status line on a terminal, and in the log anywhere else. Returns what ends it. */
+export function showProgress(runner: Runner, status: StatusLine, log: Log): () => void {
+  const report = (): void => {
+    const rate = runner.stats.rate();
+    const { lag, counts } = runner.stats;
+    if (StatusLine.isShown) status.show(statusOf(runner, rate));
+    else if (rate > 0 || lag > 0)
+      log.info({ pipeline: runner.pipeline.name, ...counts, rate, lag }, 'progress');
+  };
+  const timer = setInterval(report, StatusLine.isShown ? REDRAW_MS : REPORT_MS);
+  return () => {
+    clearInterval(timer);
+    status.show('');
+  };
+}
+
+function statusOf({ phase, stats, outages, ends }: Runner, rate: number): string {
+  const { read, failed } = stats.counts;
+  const figures = `${figure(rate)} records/s  read ${figure(read)}  lag ${figure(stats.lag)}  errors ${figure(failed)}`;
+  if (outages.length > 0) return `${figures}  cannot ${outages[0].what}`;
+  if (phase !== 'running' || !ends) return `${phase}  ${figures}`;
+  const own = [...stats.partitions.values()];
+  const total = sum(own.map((progress) => (ends.get(nameOf(progress))?.offset ?? 0) - progress.first));
+  return `${progressBar(total > 0 ? sum(own.map(({ offset, first }) => offset - first)) / total : 0)}  ${figures}`;
+}
