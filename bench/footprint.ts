@@ -1,15 +1,18 @@
 // What is measured besides throughput.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { kafkaStreams, tidemill, type Contender } from './contenders';
-import { measure, median, medians, usageOf } from './measure';
+import { kafkaStreamsForLatency, tidemill, type Contender } from './contenders';
+import { measure, medianOf, medians, usageOf } from './measure';
 import { ORDERS } from './shapes';
 import type { Track } from './track';
 
 const STEADY_RATE = 5000;
 const STEADY_SECONDS = 40;
+/** Some seconds after the last work, V8 shrinks each thread's heap, once. */
+const SETTLE_SECONDS = 20;
 const IDLE_SECONDS = 30;
+const COMPILE_WARM_UPS = 5;
 
-/** Starts a contender on an empty input, and hands it over once it has done its first record. */
+/** Starts a contender on an empty input, and hands it over with a way to feed it. */
 async function onLiveInput<T>(
   track: Track,
   contender: Contender,
@@ -17,7 +20,7 @@ async function onLiveInput<T>(
 ) {
   const [input, output] = [await track.newTopic(ORDERS.partitions), await track.newTopic(ORDERS.partitions)];
   const id = await track.register(input, ORDERS.schema);
-  const child = contender(track, ORDERS, input, output, { 'producer.linger.ms': 0 });
+  const child = contender(track, ORDERS, input, output);
   const feed = (count: number) =>
     track
       .java(['Tools', 'latency', input, JSON.stringify(ORDERS.schema), id, count, STEADY_RATE, output], {
@@ -33,7 +36,10 @@ async function onLiveInput<T>(
 export async function latency(track: Track, runs: number) {
   const results = { Tidemill: [], 'Kafka Streams': [] };
   for (let run = 0; run < runs; run++) {
-    for (const [name, contender] of Object.entries({ Tidemill: tidemill, 'Kafka Streams': kafkaStreams })) {
+    for (const [name, contender] of Object.entries({
+      Tidemill: tidemill,
+      'Kafka Streams': kafkaStreamsForLatency,
+    })) {
       const printed = await onLiveInput<string>(track, contender, ({ feed }) =>
         feed(STEADY_RATE * STEADY_SECONDS),
       );
@@ -48,26 +54,34 @@ export async function latency(track: Track, runs: number) {
   return `From produce to consume at ${STEADY_RATE} records/s: ${lines.join('; ')}`;
 }
 
-export function idle(track: Track) {
-  return onLiveInput(track, tidemill, async ({ child, feed }) => {
-    await feed(STEADY_RATE);
-    const before = usageOf(child).cpuSeconds;
-    await sleep(IDLE_SECONDS * 1000);
-    return `Idle: ${(((usageOf(child).cpuSeconds - before) / IDLE_SECONDS) * 100).toFixed(2)}% of a core`;
-  });
+export async function idle(track: Track, runs: number) {
+  const percent = await medianOf(runs, () =>
+    onLiveInput(track, tidemill, async ({ child, feed }) => {
+      await feed(STEADY_RATE);
+      await sleep(SETTLE_SECONDS * 1000);
+      const before = usageOf(child).cpuSeconds;
+      await sleep(IDLE_SECONDS * 1000);
+      return ((usageOf(child).cpuSeconds - before) / IDLE_SECONDS) * 100;
+    }),
+  );
+  return `Idle: ${percent.toFixed(2)}% of a core`;
 }
 
-export async function memory(track: Track, _runs: number, scale: number) {
+export async function memory(track: Track, runs: number, scale: number) {
   const shape = { ...ORDERS, records: Math.round(ORDERS.records * 10 * scale) };
-  const [input, output] = [await track.inputFor(shape), await track.newTopic(shape.partitions)];
-  const child = tidemill(track, shape, input, output);
-  const { peakMegabytes } = await measure(track, child, output, shape.records);
-  await child.kill();
-  await track.remove(output);
-  return `Peak memory over ${shape.records.toLocaleString('en-US')} orders: ${Math.round(peakMegabytes)} MB`;
+  const input = await track.inputFor(shape);
+  const peak = await medianOf(runs, async () => {
+    const output = await track.newTopic(shape.partitions);
+    const child = tidemill(track, shape, input, output);
+    const { peakMegabytes } = await measure(track, child, output, shape.records);
+    await child.kill();
+    await track.remove(output);
+    return peakMegabytes;
+  });
+  return `Peak memory over ${shape.records.toLocaleString('en-US')} orders: ${Math.round(peak)} MB`;
 }
 
-export async function compileTime() {
+export async function compileTime(_track: Track, runs: number) {
   const { compile } = await import('../dist/src/index.js');
   const timeFor = (columns: number) => {
     const names = Array.from({ length: columns }, (_, i) => `c${i}`);
@@ -80,9 +94,9 @@ export async function compileTime() {
     compile(`SELECT ${names.map((name, i) => `date_add(${name}, ${i}) AS ${name}`).join(', ')}`, { schema });
     return performance.now() - started;
   };
-  timeFor(1000);
-  const times = [125, 250, 500, 1000].map(
-    (columns) => `${columns} in ${median([1, 2, 3, 4, 5].map(() => timeFor(columns))).toFixed(0)} ms`,
-  );
+  await medianOf(COMPILE_WARM_UPS, () => timeFor(1000));
+  const times = [];
+  for (const columns of [125, 250, 500, 1000])
+    times.push(`${columns} in ${(await medianOf(runs, () => timeFor(columns))).toFixed(0)} ms`);
   return `Computed columns compiled: ${times.join(', ')}`;
 }

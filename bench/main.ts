@@ -28,7 +28,7 @@ function printRace(title: string, results: Map<string, Result>) {
       Math.round(rate).toLocaleString('en-US'),
       cpuMicros.toFixed(2),
       peakMegabytes.toFixed(0),
-      firstSeconds.toFixed(1),
+      firstSeconds.toFixed(2),
     ];
     const verdict =
       peer && name === 'Tidemill'

@@ -47,8 +47,14 @@ export async function measure(track: Track, child: Child, output: string, record
   };
 }
 
-export function median(values: number[]) {
+function median(values: number[]) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+export async function medianOf(runs: number, run: () => number | Promise<number>) {
+  const values = [];
+  while (values.length < runs) values.push(await run());
+  return median(values);
 }
 
 export function medians<T extends object>(results: T[]) {
