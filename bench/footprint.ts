@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { kafkaStreamsForLatency, tidemill, type Contender } from './contenders';
 import { measure, medianOf, medians, usageOf } from './measure';
-import { ORDERS } from './shapes';
+import { DATE, ORDERS } from './shapes';
 import type { Track } from './track';
 
 const STEADY_RATE = 5000;
@@ -11,6 +11,10 @@ const STEADY_SECONDS = 40;
 const SETTLE_SECONDS = 20;
 const IDLE_SECONDS = 30;
 const COMPILE_WARM_UPS = 5;
+const QUERY_FORMS = {
+  'in one SELECT': (columns: string[][]) => `SELECT ${columns.map(([name, sql]) => `${sql} AS ${name}`)}`,
+  'with a step for each': (columns: string[][]) => columns.map(([name, sql]) => ({ set: { [name]: sql } })),
+};
 
 /** Starts a contender on an empty input, and hands it over with a way to feed it. */
 async function onLiveInput<T>(
@@ -83,20 +87,21 @@ export async function memory(track: Track, runs: number, scale: number) {
 
 export async function compileTime(_track: Track, runs: number) {
   const { compile } = await import('../dist/src/index.js');
-  const timeFor = (columns: number) => {
-    const names = Array.from({ length: columns }, (_, i) => `c${i}`);
-    const schema = {
-      type: 'record',
-      name: 'Wide',
-      fields: names.map((name) => ({ name, type: { type: 'int', logicalType: 'date' } })),
+  const lines = [];
+  for (const [form, queryFor] of Object.entries(QUERY_FORMS)) {
+    const timeFor = (columns: number) => {
+      const names = Array.from({ length: columns }, (_, i) => `c${i}`);
+      const schema = { type: 'record', name: 'Wide', fields: names.map((name) => ({ name, type: DATE })) };
+      const query = queryFor(names.map((name, i) => [name, `date_add(${name}, ${i})`]));
+      const started = performance.now();
+      compile(query, { schema });
+      return performance.now() - started;
     };
-    const started = performance.now();
-    compile(`SELECT ${names.map((name, i) => `date_add(${name}, ${i}) AS ${name}`).join(', ')}`, { schema });
-    return performance.now() - started;
-  };
-  await medianOf(COMPILE_WARM_UPS, () => timeFor(1000));
-  const times = [];
-  for (const columns of [125, 250, 500, 1000])
-    times.push(`${columns} in ${(await medianOf(runs, () => timeFor(columns))).toFixed(0)} ms`);
-  return `Computed columns compiled: ${times.join(', ')}`;
+    await medianOf(COMPILE_WARM_UPS, () => timeFor(1000));
+    const times = [];
+    for (const columns of [125, 250, 500, 1000])
+      times.push(`${columns} in ${(await medianOf(runs, () => timeFor(columns))).toFixed(0)} ms`);
+    lines.push(`Computed columns compiled, ${form}: ${times.join(', ')}`);
+  }
+  return lines.join('\n');
 }

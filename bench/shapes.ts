@@ -17,7 +17,7 @@ export interface Shape {
 }
 
 const ORDER = JSON.parse(readFileSync(join(__dirname, '../schemas/orders.avsc'), 'utf8'));
-const DATE = { type: 'int', logicalType: 'date' };
+export const DATE = { type: 'int', logicalType: 'date' };
 const TIMESTAMP = { type: 'long', logicalType: 'timestamp-micros' };
 
 export const ORDERS: Shape = {

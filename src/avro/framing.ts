@@ -1,13 +1,13 @@
 // How a record says which schema it was written with.
-import { isUtf8 } from 'node:buffer';
 import type { ByteReader } from '../base/byte-reader';
 import { failData } from '../base/errors';
+import { otherFormatOf } from './other-formats';
 
 export type Framing = 'confluent' | 'single-object' | 'none';
 
 /** A registry's id, or `GUID …`, `fingerprint …` or `GIVEN`. */
 export type SchemaKey = number | string;
-export const GIVEN = 'given';
+const GIVEN = 'given';
 
 export const SCHEMA_ID_HEADER = '__value_schema_id';
 
@@ -102,33 +102,5 @@ export function looksLike(value: Buffer): string | undefined {
     return value.length < 10
       ? 'a prefix that was cut short'
       : 'single-object encoding, which registry.folder reads';
-  if (value.toString('latin1', 0, 4) === 'Obj\x01') return 'an Avro container file';
-  const text = isUtf8(value) ? value.toString() : '\0';
-  const isText = !/[^\P{Cc}\t\r\n]/u.test(text);
-  if (isText && /^\s*[[{"]/.test(text)) return 'JSON';
-  // Protobuf's first field is most often a string, whose tag is a line feed.
-  if ((!isText || text[0] === '\n') && isProtobuf(value)) return 'Protobuf';
-  if (!isText) return undefined;
-  return /^\s*</.test(text) ? 'XML' : 'plain text';
-}
-
-/** Whether the bytes are a whole run of Protobuf's tagged fields. */
-function isProtobuf(value: Buffer): boolean {
-  let at = 0;
-  const varint = (): number => {
-    let number = 0;
-    for (let scale = 1; at < value.length; scale *= 128) {
-      number += (value[at] & 0x7f) * scale;
-      if (value[at++] < 0x80) return number;
-    }
-    return (at = Infinity);
-  };
-  while (at < value.length) {
-    const tag = varint();
-    const wireType = tag % 8;
-    if (tag < 8 || ![0, 1, 2, 5].includes(wireType)) return false;
-    const number = wireType === 0 || wireType === 2 ? varint() : 0;
-    at += { 1: 8, 2: number, 5: 4 }[wireType] ?? 0;
-  }
-  return at === value.length;
+  return otherFormatOf(value);
 }

@@ -18,7 +18,7 @@ import {
 } from './schema';
 import type { AvroField, AvroRecord, AvroType, PrimitiveKind } from './schema';
 
-export function isAvroName(name: string): boolean {
+function isAvroName(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
 }
 

@@ -5,7 +5,7 @@ import { didYouMean, nearest } from '../base/suggest';
 import { fullName, ITEM_KEY, namespaceOf, primitive, PRIMITIVES } from './schema';
 import type { AvroField, AvroType, NamedType, PrimitiveKind } from './schema';
 
-export const MAX_SCHEMA_DEPTH = 500;
+const MAX_SCHEMA_DEPTH = 500;
 
 /** Finds the JSON that defines a name, for a type that the schema uses and does not define. */
 type Definitions = (fullName: string) => Json | undefined;

@@ -3,7 +3,7 @@
 import { isObject, jsonText, without, type Json, type JsonObject } from '../base/json';
 import { fullName, ITEM_KEY, namespaceOf, simpleName, type AvroType, type NamedType } from './schema';
 
-export function schemaJson(root: AvroType): Json {
+function schemaJson(root: AvroType): Json {
   const defined = new Set<AvroType>();
 
   function write(type: AvroType, spelling: Json | undefined, namespace: string): Json {

@@ -104,3 +104,18 @@ export function powerOfTen(exponent: number): Integer {
 export function parseInteger(digits: string): Integer {
   return digits.length <= 15 ? Number(digits) : fromBigInt(BigInt(digits));
 }
+
+/** Keeps the low bits, as Java's `int` and `long` do when they overflow. */
+export function wrap(value: Integer, bits: number): Integer {
+  return fromBigInt(BigInt.asIntN(bits, BigInt(value)));
+}
+
+export function wrapToLong(value: Integer): Integer {
+  return typeof value === 'number' ? value : wrap(value, 64);
+}
+
+/** Java's `(long)`: NaN is zero, and what is too large stops at the limit. */
+export function truncateToLong(value: number): Integer {
+  if (Number.isNaN(value)) return 0;
+  return clampToLong(fromWholeDouble(Math.trunc(Math.max(-1e19, Math.min(1e19, value)))));
+}

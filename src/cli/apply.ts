@@ -1,23 +1,21 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { ContainerEncoder, isContainer, readContainer } from '../avro/files/container';
 import { jsonLinesOf, readJsonLines } from '../avro/files/json-lines';
-import { ByteStream, type Block, type RecordFile } from '../avro/files/record-file';
+import { ByteStream, type RecordFile } from '../avro/files/record-file';
 import { readSchemaFile } from '../avro/schema-files';
-import { ByteReader } from '../base/byte-reader';
-import { ByteWriter } from '../base/byte-writer';
-import { DataError, failData, UsageError } from '../base/errors';
+import { DataError, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
 import { draftPipeline, logicKeysOf } from '../pipeline/file/load';
 import { explaining, throwAll } from '../pipeline/file/source';
 import { readYamlFile } from '../pipeline/file/yaml-source';
-import type { Run } from '../pipeline/generate';
 import { chooseOutput, settingsOf } from '../pipeline/logic';
 import { compileTransform } from '../pipeline/transform';
 import { contextAt } from '../sql/context';
-import type { RecordContext } from '../sql/tree';
-import { clockAt } from './eval';
+import { BLOCK_BYTES, applyToBlock } from './apply-block';
+import { clockAt } from './clock';
 import { OutputFile } from './output-file';
-import { complain, counted, figure, printInTurn, progressBar, StatusLine } from './terminal';
+import { StatusLine } from './status-line';
+import { complain, counted, figure, printInTurn, progressBar } from './terminal';
 
 interface ApplyOptions {
   readonly output?: string;
@@ -26,7 +24,6 @@ interface ApplyOptions {
   readonly now?: string;
 }
 
-const BLOCK_BYTES = 2 ** 18;
 const REDRAW_MS = 200;
 
 export async function apply(file: string, input: string, options: ApplyOptions): Promise<number> {
@@ -78,7 +75,7 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   );
   try {
     for await (const block of records.blocks()) {
-      for (const { bodies, count } of transformed(block, runs, contextAt(clock()), onBad)) {
+      for (const { bodies, count } of applyToBlock(block, runs, contextAt(clock()), onBad)) {
         const bytes =
           container?.block(bodies, count) ??
           jsonLinesOf(bodies, count, transform.outputSchema, settings.zone);
@@ -114,47 +111,4 @@ function openInput(path: string): { stream: ByteStream; size: number; name: stri
   } catch (error) {
     throw fileError('read', path, error);
   }
-}
-
-/** In pieces of a bounded size. The results before a bad record come out before its error. */
-function* transformed(
-  { bytes, count: total, placeOf }: Block,
-  runs: { transform: Run; copy: Run },
-  context: RecordContext,
-  onBad: (error: DataError) => void,
-): Iterable<{ bodies: Buffer; count: number }> {
-  const [reader, writer] = [
-    new ByteReader(bytes),
-    new ByteWriter(Math.min(BLOCK_BYTES, 2 * bytes.length + 64)),
-  ];
-  const attempt = (run: Run, index: number): boolean | DataError => {
-    try {
-      return run(reader, writer, context);
-    } catch (error) {
-      if (!(error instanceof DataError)) throw error;
-      return new DataError(error.code, `${placeOf(index)}: ${error.message}`);
-    }
-  };
-  for (let index = 0, count = 0; index < total; index++) {
-    const [readAt, writtenAt] = [reader.at, writer.at];
-    const result = attempt(runs.transform, index);
-    if (result === true) count++;
-    else writer.at = writtenAt;
-    if (count > 0 && (result instanceof DataError || writer.at >= BLOCK_BYTES || index === total - 1)) {
-      yield { bodies: writer.written(), count };
-      writer.at = count = 0;
-    }
-    if (!(result instanceof DataError)) continue;
-    // Only a record that can be read has an end to go on from.
-    reader.at = readAt;
-    const unreadable = attempt(runs.copy, index);
-    if (unreadable instanceof DataError) throw unreadable;
-    writer.at = 0;
-    onBad(result);
-  }
-  if (reader.at < reader.end)
-    failData(
-      'MALFORMED_FILE',
-      `${placeOf(total - 1)}: its block goes on for ${reader.end - reader.at} more bytes`,
-    );
 }

@@ -1,15 +1,14 @@
 import { createInterface } from 'node:readline';
-import { quote, TidemillError, UsageError } from '../base/errors';
-import type { Integer } from '../base/integer';
-import { parseInstant } from '../pipeline/file/load';
+import { TidemillError, UsageError } from '../base/errors';
 import { problemWithZone, properZoneName } from '../pipeline/file/values';
 import { loadFunctions } from '../pipeline/user-functions';
-import { contextAt, readClock } from '../sql/context';
+import { contextAt } from '../sql/context';
 import { evaluate } from '../sql/evaluate';
 import { valueText } from '../sql/runtime/value-text';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import { typeName } from '../sql/types';
 import type { IntervalMode, Settings } from '../sql/typing/settings';
+import { clockAt } from './clock';
 import { complain, paint, print, printable } from './terminal';
 
 export interface EvalOptions {
@@ -51,18 +50,6 @@ export async function evalCommand(words: string[], options: EvalOptions): Promis
     }
   };
   return words.length > 0 ? answer(words.join(' '), options.type) : prompt(answer, options.type);
-}
-
-/** What `--now` makes of the clock. */
-export function clockAt(now: string | undefined, timeZone: string): () => Integer {
-  if (now === undefined) return readClock;
-  const fixed = parseInstant(now, timeZone);
-  if (fixed === undefined)
-    throw new UsageError(
-      'INVALID_ARGUMENT',
-      `--now is ${quote(now)}, which is not a timestamp such as 2024-03-01 14:30:00`,
-    );
-  return () => fixed;
 }
 
 /** From a pipe, it answers line by line and exits as its worst line would. */

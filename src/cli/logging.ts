@@ -2,7 +2,8 @@ import { pino } from 'pino';
 import { TidemillError, UsageError } from '../base/errors';
 import type { Details, Log } from '../base/log';
 import { RecordError } from '../runner/task';
-import { paint, printable, StatusLine } from './terminal';
+import { StatusLine } from './status-line';
+import { paint, printable } from './terminal';
 
 /** Plain lines above the status line on a terminal, and JSON lines anywhere else. Both go to standard error. */
 export function openLog(status: StatusLine, namesPipelines = false): Log {

@@ -5,8 +5,8 @@ import { DataError } from '../base/errors';
 import { Lifetime } from '../base/lifetime';
 import { SILENT } from '../base/log';
 import type { Cluster } from '../kafka/cluster';
-import { unframer } from '../runner/preview';
 import { recentRecords } from '../runner/samples';
+import { unframer } from '../runner/unframe';
 
 const PATIENCE_MS = 3000;
 const RECORDS_TRIED = 10;

@@ -2,7 +2,8 @@ import { sum } from '../base/collections';
 import type { Log } from '../base/log';
 import { nameOf } from '../kafka/partitions';
 import type { Runner } from '../runner/runner';
-import { figure, progressBar, StatusLine } from './terminal';
+import { StatusLine } from './status-line';
+import { figure, progressBar } from './terminal';
 
 const REDRAW_MS = 500;
 const REPORT_MS = 30_000;

@@ -3,7 +3,8 @@ import { readYamlFile } from '../pipeline/file/yaml-source';
 import { Pool } from '../runner/pool';
 import { logFailure, openLog, stopOnSignals } from './logging';
 import { showProgress } from './progress';
-import { counted, figure, StatusLine } from './terminal';
+import { StatusLine } from './status-line';
+import { counted, figure } from './terminal';
 
 export async function run(file: string, { untilEnd }: { untilEnd?: boolean }): Promise<number> {
   const source = readYamlFile(file);

@@ -4,7 +4,7 @@ import { listen } from '../server/app';
 import { Worker } from '../server/cluster/worker';
 import { connectRoutes } from '../server/connect/routes';
 import { logFailure, openLog, stopOnSignals } from './logging';
-import { StatusLine } from './terminal';
+import { StatusLine } from './status-line';
 
 export async function serve(path: string): Promise<number> {
   const file = loadWorker(readYamlFile(path));

@@ -66,20 +66,3 @@ export function table(
   );
   return lines.map((line, i) => (i === 0 ? paint('bold', line) : style(line, i - 1))).join('\n');
 }
-
-/** The last line of standard error. It shows only on a terminal. */
-export class StatusLine {
-  static readonly isShown = process.stderr.isTTY === true && process.env.TERM !== 'dumb';
-  private text = '';
-
-  show(text: string): void {
-    this.text = text;
-    if (StatusLine.isShown)
-      process.stderr.write(`\r\x1b[K${shorten(text, (process.stderr.columns || 80) - 1)}`);
-  }
-
-  printAbove(line: string): void {
-    process.stderr.write(`\r\x1b[K${line}\n`);
-    this.show(this.text);
-  }
-}

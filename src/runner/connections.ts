@@ -1,4 +1,4 @@
-// From the settings in a file to what the clients need: certificates read, and tokens to be had.
+// From the settings in a file to what the clients need: addresses parsed, and certificates read.
 import { resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
@@ -6,18 +6,17 @@ import { FolderStore } from '../avro/registry/folder-store';
 import { givenStore } from '../avro/registry/given-store';
 import { ServerStore } from '../avro/registry/server-store';
 import type { SchemaStore } from '../avro/registry/store';
-import { messageOf, TidemillError, UsageError } from '../base/errors';
-import { basicAuthorization, exchange } from '../base/http';
+import { messageOf, UsageError } from '../base/errors';
+import { basicAuthorization } from '../base/http';
 import type { Lifetime } from '../base/lifetime';
 import { readText } from '../base/text-file';
 import { Cluster } from '../kafka/cluster';
 import type { Sasl } from '../kafka/config';
-import type { KafkaValues, RegistryValues, TlsValues, TokenValues } from '../pipeline/file/definition';
+import type { KafkaValues, RegistryValues, TlsValues } from '../pipeline/file/definition';
 import { errorAt, type Source } from '../pipeline/file/source';
 import { parseAddress } from '../pipeline/file/values';
 import type { Place } from '../sql/step-error';
-
-const TOKEN_TIMEOUT_MS = 10_000;
+import { tokenSource } from './tokens';
 
 export function connectKafka(
   { kafka, source }: { kafka: KafkaValues; source: Source },
@@ -102,39 +101,4 @@ function saslOf({ sasl }: KafkaValues, source: Source): Sasl | undefined {
   return mechanism === 'oauthbearer'
     ? { mechanism, extensions, token: tokenSource(sasl, source)! }
     : { mechanism, username, password };
-}
-
-function tokenSource(values: TokenValues, source: Source): (() => Promise<string>) | undefined {
-  const { token, tokenFile, tokenUrl } = values;
-  if (token !== undefined) return async () => token.trim();
-  if (tokenFile) return async () => readText(resolve(source.folder, tokenFile)).trim();
-  if (!tokenUrl) return undefined;
-  let held = { token: '', renewAt: 0 };
-  return async () => {
-    if (Date.now() >= held.renewAt) held = await requestToken(tokenUrl, values);
-    return held.token;
-  };
-}
-
-/** OAuth 2's client credentials grant. */
-async function requestToken(
-  url: string,
-  { clientId = '', clientSecret = '', scope }: TokenValues,
-): Promise<{ token: string; renewAt: number }> {
-  const { status, json } = await exchange({
-    url,
-    headers: {
-      authorization: basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret)),
-      'content-type': 'application/x-www-form-urlencoded',
-    },
-    body: new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }).toString(),
-    timeoutMs: TOKEN_TIMEOUT_MS,
-  });
-  if (typeof json.access_token !== 'string')
-    throw new TidemillError(
-      'TOKEN_REFUSED',
-      `${new URL(url).origin} gives no token (HTTP ${status}); check clientId and clientSecret`,
-    );
-  // Renewed at half its life, so that no session starts on one that is about to end.
-  return { token: json.access_token, renewAt: Date.now() + 500 * Number(json.expires_in ?? 60) };
 }

@@ -7,8 +7,6 @@ import type { GroupOffsets } from '../kafka/group/offsets';
 import { nameOf, type Position } from '../kafka/partitions';
 import { idempotentId, Producer, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
-import type { Pipeline } from '../pipeline/file/load';
-import type { Stats } from './stats';
 
 export interface DeliveryParts {
   readonly cluster: Cluster;
@@ -20,26 +18,6 @@ export interface DeliveryParts {
   readonly commitCheckMs: number;
   /** Of a commit that nobody waits for. */
   onFailure(error: unknown): void;
-}
-
-const BEHIND_RECORDS = 20_000;
-
-/** A transaction's commit pauses the output. Readers want it soon, but gain nothing from that while the job is behind. */
-export function commitPace({
-  pipeline,
-  stats,
-}: {
-  pipeline: Pipeline;
-  stats: Stats;
-}): Pick<DeliveryParts, 'isCommitDue' | 'commitCheckMs'> {
-  const { commitIntervalMs, transactionTimeoutMs } = pipeline.kafka;
-  if (commitIntervalMs !== undefined || pipeline.delivery === 'at-least-once')
-    return { commitCheckMs: commitIntervalMs ?? 1000, isCommitDue: () => true };
-  const longestMs = Math.min(500, transactionTimeoutMs / 10);
-  return {
-    commitCheckMs: 100,
-    isCommitDue: (waitedMs) => waitedMs >= longestMs || stats.lag < BEHIND_RECORDS,
-  };
 }
 
 export class Delivery {

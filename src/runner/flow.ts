@@ -9,7 +9,8 @@ import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, type Position, type TopicPartition } from '../kafka/partitions';
 import { findOffsets } from '../kafka/topics';
 import type { TransactionConfig } from '../kafka/transactions';
-import { commitPace, Delivery } from './delivery';
+import { commitPace } from './commit-pace';
+import { Delivery } from './delivery';
 import { Rounds, type Machinery } from './rounds';
 
 export interface FlowParts extends Machinery {

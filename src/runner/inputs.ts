@@ -1,12 +1,12 @@
 // Which topics a pipeline reads, and where its group starts in them.
-import { UsageError } from '../base/errors';
+import type { UsageError } from '../base/errors';
+import { didYouMean, nearest } from '../base/suggest';
 import type { Cluster } from '../kafka/cluster';
 import { hasCode } from '../kafka/errors';
 import { OUTSIDER, type GroupOffsets } from '../kafka/group/offsets';
 import { findOffsets } from '../kafka/topics';
-import { didYouMean, nearest } from '../base/suggest';
-import type { Start } from '../pipeline/file/load';
 import { errorAt, type Source } from '../pipeline/file/source';
+import type { Start } from '../pipeline/file/times';
 import { matcherOf, type Input } from '../pipeline/file/topics';
 
 /** A topic that was created a moment ago may not have reached this broker yet. */

@@ -1,5 +1,4 @@
 // What steps would make of some records. Nothing is registered, produced or committed.
-import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaKey } from '../avro/framing';
 import { decodePlain } from '../avro/plain/decode';
 import { toReadable } from '../avro/plain/readable';
 import type { SchemaStore } from '../avro/registry/store';
@@ -10,12 +9,12 @@ import { getOrAdd } from '../base/collections';
 import { DataError, Problems, type TidemillError } from '../base/errors';
 import { isObject, jsonText, LongNumber } from '../base/json';
 import { compileEvolving } from '../pipeline/against-store';
-import { isWrittenRaw } from '../pipeline/framed';
 import type { Run } from '../pipeline/generate';
 import type { Output } from '../pipeline/logic';
 import { contextAt, readClock } from '../sql/context';
 import type { Settings } from '../sql/typing/settings';
 import type { Sample } from './samples';
+import { unframer } from './unframe';
 
 /** Each field's path, such as `after.id`, with its value as text. */
 export type Cells = [path: string, text: string][];
@@ -26,32 +25,6 @@ export interface PreviewRow extends Pick<Sample, 'topic' | 'partition' | 'offset
   readonly before?: Cells;
   readonly after?: Cells;
   readonly error?: string;
-}
-
-export interface Body {
-  readonly key: SchemaKey;
-  readonly schema: AvroType;
-  readonly bytes: Buffer;
-}
-
-/** Takes the framing off values, and asks the store once for each schema. */
-export function unframer(store: SchemaStore): (sample: Sample) => Promise<Body> {
-  const readPrefix = prefixReader(store.framing);
-  const schemas = new Map<SchemaKey, Promise<AvroType>>();
-  return async ({ value, headers }) => {
-    const reader = new ByteReader(value!);
-    const header =
-      store.framing === 'confluent'
-        ? headers.findLast(([name]) => name === SCHEMA_ID_HEADER)?.[1]
-        : undefined;
-    const key = header ? keyInHeader(header) : readPrefix(reader);
-    const schema = await getOrAdd(schemas, key, () => store.writer(key));
-    const bytes = reader.bytes.subarray(reader.at);
-    if (!isWrittenRaw(schema, store.framing)) return { key, schema, bytes };
-    const writer = new ByteWriter(bytes.length + 5);
-    writer.prefixed(bytes);
-    return { key, schema, bytes: writer.written() };
-  };
 }
 
 /** Throws `Problems` if the steps fit none of the records. */

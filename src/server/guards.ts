@@ -1,55 +1,12 @@
 // What a request must pass before any route sees it.
-import { createHash, timingSafeEqual } from 'node:crypto';
-import { isIP } from 'node:net';
 import type { Context, MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { isIP } from 'node:net';
 import { basicAuthorization } from '../base/http';
 import { isLoopback } from '../pipeline/file/credentials';
 import type { HttpValues } from '../pipeline/file/definition';
-
-const MAX_BODY_BYTES = 2 ** 20;
-
-/** A refusal, in the shape that Kafka Connect gives one. */
-export class HttpError extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-    private readonly headers: Record<string, string> = {},
-  ) {
-    super(message);
-  }
-
-  response(): Response {
-    return Response.json(
-      { error_code: this.status, message: this.message },
-      { status: this.status, headers: this.headers },
-    );
-  }
-}
-
-export function refuse(status: number, message: string): never {
-  throw new HttpError(status, message);
-}
-
-export async function jsonBody(c: Context): Promise<unknown> {
-  // No page of another site can send this type without first asking leave.
-  if (!/^application\/json\b/i.test(c.req.header('content-type') ?? ''))
-    refuse(415, 'The Content-Type must be application/json');
-  const checkSize = (size: number): void => {
-    if (size > MAX_BODY_BYTES)
-      throw new HttpError(413, `A body may have up to ${MAX_BODY_BYTES} bytes`, { connection: 'close' });
-  };
-  checkSize(Number(c.req.header('content-length') ?? 0));
-  // hono's own limit needs the global Request to be replaced, which a library must not do.
-  const [chunks, reader] = [[] as Uint8Array[], c.req.raw.body?.getReader()];
-  for (let size = 0, chunk; (chunk = (await reader?.read())?.value); chunks.push(chunk))
-    checkSize((size += chunk.length));
-  try {
-    return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)));
-  } catch {
-    return refuse(400, 'The body is not valid JSON');
-  }
-}
+import { HttpError, refuse } from './http-error';
 
 export function guards(http: HttpValues): MiddlewareHandler[] {
   const own = ["'self'"];

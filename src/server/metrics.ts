@@ -3,7 +3,8 @@ import { Hono } from 'hono';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Runner } from '../runner/runner';
 import { lagOf } from '../runner/stats';
-import { STATES, type Host } from './host';
+import type { Host } from './host';
+import { STATES } from './reports';
 
 type Sample = [labels: Record<string, string | number>, value: number];
 

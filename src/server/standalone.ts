@@ -6,7 +6,8 @@ import type { Pipeline } from '../pipeline/file/load';
 import { Pool } from '../runner/pool';
 import { Runner } from '../runner/runner';
 import type * as App from './app';
-import { reportOf, type Host } from './host';
+import type { Host } from './host';
+import { reportOf } from './reports';
 
 export interface Standalone {
   readonly runner: Runner;

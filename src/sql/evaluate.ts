@@ -5,6 +5,7 @@ import { parseExpression } from './syntax/parse';
 import { structOf, type RecordContext } from './tree';
 import type { SqlType, Value } from './types';
 import { Analyzer } from './typing/analyzer';
+import { RowEditor } from './typing/reshape';
 import { Scope } from './typing/scope';
 import type { Settings } from './typing/settings';
 
@@ -17,7 +18,9 @@ export function evaluate(
   const emitter = new Emitter(new Program());
   const { type, result } = inStep({ sql, place: [] }, () =>
     withinStack(() => {
-      const expr = new Analyzer(new Scope(structOf([])), settings).expression(parseExpression(sql));
+      const expr = new Analyzer(new Scope(new RowEditor(structOf([]))), settings).expression(
+        parseExpression(sql),
+      );
       return { type: expr.type, result: emitter.value(expr) };
     }),
   );

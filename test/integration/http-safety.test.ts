@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { Scene } from '../support/scene';
-import { Api, configFor, serve, startServing } from '../support/served';
+import { type Api, configFor, serve, startServing } from '../support/served';
 
 let scene: Scene, api: Api;
 beforeAll(async () => {

@@ -1,7 +1,7 @@
 // The package as users get it. `npm run test:package` also installs it from git, and runs it on the newest LTS of Node.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Child } from '../rig/processes';
+import { Child, outsideNpm } from '../rig/processes';
 import { folderWith, ROOT } from '../support/cli';
 import { numbers, Scene } from '../support/scene';
 
@@ -15,11 +15,7 @@ console.log(job.columns[0].type, job.apply(Buffer.from([2]))?.toString('hex'));`
 const NAMES = '{ col, compile, date_add, lit, select }';
 const TYPED = `import ${NAMES} from 'tidemill';\n${USE}\n// @ts-expect-error A job has no such thing.\njob.nothing;`;
 
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(config_(local_)?prefix|package|lifecycle)/.test(name),
-  ),
-);
+const env = outsideNpm();
 const run = (cwd: string, command: string, ...args: string[]) =>
   new Child(command, args, { cwd, env }).succeeded();
 

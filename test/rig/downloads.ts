@@ -5,8 +5,9 @@ import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
+import { outsideNpm } from './processes';
 
-export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tidemill');
+const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tidemill');
 export const NEWEST_KAFKA = '4.4.0';
 export const OLDEST_KAFKA = '3.9.2';
 
@@ -56,10 +57,7 @@ async function built(project: string, tool: 'mvn' | 'npm', args: string[]) {
   process.stderr.write(`Fetching ${basename(project)} with ${tool} into ${CACHE}. This is done once.\n`);
   fs.mkdirSync(CACHE, { recursive: true });
   const draft = fs.mkdtempSync(`${target}-draft-`);
-  // Under `npm test`, these would point npm back at the checkout.
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^npm_config_(local_)?prefix$/.test(name)),
-  );
+  const env = outsideNpm();
   try {
     fs.cpSync(source, draft, { recursive: true });
     await promisify(execFile)(tool, args, { cwd: draft, env, maxBuffer: 2 ** 26 }).catch((error) =>

@@ -22,7 +22,7 @@ export async function java(args: string[], version = NEWEST_KAFKA) {
   return new Child('java', [...QUICK_JVM, QUIET_JVM, '-cp', await kafkaClassPath(version), ...args]);
 }
 
-export class Broker {
+class Broker {
   child!: Child;
 
   constructor(

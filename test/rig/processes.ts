@@ -126,3 +126,9 @@ export async function freePort(): Promise<number> {
   });
   return port ?? freePort();
 }
+
+/** The environment without what, under `npm test`, would point another npm back at this checkout. */
+export function outsideNpm() {
+  const isOurs = (name: string) => /^npm_(config_(local_)?prefix|package|lifecycle)/.test(name);
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOurs(name)));
+}

@@ -10,6 +10,7 @@ import { parseQuery } from '../../src/sql/syntax/parse';
 import { call, CONTEXT, structOf, type ExprOf, type RecordContext } from '../../src/sql/tree';
 import { typeName } from '../../src/sql/types';
 import { Analyzer } from '../../src/sql/typing/analyzer';
+import { RowEditor } from '../../src/sql/typing/reshape';
 import { Scope } from '../../src/sql/typing/scope';
 import { hiveText } from './hive-text';
 import { sharedPath } from './shared';
@@ -62,7 +63,7 @@ function rowsOf(list: string, names: string) {
 
 function select(sql: string, row = structOf([])) {
   const { items, table, where } = parseQuery(sql);
-  const scope = new Scope(row, table);
+  const scope = new Scope(new RowEditor(row), table);
   const analyzer = new Analyzer(scope, SETTINGS);
   const columns = items.flatMap((item) => {
     const made = analyzer.columns(item);
@@ -124,7 +125,7 @@ export function agrees(ours: Answer, expected: Answer) {
   return ours.output === expected.output && new RegExp(`^struct<${types}>$`).test(expected.types![0]);
 }
 
-export function runGoldenFile(path: string, name: string): GoldenQuery[] {
+function runGoldenFile(path: string, name: string): GoldenQuery[] {
   const views = new Map<string, string[]>();
   let isLegacy = false;
   return Array.from(readFileSync(path, 'utf8').matchAll(QUERY), ([, sql, schema, output], i) => {

@@ -3,6 +3,7 @@ import { failData, quote } from '../../base/errors';
 import { add, floorDivide, multiply, subtract, type Integer } from '../../base/integer';
 import { LongNumber } from '../../base/json';
 import { scalarConverter, type Converter } from '../../sql/runtime/casts';
+import { withSeconds } from '../../sql/runtime/datetime-text';
 import { floatText } from '../../sql/runtime/number-text';
 import { secondsOf } from '../../sql/runtime/timestamps';
 import { valueText } from '../../sql/runtime/value-text';
@@ -90,8 +91,7 @@ function parse(text: string, { type }: Meaning, zone: Zone): Value {
   // With the year first, nothing can be mistaken. CAST would also take a year or a time alone.
   const yearFirst = text.trim().replace(/^(\d{4})[/.](\d\d?)[/.](\d)/, '$1-$2-$3');
   try {
-    if (/^[+-]?\d{4,}-\d\d?-\d/.test(yearFirst))
-      return convert(yearFirst.replace(/(?<=[T ]\d\d:\d\d)(?=[Z+-])/, ':00'), 0);
+    if (/^[+-]?\d{4,}-\d\d?-\d/.test(yearFirst)) return convert(withSeconds(yearFirst), 0);
   } catch {
     // The message below says more than CAST's.
   }

@@ -1,20 +1,15 @@
 // From a source to settings that are known to be right, or to all that is wrong with them.
 import { resolve } from 'node:path';
-import { quote, type TidemillError } from '../../base/errors';
-import { floorDivide } from '../../base/integer';
-import { parseTimestamp } from '../../sql/runtime/datetime-text';
-import { zoneNamed } from '../../sql/runtime/zone-names';
+import type { TidemillError } from '../../base/errors';
 import { placeSteps, syntaxErrors, type PlacedStep, type Step } from '../../sql/steps';
 import type { Logic, Output } from '../logic';
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
-import { errorAt, located, throwAll, type Mistake, type Source } from './source';
+import { errorAt, located, throwAll, type Source } from './source';
+import { parseStart, type Start, startMistakes } from './times';
 import { topicMistakes } from './topics';
 import { validate } from './validate';
 import { isMap } from './values';
-
-/** A number is a time in milliseconds. */
-export type Start = 'earliest' | 'latest' | number;
 
 export interface Pipeline extends Omit<PipelineValues, 'start'> {
   readonly start: Start;
@@ -102,30 +97,4 @@ function wellFormedSteps({ data, mistakes }: Source): PlacedStep[] {
     const isWhole = result.success && !mistakes.some(({ place }) => place[0] === 'steps' && place[1] === i);
     return isWhole ? [{ step: result.data as Step, place: ['steps', i] }] : [];
   });
-}
-
-function startMistakes(start: string): Mistake[] {
-  const forms = 'earliest, latest, a timestamp such as 2024-03-01 14:30:00, or 13 digits of milliseconds';
-  return parseStart(start, 'UTC') === undefined
-    ? [{ place: ['start'], message: `start is ${quote(start)}, but must be ${forms}` }]
-    : [];
-}
-
-function parseStart(start: string, timeZone: string): Start | undefined {
-  const word = start.toLowerCase();
-  if (word === 'earliest' || word === 'latest') return word;
-  if (/^(\d{12,13}|0)$/.test(start)) return Number(start);
-  const micros = parseInstant(start, timeZone);
-  return micros === undefined ? undefined : Number(floorDivide(micros, 1000));
-}
-
-/** A timestamp with its date in full, in `timeZone` unless it names another. */
-export function parseInstant(text: string, timeZone: string): number | bigint | undefined {
-  const withSeconds = text.trim().replace(/(?<=[T ]\d\d:\d\d)(?=[Z+-])/, ':00');
-  if (!/^\d{4}-\d\d?-\d/.test(withSeconds)) return undefined;
-  try {
-    return parseTimestamp(withSeconds, zoneNamed(timeZone), 0) ?? undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -4,25 +4,8 @@ import { failData } from '../../base/errors';
 import { partitionForKey } from '../../kafka/partitions';
 import { BatchBuilder } from '../../kafka/records/builder';
 import type { RecordCursor } from '../../kafka/records/reader';
-import type { BuiltBatch, Route, TaskPiece } from '../task';
-
-/** The memory that a task's batches are copied to. */
-export class Shelf {
-  readonly batches: BuiltBatch[] = [];
-  private at = 0;
-
-  constructor(private readonly space: Buffer) {}
-
-  put(route: number, partition: number, builder: BatchBuilder): void {
-    const start = this.at;
-    const batch = builder.finish((length) =>
-      start + length <= this.space.length
-        ? this.space.subarray(start, (this.at += length))
-        : Buffer.allocUnsafeSlow(length),
-    );
-    this.batches.push({ route, partition, bytes: this.at > start ? [start, this.at] : batch });
-  }
-}
+import type { Route, TaskPiece } from '../task';
+import type { Shelf } from './shelf';
 
 /** Builders keep their memory from task to task, up to this much in all. */
 const MAX_SPARE_BYTES = 2 ** 23;

@@ -18,7 +18,8 @@ import {
 } from '../task';
 import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
 import { writeDeadLetter } from './dead-letters';
-import { Outlet, Shelf } from './outlet';
+import { Outlet } from './outlet';
+import { Shelf } from './shelf';
 
 const MAX_FAILURES_SHOWN = 10;
 const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);

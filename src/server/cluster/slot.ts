@@ -3,7 +3,7 @@ import { Sequence } from '../../base/async';
 import { messageOf, UsageError } from '../../base/errors';
 import type { Pipeline } from '../../pipeline/file/load';
 import { Runner, type RunOptions } from '../../runner/runner';
-import { idleReport, reportOf, type PipelineReport } from '../host';
+import { idleReport, reportOf, type PipelineReport } from '../reports';
 import type { Config, Stored, TargetState } from './configs';
 
 export interface Wanted extends Stored {

@@ -4,7 +4,7 @@ import { objectIn } from '../../base/json';
 import type { Cluster } from '../../kafka/cluster';
 import { BatchTooLarge } from '../../kafka/producer';
 import { ensureTopic } from '../../kafka/topics';
-import type { WorkerReport } from '../host';
+import type { WorkerReport } from '../reports';
 import { FORMAT_VERSION } from './configs';
 import { TopicLog } from './topic-log';
 

@@ -4,9 +4,10 @@ import type { Lifetime } from '../../base/lifetime';
 import { hasCode } from '../../kafka/errors';
 import { GroupOffsets, OUTSIDER } from '../../kafka/group/offsets';
 import type { Position, TopicPartition } from '../../kafka/partitions';
+import { jsonBody, parseBody } from '../bodies';
 import type { Worker } from '../cluster/worker';
-import { jsonBody, refuse } from '../guards';
-import { OFFSET_CHANGES, parseBody } from './requests';
+import { refuse } from '../http-error';
+import { OFFSET_CHANGES } from './requests';
 import { storedConfig } from './views';
 
 const STILL_IN_USE = [

@@ -2,11 +2,13 @@
 import { Hono, type Context } from 'hono';
 import type { TidemillError } from '../../base/errors';
 import { VERSION } from '../../base/package';
+import { jsonBody } from '../bodies';
 import type { Config } from '../cluster/configs';
-import { jsonBody, refuse } from '../guards';
+import { refuse } from '../http-error';
 import { isOurClass } from './config';
-import { CONNECTOR_CLASS, KEYS, masked } from './keys';
+import { CONNECTOR_CLASS, KEYS } from './keys';
 import { configIn } from './requests';
+import { masked } from './secrets';
 
 const GROUP = 'Common';
 

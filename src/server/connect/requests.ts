@@ -1,7 +1,7 @@
 // The bodies of Connect's requests.
 import { z } from 'zod';
+import { parseBody } from '../bodies';
 import { TARGET_STATES, type Config } from '../cluster/configs';
-import { refuse } from '../guards';
 
 const scalar = z
   .union([z.string(), z.number(), z.boolean()], { error: 'must be a string' })
@@ -34,15 +34,6 @@ export const OFFSET_CHANGES = z.object({
     )
     .min(1),
 });
-
-export function parseBody<T>(shape: z.ZodType<T>, body: unknown): T {
-  const result = shape.safeParse(body);
-  if (result.success) return result.data;
-  return refuse(
-    400,
-    result.error.issues.map(({ path, message }) => `${path.join('.') || 'The body'}: ${message}`).join('\n'),
-  );
-}
 
 export function configIn(body: unknown): Config {
   return parseBody(CREATION.shape.config, body);

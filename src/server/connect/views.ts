@@ -2,9 +2,9 @@
 import { VERSION } from '../../base/package';
 import type { Config } from '../cluster/configs';
 import type { Worker } from '../cluster/worker';
-import { refuse } from '../guards';
-import { reportsOn, type State } from '../host';
-import { masked } from './keys';
+import { refuse } from '../http-error';
+import { reportsOn, type State } from '../reports';
+import { masked } from './secrets';
 
 export interface TaskStatus {
   readonly id: number;

@@ -2,7 +2,8 @@
 import { getOrAdd, sum } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../pipeline/file/load';
-import { reportsOn, type Host, type State } from '../host';
+import type { Host } from '../host';
+import { reportsOn, type State } from '../reports';
 import type { Overview, PipelineView, Point } from './browser/messages';
 
 const SAMPLE_MS = 2000;

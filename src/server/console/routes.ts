@@ -1,7 +1,7 @@
 // The console's page, and the two calls that it makes.
+import { Hono } from 'hono';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
-import { Hono } from 'hono';
 import { z } from 'zod';
 import { Problems } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
@@ -13,9 +13,9 @@ import { findInputs } from '../../runner/inputs';
 import { previewRows, type Cells } from '../../runner/preview';
 import { recentRecords, type Sample } from '../../runner/samples';
 import { placeSteps } from '../../sql/steps';
-import { parseBody } from '../connect/requests';
-import { jsonBody, refuse } from '../guards';
+import { jsonBody, parseBody } from '../bodies';
 import type { Host } from '../host';
+import { refuse } from '../http-error';
 import type { Preview } from './browser/messages';
 import { overviewOf } from './overview';
 

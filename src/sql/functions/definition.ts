@@ -1,8 +1,8 @@
 import { remember } from '../../base/collections';
-import { SqlError } from '../errors';
+import { type Span, SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
-import type { SqlType, Value } from '../types';
-import type { Parameter } from '../typing/parameters';
+import { typeName, type SqlType, type Value } from '../types';
+import { familyOf, fit, type Parameter } from '../typing/parameters';
 import type { Settings } from '../typing/settings';
 
 /** All that there is to a function or an operator. The reference page and its tests follow from it. */
@@ -14,9 +14,11 @@ export type FunctionDefinition = {
   /** The parameters in order. `name?` may be left out, and `...name` takes all that remain. */
   readonly takes: Readonly<Record<string, Parameter>>;
   readonly doc: string;
-  /** SQL and its result as text, in UTC, with the clock at 2024-05-06 07:08:09.123456. */
-  readonly examples: Readonly<Record<string, string | null>>;
+  readonly examples: Examples;
 } & (Simple | Built);
+
+/** SQL and its result as text, in UTC, with the clock at 2024-05-06 07:08:09.123456. */
+export type Examples = Readonly<Record<string, string | null>>;
 
 /** Null in any argument gives null, and the implementation never sees one. */
 type Simple = {
@@ -62,4 +64,22 @@ export function parsing<T>(arg: Expr, parse: (text: string) => T): (text: string
   }
   const recent = new Map<string, T>();
   return (text) => recent.get(text) ?? remember(recent, text, parse(text), REMEMBERED_TEXTS);
+}
+
+/** Brings each argument to its parameter's type. `spans` says where they were written, to underline a wrong one. */
+export function fitArguments(
+  usage: string,
+  args: readonly Expr[],
+  takes: FunctionDefinition['takes'],
+  settings: Settings,
+  spans: readonly Span[] = [],
+): Expr[] {
+  const parameters = Object.entries(takes);
+  return args.map((arg, i) => {
+    const [label, parameter] = parameters[Math.min(i, parameters.length - 1)];
+    const fitted = fit(arg, parameter, settings);
+    if (fitted) return fitted;
+    const wanted = `${label.replace(/\W/g, '')} must be ${familyOf(parameter).name}`;
+    throw new SqlError('DATATYPE_MISMATCH', `in ${usage}, ${wanted}, but is ${typeName(arg.type)}`, spans[i]);
+  });
 }

@@ -1,11 +1,9 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError, type Span } from '../errors';
 import { call, type Expr } from '../tree';
-import { typeName } from '../types';
-import { familyOf, fit } from '../typing/parameters';
 import type { Settings } from '../typing/settings';
 import { showName } from '../typing/structs';
-import type { FunctionDefinition } from './definition';
+import { fitArguments, type FunctionDefinition } from './definition';
 import { FAMILIES } from './families';
 import { whyLeftOut } from './left-out';
 
@@ -48,7 +46,6 @@ export function usageOf({ name, syntax, takes }: FunctionDefinition): string {
   return syntax ?? `${name}(${Object.keys(takes).join(', ')})`;
 }
 
-/** `spans` says where the arguments were written, so that a wrong one can be underlined. */
 export function callFunction(
   name: string,
   given: readonly Expr[],
@@ -72,15 +69,7 @@ export function callFunction(
     );
   }
 
-  const args = given.map((arg, i) => {
-    const [label, parameter] = parameters[Math.min(i, parameters.length - 1)];
-    const fitted = fit(arg, parameter, settings);
-    if (fitted) return fitted;
-    const wanted = `${label.replace(/\W/g, '')} must be ${familyOf(parameter).name}`;
-    const problem = `in ${usageOf(definition)}, ${wanted}, but is ${typeName(arg.type)}`;
-    throw new SqlError('DATATYPE_MISMATCH', problem, spans[i]);
-  });
-
+  const args = fitArguments(usageOf(definition), given, definition.takes, settings, spans);
   if ('build' in definition) return definition.build(args, settings);
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
   return call(definition.returns, helper, args, { givesNull: definition.nullWhen !== undefined });

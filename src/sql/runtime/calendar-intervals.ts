@@ -1,5 +1,5 @@
 import { failData } from '../../base/errors';
-import { add, clampToLong, fromWholeDouble, negate, subtract, type Integer } from '../../base/integer';
+import { add, negate, subtract, truncateToLong, type Integer } from '../../base/integer';
 import type { CalendarInterval } from '../types';
 import { dayOfMonthOf, monthIndexOf, plusMonths } from './calendar';
 import { checkedInt, checkedLong } from './overflow';
@@ -49,12 +49,6 @@ function fromFractions(months: number, days: number, micros: number): CalendarIn
   const wholeDays = checkedInt(truncateToLong(days));
   const time = Math.round(micros + MICROS_PER_DAY * (days - wholeDays));
   return calendarInterval(truncateToLong(months), wholeDays, truncateToLong(time));
-}
-
-/** Java's `(long)`: NaN is zero, and what is too large stops at the limit. */
-export function truncateToLong(value: number): Integer {
-  if (Number.isNaN(value)) return 0;
-  return clampToLong(fromWholeDouble(Math.trunc(Math.max(-1e19, Math.min(1e19, value)))));
 }
 
 export function datePlusInterval(

@@ -3,13 +3,13 @@ import { failData, quote } from '../../base/errors';
 import {
   clampToLong,
   divide,
-  fromBigInt,
   fromWholeDouble,
   MAX_LONG,
   multiply,
   powerOfTen,
   remainder,
   subtract,
+  wrapToLong,
   type Integer,
 } from '../../base/integer';
 import {
@@ -28,6 +28,7 @@ import {
   type Value,
   type YearMonthType,
 } from '../types';
+import { trimAsJava, trimBlanks } from './blanks';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
 import {
   decimalOfDouble,
@@ -39,7 +40,7 @@ import {
   rescale,
 } from './decimals';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
-import { parseDouble, parseWhole, trimAsJava, trimBlanks, withAsciiDigits } from './number-text';
+import { parseDouble, parseWhole, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
 import { dateOf, fromLocal, MICROS_PER_SECOND, secondsOf, startOfDate, toLocal } from './timestamps';
 import { valueText } from './value-text';
@@ -212,10 +213,8 @@ function toTimestamp(from: SqlType, zone: Zone): Converter | undefined {
   if (from.kind === 'timestamp_ntz') return (value: Integer) => fromLocal(value, zone);
   if (isIntegral(from)) return (seconds: Integer) => clampToLong(multiply(seconds, MICROS_PER_SECOND));
   if (from.kind === 'decimal') {
-    return (seconds: Integer) => {
-      const micros = divide(multiply(seconds, MICROS_PER_SECOND), powerOfTen(from.scale));
-      return fromBigInt(BigInt.asIntN(64, BigInt(micros)));
-    };
+    return (seconds: Integer) =>
+      wrapToLong(divide(multiply(seconds, MICROS_PER_SECOND), powerOfTen(from.scale)));
   }
   if (!isFloating(from)) return undefined;
   return (seconds: number) => {

@@ -1,8 +1,8 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
+import { trimBlanks } from './blanks';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
-import { trimBlanks } from './number-text';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
 import { SECONDS_PER_DAY, type Zone } from './zone';
 import { findZone } from './zone-names';
@@ -139,4 +139,9 @@ export function parseLocalTimestamp(text: string): Integer | null {
   if (!parts || parts.day === null) return null;
   const micros = microsFrom(parts.day * SECONDS_PER_DAY + parts.second, parts.fraction);
   return fitsLong(micros) ? micros : null;
+}
+
+/** ISO 8601 lets a zone follow the minutes, and CAST wants seconds between the two. */
+export function withSeconds(text: string): string {
+  return text.replace(/(?<=[T ]\d\d:\d\d)(?=[Z+-])/, ':00');
 }

@@ -10,6 +10,7 @@ import {
   negate,
   parseInteger,
   remainder,
+  wrapToLong,
   type Integer,
 } from '../../base/integer';
 import {
@@ -19,15 +20,9 @@ import {
   type DayTimeType,
   type YearMonthType,
 } from '../types';
+import { trimBlanks } from './blanks';
 import { fractionText, parseFraction, twoDigits } from './datetime-text';
-import { trimBlanks } from './number-text';
-import {
-  MICROS_PER_DAY,
-  MICROS_PER_HOUR,
-  MICROS_PER_MINUTE,
-  MICROS_PER_SECOND,
-  wrapToLong,
-} from './timestamps';
+import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './timestamps';
 
 /** How many of its type's own units, months or microseconds, one of each field is. */
 export const FIELD_SIZE = {

@@ -3,9 +3,9 @@ import { failData } from '../../base/errors';
 import type { Value } from '../types';
 
 /** Of a string or a binary value that a function makes, in UTF-16 units or bytes. */
-export const MAX_RESULT_LENGTH = 2 ** 24;
+const MAX_RESULT_LENGTH = 2 ** 24;
 /** Of an array that a function makes from a count. */
-export const MAX_RESULT_ELEMENTS = 2 ** 20;
+const MAX_RESULT_ELEMENTS = 2 ** 20;
 /** For work that grows as the product of two lengths, such as a pattern's and a value's. */
 export const MAX_STEPS = 10 ** 8;
 

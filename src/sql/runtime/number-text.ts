@@ -1,5 +1,6 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
+import { trimAsJava, trimBlanks } from './blanks';
 import { digitsOf } from './java-digits';
 
 export function doubleText(value: number): string {
@@ -20,28 +21,6 @@ function javaNotation(value: number, isFloat: boolean): string {
   if (exponent < -3 || exponent >= 7) return `${sign}${digits[0]}.${digits.slice(1) || '0'}E${exponent}`;
   if (exponent < 0) return `${sign}0.${'0'.repeat(-exponent - 1)}${digits}`;
   return `${sign}${digits.slice(0, exponent + 1).padEnd(exponent + 1, '0')}.${digits.slice(exponent + 1) || '0'}`;
-}
-
-/** Removes spaces and control characters from both ends, as Spark does before a cast. */
-export function trimBlanks(text: string): string {
-  return trimmed(text, 0x7f);
-}
-
-/** Before a decimal or a double, Spark leaves the trimming to Java, which keeps DEL. */
-export function trimAsJava(text: string): string {
-  return trimmed(text, 0);
-}
-
-function trimmed(text: string, alsoBlank: number): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && isBlank(text.charCodeAt(start), alsoBlank)) start++;
-  while (end > start && isBlank(text.charCodeAt(end - 1), alsoBlank)) end--;
-  return text.slice(start, end);
-}
-
-function isBlank(code: number, alsoBlank: number): boolean {
-  return code <= 0x20 || code === alsoBlank;
 }
 
 /** Java reads a decimal in the digits of any script below U+10000. Each script has its ten in a row. */

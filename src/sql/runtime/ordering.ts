@@ -67,16 +67,3 @@ function compareLists(a: Value[], b: Value[], typeAt: (index: number) => SqlType
   }
   return a.length - b.length;
 }
-
-/** Whether `type` is, or holds at any depth, a type of one of these kinds. */
-export function holdsKind(
-  type: SqlType,
-  kinds: readonly SqlType['kind'][],
-  seen = new Set<SqlType>(),
-): boolean {
-  if (kinds.includes(type.kind)) return true;
-  if (seen.has(type)) return false;
-  seen.add(type);
-  if (type.kind === 'array') return holdsKind(type.element, kinds, seen);
-  return type.kind === 'struct' && type.fields.some((field) => holdsKind(field.type, kinds, seen));
-}

@@ -1,6 +1,6 @@
 import { failData } from '../../base/errors';
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
-import { INTEGRAL_BITS, type IntegralKind } from '../types';
+import { INTEGRAL_BITS, type SqlType, type IntegralKind } from '../types';
 
 export function checkedInt(value: Integer, code = 'ARITHMETIC_OVERFLOW'): number {
   return fitsInt(value) ? value | 0 : failData(code, `${value} does not fit in 32 bits`);
@@ -19,4 +19,9 @@ export function fitsIntegral(value: Integer, kind: IntegralKind): boolean {
 
 export function checkedIntegral(value: Integer, kind: IntegralKind, code: string): Integer {
   return fitsIntegral(value, kind) ? value : failData(code, `${value} is out of range for ${kind}`);
+}
+
+/** A year-month interval has 32 bits, and a day-time interval 64. */
+export function intervalCheckFor({ kind }: SqlType): typeof checkedLong {
+  return kind === 'year-month' ? checkedInt : checkedLong;
 }

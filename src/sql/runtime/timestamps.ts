@@ -8,7 +8,6 @@ import {
   fitsLong,
   floorDivide,
   floorMod,
-  fromBigInt,
   multiply,
   remainder,
   subtract,
@@ -39,10 +38,6 @@ export function microsFrom(seconds: number, fraction: number): Integer {
   return add(multiply(seconds, MICROS_PER_SECOND), fraction);
 }
 
-export function wrapToLong(micros: Integer): Integer {
-  return fitsLong(micros) ? micros : fromBigInt(BigInt.asIntN(64, BigInt(micros)));
-}
-
 export function checkedTimestamp(micros: Integer): Integer {
   return fitsLong(micros) ? micros : timestampOverflow();
 }
@@ -69,7 +64,7 @@ export function startOfDate(day: number, zone: Zone): Integer {
 }
 
 /** What the clocks of `zone` show, in microseconds that may lie just beyond 64 bits. */
-export function wallClockOf(timestamp: Integer, zone: Zone): Integer {
+function wallClockOf(timestamp: Integer, zone: Zone): Integer {
   return add(timestamp, zone.offsetAt(secondsOf(timestamp)) * MICROS_PER_SECOND);
 }
 

@@ -1,10 +1,11 @@
 // The zone names that Spark takes: regions, offsets in Java's forms, and three-letter ids.
+import { remember } from '../../base/collections';
 import { failData, quote } from '../../base/errors';
 import { UTC, Zone } from './zone';
 import { loadRegion } from './zone-database';
 
 /** java.time.ZoneId.SHORT_IDS */
-export const SHORT_IDS = new Map(
+const SHORT_IDS = new Map(
   Object.entries({
     ACT: 'Australia/Darwin',
     AET: 'Australia/Sydney',
@@ -43,12 +44,10 @@ const MAX_CACHED = 2000;
 const cache = new Map<string, Zone>();
 
 export function findZone(name: string): Zone | undefined {
-  let zone = cache.get(name);
-  if (zone) return zone;
-  zone = resolve(SHORT_IDS.get(name) ?? name);
-  if (cache.size >= MAX_CACHED) cache.clear();
-  if (zone) cache.set(name, zone);
-  return zone;
+  const known = cache.get(name);
+  if (known) return known;
+  const zone = resolve(SHORT_IDS.get(name) ?? name);
+  return zone && remember(cache, name, zone, MAX_CACHED);
 }
 
 export function zoneNamed(name: string): Zone {

@@ -2,7 +2,7 @@ import { quote } from '../../base/errors';
 import { SqlError, type Span } from '../errors';
 import { tokenize, type Token } from './lexer';
 
-export const MAX_SQL_LENGTH = 1_000_000;
+const MAX_SQL_LENGTH = 1_000_000;
 export const MAX_NESTING = 256;
 
 /** A place in the tokens of one SQL text. Keywords are given in upper case. */

@@ -12,7 +12,7 @@ import type { Settings } from './settings';
 import { fieldAt, member, numberedStruct, showPath } from './structs';
 
 /** A chain such as `a OR b OR c` nests one level for each operator. */
-export const MAX_DEPTH = 1000;
+const MAX_DEPTH = 1000;
 
 /** These may be written without brackets, unless a column has the name. */
 const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];

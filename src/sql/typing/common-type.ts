@@ -83,7 +83,7 @@ function widerNumber(a: SqlType, b: SqlType): SqlType {
 }
 
 /** Where 38 digits are too few, those after the point give way. */
-export function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
+function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   const whole = Math.max(a.precision - a.scale, b.precision - b.scale);
   const scale = Math.min(Math.max(a.scale, b.scale), types.MAX_PRECISION - whole);
   return types.decimalType(whole + scale, scale);

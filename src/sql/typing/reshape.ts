@@ -14,8 +14,20 @@ export class RowEditor {
   /** The structs that are being changed inside, by their columns' positions. */
   private readonly inner = new Map<number, RowEditor>();
 
+  /** Unset by each change. */
+  private current?: Struct;
+
   constructor(private readonly row: Struct) {
     this.columns = [...row.fields];
+    this.current = row;
+  }
+
+  /** The columns as they are now, by the names that they came with, and without regard to case. */
+  matching(name: string): Column[] {
+    const added = this.added.get(name.toLowerCase());
+    const positions = added === undefined ? positionsOf(fieldsOf(this.row, 'this'), name) : [added];
+    for (const position of positions) this.close(position);
+    return positions.flatMap((position) => this.columns[position] ?? []);
   }
 
   /** Replaces the column in its place, or adds it at the end. An untyped NULL takes the type of what it replaces. */
@@ -47,10 +59,10 @@ export class RowEditor {
 
   result(): Struct {
     for (const position of this.inner.keys()) this.close(position);
-    return withFields(
+    return (this.current ??= withFields(
       this.row,
       this.columns.filter((column) => column !== undefined),
-    );
+    ));
   }
 
   private edit(path: readonly string[], mayAdd: boolean, change: Change, depth = 0): void {
@@ -58,9 +70,10 @@ export class RowEditor {
     const last = depth === path.length - 1;
     let position = this.find(name);
     if (position === undefined && !(last && mayAdd)) {
-      if (depth === 0) new Scope(this.result()).unknown(path);
+      if (depth === 0) new Scope(this).unknown(path);
       positionOfField(fieldsOf(this.result(), 'this'), name);
     }
+    this.current = undefined;
     if (position === undefined) this.added.set(name.toLowerCase(), (position = this.columns.length));
     if (last) {
       this.close(position);

@@ -1,24 +1,30 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
 import type { Column, ExprOf } from '../tree';
-import type { SqlType, StructField } from '../types';
-import { fieldsOf, member, positionsOf, showName, showPath } from './structs';
+import type { SqlType } from '../types';
+import { member, showName, showPath } from './structs';
+
+/** A lookup by name is cheap, and the whole row may not be. */
+interface Row {
+  matching(name: string): Column[];
+  result(): ExprOf<'struct'>;
+}
 
 /** The names that an expression can use: the columns of its step's input. */
 export class Scope {
-  private readonly fields: readonly StructField[];
-
   constructor(
-    readonly row: ExprOf<'struct'>,
+    private readonly input: Row,
     private readonly table?: string,
     /** Columns made earlier in the same step. One of the input with the same name wins, as in Spark. */
     private readonly earlier = new Map<string, Column>(),
-  ) {
-    this.fields = fieldsOf(row, 'the row');
+  ) {}
+
+  get row(): ExprOf<'struct'> {
+    return this.input.result();
   }
 
-  withRow(row: ExprOf<'struct'>): Scope {
-    return new Scope(row, this.table, this.earlier);
+  withRow(input: Row): Scope {
+    return new Scope(input, this.table, this.earlier);
   }
 
   addEarlier(column: Column): void {
@@ -30,7 +36,7 @@ export class Scope {
   }
 
   column(name: string): Column | undefined {
-    const matches = positionsOf(this.fields, name).map((position) => this.row.fields[position]);
+    const matches = this.input.matching(name);
     if (matches.length <= 1) return matches[0];
     const names = matches.map((match) => showName(match.name)).join(' and ');
     throw new SqlError(
@@ -72,9 +78,10 @@ export class Scope {
   }
 
   private listing(): string {
-    const names = this.fields.slice(0, MAX_LISTED).map((field) => showName(field.name));
+    const { fields } = this.row;
+    const names = fields.slice(0, MAX_LISTED).map((field) => showName(field.name));
     if (names.length === 0) return '';
-    return ` The columns are ${names.join(', ')}${this.fields.length > MAX_LISTED ? ' and more' : ''}.`;
+    return ` The columns are ${names.join(', ')}${fields.length > MAX_LISTED ? ' and more' : ''}.`;
   }
 }
 

@@ -51,6 +51,24 @@ test('each step sees the columns of the one before', () => {
   ]);
 });
 
+test('in a run of set steps, each reads what the one before wrote, and one step reads none of its own', () => {
+  const schema = record('Box', { a: 'int', inner: record('Inner', { x: 'int' }) });
+  const steps = [
+    { set: { a: 'a + 1' } },
+    { set: { 'inner.x': 'inner.x + a' } },
+    { set: { b: 'inner.x * 10' } },
+    { where: 'B = 120' },
+    { set: { a: 'b', b: 'a' } },
+    { set: { 'inner.y': 'inner.x + b' } },
+    { set: { B: 'b + inner.y' } },
+  ];
+  expect(run(steps, schema, { a: 1, inner: { x: 10 } }).value).toEqual({
+    a: 120,
+    inner: { x: 12, y: 14 },
+    b: 16,
+  });
+});
+
 test.each(['qty > 2', "note = 'other'", 'CAST(NULL AS BOOLEAN)'])(
   'a record for which %s is not true is filtered out',
   (where) => {

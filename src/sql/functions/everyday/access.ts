@@ -1,9 +1,10 @@
 // Making structs, and reaching into structs, arrays and maps.
 import { failData } from '../../../base/errors';
+import { wrap, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { finderFor, indexOfZero } from '../../runtime/collections';
 import { call, constant, structOf, type Expr } from '../../tree';
-import { INT, isIntegral, typeName, VOID, type ArrayType, type MapType, type Value } from '../../types';
+import { INT, isIntegral, typeName, VOID, type MapType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { tightest, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP, exactly, fit, oneOf } from '../../typing/parameters';
@@ -11,6 +12,7 @@ import type { Settings } from '../../typing/settings';
 import { member, numberedStruct } from '../../typing/structs';
 import type { FunctionFamily } from '../definition';
 import { orderingOf } from './comparisons';
+import { arrayTypeOf } from './elements';
 
 function wrongKey(container: Expr, key: Expr): never {
   throw new SqlError(
@@ -66,9 +68,7 @@ function subscript([base, key]: readonly Expr[], settings: Settings): Expr {
 
 /** Spark takes a bigint index for the int in its low 32 bits. */
 function lowBits(index: Expr): Expr {
-  return index.type.kind === 'bigint'
-    ? call(INT, (wide: bigint) => Number(BigInt.asIntN(32, BigInt(wide))), [index])
-    : index;
+  return index.type.kind === 'bigint' ? call(INT, (wide: Integer) => wrap(wide, 32), [index]) : index;
 }
 
 function elementAt([base, key]: readonly Expr[], settings: Settings, forgiving: boolean): Expr {
@@ -79,7 +79,7 @@ function elementAt([base, key]: readonly Expr[], settings: Settings, forgiving: 
     return valueOfKey(map, cast(key, common, settings));
   }
   if (!isIntegral(key.type) || key.type.kind === 'bigint') wrongKey(base, key);
-  const { element, containsNull } = type as ArrayType;
+  const { element, containsNull } = arrayTypeOf(base);
   return call(element, forgiving ? atPositionOrNull : atPosition, [base, key], {
     givesNull: forgiving || containsNull,
   });
@@ -123,12 +123,9 @@ export const access: FunctionFamily = {
       doc: 'An element of an array, from 0.',
       examples: { "get(array('a'), 1)": null },
       build: (args) =>
-        call(
-          (args[0].type as ArrayType).element,
-          (items: Value[], index: number) => items[index] ?? null,
-          args,
-          { givesNull: true },
-        ),
+        call(arrayTypeOf(args[0]).element, (items: Value[], index: number) => items[index] ?? null, args, {
+          givesNull: true,
+        }),
     },
     {
       name: 'element_at',

@@ -1,14 +1,14 @@
 import { abs, negate, type Integer } from '../../../base/integer';
-import { checkedInt, checkedIntegral, checkedLong } from '../../runtime/overflow';
+import { checkedIntegral, intervalCheckFor } from '../../runtime/overflow';
 import { call, orNull, type Expr } from '../../tree';
 import { isDatetime, isFloating, isIntegral, isInterval } from '../../types';
 import { operandMismatch } from '../../typing/common-type';
 import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
+import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { scaleInterval } from '../time/interval-scaling';
-import * as numbers from './number-operators';
 import { addTimes, negateInterval, subtractTimes } from '../time/time-operators';
+import * as numbers from './number-operators';
 
 type Build = (args: readonly Expr[], settings: Settings) => Expr;
 type Resolve = (left: Expr, right: Expr, settings: Settings) => Expr | undefined;
@@ -47,12 +47,7 @@ function signChange(
   ]);
 }
 
-function forgiving(
-  name: string,
-  symbol: string,
-  build: Build,
-  examples: FunctionDefinition['examples'],
-): FunctionDefinition {
+function forgiving(name: string, symbol: string, build: Build, examples: Examples): FunctionDefinition {
   return {
     name,
     takes: { a: ANY, b: ANY },
@@ -168,7 +163,7 @@ export const arithmetic: FunctionFamily = {
       examples: { 'abs(-1.50)': '1.50' },
       build([value]) {
         if (!isInterval(value.type)) return signChange(value, abs, Math.abs);
-        const checked = value.type.kind === 'year-month' ? checkedInt : checkedLong;
+        const checked = intervalCheckFor(value.type);
         return call(value.type, (length: Integer) => checked(abs(length)), [value]);
       },
     },

@@ -4,11 +4,9 @@ import { call, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { forSearch, tightest, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY } from '../../typing/parameters';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
+import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { orderingOf } from './comparisons';
 import { arrayTypeOf, identityOf, refuseUntypedNull, withElement } from './elements';
-
-type Examples = FunctionDefinition['examples'];
 
 /** For a function of an array and one value. `run` gets the test for an element that equals the value. */
 function search(

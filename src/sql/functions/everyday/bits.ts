@@ -1,14 +1,12 @@
 import { failData } from '../../../base/errors';
-import { fitsInt, fromBigInt, subtract, type Integer } from '../../../base/integer';
+import { fitsInt, fromBigInt, subtract, wrapToLong, type Integer } from '../../../base/integer';
 import { convertBase, unsignedText } from '../../runtime/numbers';
 import { call } from '../../tree';
 import { BIGINT, BOOLEAN, INT, INTEGRAL_BITS, isIntegral, STRING, TINYINT, type SqlType } from '../../types';
 import { cast } from '../../typing/cast';
 import { operandMismatch, unifyOperands } from '../../typing/common-type';
 import { ANY, exactly, oneOf, WHOLE_NUMBER } from '../../typing/parameters';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
-
-type Examples = FunctionDefinition['examples'];
+import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 
 /** On two ints, and on two values of 64 bits. */
 type Ways = readonly [(a: number, b: number) => number, (a: bigint, b: bigint) => bigint];
@@ -40,8 +38,7 @@ function shift(
   [narrow, wide]: Ways,
   examples: Examples,
 ): FunctionDefinition {
-  const onLong = (value: Integer, by: number): Integer =>
-    fromBigInt(BigInt.asIntN(64, wide(BigInt(value), BigInt(by & 63))));
+  const onLong = (value: Integer, by: number): Integer => wrapToLong(wide(BigInt(value), BigInt(by & 63)));
   return {
     name,
     aliases: [symbol],

@@ -1,7 +1,7 @@
 import { SqlError } from '../../errors';
-import { comparatorFor, comparesNatively, holdsKind, type Comparator } from '../../runtime/ordering';
+import { comparatorFor, comparesNatively, type Comparator } from '../../runtime/ordering';
 import { and, call, combined, not, or, type Expr } from '../../tree';
-import { BOOLEAN, typeName, type SqlType, type Value } from '../../types';
+import { BOOLEAN, holdsKind, typeName, type SqlType, type Value } from '../../types';
 import { namedLike, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';

@@ -7,7 +7,7 @@ import { cast } from '../../typing/cast';
 import { keepingStrings, unify } from '../../typing/common-type';
 import { ANY, exactly, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
+import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { compare, orderingOf } from './comparisons';
 
 const NULL = constant(VOID, null);
@@ -36,7 +36,7 @@ function nullIf([value, other]: readonly Expr[], settings: Settings): Expr {
   return choose([compare('=', value, other, settings), NULL, value], settings);
 }
 
-function extreme(name: string, sign: number, examples: FunctionDefinition['examples']): FunctionDefinition {
+function extreme(name: string, sign: number, examples: Examples): FunctionDefinition {
   return {
     name,
     takes: { a: ANY, b: ANY, '...more': ANY },

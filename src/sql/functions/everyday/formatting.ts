@@ -1,7 +1,8 @@
 import { failData, quote } from '../../../base/errors';
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { formatNumber, layoutWithPlaces, numberReader, parseLayout } from '../../runtime/number-formats';
+import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/number-formats';
+import { numberReader } from '../../runtime/number-reader';
 import { formatter } from '../../runtime/printf';
 import { call, constant, type Expr } from '../../tree';
 import { decimalType, INT, STRING, type Value } from '../../types';

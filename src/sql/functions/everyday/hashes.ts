@@ -1,10 +1,9 @@
-import { fromBigInt } from '../../../base/integer';
+import { wrapToLong } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { hashValue, murmur3, xxhash64 } from '../../runtime/hashes';
 import { crcLibrary, cryptoLibrary } from '../../runtime/libraries';
-import { holdsKind } from '../../runtime/ordering';
 import { call, structOf, type Expr } from '../../tree';
-import { BIGINT, BINARY, INT, STRING, type SqlType, type Value } from '../../types';
+import { BIGINT, BINARY, holdsKind, INT, STRING, type SqlType, type Value } from '../../types';
 import { ANY } from '../../typing/parameters';
 import type { FunctionFamily } from '../definition';
 
@@ -94,9 +93,7 @@ export const hashes: FunctionFamily = {
       doc: 'As `hash`, with the 64 bits of xxHash.',
       examples: { 'xxhash64(1)': '-6698625589789238999' },
       build: (values) =>
-        hashAll(values, BIGINT, (value, type) =>
-          fromBigInt(BigInt.asIntN(64, hashValue(xxhash64, value, type, BigInt(SEED)))),
-        ),
+        hashAll(values, BIGINT, (value, type) => wrapToLong(hashValue(xxhash64, value, type, BigInt(SEED)))),
     },
     {
       name: 'uuid',

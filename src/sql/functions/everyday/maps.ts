@@ -1,9 +1,17 @@
 import { failData } from '../../../base/errors';
 import { SqlError } from '../../errors';
 import { buildMap, finderFor, identityFor } from '../../runtime/collections';
-import { holdsKind } from '../../runtime/ordering';
 import { call, constant, type Expr } from '../../tree';
-import { arrayType, BOOLEAN, STRING, typeName, type MapType, type SqlType, type Value } from '../../types';
+import {
+  arrayType,
+  BOOLEAN,
+  holdsKind,
+  STRING,
+  typeName,
+  type MapType,
+  type SqlType,
+  type Value,
+} from '../../types';
 import { cast } from '../../typing/cast';
 import { forSearch, unify, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP } from '../../typing/parameters';

@@ -99,7 +99,7 @@ function positiveRemainder(a: Integer, b: Integer, bits?: number): Integer {
   const sum = integers.add(rest, b);
   // Two negatives can overflow Java's int or long, which Spark does not check.
   const wraps = b < 0 && bits !== undefined && bits >= 32;
-  return integers.remainder(wraps ? integers.fromBigInt(BigInt.asIntN(bits, BigInt(sum))) : sum, b);
+  return integers.remainder(wraps ? integers.wrap(sum, bits) : sum, b);
 }
 
 export const POSITIVE_REMAINDER: NumberOperator = {
@@ -109,7 +109,7 @@ export const POSITIVE_REMAINDER: NumberOperator = {
   byZero: 'REMAINDER_BY_ZERO',
 };
 
-export function overflowCode({ kind }: IntegralType): string {
+function overflowCode({ kind }: IntegralType): string {
   return kind === 'int' || kind === 'bigint' ? 'ARITHMETIC_OVERFLOW' : 'BINARY_ARITHMETIC_OVERFLOW';
 }
 
@@ -170,7 +170,7 @@ export function divideWhole(left: Expr, right: Expr, settings: Settings): Expr |
   const run: Operation<Integer> =
     type.kind === 'bigint'
       ? (x, y) => checkedLong(quotient(x, y))
-      : (x, y) => integers.fromBigInt(BigInt.asIntN(bits, BigInt(quotient(x, y))));
+      : (x, y) => integers.wrap(quotient(x, y), bits);
   return binary(types.BIGINT, run, operands, 'DIVIDE_BY_ZERO');
 }
 

@@ -18,7 +18,7 @@ import {
 import { cast } from '../../typing/cast';
 import { asDecimalType } from '../../typing/common-type';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
-import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
+import { constantValue, type Examples, type FunctionDefinition, type FunctionFamily } from '../definition';
 
 /** No number has a digit this far from the point, so more places round alike. */
 const FARTHEST_PLACE = 400;
@@ -52,12 +52,7 @@ function roundedDecimal(
   return call(type, (x: Integer) => fitDecimal(rescale(x, scale, kept, rounding), kept, type), [value]);
 }
 
-function toNearest(
-  name: string,
-  rounding: Rounding,
-  tie: string,
-  examples: FunctionDefinition['examples'],
-): FunctionDefinition {
+function toNearest(name: string, rounding: Rounding, tie: string, examples: Examples): FunctionDefinition {
   return {
     name,
     takes: { value: NUMBER, 'places?': INT },
@@ -72,11 +67,7 @@ function toNearest(
   };
 }
 
-function toward(
-  name: string,
-  rounding: 'floor' | 'ceiling',
-  examples: FunctionDefinition['examples'],
-): FunctionDefinition {
+function toward(name: string, rounding: 'floor' | 'ceiling', examples: Examples): FunctionDefinition {
   const whole = rounding === 'floor' ? Math.floor : Math.ceil;
   return {
     name,

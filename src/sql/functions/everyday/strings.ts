@@ -4,10 +4,14 @@ import * as text from '../../runtime/strings';
 import { call, constant, type Expr } from '../../tree';
 import { BINARY, INT, STRING, typeName } from '../../types';
 import { exactly, STRING_OR_BINARY } from '../../typing/parameters';
-import { constantValue, parsing, type FunctionDefinition, type FunctionFamily } from '../definition';
+import {
+  constantValue,
+  type Examples,
+  parsing,
+  type FunctionDefinition,
+  type FunctionFamily,
+} from '../definition';
 import { onTextOrBytes, textOrBytes } from './string-or-binary';
-
-type Examples = FunctionDefinition['examples'];
 
 const SAME_TYPE = 'string, or binary for binary';
 const ONLY_STRING = exactly(STRING);

@@ -1,5 +1,5 @@
 import { failData } from '../../../base/errors';
-import { add, fitsInt, fitsLong, multiply, type Integer } from '../../../base/integer';
+import { add, fitsInt, fitsLong, multiply, wrap, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { dayFrom } from '../../runtime/calendar';
 import { decimalText } from '../../runtime/decimals';
@@ -21,8 +21,8 @@ import {
 } from '../../types';
 import { ANY } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
-import { fitAll, parsingAt } from './arguments';
+import { fitArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
+import { parsingAt } from './arguments';
 
 const MAX_YEAR = 999_999_999;
 
@@ -79,7 +79,7 @@ function fromFields(type: SqlType, forgiving: boolean, args: readonly Expr[], se
   const make = (...[year, month, day, hour, minute, second, name]: TimestampFields): Integer | null => {
     const zone = name === undefined ? fallback : zoneFor(name);
     // Spark keeps 32 bits of the microseconds.
-    const micros = typeof second === 'number' ? second | 0 : Number(BigInt.asIntN(32, second));
+    const micros = typeof second === 'number' ? second | 0 : wrap(second, 32);
     const timestamp = timestampOf(dayOf(year, month, day), hour, minute, micros, zone);
     return timestamp ?? (forgiving ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
   };
@@ -117,7 +117,7 @@ function orFromDate(maker: FunctionDefinition): FunctionDefinition {
     // With two or three arguments, Spark wants a TIME.
     if (args.length <= 3) throw new SqlError('DATATYPE_MISMATCH', usage);
     if (args.length < 6 || args.length > 7) throw new SqlError('WRONG_NUM_ARGS', usage);
-    const fitted = fitAll(name, args, takes, settings);
+    const fitted = fitArguments(name, args, takes, settings);
     return fromFields(TIMESTAMP, name.startsWith('try_'), fitted, settings);
   };
   return {

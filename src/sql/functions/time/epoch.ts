@@ -1,6 +1,14 @@
 import { failData } from '../../../base/errors';
-import { divide, floorDivide, multiply, powerOfTen, remainder, type Integer } from '../../../base/integer';
-import { truncateToLong } from '../../runtime/calendar-intervals';
+import {
+  divide,
+  floorDivide,
+  multiply,
+  powerOfTen,
+  remainder,
+  truncateToLong,
+  type Integer,
+} from '../../../base/integer';
+import { unchanged } from '../../runtime/casts';
 import { decimalText } from '../../runtime/decimals';
 import { checkedTimestamp, MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { call, type Expr } from '../../tree';
@@ -39,10 +47,6 @@ function counter(name: string, unit: string, micros: number, example: string): F
   };
 }
 
-function same(value: Integer): Integer {
-  return value;
-}
-
 export const epoch: FunctionFamily = {
   title: 'Counting from 1970',
   functions: [
@@ -52,7 +56,7 @@ export const epoch: FunctionFamily = {
       returns: INT,
       doc: 'The days since 1970-01-01.',
       examples: { "unix_date(DATE '1970-02-01')": '31' },
-      run: same,
+      run: unchanged,
     },
     {
       name: 'date_from_unix_date',
@@ -60,7 +64,7 @@ export const epoch: FunctionFamily = {
       returns: DATE,
       doc: 'The date `days` after 1970-01-01.',
       examples: { 'date_from_unix_date(31)': '1970-02-01' },
-      run: same,
+      run: unchanged,
     },
     counter('unix_seconds', 'seconds', MICROS_PER_SECOND, '60'),
     counter('unix_millis', 'milliseconds', 1000, '60500'),
@@ -88,7 +92,7 @@ export const epoch: FunctionFamily = {
       returns: TIMESTAMP,
       doc: 'The instant so many microseconds after 1970-01-01 00:00:00 UTC.',
       examples: { 'timestamp_micros(60500000)': '1970-01-01 00:01:00.5' },
-      run: same,
+      run: unchanged,
     },
   ],
 };

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { failData, quote } from '../../../base/errors';
-import { multiply, type Integer } from '../../../base/integer';
+import { multiply, wrapToLong, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { toBase64 } from '../../runtime/encodings';
 import { compileFormatter } from '../../runtime/patterns/formatter';
 import { compileNumberTemplate } from '../../runtime/patterns/number-template';
-import { MICROS_PER_SECOND, wrapToLong } from '../../runtime/timestamps';
+import { MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { call, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
 import { cast } from '../../typing/cast';

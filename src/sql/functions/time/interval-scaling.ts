@@ -2,7 +2,7 @@
 import { failData } from '../../../base/errors';
 import { divideRounding, fromWholeDouble, multiply, powerOfTen, type Integer } from '../../../base/integer';
 import { divideInterval, intervalDividedByZero, multiplyInterval } from '../../runtime/calendar-intervals';
-import { checkedInt, checkedLong } from '../../runtime/overflow';
+import { intervalCheckFor } from '../../runtime/overflow';
 import { call, type Expr } from '../../tree';
 import { DAY_TIME, DOUBLE, isFloating, YEAR_MONTH, type SqlType } from '../../types';
 import { fit, NUMBER } from '../../typing/parameters';
@@ -22,10 +22,10 @@ export function scaleInterval(
     return call(type, operator === '*' ? multiplyInterval : divideInterval, [interval, number]);
 
   const scale = operator === '*' ? multiplier(number.type) : divider(number.type);
-  const [result, checked] = type.kind === 'year-month' ? [YEAR_MONTH, checkedInt] : [DAY_TIME, checkedLong];
+  const checked = intervalCheckFor(type);
   const helper = (value: Integer, factor: Integer): Integer =>
     checked(scale(value, factor), 'INTERVAL_ARITHMETIC_OVERFLOW');
-  return call(result, helper, [interval, number]);
+  return call(type.kind === 'year-month' ? YEAR_MONTH : DAY_TIME, helper, [interval, number]);
 }
 
 type Scale = (value: Integer, factor: Integer) => Integer;

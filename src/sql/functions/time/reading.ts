@@ -1,6 +1,7 @@
 import { failData, quote } from '../../../base/errors';
 import { divide, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
+import { unchanged } from '../../runtime/casts';
 import { compileParser } from '../../runtime/patterns/parser';
 import { MICROS_PER_SECOND, startOfDate } from '../../runtime/timestamps';
 import { call, NOW, type Expr } from '../../tree';
@@ -9,7 +10,7 @@ import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type SqlType } from '..
 import { cast, tryCast } from '../../typing/cast';
 import { exactly, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
+import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { parsingAt } from './arguments';
 import { fromFloatingSeconds } from './epoch';
 import { DEFAULT_PATTERN } from './formatting';
@@ -19,7 +20,7 @@ const TEXT_OR_TIME = oneOf(STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ);
 function byPattern(value: Expr, pattern: Expr, type: SqlType, forgiving: boolean, { zone }: Settings): Expr {
   // Spark ignores the pattern for these, and does not convert between the two kinds of timestamp.
   if (value.type.kind === 'date') return call(type, (day: number) => startOfDate(day, zone), [value]);
-  if (types.isTimestamp(value.type)) return call(type, (micros: Integer) => micros, [value]);
+  if (types.isTimestamp(value.type)) return call(type, unchanged, [value]);
   if (types.isNumeric(value.type))
     throw new SqlError('DATATYPE_MISMATCH', 'a number cannot be read by a pattern');
 
@@ -46,7 +47,7 @@ function reader(
   [name, ...aliases]: string[],
   type: SqlType,
   doc: string,
-  examples: FunctionDefinition['examples'],
+  examples: Examples,
 ): FunctionDefinition {
   const forgiving = name.startsWith('try_');
   return {

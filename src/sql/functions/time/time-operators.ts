@@ -1,17 +1,11 @@
 // What + and - mean where a date, a timestamp or an interval takes part.
-import { add, divide, multiply, negate, subtract, type Integer } from '../../../base/integer';
+import { add, divide, multiply, negate, subtract, wrapToLong, type Integer } from '../../../base/integer';
 import * as calendar from '../../runtime/calendar-intervals';
-import { checkedInt, checkedLong } from '../../runtime/overflow';
-import {
-  MICROS_PER_DAY,
-  plusDayTime,
-  shift,
-  wallClockDifference,
-  wrapToLong,
-} from '../../runtime/timestamps';
+import { checkedInt, checkedLong, intervalCheckFor } from '../../runtime/overflow';
+import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../../runtime/timestamps';
 import { call, type Expr } from '../../tree';
-import * as types from '../../types';
 import type { CalendarInterval } from '../../types';
+import * as types from '../../types';
 import { cast } from '../../typing/cast';
 import { unifyOperands } from '../../typing/common-type';
 import { asCalendarInterval } from '../../typing/literals';
@@ -57,7 +51,7 @@ export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr
 export function negateInterval(interval: Expr): Expr {
   const { type } = interval;
   if (type.kind === 'interval') return call(type, calendar.negateInterval, [interval]);
-  const checked = type.kind === 'year-month' ? checkedInt : checkedLong;
+  const checked = intervalCheckFor(type);
   return call(type, (value: Integer) => checked(negate(value), INTERVAL_OVERFLOW), [interval]);
 }
 
@@ -68,7 +62,7 @@ function combineIntervals(a: Expr, b: Expr, operator: '+' | '-', settings: Setti
   }
   const operands = unifyOperands(a, b, settings);
   const combine = operator === '+' ? add : subtract;
-  const checked = a.type.kind === 'year-month' ? checkedInt : checkedLong;
+  const checked = intervalCheckFor(a.type);
   const helper = (x: Integer, y: Integer): Integer => checked(combine(x, y), INTERVAL_OVERFLOW);
   return operands && call(operands[0].type, helper, operands);
 }

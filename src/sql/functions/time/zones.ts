@@ -6,8 +6,8 @@ import { call, constant, type Expr, type Helper } from '../../tree';
 import { STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../types';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import type { FunctionFamily } from '../definition';
-import { fitAll, parsingAt } from './arguments';
+import { fitArguments, type FunctionFamily } from '../definition';
+import { parsingAt } from './arguments';
 
 function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, args: readonly Expr[]): Helper {
   const zoneFor = parsingAt(args, 1, zoneNamed);
@@ -17,7 +17,7 @@ function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, args: read
 /** The first argument is the one that may be left out, so the types are fitted here. */
 function convertTimezone(given: readonly Expr[], settings: Settings): Expr {
   const all = given.length === 3 ? given : [constant(STRING, settings.zone.id), ...given];
-  const args = fitAll(
+  const args = fitArguments(
     'convert_timezone',
     all,
     { from: STRING, to: STRING, timestamp: TIMESTAMP_NTZ },

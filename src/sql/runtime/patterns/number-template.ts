@@ -2,7 +2,7 @@
 import { failData, quote } from '../../../base/errors';
 import { abs, type Integer } from '../../../base/integer';
 import { decimalText } from '../decimals';
-import { numberReader } from '../number-formats';
+import { numberReader } from '../number-reader';
 
 /** Spark writes the format from left to right, and tidies what it has written as it goes. */
 class Line {

@@ -1,0 +1,197 @@
+// Applies the steps, one after the other, to a row of typed expressions.
+import { blaming, SqlError } from './errors';
+import type { StepError, Place, StepText } from './step-error';
+import { attempt, pairsOf, type PlacedStep, type Step } from './steps';
+import type { Node } from './syntax/nodes';
+import { parseExpression, parseName, parseQuery } from './syntax/parse';
+import { named, structOf, type Column, type Expr, type ExprOf } from './tree';
+import { sameType } from './types';
+import { Analyzer } from './typing/analyzer';
+import { RowEditor } from './typing/reshape';
+import { Scope } from './typing/scope';
+import type { Settings } from './typing/settings';
+import { fieldsOf, positionsOf, showName } from './typing/structs';
+
+export type Row = ExprOf<'struct'>;
+
+export interface Plan {
+  /** A record is kept where each of these is true, in this order. */
+  readonly filters: readonly Expr[];
+  readonly row: Row;
+  /** All that is wrong with the steps. With any, the rest of the plan means nothing. */
+  readonly errors: readonly StepError[];
+}
+
+export function planSteps(steps: readonly PlacedStep[], row: Row, settings: Settings): Plan {
+  const planner = new Planner(row, settings);
+  for (const { step, place } of steps) planner.apply(step, place);
+  return planner;
+}
+
+class Planner implements Plan {
+  readonly filters: Expr[] = [];
+  readonly errors: StepError[] = [];
+  /** Columns that a failed step would have made. That they are missing is no news. */
+  private readonly lost = new Set<string>();
+
+  /** It lasts over `set` and `where` steps, so that a step for each column costs no more than one for all. */
+  private editor: RowEditor;
+
+  constructor(
+    row: Row,
+    private readonly settings: Settings,
+  ) {
+    this.editor = new RowEditor(row);
+  }
+
+  get row(): Row {
+    return this.editor.result();
+  }
+
+  apply(step: Step, place: Place): void {
+    if ('sql' in step) return this.select({ sql: step.sql, place: [...place, 'sql'] });
+    if ('set' in step) return this.set(pairsOf(step.set, [...place, 'set']));
+    if ('where' in step) {
+      const text = { sql: step.where, place: [...place, 'where'] };
+      return this.attempt(text, () => this.filter(parseExpression(text.sql), new Scope(this.editor)));
+    }
+    const editor = new RowEditor(this.row);
+    if ('rename' in step) this.rename(pairsOf(step.rename, [...place, 'rename']), editor);
+    else
+      step.drop.forEach((sql, i) =>
+        this.edit({ sql, place: [...place, 'drop', i] }, (path) => editor.drop(path)),
+      );
+    this.editor = new RowEditor(editor.result());
+  }
+
+  private attempt(text: StepText, work: () => unknown, makes?: string): void {
+    attempt(text, work, (error) => {
+      if (!this.lost.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
+      if (makes) this.lost.add(makes.toLowerCase());
+    });
+  }
+
+  private edit(name: StepText, change: (path: readonly string[]) => void, makes?: string): void {
+    const work = (): void => {
+      const { parts, span } = parseName(name.sql);
+      blaming(span, () => change(parts));
+    };
+    this.attempt(name, work, makes);
+  }
+
+  private filter(node: Node, scope: Scope): void {
+    const analyzer = new Analyzer(scope, this.settings);
+    this.filters.push(analyzer.checked(analyzer.condition(node, 'a filter')));
+  }
+
+  private set(pairs: readonly [StepText, StepText][]): void {
+    const { editor } = this;
+    // Each expression sees the row as it was before the step.
+    const before = pairs.length > 1 ? new RowEditor(this.row) : editor;
+    const top = new Scope(before);
+    const scopes = new Map<string, Scope>();
+    const replaced = new Set<string>();
+    const keyOf = (path: readonly string[]): string => JSON.stringify(path).toLowerCase();
+    // A field is computed only where its parents are not null, so there it need not be nullable.
+    const scopeWithin = (parents: readonly string[]): Scope => {
+      const paths = parents.map((_, i) => parents.slice(0, i + 1));
+      if (paths.length === 0 || paths.some((path) => replaced.has(keyOf(path)))) return top;
+      if (!scopes.has(keyOf(parents))) {
+        const assumed = new RowEditor(before.result());
+        for (const path of paths) assumed.assumePresent(path);
+        scopes.set(keyOf(parents), top.withRow(assumed));
+      }
+      return scopes.get(keyOf(parents))!;
+    };
+
+    for (const [key, value] of pairs) {
+      const setColumn = (path: readonly string[]): void => {
+        const analyzer = new Analyzer(scopeWithin(path.slice(0, -1)), this.settings);
+        const compute = (): void => {
+          const expr = named(
+            path.join('.'),
+            analyzer.checked(analyzer.expression(parseExpression(value.sql))),
+          );
+          editor.set(path, expr);
+          replaced.add(keyOf(path));
+          if (path.length === 1) top.addEarlier({ name: path[0], expr });
+        };
+        this.attempt(value, compute, path.at(-1));
+      };
+      this.edit(key, setColumn);
+    }
+  }
+
+  private rename(pairs: readonly [StepText, StepText][], editor: RowEditor): void {
+    const renamed: [StepText, string[], string][] = [];
+    for (const [from, to] of pairs) {
+      this.edit(to, (target) => {
+        const name = target.at(-1)!;
+        const renameColumn = (path: readonly string[]): void => {
+          const parents = path.slice(0, -1);
+          if (
+            target.length > 1 &&
+            target.slice(0, -1).join('.').toLowerCase() !== parents.join('.').toLowerCase()
+          ) {
+            throw new SqlError(
+              'UNSUPPORTED_FEATURE',
+              'rename keeps a field in its struct; move it with set and drop',
+            );
+          }
+          editor.rename(path, name);
+          renamed.push([to, parents, name]);
+        };
+        this.edit(from, renameColumn, name);
+      });
+    }
+    // Only now, so that two columns can swap their names.
+    const scope = new Scope(new RowEditor(editor.result()));
+    for (const [to, parents, name] of renamed) {
+      this.edit(to, () => {
+        const parent = parents.length === 0 ? scope.row : scope.find(parents)?.expr;
+        if (parent && positionsOf(fieldsOf(parent, 'this'), name).length > 1)
+          throw alreadyExists(name, 'drop that one first');
+      });
+    }
+  }
+
+  private select(text: StepText): void {
+    this.attempt(text, () => {
+      const { items, table, where } = parseQuery(text.sql);
+      const scope = new Scope(this.editor, table);
+      const analyzer = new Analyzer(scope, this.settings);
+      if (where) this.attempt(text, () => this.filter(where, scope));
+      const columns: Column[] = [];
+      const taken = new Set<string>();
+      for (const item of items) {
+        const addColumns = (): void => {
+          const made = analyzer.columns(item);
+          for (const { name, expr, origin } of made) {
+            if (name === '') throw new SqlError('MISSING_ALIAS', 'this column needs a name: add AS and one');
+            if (taken.has(name.toLowerCase()))
+              throw alreadyExists(name, `to replace it, use * EXCEPT (${showName(name)})`);
+            const old = item.kind === 'star' ? undefined : scope.column(name);
+            const replaces = old?.origin && sameType(old.expr.type, expr.type);
+            columns.push({
+              name,
+              expr: named(name, analyzer.checked(expr)),
+              origin: replaces ? old.origin : origin,
+            });
+            if (item.kind === 'alias') scope.addEarlier(columns.at(-1)!);
+          }
+          for (const { name } of made) taken.add(name.toLowerCase());
+        };
+        this.attempt(
+          text,
+          () => blaming(item.span, addColumns),
+          item.kind === 'alias' ? item.name : undefined,
+        );
+      }
+      this.editor = new RowEditor(structOf(columns, undefined, this.row.origin));
+    });
+  }
+}
+
+function alreadyExists(name: string, advice: string): SqlError {
+  return new SqlError('COLUMN_ALREADY_EXISTS', `there is a column ${showName(name)} already; ${advice}`);
+}
