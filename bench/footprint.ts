@@ -1,6 +1,6 @@
 // What is measured besides throughput.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { kafkaStreamsForLatency, tidemill, type Contender } from './contenders';
+import { kafkaStreams, kafkaStreamsForLatency, tidemill, type Contender } from './contenders';
 import { measure, medianOf, medians, usageOf } from './measure';
 import { DATE, ORDERS } from './shapes';
 import type { Track } from './track';
@@ -10,6 +10,7 @@ const STEADY_SECONDS = 40;
 /** Some seconds after the last work, V8 shrinks each thread's heap, once. */
 const SETTLE_SECONDS = 20;
 const IDLE_SECONDS = 30;
+const BACKLOG_RECORDS = 2_000_000;
 const COMPILE_WARM_UPS = 5;
 const QUERY_FORMS = {
   'in one SELECT': (columns: string[][]) => `SELECT ${columns.map(([name, sql]) => `${sql} AS ${name}`)}`,
@@ -56,6 +57,29 @@ export async function latency(track: Track, runs: number) {
     return `${name} p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`;
   });
   return `From produce to consume at ${STEADY_RATE} records/s: ${lines.join('; ')}`;
+}
+
+/** From the start of the process to the first record that a reader can see, with a backlog waiting. */
+export async function firstRecord(track: Track, runs: number) {
+  const backlog = { ...ORDERS, records: BACKLOG_RECORDS };
+  const input = await track.inputFor(backlog);
+  const lines = [];
+  for (const exactlyOnce of [false, true]) {
+    const times = [];
+    for (const [name, contender] of Object.entries({ Tidemill: tidemill, 'Kafka Streams': kafkaStreams })) {
+      const seconds = await medianOf(runs, async () => {
+        const output = await track.newTopic(backlog.partitions);
+        const child = contender(track, { ...backlog, exactlyOnce }, input, output);
+        const { firstSeconds } = await measure(track, child, output, 1);
+        await child.kill();
+        await track.remove(output);
+        return firstSeconds;
+      });
+      times.push(`${name} ${seconds.toFixed(2)} s`);
+    }
+    lines.push(`The first record, ${exactlyOnce ? 'exactly-once' : 'at-least-once'}: ${times.join(', ')}`);
+  }
+  return lines.join('\n');
 }
 
 export async function idle(track: Track, runs: number) {

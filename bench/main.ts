@@ -2,13 +2,13 @@
 import { availableParallelism, cpus } from 'node:os';
 import { Argument, program } from 'commander';
 import { cleanUp, exitOnSignals } from '../test/rig/processes';
-import { compileTime, idle, latency, memory } from './footprint';
+import { compileTime, firstRecord, idle, latency, memory } from './footprint';
 import type { Result } from './measure';
 import { CONTENDERS, race } from './race';
 import { SHAPES } from './shapes';
 import { Track } from './track';
 
-const OTHERS = { latency, idle, memory, compile: compileTime };
+const OTHERS = { start: firstRecord, latency, idle, memory, compile: compileTime };
 const ALL = [...Object.keys(SHAPES), ...Object.keys(OTHERS)];
 const WIDTHS = [34, 14, 10, 16, 8, 15, 0];
 

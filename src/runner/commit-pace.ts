@@ -16,8 +16,14 @@ export function commitPace({
   if (commitIntervalMs !== undefined || pipeline.delivery === 'at-least-once')
     return { commitCheckMs: commitIntervalMs ?? 1000, isCommitDue: () => true };
   const longestMs = Math.min(500, transactionTimeoutMs / 10);
+  let isFirst = true;
   return {
     commitCheckMs: 100,
-    isCommitDue: (waitedMs) => waitedMs >= longestMs || stats.lag < BEHIND_RECORDS,
+    isCommitDue(waitedMs) {
+      // Until the first commit, readers cannot tell that the job runs at all.
+      const isDue = isFirst || waitedMs >= longestMs || stats.lag < BEHIND_RECORDS;
+      isFirst = false;
+      return isDue;
+    },
   };
 }
