@@ -46,8 +46,10 @@ async function main(given: string[], { runs, scale, alone }) {
   console.log(
     `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, the median of ${runs} runs\n`,
   );
-  printRow(['Shape', 'Program', 'Records/s', 'CPU µs a record', 'Peak MB', 'First record, s']);
-  for (const name of names.filter((name) => name in SHAPES)) {
+  const shapes = names.filter((name) => name in SHAPES);
+  if (shapes.length > 0)
+    printRow(['Shape', 'Program', 'Records/s', 'CPU µs a record', 'Peak MB', 'First record, s']);
+  for (const name of shapes) {
     const shape = { ...SHAPES[name], records: Math.round(SHAPES[name].records * scale) };
     printRace(shape.title, await race(track, shape, runs, alone ? ['Tidemill'] : Object.keys(CONTENDERS)));
   }

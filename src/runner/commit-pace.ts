@@ -16,13 +16,13 @@ export function commitPace({
   if (commitIntervalMs !== undefined || pipeline.delivery === 'at-least-once')
     return { commitCheckMs: commitIntervalMs ?? 1000, isCommitDue: () => true };
   const longestMs = Math.min(500, transactionTimeoutMs / 10);
-  let isFirst = true;
+  let hasShownOutput = false;
   return {
     commitCheckMs: 100,
     isCommitDue(waitedMs) {
-      // Until the first commit, readers cannot tell that the job runs at all.
-      const isDue = isFirst || waitedMs >= longestMs || stats.lag < BEHIND_RECORDS;
-      isFirst = false;
+      // Until the first records are committed, readers cannot tell that the job runs at all.
+      const isDue = !hasShownOutput || waitedMs >= longestMs || stats.lag < BEHIND_RECORDS;
+      hasShownOutput = stats.counts.written > 0;
       return isDue;
     },
   };
