@@ -7,15 +7,14 @@ import type { GroupOffsets } from '../kafka/group/offsets';
 import { nameOf, type Position } from '../kafka/partitions';
 import { idempotentId, Producer, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
+import type { CommitPace } from './commit-pace';
 
 export interface DeliveryParts {
   readonly cluster: Cluster;
   readonly membership: Membership;
   readonly offsets: GroupOffsets;
   readonly lifetime: Lifetime;
-  /** Says whether it is time to commit what has waited for so long. It is asked every `commitCheckMs`. */
-  isCommitDue(waitedMs: number): boolean;
-  readonly commitCheckMs: number;
+  readonly pace: CommitPace;
   /** Of a commit that nobody waits for. */
   onFailure(error: unknown): void;
 }
@@ -84,9 +83,9 @@ export class Delivery {
   }
 
   private commitWhenDue(since: number): void {
-    const { commitCheckMs, isCommitDue, onFailure, lifetime } = this.parts;
+    const { pace, onFailure, lifetime } = this.parts;
     const check = (): unknown =>
-      isCommitDue(performance.now() - since) ? this.commit().catch(onFailure) : this.commitWhenDue(since);
-    if (!lifetime.hasEnded) this.timer = setTimeout(check, commitCheckMs);
+      pace.isDue(performance.now() - since) ? this.commit().catch(onFailure) : this.commitWhenDue(since);
+    if (!lifetime.hasEnded) this.timer = setTimeout(check, pace.pauseMs());
   }
 }

@@ -102,10 +102,10 @@ export class Flow {
 
   private async open(): Promise<Stages> {
     const { parts, lifetime, intake, offsets } = this;
-    const { cluster, membership, transactional, pool } = parts;
+    const { cluster, membership, transactional, pool, pipeline, stats } = parts;
     const onFailure = (error: unknown): void => this.fail(error);
     const delivery = await Delivery.open(
-      { cluster, membership, offsets, lifetime, onFailure, ...commitPace(parts) },
+      { cluster, membership, offsets, lifetime, onFailure, pace: commitPace(pipeline, stats) },
       transactional,
     );
     const rounds = new Rounds(parts, delivery, lifetime, intake, onFailure);
