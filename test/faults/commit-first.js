@@ -8,7 +8,7 @@ if (isMainThread) {
   Delivery.prototype.write = async function (batches, reached) {
     await write.call(this, [], reached);
     await this.commit();
-    if (batches.length > 0) console.error('committed, and not yet written');
+    for (const { topic } of batches) console.error(`committed, and not yet written to ${topic}.`);
     await sleep(1000);
     await write.call(this, batches, []);
   };

@@ -63,8 +63,10 @@ test('the checker fails a worker that commits before it writes', async () => {
   });
   const [worker] = team.workers;
   await worker.printed(/reading/);
+  // A task may hold only dead letters, whose loss would not show in the output.
+  const sign = `not yet written to ${team.output}.`;
   await new Promise((resolve) =>
-    worker.process.stderr!.on('data', (text) => text.includes('not yet written') && resolve(text)),
+    worker.process.stderr!.on('data', (text) => text.includes(sign) && resolve(text)),
   );
   await team.dismiss(worker, 'SIGKILL');
   const { verdicts } = await trial.finish(100);
