@@ -156,7 +156,7 @@ export class Runner {
       : requireInputs(cluster, input, source));
     if (topics.length === 0) this.log.warn({}, 'no input topic exists yet');
     while (topics.length === 0 && !this.options.untilEnd) {
-      await this.active.sleep(kafka.metadataRefreshMs);
+      await this.active.sleep(kafka.metadataRefreshMs ?? 5000);
       topics = await findInputs(cluster, input);
     }
     return topics;
@@ -222,7 +222,7 @@ export class Runner {
   private async watchTopics({ cluster, membership, ends }: FlowParts): Promise<never> {
     const { input, kafka } = this.pipeline;
     for (;;) {
-      await this.active.sleep(kafka.metadataRefreshMs);
+      await this.active.sleep(kafka.metadataRefreshMs ?? 5000);
       const isComplete = Array.isArray(input) && this.topics.length === new Set(input).size;
       if (!ends && !isComplete) this.topics = await findInputs(cluster, input);
       await cluster.refreshIfPossible();

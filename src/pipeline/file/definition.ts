@@ -63,8 +63,18 @@ const kafka = section({
     .optional()
     .describe('Time between commits. By default 1000; under exactly-once 100, or 500 while it is behind.'),
   metadataRefreshMs: milliseconds(100)
-    .default(5000)
-    .describe('Time between looks for new topics and partitions.'),
+    .optional()
+    .describe(
+      'Time between looks for changes to topics. By default 5000, and 30000 for new topics that match a pattern.',
+    ),
+  rack: text()
+    .optional()
+    .describe(
+      "This copy's rack or zone. Brokers with a replica selector then serve it from a replica there.",
+    ),
+  maxRequestBytes: wholeNumber(2 ** 12, 2 ** 31 - 1)
+    .default(100 * 2 ** 20)
+    .describe('The largest produce request to send. A record that alone needs a larger one is a bad record.'),
 }).describe('The Kafka cluster.');
 
 const registry = section({
@@ -87,10 +97,10 @@ const registry = section({
     .describe("Where the output's schema id goes. Input may have either."),
 }).describe('Where schemas live: one of `url`, `folder` and `schema`.');
 
-const sql = z.preprocess(
-  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
-  z.string().meta({ isSql: true }),
-);
+const scalarAsText = (value: unknown): unknown =>
+  typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
+
+const sql = z.preprocess(scalarAsText, z.string().meta({ isSql: true }));
 
 export const step = section({
   set: z
@@ -133,6 +143,15 @@ const http = section({
     .describe('How long records may wait with none done, before the health checks fail.'),
 });
 
+const createTopics = section({
+  partitions: wholeNumber(1, 1_000_000).optional().describe('By default, as many as the widest input has.'),
+  replicas: wholeNumber(1, 32_767).optional().describe('By default, the most that an input has.'),
+  config: z
+    .record(z.string(), z.preprocess(scalarAsText, z.string()))
+    .optional()
+    .describe('Topic settings such as `retention.ms`, over those that are taken from the inputs.'),
+});
+
 const name = text((value) =>
   value.length > 200 || /\p{Cc}/u.test(value) ? 'must be one line of up to 200 characters' : undefined,
 );
@@ -165,6 +184,9 @@ export const PIPELINE = {
     ),
     ',',
   ).describe('A topic, or a list of topics, each with steps of its own if need be.'),
+  createTopics: mapOr(createTopics, flag)
+    .default(true)
+    .describe('How missing output and dead-letter topics are created. False makes a missing one a mistake.'),
   compression: choice(COMPRESSIONS)
     .optional()
     .describe("Of the output. By default each batch has its input's."),
@@ -179,7 +201,7 @@ export const PIPELINE = {
     .describe('What becomes of a record that cannot be read, computed or written.'),
   onDataLoss: choice(['fail', 'skip'])
     .default('fail')
-    .describe('What to do when records were deleted from the input before they were read.'),
+    .describe('What to do when an input has lost records: deleted unread, cut from its log, or made anew.'),
   start: text()
     .default('earliest')
     .describe('For a group with no offsets: `earliest`, `latest`, a timestamp, or milliseconds since 1970.'),
