@@ -10,6 +10,7 @@ import org.apache.kafka.clients.producer.*;
 import org.apache.kafka.common.*;
 import org.apache.kafka.common.acl.*;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.quota.*;
 import org.apache.kafka.common.resource.*;
 import org.apache.kafka.common.serialization.*;
 
@@ -54,7 +55,7 @@ public class JavaClient {
     Map<String, String> settings = JSON.convertValue(request.get("settings"), Map.class);
     var resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);
     switch (operation) {
-      case "createTopic" -> admin.createTopics(List.of(new NewTopic(topic, Optional.of(count), Optional.empty()).configs(settings))).all().get();
+      case "createTopic" -> admin.createTopics(List.of(newTopic(topic, count, request).configs(settings))).all().get();
       case "deleteTopic" -> admin.deleteTopics(List.of(topic)).all().get();
       case "addPartitions" -> admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(count))).all().get();
       case "deleteRecords" -> admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(count))).all().get();
@@ -63,6 +64,15 @@ public class JavaClient {
         var changes = settings.entrySet().stream()
             .map(entry -> new AlterConfigOp(new ConfigEntry(entry.getKey(), entry.getValue()), AlterConfigOp.OpType.SET));
         admin.incrementalAlterConfigs(Map.of(resource, changes.toList())).all().get();
+      }
+      case "setQuota" -> {
+        var changes = settings.entrySet().stream()
+            .map(entry -> new ClientQuotaAlteration.Op(entry.getKey(), entry.getValue() == null ? null : Double.valueOf(entry.getValue())));
+        admin.alterClientQuotas(List.of(new ClientQuotaAlteration(quotaEntity(request), changes.toList()))).all().get();
+      }
+      case "quota" -> {
+        var found = admin.describeClientQuotas(ClientQuotaFilter.all()).entities().get();
+        return found.getOrDefault(quotaEntity(request), Map.of());
       }
       case "allow" -> {
         var pattern = new ResourcePattern(ResourceType.fromString(settings.get("type")), settings.get("prefix"), PatternType.PREFIXED);
@@ -85,7 +95,8 @@ public class JavaClient {
       }
       case "partitions" -> {
         return describe(admin, topic).stream()
-            .map(info -> Map.of("leader", info.leader() == null ? -1 : info.leader().id(), "inSync", info.isr().size())).toList();
+            .map(info -> Map.of("leader", info.leader() == null ? -1 : info.leader().id(), "inSync", info.isr().size(), "replicas", info.replicas().size()))
+            .toList();
       }
       case "ends" -> {
         var wanted = new LinkedHashMap<TopicPartition, OffsetSpec>();
@@ -112,6 +123,20 @@ public class JavaClient {
       default -> throw new IllegalArgumentException(operation);
     }
     return null;
+  }
+
+  static NewTopic newTopic(String topic, int count, JsonNode request) {
+    if (!request.has("assignment")) {
+      Optional<Short> replicas = request.has("replicas") ? Optional.of(request.get("replicas").shortValue()) : Optional.empty();
+      return new NewTopic(topic, Optional.of(count), replicas);
+    }
+    var assignment = new HashMap<Integer, List<Integer>>();
+    for (JsonNode brokers : request.get("assignment")) assignment.put(assignment.size(), List.of(JSON.convertValue(brokers, Integer[].class)));
+    return new NewTopic(topic, assignment);
+  }
+
+  static ClientQuotaEntity quotaEntity(JsonNode request) {
+    return new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, request.get("clientId").asText()));
   }
 
   static List<TopicPartitionInfo> describe(Admin admin, String topic) throws Exception {

@@ -7,6 +7,11 @@ import { waitFor } from './processes';
 type Bytes = Buffer | string | null;
 type Settings = Record<string, string | number | boolean>;
 
+/** A number of replicas, or for each partition the ids of its brokers, the leader first. */
+type Placement = { replicas?: number } | { assignment: number[][] };
+/** In bytes a second, for each broker. Null lifts the quota. */
+type Quota = { producer_byte_rate?: number | null; consumer_byte_rate?: number | null };
+
 export interface Outgoing {
   key?: Bytes;
   value: Bytes;
@@ -53,9 +58,30 @@ export class JavaClient {
     return result;
   }
 
-  async createTopic(topic: string, count = 1, settings: Settings = {}) {
-    await this.ask('createTopic', { topic, count, settings: asText(settings) });
+  async createTopic(topic: string, count = 1, settings: Settings = {}, placement: Placement = {}) {
+    await this.ask('createTopic', { topic, count, settings: asText(settings), ...placement });
     await waitFor(`the topic ${topic}`, () => this.ends(topic).catch(() => false));
+  }
+
+  async deleteTopic(topic: string) {
+    await this.ask('deleteTopic', { topic });
+    await waitFor(`the topic ${topic} to be gone`, async () => !(await this.hasTopic(topic)));
+  }
+
+  partitions(topic: string): Promise<{ leader: number; inSync: number; replicas: number }[]> {
+    return this.ask('partitions', { topic });
+  }
+
+  async setQuota(clientId: string, quota: Quota) {
+    const rates = Object.entries(quota);
+    const settings = Object.fromEntries(
+      rates.map(([key, rate]) => [key, rate === null ? null : String(rate)]),
+    );
+    await this.ask('setQuota', { clientId, settings });
+    await waitFor('the new quota', async () => {
+      const current = await this.ask('quota', { clientId });
+      return rates.every(([key, rate]) => (current[key] ?? null) === rate);
+    });
   }
 
   async configure(topic: string, settings: Settings) {

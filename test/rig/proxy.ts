@@ -85,7 +85,8 @@ export class KafkaProxy extends Proxy {
   }
 }
 
-function onFrames(socket: Socket, handle: (frame: Buffer) => void) {
+/** Calls `handle` with each request or reply, its four bytes of length included. */
+export function onFrames(socket: Socket, handle: (frame: Buffer) => void) {
   let [chunks, length, needed] = [[] as Buffer[], 0, 4];
   socket.on('data', (chunk) => {
     chunks.push(chunk);
