@@ -5,7 +5,8 @@ import { Lifetime } from '../src/base/lifetime';
 import { SILENT } from '../src/base/log';
 import { Cluster } from '../src/kafka/cluster';
 import { GroupOffsets } from '../src/kafka/group/offsets';
-import { ensureTopic, findOffsets } from '../src/kafka/topics';
+import { findOffsets } from '../src/kafka/list-offsets';
+import { ensureTopic } from '../src/kafka/topics';
 import { parseAddress } from '../src/pipeline/file/values';
 import { JavaClient, startJavaClient } from '../test/rig/java-client';
 import { QUIET_JVM, startKafka } from '../test/rig/kafka';
@@ -52,7 +53,7 @@ export class Track {
 
   async newTopic(partitions: number) {
     const topic = `bench-${process.pid}-${this.topics++}`;
-    await ensureTopic(this.cluster, topic, partitions, { 'file.delete.delay.ms': '0' });
+    await ensureTopic(this.cluster, topic, { partitions, settings: { 'file.delete.delay.ms': '0' } });
     await this.size(topic);
     return topic;
   }

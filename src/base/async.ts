@@ -49,3 +49,33 @@ export function shared<T>(work: () => Promise<T>): () => Promise<T> {
   let running: Promise<T> | undefined;
   return () => (running ??= work().finally(() => (running = undefined)));
 }
+
+/**
+ * Resolves with the first attempt that succeeds. The next one starts when the last has failed or has taken
+ * `patienceMs`. It rejects with all the errors, or at once with one that `isFinal`.
+ */
+export function firstSuccess<T>(
+  attempts: readonly (() => Promise<T>)[],
+  patienceMs: number,
+  isFinal: (error: unknown) => boolean,
+): Promise<T> {
+  const waiting = [...attempts];
+  const errors: unknown[] = [];
+  let timer: NodeJS.Timeout | undefined;
+  return new Promise<T>((resolve, reject) => {
+    const fail = (error: unknown): void => {
+      errors.push(error);
+      if (isFinal(error) || errors.length === attempts.length) reject(new AggregateError(errors));
+      else startNext();
+    };
+    const startNext = (): void => {
+      clearTimeout(timer);
+      waiting.shift()?.().then(resolve, fail);
+      if (waiting.length > 0) timer = setTimeout(startNext, patienceMs);
+    };
+    startNext();
+  }).finally(() => {
+    waiting.length = 0;
+    clearTimeout(timer);
+  });
+}

@@ -9,14 +9,25 @@ export class PassingFault extends TidemillError {}
 /** What all waiting rejects with, once its lifetime has ended. */
 export class Ended extends Error {}
 
+/** For `catch`, where a later attempt makes up for this one. */
+export function ignorePassingFault(error: unknown): undefined {
+  if (!(error instanceof PassingFault)) throw error;
+  return undefined;
+}
+
 export interface Outage {
   readonly what: string;
   readonly since: number;
   cause: string;
 }
 
+export function describeOutage({ what, cause }: Outage): string {
+  return `cannot ${what}: ${cause}`;
+}
+
 const FIRST_DELAY_MS = 2;
 const MAX_DELAY_MS = 2000;
+const JITTER = 0.5;
 /** Faults that pass sooner, such as a leader's move, are not worth a log line. */
 const QUIET_MS = 1000;
 const REMINDER_MS = 30_000;
@@ -63,6 +74,18 @@ export class Lifetime {
     return child;
   }
 
+  /** Runs `work` in a child lifetime that ends with the work, or after `ms`. */
+  async within<T>(ms: number, work: (lifetime: Lifetime) => Promise<T>, patienceMs?: number): Promise<T> {
+    const child = this.child(patienceMs);
+    const timer = setTimeout(() => child.end(), ms);
+    try {
+      return await child.race(work(child));
+    } finally {
+      clearTimeout(timer);
+      child.end();
+    }
+  }
+
   race<T>(work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const forget = this.onEnd(() => reject(this.signal.reason));
@@ -84,7 +107,7 @@ export class Lifetime {
       for (;;) {
         this.check();
         try {
-          const result = await attempt();
+          const result = await this.race(attempt());
           backoff.succeeded();
           return result;
         } catch (error) {
@@ -124,7 +147,8 @@ export class Backoff {
       lifetime.outages.add(outage);
       lifetime.log.warn({ code: error.code }, `cannot ${what}: ${error.message}; waiting and trying again`);
     }
-    await lifetime.sleep(this.delay);
+    // The jitter keeps copies that met the same fault from all coming back at the same moment.
+    await lifetime.sleep(this.delay * (1 - JITTER * Math.random()));
     this.delay = Math.min(MAX_DELAY_MS, this.delay * 1.5);
   }
 

@@ -4,15 +4,16 @@ import { schemaText } from '../avro/schema-json';
 import { Problems, TidemillError } from '../base/errors';
 import type { Cluster } from '../kafka/cluster';
 import { compileCurrent } from '../pipeline/against-store';
-import { draftPipeline, logicKeysOf, type Draft } from '../pipeline/file/load';
+import { completed, draftPipeline, logicKeysOf, type Draft } from '../pipeline/file/load';
 import { errorAt, located, throwAll, type Source } from '../pipeline/file/source';
 import { isMap } from '../pipeline/file/values';
 import { readYamlFile } from '../pipeline/file/yaml-source';
 import { chooseOutput, compileOutputs, settingsOf, type Logic } from '../pipeline/logic';
 import type { Transform } from '../pipeline/transform';
 import { connectKafka, connectRegistry } from '../runner/connections';
-import { findInputs } from '../runner/inputs';
+import { findInputs } from '../runner/inputs/find-inputs';
 import { typeName } from '../sql/types';
+import { checkCluster } from './check-cluster';
 import { briefLifetime, schemaOfRecords } from './look';
 import { complain, paint, print, printable, table } from './terminal';
 
@@ -79,7 +80,9 @@ export async function check(file: string, options: CheckOptions): Promise<number
     }
   }
   throwAll(refusals);
-  if (!options.outputSchema) print(paint('green', `${file} is valid.`));
+  if (options.outputSchema) return 0;
+  if (!options.schema) await checkCluster(completed(draft.values, logic!, source));
+  print(paint('green', `${file} is valid.`));
   return 0;
 }
 

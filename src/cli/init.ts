@@ -9,7 +9,7 @@ import { loadPipeline } from '../pipeline/file/load';
 import { objectSource } from '../pipeline/file/source';
 import { compileTransform } from '../pipeline/transform';
 import { connectKafka, connectRegistry } from '../runner/connections';
-import { requireInputs } from '../runner/inputs';
+import { requireInputs } from '../runner/inputs/find-inputs';
 import { UTC } from '../sql/runtime/zone';
 import { isDatetime, typeName, type StructField } from '../sql/types';
 import { showPath } from '../sql/typing/structs';

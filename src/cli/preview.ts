@@ -5,7 +5,7 @@ import { rethrowLocated } from '../pipeline/file/source';
 import { readYamlFile } from '../pipeline/file/yaml-source';
 import { chooseOutput, settingsOf } from '../pipeline/logic';
 import { connectKafka, connectRegistry } from '../runner/connections';
-import { requireInputs } from '../runner/inputs';
+import { requireInputs } from '../runner/inputs/find-inputs';
 import { previewRows, type PreviewRow } from '../runner/preview';
 import { recentRecords } from '../runner/samples';
 import { briefLifetime } from './look';

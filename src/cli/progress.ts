@@ -1,6 +1,5 @@
 import { sum } from '../base/collections';
 import type { Log } from '../base/log';
-import { nameOf } from '../kafka/partitions';
 import type { Runner } from '../runner/runner';
 import { StatusLine } from './status-line';
 import { figure, progressBar } from './terminal';
@@ -12,7 +11,8 @@ const REPORT_MS = 30_000;
 export function showProgress(runner: Runner, status: StatusLine, log: Log): () => void {
   const report = (): void => {
     const rate = runner.stats.rate();
-    const { lag, counts } = runner.stats;
+    const { counts } = runner.stats;
+    const { lag } = runner.progress;
     if (StatusLine.isShown) status.show(statusOf(runner, rate));
     else if (rate > 0 || lag > 0)
       log.info({ pipeline: runner.pipeline.name, ...counts, rate, lag }, 'progress');
@@ -24,12 +24,12 @@ export function showProgress(runner: Runner, status: StatusLine, log: Log): () =
   };
 }
 
-function statusOf({ phase, stats, outages, ends }: Runner, rate: number): string {
+function statusOf({ phase, stats, progress, outages, ends }: Runner, rate: number): string {
   const { read, failed } = stats.counts;
-  const figures = `${figure(rate)} records/s  read ${figure(read)}  lag ${figure(stats.lag)}  errors ${figure(failed)}`;
+  const figures = `${figure(rate)} records/s  read ${figure(read)}  lag ${figure(progress.lag)}  errors ${figure(failed)}`;
   if (outages.length > 0) return `${figures}  cannot ${outages[0].what}`;
   if (phase !== 'running' || !ends) return `${phase}  ${figures}`;
-  const own = [...stats.partitions.values()];
-  const total = sum(own.map((progress) => (ends.get(nameOf(progress))?.offset ?? 0) - progress.first));
-  return `${progressBar(total > 0 ? sum(own.map(({ offset, first }) => offset - first)) / total : 0)}  ${figures}`;
+  const own = [...progress.reading.values()];
+  const total = sum(own.map((partition) => ends.of(partition) - partition.first));
+  return `${progressBar(total > 0 ? sum(own.map(({ acknowledged, first }) => acknowledged - first)) / total : 0)}  ${figures}`;
 }

@@ -1,21 +1,33 @@
-// What is known of the brokers, and of who leads each partition.
-import { shared } from '../base/async';
-import { groupBy, range } from '../base/collections';
-import { PassingFault, type Lifetime } from '../base/lifetime';
-import type { Address, KafkaConfig } from './config';
+// The way to a cluster: which broker to ask, and keeping the metadata of the topics in use fresh.
+import { firstSuccess, shared } from '../base/async';
+import { range } from '../base/collections';
+import { TidemillError } from '../base/errors';
+import { ignorePassingFault, PassingFault, type Lifetime } from '../base/lifetime';
+import { addressText, type Address, type KafkaConfig } from './config';
 import { diagnose, mayBeMismatch } from './diagnose';
-import { check, isError } from './errors';
+import { checkAll, isError } from './errors';
+import { ClusterMetadata, type MetadataAnswer, type PartitionInfo } from './metadata';
+import type { SurveyAnswer, TopicInfo } from './metadata';
 import { nameOf, type TopicPartition } from './partitions';
+import { Throttling } from './throttling';
+import type { Api } from './wire/api';
 import { Lane, type LaneOptions } from './wire/lane';
-import { Metadata, type Api, type ResponseOf } from './wire/messages';
+import { Metadata } from './wire/messages/topics';
+import type { BrokerVersions } from './wire/versions';
+
+/** A broker that takes longer is not given up on, but the next one is asked too. */
+const SLOW_ANSWER_MS = 1000;
+const SURVEY_MS = 2000;
+/** Of the live brokers, and again of the bootstrap addresses. */
+const BROKERS_PER_ATTEMPT = 3;
 
 export class Cluster {
   id = '';
-  private brokers = new Map<number, Address>();
-  private controllerId = -1;
-  /** For each topic that is watched and exists, the leader of each partition. */
-  private readonly leaders = new Map<string, readonly number[]>();
+  readonly throttling: Throttling;
+  private readonly metadata: ClusterMetadata;
   private readonly watched = new Set<string>();
+  private readonly topicListeners = new Set<(topic: string) => void>();
+  private readonly lanes = new Set<Lane>();
   private readonly ownLane: Lane;
   private turn = 0;
 
@@ -23,51 +35,84 @@ export class Cluster {
     readonly config: KafkaConfig,
     readonly lifetime: Lifetime,
   ) {
+    this.throttling = new Throttling(lifetime.log);
     this.ownLane = this.lane(lifetime);
+    this.metadata = new ClusterMetadata({
+      topicChanged: (topic) => this.topicListeners.forEach((listener) => listener(topic)),
+      // A broker that is frozen or cut off would keep its requests until they time out.
+      brokerLeft: (address) => this.lanes.forEach((lane) => lane.disconnect(address, 'it left the cluster')),
+    });
   }
 
   lane(lifetime: Lifetime, options?: LaneOptions): Lane {
-    return new Lane(this.config, lifetime, options);
+    const onThrottle = (api: string, throttleMs: number): void => this.throttling.record(api, throttleMs);
+    const lane = new Lane(this.config, lifetime, { ...options, onThrottle });
+    this.lanes.add(lane);
+    lifetime.onEnd(() => this.lanes.delete(lane));
+    return lane;
   }
 
-  /** One attempt, at whichever broker answered last. After a fault it is the next one's turn. */
-  async askAny<Q, R>(api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
-    const candidates = [...this.config.brokers, ...this.brokers.values()];
-    const { turn } = this;
-    const address = candidates[turn % candidates.length];
-    try {
-      return await this.ownLane.send(address, api, request);
-    } catch (error) {
-      this.turn = turn + 1;
-      if (this.brokers.size === 0 && mayBeMismatch(error))
-        await diagnose(address, this.config, this.lifetime);
-      throw error;
-    }
+  /** One attempt. Without an address, any broker is asked. */
+  ask<Q, R>(address: Address | undefined, api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
+    return address ? this.ownLane.send(address, api, request) : this.askAny(api, request);
   }
 
-  askController<Q, R>(api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
-    const controller = this.brokers.get(this.controllerId);
-    return controller ? this.ownLane.send(controller, api, request) : this.askAny(api, request);
+  /** One attempt. Several brokers may get the request, so it must do no harm twice. */
+  askAny<Q, R>(api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
+    return this.onAnyBroker((address) => this.ownLane.send(address, api, request));
+  }
+
+  /** Of that broker, or else of any. */
+  versions(address?: Address): Promise<BrokerVersions> {
+    const read = (broker: Address): Promise<BrokerVersions> => this.ownLane.versionsOf(broker);
+    return address ? read(address) : this.lifetime.retry('reach Kafka', () => this.onAnyBroker(read));
   }
 
   async watch(topics: readonly string[]): Promise<void> {
     for (const topic of topics) this.watched.add(topic);
-    await this.lifetime.retry('reach Kafka', () => this.load(topics));
+    await this.lifetime.retry('reach Kafka', async () => {
+      const answer = await this.load(topics);
+      const present = answer.topics.filter(({ error }) => !isError(error, 'UNKNOWN_TOPIC_OR_PARTITION'));
+      checkAll(present, ({ topic }) => `use the topic ${topic}`);
+    });
+  }
+
+  unwatch(topic: string): void {
+    this.watched.delete(topic);
+    this.metadata.forget(topic);
+  }
+
+  /** Hears when a watched topic is deleted, made again, or back. */
+  onTopicChange(listener: (topic: string) => void): void {
+    this.topicListeners.add(listener);
   }
 
   /** One attempt, for callers that have a retry loop of their own. */
-  readonly refresh = shared(() => this.load([...this.watched]));
+  readonly refresh = shared(async () => {
+    const answer = await this.load([...this.watched]);
+    // A topic's ACLs are often deleted with it, so a refusal matters only for one that exists.
+    const refused = answer.topics.filter(({ error }) => isError(error, 'TOPIC_AUTHORIZATION_FAILED'));
+    checkAll(
+      refused.filter(({ topic }) => this.topic(topic)),
+      ({ topic }) => `use the topic ${topic}`,
+    );
+  });
 
   async refreshIfPossible(): Promise<void> {
-    await this.refresh().catch((error) => {
-      if (!(error instanceof PassingFault)) throw error;
-    });
+    await this.refresh().catch(ignorePassingFault);
+  }
+
+  /** One attempt to have all brokers agree on these topics, before a grave conclusion is drawn from them. */
+  async confirm(topics: readonly string[]): Promise<void> {
+    const [disputed] = this.metadata.settle(topics, await this.survey(topics));
+    if (disputed)
+      throw new PassingFault('STALE_METADATA', `the brokers do not agree on the topic ${disputed}`);
   }
 
   /** Those that this client may see, without Kafka's own. */
   async listTopics(): Promise<string[]> {
     const { topics } = await this.lifetime.retry('reach Kafka', () =>
-      this.askAny(Metadata, { topics: null }),
+      this.onAnyBroker((address) => this.askMetadata(address, null)),
     );
     return topics
       .filter(({ isInternal }) => !isInternal)
@@ -75,9 +120,33 @@ export class Cluster {
       .sort();
   }
 
+  get controller(): Address | undefined {
+    return this.metadata.liveBrokers.get(this.metadata.controllerId);
+  }
+
+  get brokerCount(): number {
+    return this.metadata.liveBrokers.size;
+  }
+
+  liveBroker(id: number): Address | undefined {
+    return this.metadata.liveBrokers.get(id);
+  }
+
+  hasLeft(broker: number): boolean {
+    return this.metadata.hasLeft(broker);
+  }
+
+  topic(name: string): TopicInfo | undefined {
+    return this.metadata.topic(name);
+  }
+
+  partition({ topic, partition }: TopicPartition): PartitionInfo | undefined {
+    return this.topic(topic)?.partitions[partition];
+  }
+
   /** Zero for a topic that does not exist. */
   partitionCount(topic: string): number {
-    return this.leaders.get(topic)?.length ?? 0;
+    return this.topic(topic)?.partitions.length ?? 0;
   }
 
   partitionsOf(topics: readonly string[]): TopicPartition[] {
@@ -87,64 +156,81 @@ export class Cluster {
   }
 
   /** The same object for as long as a broker keeps its address. */
-  leaderOf({ topic, partition }: TopicPartition): Address | undefined {
-    return this.brokers.get(this.leaders.get(topic)?.[partition] ?? -1);
+  leaderOf(partition: TopicPartition): Address | undefined {
+    return this.metadata.addressOf(this.partition(partition)?.leader ?? -1);
   }
 
-  noLeader(place: TopicPartition): PassingFault {
-    return new PassingFault('LEADER_NOT_AVAILABLE', `${nameOf(place)} has no leader, or was deleted`);
+  noLeader(partition: TopicPartition): PassingFault {
+    const state = this.partition(partition) ? 'has no leader' : 'does not exist';
+    return new PassingFault('LEADER_NOT_AVAILABLE', `${nameOf(partition)} ${state}`);
   }
 
-  /** Asks each leader about its own partitions, until all have answered. */
-  askLeaders<P extends TopicPartition, T>(
-    what: string,
-    partitions: readonly P[],
-    ask: (leader: Address, own: P[], lane: Lane) => Promise<T[]>,
-    lifetime = this.lifetime,
-  ): Promise<T[]> {
-    let isRetry = false;
-    return lifetime.retry(what, async () => {
-      if (isRetry) await this.refresh();
-      isRetry = true;
-      const answers = Array.from(
-        groupBy(partitions, (place) => this.leaderOf(place)),
-        ([leader, own]) => (leader ? ask(leader, own, this.ownLane) : Promise.reject(this.noLeader(own[0]))),
-      );
-      return (await Promise.all(answers)).flat();
+  /** The brokers take turns, so that none can keep this client on stale metadata. */
+  private async onAnyBroker<T>(work: (address: Address) => Promise<T>): Promise<T> {
+    const isFirstContact = this.brokerCount === 0;
+    const attempts = this.candidates().map((address) => async () => {
+      try {
+        return await work(address);
+      } catch (error) {
+        if (isFirstContact && mayBeMismatch(error)) await diagnose(address, this.config, this.lifetime);
+        throw error;
+      }
     });
+    const isLasting = (error: unknown): boolean => !(error instanceof PassingFault);
+    return firstSuccess(attempts, SLOW_ANSWER_MS, (error) => isFirstContact && isLasting(error)).catch(
+      ({ errors }: AggregateError) => Promise.reject(errors.find(isLasting) ?? errors[0]),
+    );
   }
 
-  private async load(topics: readonly string[]): Promise<void> {
-    const metadata = await this.askAny(Metadata, { topics });
-    if (metadata.brokers.length === 0) throw new PassingFault('BROKER_NOT_AVAILABLE', 'no broker is up');
-    this.id = metadata.clusterId;
-    this.controllerId = metadata.controller;
-    this.brokers = new Map(
-      metadata.brokers.map(({ id, host, port }) => {
-        const known = this.brokers.get(id);
-        return [id, known?.host === host && known.port === port ? known : { host, port }];
-      }),
-    );
-    for (const topic of metadata.topics) this.noteTopic(topic);
+  private candidates(): Address[] {
+    const turn = this.turn++;
+    const rotated = (addresses: readonly Address[]): Address[] =>
+      range(Math.min(BROKERS_PER_ATTEMPT, addresses.length)).map(
+        (i) => addresses[(turn + i) % addresses.length],
+      );
+    const live = [...this.metadata.liveBrokers.values()];
+    // A broker that lists no other may have been cut off before the others came.
+    const preferred = live.length === 1 ? distinct([...live, ...this.config.brokers]) : live;
+    return distinct([...rotated(preferred), ...rotated(this.config.brokers)]);
   }
 
-  private noteTopic(info: ResponseOf<typeof Metadata>['topics'][number]): void {
-    if (isError(info.error, 'UNKNOWN_TOPIC_OR_PARTITION')) {
-      // A broker that has just started knows no topic yet, so a known one only loses its leaders.
-      const known = this.leaders.get(info.topic);
-      if (known)
-        this.leaders.set(
-          info.topic,
-          known.map(() => -1),
-        );
-      return;
-    }
-    check(info, `use the topic ${info.topic}`);
-    // Partitions are never removed, so a smaller count comes from a broker that lags.
-    const leaders = new Array<number>(Math.max(info.partitions.length, this.partitionCount(info.topic))).fill(
-      -1,
-    );
-    for (const { partition, leader } of info.partitions) leaders[partition] = leader;
-    this.leaders.set(info.topic, leaders);
+  private async load(topics: readonly string[]): Promise<MetadataAnswer> {
+    const answer = await this.onAnyBroker((address) => this.askMetadata(address, topics));
+    const disputed = this.metadata.learn(answer);
+    if (disputed.length > 0) this.metadata.settle(disputed, await this.survey(disputed));
+    return answer;
   }
+
+  /** Asks all brokers, and leaves out those that do not answer soon. */
+  private async survey(topics: readonly string[]): Promise<SurveyAnswer[]> {
+    const addresses = distinct([...this.metadata.liveBrokers.values(), ...this.config.brokers]);
+    const answers: SurveyAnswer[] = [];
+    const ask = async (address: Address): Promise<void> => {
+      const answer = await this.askMetadata(address, topics);
+      const from = answer.brokers.find((broker) => addressText(broker) === addressText(address))?.id;
+      answers.push({ from, answer });
+    };
+    await this.lifetime.within(SURVEY_MS, () => Promise.allSettled(addresses.map(ask))).catch(() => {});
+    this.lifetime.check();
+    return [...answers];
+  }
+
+  private async askMetadata(address: Address, topics: readonly string[] | null): Promise<MetadataAnswer> {
+    const answer = await this.ownLane.send(address, Metadata, {
+      topics: topics && topics.map((topic) => ({ topic })),
+    });
+    const broker = `the broker ${addressText(address)}`;
+    if (answer.brokers.length === 0) throw new PassingFault('BROKER_NOT_AVAILABLE', `${broker} is starting`);
+    this.id ||= answer.clusterId;
+    if (answer.clusterId && answer.clusterId !== this.id)
+      throw new TidemillError(
+        'CLUSTER_CHANGED',
+        `${broker} belongs to the cluster ${answer.clusterId}, and this process began with the cluster ${this.id}`,
+      );
+    return answer;
+  }
+}
+
+function distinct(addresses: readonly Address[]): Address[] {
+  return [...new Map(addresses.map((address) => [addressText(address), address])).values()];
 }

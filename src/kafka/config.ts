@@ -23,6 +23,10 @@ export interface KafkaConfig {
   readonly tls?: ConnectionOptions;
   readonly sasl?: Sasl;
   readonly requestTimeoutMs: number;
+  /** Lets brokers send fetches to a replica in this rack. */
+  readonly rack?: string;
+  /** The largest produce request to send. */
+  readonly maxRequestBytes?: number;
 }
 
 export function addressText({ host, port }: Address): string {

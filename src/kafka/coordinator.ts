@@ -2,15 +2,16 @@ import { PassingFault, type Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import type { Address } from './config';
 import { check, hasCode } from './errors';
+import type { Api } from './wire/api';
 import type { Lane } from './wire/lane';
-import { FindCoordinator, type Api } from './wire/messages';
+import { FindCoordinator } from './wire/messages/groups';
 
 export type Send = <Q, R>(api: Api<Q, R>, request: NoInfer<Q>, waitMs?: number) => Promise<R>;
 
 /** The broker in charge of one group or one transactional id, wherever it has moved to. */
 export class Coordinator {
   private readonly lane: Lane;
-  private address?: Address;
+  private broker?: Address & { readonly id: number };
 
   constructor(
     private readonly cluster: Cluster,
@@ -24,23 +25,25 @@ export class Coordinator {
   /** Repeats `exchange` while it fails with a passing fault. */
   ask<T>(what: string, exchange: (send: Send) => Promise<T>): Promise<T> {
     return this.lifetime.retry(what, async () => {
-      const address = (this.address ??= await this.find());
+      // A coordinator that is cut off from the controller goes on answering heartbeats.
+      if (!this.broker || this.cluster.hasLeft(this.broker.id)) this.broker = await this.find();
+      const address = this.broker;
       try {
         return await exchange((api, request, waitMs) => this.lane.send(address, api, request, waitMs));
       } catch (error) {
         if (error instanceof PassingFault && !hasCode(error, 'CONCURRENT_TRANSACTIONS'))
-          this.address = undefined;
+          this.broker = undefined;
         throw error;
       }
     });
   }
 
-  private async find(): Promise<Address> {
+  private async find(): Promise<Address & { id: number }> {
     const found = await this.cluster.askAny(FindCoordinator, {
       key: this.key,
       isTransaction: this.kind !== 'group',
     });
     check(found, `use the ${this.kind} ${this.key}`);
-    return { host: found.host, port: found.port };
+    return { id: found.id, host: found.host, port: found.port };
   }
 }

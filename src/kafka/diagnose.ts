@@ -5,9 +5,7 @@ import type { Lifetime } from '../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from './config';
 import { hasCode, isError } from './errors';
 import { Lane } from './wire/lane';
-import { ApiVersions, OffsetFetch, SaslHandshake, TxnOffsetCommit } from './wire/messages';
-
-const NEWEST_IN_USE = [OffsetFetch, TxnOffsetCommit];
+import { SaslHandshake } from './wire/messages/connection';
 
 /** Throws if the broker is up and can be seen not to match the settings. */
 export async function diagnose(address: Address, config: KafkaConfig, parent: Lifetime): Promise<void> {
@@ -18,16 +16,13 @@ export async function diagnose(address: Address, config: KafkaConfig, parent: Li
   const lane = new Lane({ ...config, sasl: undefined }, lifetime);
   const noAnswer = (): undefined => undefined;
   try {
-    const versions = await lane.send(address, ApiVersions, {}).catch(noAnswer);
+    const versions = await lane.versionsOf(address).catch(noAnswer);
     if (!versions) {
       const plain = new Lane({ ...config, sasl: undefined, tls: undefined }, lifetime);
-      const answer = config.tls && (await plain.send(address, ApiVersions, {}).catch(noAnswer));
+      const answer = config.tls && (await plain.versionsOf(address).catch(noAnswer));
       if (answer) refuse('TLS_FAILED', 'it does not speak TLS on this port, and kafka.tls is set');
       return;
     }
-    const has = ({ key, version }: { key: number; version: number }): boolean =>
-      versions.apis.some((api) => api.key === key && api.max >= version);
-    if (!NEWEST_IN_USE.every(has)) refuse('UNSUPPORTED_VERSION', 'Kafka 2.5 or newer is needed');
     if (config.sasl) return;
     const offer = await lane.send(address, SaslHandshake, { mechanism: 'NONE' }).catch(noAnswer);
     if (offer && isError(offer.error, 'UNSUPPORTED_SASL_MECHANISM')) {

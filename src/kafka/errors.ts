@@ -11,6 +11,13 @@ const NEWER: ErrorDescription[] = [
     message: 'The transaction timed out or was taken over',
   },
   { code: 100, type: 'UNKNOWN_TOPIC_ID', retriable: true, message: 'The broker does not have the topic' },
+  { code: 103, type: 'INCONSISTENT_TOPIC_ID', retriable: true, message: 'The topic has another id now' },
+  {
+    code: 106,
+    type: 'FETCH_SESSION_TOPIC_ID_ERROR',
+    retriable: true,
+    message: 'The fetch session is outdated',
+  },
   { code: 120, type: 'TRANSACTION_ABORTABLE', retriable: false, message: 'The transaction must be aborted' },
 ];
 const BY_CODE = new Map([...errorCodes, ...NEWER].map((error) => [error.code, error]));
@@ -25,6 +32,10 @@ export function kafkaError(code: number, about: string, detail?: string | null):
     ? 'the broker denies access; an ACL is missing'
     : detail || known.message;
   return new TidemillError(known.type, `cannot ${about}: ${reason} (${known.type})`);
+}
+
+export function describeError(code: number): string {
+  return BY_CODE.get(code)?.message ?? `error ${code}`;
 }
 
 export function check({ error }: { readonly error: number }, about: string): void {
@@ -49,6 +60,9 @@ export function isError(code: number, ...names: string[]): boolean {
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof TidemillError && codes.includes(error.code);
 }
+
+/** The protocol's code for a fault that has no code of its own. */
+export const UNKNOWN_ERROR = -1;
 
 /** No answer came, so it is unknown whether the broker acted on the request. */
 export const CONNECTION_LOST = 'CONNECTION_LOST';

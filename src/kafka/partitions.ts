@@ -8,6 +8,16 @@ export interface Position extends TopicPartition {
   readonly offset: number;
 }
 
+/** A position, with what can later show that the log before it is still the one that was read. */
+export interface Checkpoint extends Position {
+  /** The leader epoch of the record before `offset`. */
+  readonly leaderEpoch?: number;
+  readonly topicId?: string;
+}
+
+/** Stands for a leader epoch that is not known. */
+export const NO_EPOCH = -1;
+
 /** Kafka's own spelling, such as `orders-3`. It serves as a key, too. */
 export function nameOf({ topic, partition }: TopicPartition): string {
   return `${topic}-${partition}`;

@@ -1,37 +1,78 @@
 // An idempotent producer of ready-made batches. Each partition has one batch in flight: a broker that
 // has no state for a producer accepts any sequence number, so a second batch could overtake the first.
-import { getOrAdd } from '../base/collections';
+import { getOrAdd, groupBy, sum } from '../base/collections';
 import { TidemillError } from '../base/errors';
 import { Backoff, PassingFault, type Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
-import type { Address } from './config';
-import { check, isError, kafkaError } from './errors';
+import type { Address, KafkaConfig } from './config';
+import { check, CONNECTION_LOST, describeError, hasCode, isError, kafkaError, UNKNOWN_ERROR } from './errors';
 import { byName, nameOf, type TopicPartition } from './partitions';
 import { recordCount, seal, sequenceAfter, type ProducerId } from './records/batch';
+import type { ResponseOf } from './wire/api';
 import type { Lane } from './wire/lane';
-import { InitProducerId, Produce } from './wire/messages';
+import { Produce } from './wire/messages/records';
+import { InitProducerId } from './wire/messages/transactions';
 
 export interface OutgoingBatch extends TopicPartition {
   readonly records: Buffer;
 }
 
-/** The broker's limit is lower than it was thought to be. */
-export class BatchTooLarge extends TidemillError {
-  constructor(readonly batch: OutgoingBatch) {
-    super('MESSAGE_TOO_LARGE', `the topic ${batch.topic} refused a batch of ${batch.records.length} bytes`);
+const TOO_LARGE = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'];
+/** Before Kafka 2.4, a keyless record in a compacted topic counts as corrupt. */
+const REFUSALS = [...TOO_LARGE, 'INVALID_RECORD', 'INVALID_TIMESTAMP', 'CORRUPT_MESSAGE'];
+
+/** The broker will not take this batch, because of what it holds. It has written none of it. */
+export class BatchRefused extends TidemillError {
+  constructor(
+    readonly batch: OutgoingBatch,
+    code: string,
+    /** In the broker's words. */
+    readonly reason: string,
+  ) {
+    super(code, `${nameOf(batch)} refused a batch of ${batch.records.length} bytes: ${reason}`);
+  }
+
+  get isTooLarge(): boolean {
+    return TOO_LARGE.includes(this.code);
   }
 }
 
+export interface Transactional {
+  readonly transactionalId: string;
+  /** When the batches of the open transaction must be written, as `performance.now()` counts. */
+  writeDeadline(): number;
+}
+
+interface Waiting {
+  readonly batch: OutgoingBatch;
+  acknowledge(): void;
+  /** With this, a batch that is too large does not fail the producer. */
+  refuse?(refusal: BatchRefused): void;
+}
+
 interface Queue extends TopicPartition {
-  readonly waiting: { readonly batch: OutgoingBatch; acknowledge(): void }[];
+  readonly waiting: Waiting[];
   readonly backoff: Backoff;
   sequence: number;
   isSealed: boolean;
 }
 
-const MAX_REQUEST_BYTES = 2 ** 23;
+interface BrokerState {
+  requestsInFlight: number;
+  throttledUntil: number;
+}
+
+type PartitionAnswer = ResponseOf<typeof Produce>['partitions'][number];
+
+/** Unless one batch is larger, or the settings allow less. */
+const USUAL_REQUEST_BYTES = 2 ** 23;
 /** A broker reads a connection's next request only when the last is replicated. */
 const CONNECTIONS_PER_BROKER = 3;
+/** The fixed-size fields of a request, and those that go with each batch. */
+const REQUEST_FIELD_BYTES = 28;
+const BATCH_FIELD_BYTES = 14;
+/** The lowest limit on requests that services are known to have is a little above this. */
+const LARGE_REQUEST_BYTES = 1_000_000;
 
 export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<ProducerId> {
   return lifetime.retry('get a producer id', async () => {
@@ -41,39 +82,71 @@ export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<Prod
   });
 }
 
+/** The largest batch for this topic that fits in a request. */
+export function largestBatch(config: KafkaConfig, topic: string, transactionalId = ''): number {
+  return roomInRequest(config, transactionalId) - topic.length - BATCH_FIELD_BYTES;
+}
+
+function roomInRequest({ maxRequestBytes = Infinity, clientId }: KafkaConfig, transactionalId = ''): number {
+  return maxRequestBytes - REQUEST_FIELD_BYTES - Buffer.byteLength(clientId + transactionalId);
+}
+
 export class Producer {
   private readonly queues = new Map<string, Queue>();
   /** Those with a batch to send and none in flight. */
   private readonly due = new Set<Queue>();
+  private readonly brokers = new Map<Address, BrokerState>();
   private readonly unfinished = new Set<(error: unknown) => void>();
   private readonly lane: Lane;
+  private readonly requestBytes: number;
+  private throttleTimer?: NodeJS.Timeout;
   private failure?: unknown;
 
   constructor(
     private readonly cluster: Cluster,
     private readonly lifetime: Lifetime,
     private readonly id: ProducerId,
-    private readonly transactionalId: string | null = null,
+    private readonly transactional?: Transactional,
   ) {
     this.lane = cluster.lane(lifetime, { width: CONNECTIONS_PER_BROKER });
+    this.requestBytes = Math.min(
+      USUAL_REQUEST_BYTES,
+      roomInRequest(cluster.config, transactional?.transactionalId),
+    );
     lifetime.onEnd(() => this.fail(lifetime.signal.reason));
   }
 
+  /** How long until no broker's quota holds this producer back. */
+  get throttledMs(): number {
+    const ends = Array.from(this.brokers.values(), ({ throttledUntil }) => throttledUntil);
+    return Math.max(0, Math.max(...ends) - performance.now());
+  }
+
   /** Resolves when all in-sync replicas have every batch. After one failure, nothing more is sent. */
-  send(batches: readonly OutgoingBatch[]): Promise<void> {
+  async send(batches: readonly OutgoingBatch[]): Promise<void> {
+    await this.enqueue(batches, false);
+  }
+
+  /** Like `send`, but a batch that is too large is no failure: it resolves with the refusal. */
+  offer(batch: OutgoingBatch): Promise<BatchRefused | undefined> {
+    return this.enqueue([batch], true);
+  }
+
+  private enqueue(batches: readonly OutgoingBatch[], isOffer: boolean): Promise<BatchRefused | undefined> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       let left = batches.length;
-      if (left === 0) return resolve();
+      if (left === 0) return resolve(undefined);
       this.unfinished.add(reject);
-      const acknowledge = (): void => {
+      const finish = (refusal?: BatchRefused): void => {
         if (--left > 0) return;
         this.unfinished.delete(reject);
-        resolve();
+        resolve(refusal);
       };
       for (const batch of batches) {
         const queue = this.queueFor(batch);
-        if (queue.waiting.push({ batch, acknowledge }) === 1) this.due.add(queue);
+        const waiting = { batch, acknowledge: finish, refuse: isOffer ? finish : undefined };
+        if (queue.waiting.push(waiting) === 1) this.due.add(queue);
       }
       this.dispatch();
     });
@@ -88,26 +161,44 @@ export class Producer {
 
   private dispatch(): void {
     if (this.failure) return;
-    const requests = new Map<Address, { queues: Queue[]; bytes: number }>();
-    for (const queue of this.due) {
-      const leader = this.cluster.leaderOf(queue);
+    let wakeAt = Infinity;
+    for (const [leader, queues] of groupBy(this.due, (queue) => this.cluster.leaderOf(queue))) {
       if (!leader) {
-        this.retryLater([queue], this.cluster.noLeader(queue));
+        for (const queue of queues) this.due.delete(queue);
+        this.retryLater(queues, this.cluster.noLeader(queues[0]));
         continue;
       }
-      const request = getOrAdd(requests, leader, () => ({ queues: [], bytes: 0 }));
-      request.queues.push(queue);
-      request.bytes += queue.waiting[0].batch.records.length;
-      if (request.bytes < MAX_REQUEST_BYTES) continue;
-      requests.delete(leader);
-      this.produce(leader, request.queues);
+      const broker = getOrAdd(this.brokers, leader, () => ({ requestsInFlight: 0, throttledUntil: 0 }));
+      if (broker.throttledUntil > performance.now()) {
+        if (broker.throttledUntil <= (this.transactional?.writeDeadline() ?? Infinity)) {
+          wakeAt = Math.min(wakeAt, broker.throttledUntil);
+          continue;
+        }
+        // To wait now would time the transaction out, and waste the quota that it has used. So it is
+        // finished on new connections, and the whole pause is served before the next one begins.
+        this.lane.retireThrottled(leader);
+      }
+      while (queues.length > 0 && broker.requestsInFlight < CONNECTIONS_PER_BROKER)
+        this.produce(leader, broker, this.takeOneRequest(queues));
     }
-    this.due.clear();
-    for (const [leader, { queues }] of requests) this.produce(leader, queues);
+    clearTimeout(this.throttleTimer);
+    if (wakeAt < Infinity)
+      this.throttleTimer = setTimeout(() => this.dispatch(), Math.ceil(wakeAt - performance.now()));
   }
 
-  private produce(leader: Address, queues: Queue[]): void {
-    const { transactionalId } = this;
+  private takeOneRequest(queues: Queue[]): Queue[] {
+    let bytes = 0;
+    const firstLeft = queues.findIndex(({ topic, waiting }, i) => {
+      bytes += waiting[0].batch.records.length + topic.length + BATCH_FIELD_BYTES;
+      return i > 0 && bytes > this.requestBytes;
+    });
+    const taken = queues.splice(0, firstLeft < 0 ? queues.length : firstLeft);
+    for (const queue of taken) this.due.delete(queue);
+    return taken;
+  }
+
+  private produce(leader: Address, broker: BrokerState, queues: Queue[]): void {
+    const transactionalId = this.transactional?.transactionalId ?? null;
     const partitions = queues.map((queue) => {
       const { batch } = queue.waiting[0];
       if (!queue.isSealed) seal(batch.records, this.id, queue.sequence, transactionalId !== null);
@@ -115,32 +206,43 @@ export class Producer {
       return batch;
     });
     const timeoutMs = this.cluster.config.requestTimeoutMs;
+    broker.requestsInFlight++;
     this.lane
       .send(leader, Produce, { transactionalId, timeoutMs, partitions }, timeoutMs / 10)
       .then(
         (response) => {
+          if (response.pauseMs > 0)
+            broker.throttledUntil = Math.max(broker.throttledUntil, performance.now() + response.pauseMs);
           const answers = byName(response.partitions);
-          for (const queue of queues) this.settle(queue, answers.get(nameOf(queue))?.error ?? -1);
-          this.dispatch();
+          for (const queue of queues) this.settle(queue, answers.get(nameOf(queue)));
         },
-        (error) => this.retryLater(queues, error),
+        (error) => this.retryLater(queues, withSizeHint(error, partitions)),
       )
+      .then(() => {
+        broker.requestsInFlight--;
+        this.dispatch();
+      })
       .catch((error) => this.fail(error));
   }
 
-  private settle(queue: Queue, error: number): void {
-    const { batch, acknowledge } = queue.waiting[0];
-    if (isError(error, 'MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE')) throw new BatchTooLarge(batch);
+  private settle(queue: Queue, answer: PartitionAnswer | undefined): void {
+    const { batch, acknowledge, refuse } = queue.waiting[0];
+    const { error = UNKNOWN_ERROR, recordErrors = [], message } = answer ?? {};
+    let refusal: BatchRefused | undefined;
     if (error !== 0 && !isError(error, 'DUPLICATE_SEQUENCE_NUMBER')) {
-      const fault = kafkaError(error, `write to the topic ${queue.topic}`);
-      if (!(fault instanceof PassingFault)) throw fault;
-      return this.retryLater([queue], fault);
+      const reason = recordErrors[0]?.message ?? message;
+      const fault = kafkaError(error, `write to the topic ${queue.topic}`, reason);
+      if (hasCode(fault, ...REFUSALS))
+        refusal = new BatchRefused(batch, fault.code, reason ?? describeError(error));
+      else if (fault instanceof PassingFault) return this.retryLater([queue], fault);
+      if (!refusal?.isTooLarge || !refuse) throw refusal ?? fault;
     }
     queue.backoff.succeeded();
-    queue.sequence = sequenceAfter(queue.sequence, recordCount(batch.records));
     queue.isSealed = false;
     queue.waiting.shift();
     if (queue.waiting.length > 0) this.due.add(queue);
+    if (refusal) return refuse!(refusal);
+    queue.sequence = sequenceAfter(queue.sequence, recordCount(batch.records));
     acknowledge();
   }
 
@@ -158,8 +260,18 @@ export class Producer {
 
   private fail(error: unknown): void {
     this.failure ??= error;
+    clearTimeout(this.throttleTimer);
     for (const reject of this.unfinished) reject(this.failure);
     this.unfinished.clear();
     for (const { backoff } of this.queues.values()) backoff.reset();
   }
+}
+
+/** A broker hangs up on a request that is over its limit, and does not say why. */
+function withSizeHint(error: Error, batches: readonly OutgoingBatch[]): Error {
+  const bytes = sum(batches.map(({ records }) => records.length));
+  const wasCutOff = hasCode(error, CONNECTION_LOST) && /closed|ECONNRESET|EPIPE/.test(error.message);
+  if (!wasCutOff || bytes < LARGE_REQUEST_BYTES) return error;
+  const hint = `if it limits requests to less than this one's ${bytes} bytes, set kafka.maxRequestBytes`;
+  return new PassingFault(CONNECTION_LOST, `${error.message} (${hint})`);
 }

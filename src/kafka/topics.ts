@@ -1,64 +1,74 @@
-import { PassingFault, type Lifetime } from '../base/lifetime';
+// Creates topics, and reads their settings.
+import { PassingFault } from '../base/lifetime';
 import type { Cluster } from './cluster';
-import { checkAll, isError, kafkaError } from './errors';
-import type { Position, TopicPartition } from './partitions';
-import { CreateTopics, DescribeConfigs, ListOffsets } from './wire/messages';
+import { checkAll, hasCode, isError, kafkaError } from './errors';
+import { CreateTopics, DescribeConfigs } from './wire/messages/topics';
+import { UNSUPPORTED_VERSION } from './wire/versions';
 
-/** What a topic demands of the records written to it. */
-export interface TopicRules {
-  readonly maxBatchBytes: number;
-  readonly isCompacted: boolean;
-  /** How far a record's timestamp may lie from the broker's clock. */
-  readonly maxBehindMs: number;
-  readonly maxAheadMs: number;
+export interface TopicSetting {
+  readonly value: string;
+  /** True where the topic has no value of its own, and follows the cluster's. */
+  readonly isInherited: boolean;
 }
 
-const DEFAULT_MAX_BATCH_BYTES = 1_048_588;
+/** Empty where this client may not read them, or the broker does not tell. */
+export type TopicSettings = ReadonlyMap<string, TopicSetting>;
 
-/** Empty for a client that may not read them. */
-export function readSettings(cluster: Cluster, topic: string): Promise<Map<string, string | null>> {
+/** The protocol's numbers for a broker's dynamic, cluster-wide, static and built-in settings. */
+const BROKER_SOURCES = [2, 3, 4, 5];
+
+/** The leader of `partition` is asked first, since it is the one that applies them. */
+export function readSettings(
+  cluster: Cluster,
+  topic: string,
+  { partition = 0, lifetime = cluster.lifetime } = {},
+): Promise<TopicSettings> {
   const what = `read the settings of the topic ${topic}`;
-  return cluster.lifetime.retry(what, async () => {
-    const { resources } = await cluster.askAny(DescribeConfigs, { resources: [{ topic, names: null }] });
-    if (!isError(resources[0].error, 'TOPIC_AUTHORIZATION_FAILED')) checkAll(resources, () => what);
-    return new Map(resources[0].configs.map(({ name, value }) => [name, value]));
+  let isRetry = false;
+  return lifetime.retry(what, async () => {
+    if (isRetry) await cluster.refresh();
+    const broker = isRetry ? undefined : cluster.leaderOf({ topic, partition });
+    isRetry = true;
+    const settings = new Map<string, TopicSetting>();
+    try {
+      const { resources } = await cluster.ask(broker, DescribeConfigs, {
+        resources: [{ topic, names: null }],
+      });
+      checkAll(resources, () => what);
+      for (const { name, value, isDefault, source } of resources[0].configs)
+        if (value !== null)
+          settings.set(name, { value, isInherited: isDefault || BROKER_SOURCES.includes(source) });
+    } catch (error) {
+      const isDeleted = hasCode(error, 'UNKNOWN_TOPIC_OR_PARTITION') && !cluster.topic(topic);
+      if (!isDeleted && !hasCode(error, 'TOPIC_AUTHORIZATION_FAILED', UNSUPPORTED_VERSION)) throw error;
+    }
+    return settings;
   });
 }
 
-/** What is not known has Kafka's default. */
-export async function readRules(cluster: Cluster, topic: string): Promise<TopicRules> {
-  const settings = await readSettings(cluster, topic);
-  const ignoresTimestamps = settings.get('message.timestamp.type') === 'LogAppendTime';
-  const limit = (name: string): number =>
-    ignoresTimestamps ? Infinity : Number(settings.get(name) ?? Infinity);
-  return {
-    maxBatchBytes: Math.min(
-      Number(settings.get('max.message.bytes') ?? DEFAULT_MAX_BATCH_BYTES),
-      Number(settings.get('segment.bytes') ?? Infinity),
-    ),
-    isCompacted: settings.get('cleanup.policy')?.includes('compact') ?? false,
-    maxBehindMs: limit('message.timestamp.before.max.ms'),
-    maxAheadMs: limit('message.timestamp.after.max.ms'),
-  };
+export interface NewTopic {
+  readonly partitions: number;
+  /** By default, the cluster's. */
+  readonly replicas?: number;
+  readonly settings?: Readonly<Record<string, string>>;
 }
 
-/** Returns false if it was there already. Its replication factor is the broker's default. */
-export async function ensureTopic(
-  cluster: Cluster,
-  topic: string,
-  partitions: number,
-  settings: Readonly<Record<string, string>> = {},
-): Promise<boolean> {
+/** Returns false if it was there already. */
+export async function ensureTopic(cluster: Cluster, topic: string, wanted: NewTopic): Promise<boolean> {
   await cluster.watch([topic]);
-  if (cluster.partitionCount(topic) > 0) return false;
+  if (cluster.topic(topic)) return false;
   const what = `create the topic ${topic}`;
+  const { partitions, replicas = await defaultReplicas(cluster), settings = {} } = wanted;
   const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
-  const request = { topics: [{ topic, partitions, configs }], timeoutMs: cluster.config.requestTimeoutMs };
+  const request = {
+    topics: [{ topic, partitions, replicas, configs }],
+    timeoutMs: cluster.config.requestTimeoutMs,
+  };
   let isNew = false;
   await cluster.lifetime.retry(what, async () => {
     await cluster.refresh();
-    if (cluster.partitionCount(topic) > 0) return;
-    const [{ error, message }] = (await cluster.askController(CreateTopics, request)).topics;
+    if (cluster.topic(topic)) return;
+    const [{ error, message }] = (await cluster.ask(cluster.controller, CreateTopics, request)).topics;
     if (error !== 0 && !isError(error, 'TOPIC_ALREADY_EXISTS')) throw kafkaError(error, what, message);
     isNew ||= error === 0;
     throw new PassingFault('LEADER_NOT_AVAILABLE', 'the brokers do not show it yet');
@@ -66,32 +76,7 @@ export async function ensureTopic(
   return isNew;
 }
 
-/** `latest` stops before any open transaction, and `written` does not. A number is a time in milliseconds. */
-export type Landmark = 'earliest' | 'latest' | 'written' | number;
-
-export async function findOffsets(
-  cluster: Cluster,
-  partitions: readonly TopicPartition[],
-  landmark: Landmark,
-  lifetime?: Lifetime,
-): Promise<Position[]> {
-  // The end is read first, or a record written between the two questions would be passed over.
-  const ends = typeof landmark === 'number' ? await findOffsets(cluster, partitions, 'latest', lifetime) : [];
-  const timestamp = typeof landmark === 'number' ? Math.max(0, landmark) : landmark === 'earliest' ? -2 : -1;
-  const found = await cluster.askLeaders(
-    'look up offsets',
-    partitions.map(({ topic, partition }) => ({ topic, partition, timestamp })),
-    async (leader, own, lane) => {
-      const answer = await lane.send(leader, ListOffsets, {
-        readCommitted: landmark !== 'written',
-        partitions: own,
-      });
-      checkAll(answer.partitions, ({ topic }) => `read the topic ${topic}`);
-      return answer.partitions.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
-    },
-    lifetime,
-  );
-  const endOf = ({ topic, partition }: Position): Position =>
-    ends.find((end) => end.topic === topic && end.partition === partition)!;
-  return found.map((position) => (position.offset < 0 ? endOf(position) : position));
+/** Brokers before 2.4 cannot be asked to use their default. */
+async function defaultReplicas(cluster: Cluster): Promise<number> {
+  return (await cluster.versions()).highestShared(CreateTopics) >= 4 ? -1 : Math.min(3, cluster.brokerCount);
 }

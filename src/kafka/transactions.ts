@@ -2,9 +2,11 @@ import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import { Coordinator, type Send } from './coordinator';
-import { check, checkAll, CONNECTION_LOST, hasCode } from './errors';
+import { check, checkAll, CONNECTION_LOST, hasCode, isError } from './errors';
 import type { Member } from './group/membership';
-import { byName, nameOf, type Position, type TopicPartition } from './partitions';
+import { sendOffsets } from './group/offsets';
+import { byName, nameOf, type Checkpoint, type TopicPartition } from './partitions';
+import type { Transactional } from './producer';
 import type { ProducerId } from './records/batch';
 import {
   AddOffsetsToTxn,
@@ -12,7 +14,7 @@ import {
   EndTxn,
   InitProducerId,
   TxnOffsetCommit,
-} from './wire/messages';
+} from './wire/messages/transactions';
 
 export const TRANSACTION_IN_DOUBT = 'TRANSACTION_IN_DOUBT';
 
@@ -23,11 +25,14 @@ export interface TransactionConfig {
 }
 
 /** One producer epoch's transactions, one after the other. There is no abort: a new epoch does that. */
-export class Transactions {
+export class Transactions implements Transactional {
   private readonly enlisted = new Set<string>();
   private hasGroup = false;
+  private openedAt = Infinity;
 
   private constructor(
+    private readonly cluster: Cluster,
+    private readonly timeoutMs: number,
     readonly id: ProducerId & { readonly transactionalId: string },
     private readonly own: Coordinator,
     private readonly group: Coordinator,
@@ -43,22 +48,35 @@ export class Transactions {
       return answer;
     });
     const group = new Coordinator(cluster, 'group', config.group, lifetime);
-    return new Transactions({ transactionalId, producerId, epoch }, own, group);
+    return new Transactions(cluster, timeoutMs, { transactionalId, producerId, epoch }, own, group);
+  }
+
+  get transactionalId(): string {
+    return this.id.transactionalId;
+  }
+
+  /** Half of the time-out is left for the commit. */
+  writeDeadline(): number {
+    return this.openedAt + this.timeoutMs / 2;
   }
 
   /** Before anything is written to them. */
   async enlist(places: readonly TopicPartition[]): Promise<void> {
     const partitions = [...byName(places.filter((place) => !this.enlisted.has(nameOf(place)))).values()];
     if (partitions.length === 0) return;
+    this.openedAt = Math.min(this.openedAt, performance.now());
     await this.ask(this.own, 'open a transaction', async (send) => {
       const answer = await send(AddPartitionsToTxn, { ...this.id, partitions });
+      // Nothing else would find out soon that an output was deleted.
+      if (answer.partitions.some(({ error }) => isError(error, 'UNKNOWN_TOPIC_OR_PARTITION')))
+        await this.cluster.refreshIfPossible();
       checkAll(answer.partitions, ({ topic }) => `write to the topic ${topic}`);
     });
     for (const place of partitions) this.enlisted.add(nameOf(place));
   }
 
   /** The group refuses a member of an old generation, and that is what fences a replaced worker. */
-  async addOffsets(member: Member, offsets: readonly Position[]): Promise<void> {
+  async addOffsets(member: Member, checkpoints: readonly Checkpoint[]): Promise<void> {
     const group = this.group.key;
     const what = `commit offsets for the group ${group}`;
     if (!this.hasGroup) {
@@ -67,19 +85,20 @@ export class Transactions {
       );
       this.hasGroup = true;
     }
-    await this.ask(this.group, what, async (send) => {
-      checkAll(
-        (await send(TxnOffsetCommit, { ...this.id, group, ...member, offsets })).partitions,
-        () => what,
-      );
-    });
+    await this.ask(this.group, what, (send) =>
+      sendOffsets(this.cluster, what, checkpoints, (offsets) =>
+        send(TxnOffsetCommit, { ...this.id, group, ...member, offsets }),
+      ),
+    );
   }
 
   async commit(): Promise<void> {
+    if (this.enlisted.size === 0 && !this.hasGroup) return;
     const what = 'commit a transaction';
     await this.ask(this.own, what, async (send) => check(await send(EndTxn, this.id), what));
     this.enlisted.clear();
     this.hasGroup = false;
+    this.openedAt = Infinity;
   }
 
   /** A request that got no answer is not repeated: it might yet arrive, and act on the next transaction. */

@@ -17,7 +17,7 @@ export interface PipelineStatus {
   readonly written: number;
   readonly filtered: number;
   readonly failed: number;
-  /** In records, over the partitions of this copy. */
+  /** The records past the committed offsets, in the partitions of this copy and those with no owner. */
   readonly lag: number;
 }
 
@@ -43,6 +43,6 @@ export function start(
   return {
     finished,
     stop,
-    status: () => ({ state: runner.phase, ...runner.stats.counts, lag: runner.stats.lag }),
+    status: () => ({ state: runner.phase, ...runner.stats.counts, lag: runner.progress.lag }),
   };
 }

@@ -1,5 +1,5 @@
 import type { Pipeline } from '../pipeline/file/load';
-import type { Stats } from './stats';
+import type { Progress } from './health/progress';
 
 /** When what is acknowledged gets committed. */
 export interface CommitPace {
@@ -10,19 +10,28 @@ export interface CommitPace {
 
 const BEHIND_RECORDS = 20_000;
 
+export function longestCommitIntervalMs({ kafka, delivery }: Pipeline): number {
+  return (
+    kafka.commitIntervalMs ??
+    (delivery === 'at-least-once' ? 1000 : Math.min(500, kafka.transactionTimeoutMs / 10))
+  );
+}
+
 /** A transaction's commit pauses the output. Readers want it soon, but gain nothing from that while the job is behind. */
-export function commitPace({ kafka, delivery }: Pipeline, stats: Stats): CommitPace {
-  const { commitIntervalMs, transactionTimeoutMs } = kafka;
-  if (commitIntervalMs !== undefined || delivery === 'at-least-once')
-    return { pauseMs: () => commitIntervalMs ?? 1000, isDue: () => true };
-  const longestMs = Math.min(500, transactionTimeoutMs / 10);
+export function commitPace(
+  pipeline: Pipeline,
+  progress: Pick<Progress, 'backlog' | 'hasAdvanced'>,
+): CommitPace {
+  const longestMs = longestCommitIntervalMs(pipeline);
+  if (pipeline.kafka.commitIntervalMs !== undefined || pipeline.delivery === 'at-least-once')
+    return { pauseMs: () => longestMs, isDue: () => true };
   // Until the first records are committed, readers cannot tell that the job runs at all.
   let isStarting = true;
   return {
     pauseMs: () => (isStarting ? 0 : 100),
     isDue(waitedMs) {
-      const isDue = isStarting || waitedMs >= longestMs || stats.lag < BEHIND_RECORDS;
-      isStarting = stats.counts.read === 0;
+      const isDue = isStarting || waitedMs >= longestMs || progress.backlog < BEHIND_RECORDS;
+      isStarting = !progress.hasAdvanced;
       return isDue;
     },
   };

@@ -22,12 +22,15 @@ export function connectKafka(
   { kafka, source }: { kafka: KafkaValues; source: Source },
   lifetime: Lifetime,
 ): Cluster {
-  const { clientId, requestTimeoutMs } = kafka;
+  const { clientId, requestTimeoutMs, rack, maxRequestBytes } = kafka;
   const brokers = kafka.brokers.map((broker) => parseAddress(broker)!);
   const tls = kafka.tls
     ? tlsOptions(kafka.tls === true ? { verify: true } : kafka.tls, source, ['kafka', 'tls'])
     : undefined;
-  return new Cluster({ brokers, clientId, requestTimeoutMs, tls, sasl: saslOf(kafka, source) }, lifetime);
+  return new Cluster(
+    { brokers, clientId, requestTimeoutMs, rack, maxRequestBytes, tls, sasl: saslOf(kafka, source) },
+    lifetime,
+  );
 }
 
 export function connectRegistry(

@@ -4,19 +4,37 @@ import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from '../kafka/cluster';
 import type { Membership } from '../kafka/group/membership';
 import type { GroupOffsets } from '../kafka/group/offsets';
-import { nameOf, type Position } from '../kafka/partitions';
-import { idempotentId, Producer, type OutgoingBatch } from '../kafka/producer';
+import { nameOf, type Checkpoint } from '../kafka/partitions';
+import { idempotentId, Producer, type BatchRefused, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
 import type { CommitPace } from './commit-pace';
+import type { Progress } from './health/progress';
 
 export interface DeliveryParts {
   readonly cluster: Cluster;
   readonly membership: Membership;
   readonly offsets: GroupOffsets;
+  readonly progress: Progress;
   readonly lifetime: Lifetime;
+  /** Ends when the pipeline starts to stop. What a quota still holds back is then left to the next owner. */
+  readonly running: Lifetime;
   readonly pace: CommitPace;
   /** Of a commit that nobody waits for. */
   onFailure(error: unknown): void;
+}
+
+/** The results of one task. */
+export interface Write {
+  readonly batches: readonly OutgoingBatch[];
+  readonly reached: readonly Checkpoint[];
+  /** Called once readers can see the batches: at their transaction's commit, or else when they are acknowledged. */
+  onVisible?(): void;
+}
+
+/** Batches of one record, which the broker may find too large. */
+export interface Trial {
+  readonly batches: readonly OutgoingBatch[];
+  onVerdict(batch: OutgoingBatch, refusal?: BatchRefused): void;
 }
 
 export class Delivery {
@@ -24,7 +42,9 @@ export class Delivery {
   private readonly acknowledgements = new Sequence();
   /** A transaction's commit must not overlap a send. */
   private readonly commits: Sequence;
-  private readonly uncommitted = new Map<string, Position>();
+  private readonly uncommitted = new Map<string, Checkpoint>();
+  private readonly inTransaction: Write['onVisible'][] = [];
+  private readonly replacedTopics = new Set<string>();
   private timer?: NodeJS.Timeout;
 
   private constructor(
@@ -42,43 +62,80 @@ export class Delivery {
     if (!transactional)
       return new Delivery(parts, new Producer(cluster, lifetime, await idempotentId(cluster, lifetime)));
     const transactions = await Transactions.begin(cluster, lifetime, transactional);
-    return new Delivery(
-      parts,
-      new Producer(cluster, lifetime, transactions.id, transactional.transactionalId),
-      transactions,
-    );
+    return new Delivery(parts, new Producer(cluster, lifetime, transactions.id, transactions), transactions);
   }
 
-  /** Resolves when these batches and all before them are acknowledged. Only then can `reached` be committed. */
-  async write(batches: readonly OutgoingBatch[], reached: readonly Position[]): Promise<void> {
-    const { acknowledged } = await this.sends.add(async () => {
-      await this.transactions?.enlist(batches);
+  /**
+   * Resolves when these batches and all before them are acknowledged. Only then can `reached` be committed.
+   * The batches of a `trial` go first, and it resolves to false, with nothing written, if the first is too large.
+   */
+  async write(write: Write, trial?: Trial): Promise<boolean> {
+    const { batches } = write;
+    const sending = await this.sends.add(async () => {
+      if (batches.length > 0 || trial) await this.waitOutThrottle();
+      await this.transactions?.enlist([...batches, ...(trial?.batches ?? [])]);
+      if (trial && !(await this.passes(trial))) return undefined;
       const sent = awaitedLater(this.producer.send(batches));
-      return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.reach(reached))) };
+      return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.reach(write))) };
     });
-    await acknowledged;
+    await sending?.acknowledged;
+    return sending !== undefined;
   }
 
   /** All that is acknowledged. A transaction first waits for the rest that was written, and fails if that did. */
   commit(): Promise<void> {
-    const { transactions, uncommitted } = this;
-    const { membership, offsets, lifetime } = this.parts;
-    return this.commits.add(async () => {
-      if (transactions) await this.acknowledgements.finished();
-      clearTimeout(this.timer);
-      this.timer = undefined;
-      const positions = [...uncommitted.values()];
-      uncommitted.clear();
-      if (positions.length === 0) return;
-      await membership.asMember(lifetime, (member) =>
-        transactions ? transactions.addOffsets(member, positions) : offsets.commit(member, positions),
-      );
-      await transactions?.commit();
-    });
+    return this.commits.add(() => this.commitNow());
   }
 
-  private reach(positions: readonly Position[]): void {
-    for (const position of positions) this.uncommitted.set(nameOf(position), position);
+  /** The topic was made anew, so offsets of the old one must not be committed. */
+  discardOffsets(topic: string): void {
+    this.replacedTopics.add(topic);
+  }
+
+  private async commitNow(): Promise<void> {
+    const { transactions, uncommitted } = this;
+    const { membership, offsets, progress, lifetime } = this.parts;
+    if (transactions) await this.acknowledgements.finished();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    if (uncommitted.size === 0) return;
+    const checkpoints = [...uncommitted.values()].filter(({ topic }) => !this.replacedTopics.has(topic));
+    uncommitted.clear();
+    if (checkpoints.length > 0)
+      await membership.asMember(lifetime, (member) =>
+        transactions ? transactions.addOffsets(member, checkpoints) : offsets.commit(member, checkpoints),
+      );
+    await transactions?.commit();
+    progress.committed(checkpoints);
+    for (const onVisible of this.inTransaction.splice(0)) onVisible?.();
+  }
+
+  /** No transaction stays open meanwhile, since a pause can outlast its time-out. */
+  private async waitOutThrottle(): Promise<void> {
+    const { producer, parts } = this;
+    if (producer.throttledMs === 0) return;
+    await (this.transactions ? this.commitNow() : this.acknowledgements.finished());
+    while (producer.throttledMs > 0)
+      await parts.lifetime.race(parts.running.sleep(Math.ceil(producer.throttledMs)));
+  }
+
+  private async passes({ batches, onVerdict }: Trial): Promise<boolean> {
+    await this.acknowledgements.finished();
+    for (const batch of batches) {
+      const refusal = await this.producer.offer(batch);
+      onVerdict(batch, refusal);
+      if (refusal && batch === batches[0]) return false;
+      // Another output has the record by now, which only an abort can undo.
+      if (refusal) throw refusal;
+    }
+    return true;
+  }
+
+  private reach({ reached, onVisible }: Write): void {
+    for (const checkpoint of reached) this.uncommitted.set(nameOf(checkpoint), checkpoint);
+    this.parts.progress.acknowledged(reached);
+    if (this.transactions) this.inTransaction.push(onVisible);
+    else onVisible?.();
     if (!this.timer) this.commitWhenDue(performance.now());
   }
 

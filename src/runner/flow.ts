@@ -1,23 +1,26 @@
 // One unbroken run of fetching, transforming and producing, from the committed offsets on. Whatever
 // leaves its state in doubt ends it, and the runner starts another.
 import { awaitedLater } from '../base/async';
-import { TidemillError } from '../base/errors';
 import { Ended, type Lifetime } from '../base/lifetime';
-import { Fetcher } from '../kafka/fetcher';
+import { Fetcher } from '../kafka/fetch/fetcher';
 import type { Membership } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
-import { byName, nameOf, type Position, type TopicPartition } from '../kafka/partitions';
-import { findOffsets } from '../kafka/topics';
+import { findOffsets } from '../kafka/list-offsets';
+import { nameOf, type Checkpoint, type Position, type TopicPartition } from '../kafka/partitions';
 import type { TransactionConfig } from '../kafka/transactions';
 import { commitPace } from './commit-pace';
 import { Delivery } from './delivery';
+import { startPartitions, type StartContext } from './inputs/start-positions';
+import type { EndOffsets } from './inputs/until-end';
 import { Rounds, type Machinery } from './rounds';
 
-export interface FlowParts extends Machinery {
+export interface FlowParts extends Machinery, StartContext {
   readonly membership: Membership;
+  /** Ends when the pipeline starts to stop. */
+  readonly running: Lifetime;
   readonly transactional?: TransactionConfig;
-  /** Under `--until-end`, where each partition ends. */
-  readonly ends?: ReadonlyMap<string, Position>;
+  /** Under `--until-end`. */
+  readonly ends?: EndOffsets;
 }
 
 interface Stages {
@@ -32,8 +35,9 @@ export class Flow {
   private readonly intake: Lifetime;
   private readonly offsets: GroupOffsets;
   private readonly stages: Promise<Stages>;
-  /** Each partition maps to the call that added it, so that a late answer to an earlier one is ignored. */
-  private readonly wanted = new Map<string, unknown>();
+  /** Each partition has the call that added it, so that a late answer to an earlier one is ignored. */
+  private readonly wanted = new Map<string, TopicPartition & { readonly call: unknown }>();
+  private rounds?: Rounds;
   private failure?: unknown;
 
   constructor(
@@ -47,6 +51,11 @@ export class Flow {
     this.stages.catch(this.fail);
   }
 
+  /** What keeps it from committing, as far as it can tell. */
+  get waitingFor(): string | undefined {
+    return this.rounds?.waitingFor;
+  }
+
   /** Settles after `stop`, `abandon` or a failure, once all that can be committed is. */
   async run(): Promise<void> {
     await new Promise<void>((resolve) => this.intake.onEnd(resolve));
@@ -57,8 +66,9 @@ export class Flow {
     if (this.failure) throw this.failure;
   }
 
-  stop(): void {
-    this.intake.end();
+  /** What is in flight is still written and committed. With a reason, `run` then rejects. */
+  stop(reason?: Error): void {
+    this.fail(reason);
   }
 
   /** Nothing more is written or committed. */
@@ -68,19 +78,29 @@ export class Flow {
   }
 
   add(partitions: readonly TopicPartition[]): void {
-    for (const place of partitions) this.wanted.set(nameOf(place), partitions);
-    if (partitions.length > 0) this.startReading(partitions).catch(this.fail);
+    const existing = partitions.filter((partition) => this.parts.cluster.partition(partition));
+    for (const partition of existing) this.wanted.set(nameOf(partition), { ...partition, call: existing });
+    if (existing.length > 0) this.startReading(existing).catch(this.fail);
   }
 
   /** Resolves when nothing more of these will be written or committed. The others flow on meanwhile. */
   async release(partitions: readonly TopicPartition[]): Promise<void> {
-    for (const place of partitions) this.wanted.delete(nameOf(place));
     try {
-      (await this.stages).fetcher.remove(partitions);
+      await this.stopReading(partitions);
       await this.commit();
     } catch {
       await new Promise<void>((resolve) => this.lifetime.onEnd(resolve));
     }
+  }
+
+  /** For a topic that was deleted. */
+  dropTopic(topic: string): void {
+    this.stopReading([...this.wanted.values()].filter((one) => one.topic === topic)).catch(this.fail);
+  }
+
+  /** For a topic that was made anew. */
+  discardOffsets(topic: string): void {
+    this.stages.then(({ delivery }) => delivery.discardOffsets(topic), this.fail);
   }
 
   /** All that has been fetched so far. */
@@ -102,68 +122,71 @@ export class Flow {
 
   private async open(): Promise<Stages> {
     const { parts, lifetime, intake, offsets } = this;
-    const { cluster, membership, transactional, pool, pipeline, stats } = parts;
+    const { cluster, membership, progress, running, transactional, pool, pipeline, dataLoss } = parts;
     const onFailure = (error: unknown): void => this.fail(error);
+    const pace = commitPace(pipeline, progress);
     const delivery = await Delivery.open(
-      { cluster, membership, offsets, lifetime, onFailure, pace: commitPace(pipeline, stats) },
+      { cluster, membership, offsets, progress, lifetime, running, onFailure, pace },
       transactional,
     );
     const rounds = new Rounds(parts, delivery, lifetime, intake, onFailure);
+    this.rounds = rounds;
     const fetcher = new Fetcher(cluster, intake, pool.slabs, {
       room: () => rounds.room(),
       receive: (frame, pieces) => rounds.add(frame, pieces),
       outOfRange: (position) => this.replaceLost(position, rounds),
+      truncated: (position, truncatedTo) => {
+        dataLoss.truncated(position, truncatedTo.offset);
+        this.resumeAt(truncatedTo, rounds);
+      },
       fail: onFailure,
     });
     return { fetcher, rounds, delivery };
   }
 
   private async startReading(partitions: readonly TopicPartition[]): Promise<void> {
-    const { cluster, stats, ends } = this.parts;
+    const { progress, ends } = this.parts;
     const { fetcher, rounds } = await this.stages;
-    const committed = byName(await this.offsets.read(partitions));
-    const fresh = await findOffsets(
-      cluster,
-      partitions.filter((place) => !committed.has(nameOf(place))),
-      'earliest',
-      this.intake,
-    );
-    const isWanted = (place: TopicPartition): boolean => this.wanted.get(nameOf(place)) === partitions;
-    // Committed at once, so that a later loss to retention shows as one.
-    if (fresh.some(isWanted)) rounds.skipTo(fresh.filter(isWanted)).catch(this.fail);
+    const isWanted = (one: TopicPartition): boolean => this.wanted.get(nameOf(one))?.call === partitions;
+    const start = async (checkpoint: Checkpoint): Promise<void> => {
+      const stopAt = ends?.of(checkpoint) ?? Infinity;
+      progress.started(checkpoint);
+      // No fetch would be made, and so none would show that the offset is not in the log.
+      const offset =
+        checkpoint.offset > stopAt ? await this.replaceLost(checkpoint, rounds) : checkpoint.offset;
+      const leaderEpoch = offset === checkpoint.offset ? checkpoint.leaderEpoch : undefined;
+      if (isWanted(checkpoint)) fetcher.add({ ...checkpoint, offset, leaderEpoch }, stopAt);
+    };
+    await startPartitions(this.parts, this.offsets, partitions, this.intake, {
+      isWanted,
+      start: (checkpoint) => void start(checkpoint).catch(this.fail),
+      commit: (checkpoints) => void rounds.skipTo(checkpoints).catch(this.fail),
+    });
+  }
 
-    for (let position of [...committed.values(), ...fresh]) {
-      const stopAt = ends ? (ends.get(nameOf(position))?.offset ?? 0) : Infinity;
-      if (position.offset > stopAt)
-        position = { ...position, offset: await this.replaceLost(position, rounds) };
-      if (!isWanted(position)) continue;
-      stats.assigned(position);
-      fetcher.add(position, stopAt);
-    }
+  private async stopReading(partitions: readonly TopicPartition[]): Promise<void> {
+    for (const partition of partitions) this.wanted.delete(nameOf(partition));
+    (await this.stages).fetcher.remove(partitions);
   }
 
   /** Returns the same offset if the partition does have it. */
   private async replaceLost(position: Position, rounds: Rounds): Promise<number> {
-    const { cluster, pipeline } = this.parts;
-    const { offset } = position;
+    const { cluster, dataLoss } = this.parts;
+    const { topic, partition, offset } = position;
     const owner = this.wanted.get(nameOf(position));
-    const [{ offset: first }] = await findOffsets(cluster, [position], 'earliest', this.intake);
-    const [{ offset: end }] = await findOffsets(cluster, [position], 'written', this.intake);
-    if ((offset >= first && offset <= end) || !owner || this.wanted.get(nameOf(position)) !== owner)
-      return offset;
-    const problem =
-      offset < first
-        ? `offsets ${offset} to ${first - 1} of ${nameOf(position)} were deleted before they were read`
-        : `${nameOf(position)} ends at ${end}, before the group's offset ${offset}, so it was made anew or has lost records`;
-    if (pipeline.onDataLoss === 'fail')
-      throw new TidemillError(
-        'OFFSET_OUT_OF_RANGE',
-        `${problem}; to go on from ${first}, set onDataLoss: skip`,
-      );
-    this.lifetime.log.error({ code: 'OFFSET_OUT_OF_RANGE' }, `${problem}; going on from ${first}`);
-    rounds.skipTo([{ ...position, offset: first }]).catch(this.fail);
-    this.parts.stats.released([position]);
-    this.parts.stats.assigned({ ...position, offset: first });
-    return first;
+    const [first] = await findOffsets(cluster, [position], 'earliest', this.intake);
+    const [end] = await findOffsets(cluster, [position], 'written', this.intake);
+    if (!first || !end || (offset >= first.offset && offset <= end.offset)) return offset;
+    // If the topic was made anew, that is the loss to report, and it ends this flow.
+    await this.intake.retry('look up topic ids', () => cluster.confirm([topic]));
+    if (!owner || this.wanted.get(nameOf(position)) !== owner) return offset;
+    dataLoss.outOfRange(position, first.offset, end.offset);
+    this.resumeAt({ topic, partition, offset: first.offset, topicId: cluster.topic(topic)?.id }, rounds);
+    return first.offset;
+  }
+
+  private resumeAt(checkpoint: Checkpoint, rounds: Rounds): void {
+    rounds.skipTo([checkpoint]).catch(this.fail);
+    this.parts.progress.restarted(checkpoint);
   }
 }

@@ -91,6 +91,7 @@ export class Pool {
       frame: nothing,
       pieces: [],
       space: nothing,
+      maxOutputBytes: 0,
       now: 0,
     };
     for (let i = 0; i < this.threads; i++) this.piscina.run(task).catch(() => {});

@@ -1,14 +1,17 @@
 // Which failures of a flow are mended by going back to the committed offsets with a new producer.
+import type { Lifetime } from '../base/lifetime';
 import { hasCode } from '../kafka/errors';
-import { BatchTooLarge } from '../kafka/producer';
+import { BatchRefused } from '../kafka/producer';
 import { TRANSACTION_IN_DOUBT } from '../kafka/transactions';
+import type { Routes } from './outputs/routes';
 import { RecordError } from './task';
-import type { Routes } from './routes';
 
 export const PARTITIONS_LOST = 'PARTITIONS_LOST';
+export const TOPIC_CHANGED = 'TOPIC_CHANGED';
 
 const STATE_IN_DOUBT = [
   PARTITIONS_LOST,
+  TOPIC_CHANGED,
   TRANSACTION_IN_DOUBT,
   'PRODUCER_FENCED',
   'INVALID_PRODUCER_EPOCH',
@@ -19,13 +22,14 @@ const STATE_IN_DOUBT = [
   'TRANSACTION_ABORTABLE',
   'TRANSACTION_COORDINATOR_FENCED',
 ];
-const AGAINST_TOPIC_RULES = ['MESSAGE_TOO_LARGE', 'INVALID_RECORD', 'INVALID_TIMESTAMP'];
 
-/** Where a topic's rules are not what they were thought to be, it also corrects the routes. */
-export async function canRecover(error: unknown, routes: Routes): Promise<boolean> {
-  if (error instanceof RecordError) return false;
-  if (hasCode(error, ...AGAINST_TOPIC_RULES) && (await routes.reread())) return true;
-  if (!(error instanceof BatchTooLarge)) return hasCode(error, ...STATE_IN_DOUBT);
-  routes.shrinkAfter(error);
-  return true;
+/** After a refused batch it also corrects the routes. `routesVersion` is the one that the flow began with. */
+export async function canRecover(
+  error: unknown,
+  routes: Routes,
+  routesVersion: number,
+  lifetime: Lifetime,
+): Promise<boolean> {
+  if (error instanceof BatchRefused) return routes.learnFrom(error, routesVersion, lifetime);
+  return !(error instanceof RecordError) && hasCode(error, ...STATE_IN_DOUBT);
 }

@@ -1,28 +1,29 @@
 // One pipeline, running as one member of its consumer group.
-import { randomUUID } from 'node:crypto';
 import { messageOf, TidemillError } from '../base/errors';
-import { Ended, Lifetime, type Outage } from '../base/lifetime';
-import { withDetails, type Log } from '../base/log';
-import type { Cluster } from '../kafka/cluster';
+import { describeOutage, Ended, Lifetime, type Outage } from '../base/lifetime';
+import { SILENT, withDetails, type Log } from '../base/log';
 import { hasCode } from '../kafka/errors';
-import { Membership, type GroupListener } from '../kafka/group/membership';
+import type { GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, namesOf } from '../kafka/partitions';
-import { findOffsets } from '../kafka/topics';
+import type { Throttling } from '../kafka/throttling';
 import { Transactions } from '../kafka/transactions';
+import { DEFAULT_STALL_MS } from '../pipeline/file/definition';
 import type { Pipeline } from '../pipeline/file/load';
-import { settingsOf } from '../pipeline/logic';
-import { connectKafka, connectRegistry } from './connections';
+import { longestCommitIntervalMs } from './commit-pace';
+import { connectKafka } from './connections';
 import { Flow, type FlowParts } from './flow';
-import { commitStart, findInputs, requireInputs } from './inputs';
-import { postNotice } from './notice';
-import { Plans } from './plans';
+import { GroupMonitor } from './health/group-monitor';
+import { watchLag } from './health/lag-watch';
+import { Progress } from './health/progress';
+import { logStalls } from './health/stall-log';
+import { DataLoss, TOPIC_DELETED } from './inputs/data-loss';
+import { InputTopics, refreshMsOf, type InputListener } from './inputs/input-topics';
 import type { Pool } from './pool';
-import { canRecover, PARTITIONS_LOST } from './recovery';
-import { Routes } from './routes';
+import { prepare } from './prepare';
+import { canRecover, PARTITIONS_LOST, TOPIC_CHANGED } from './recovery';
 import { Stats } from './stats';
-import { RecordError, type Job } from './task';
-import { groupReachesEnd } from './until-end';
+import { RecordError } from './task';
 
 export interface RunOptions {
   readonly pool: Pool;
@@ -31,29 +32,41 @@ export interface RunOptions {
   readonly untilEnd?: boolean;
   /** An input that does not exist is waited for, and is no mistake. */
   readonly waitsForInputs?: boolean;
+  /** After a failure, the lag is kept up to date until `stop`. */
+  readonly watchesLagAfterFailure?: boolean;
+  /** How long records may wait with nothing committed, before the log says so. */
+  readonly stallMs?: number;
   /** Hears of each rebalance. */
   onChange?(): void;
 }
 
 export type Phase = 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
 
-/** Within the 30 s that Kubernetes allows by default. */
-const DRAIN_MS = 25_000;
+/** With the time for leaving, a stop takes under 25 s, and so fits in the 30 s that Kubernetes allows by default. */
+const DRAIN_MS = 20_000;
 const FAREWELL_MS = 2000;
 
 export class Runner {
   phase: Phase = 'starting';
-  topics: readonly string[] = [];
   failure?: unknown;
   readonly stats: Stats;
+  readonly progress: Progress;
+  readonly dataLoss: DataLoss;
+  inputs?: InputTopics;
+  throttling?: Throttling;
   /** Resolves after `stop` or at the end, and rejects with what made the pipeline fail. */
   readonly finished: Promise<void>;
   private readonly log: Log;
   private readonly lifetime: Lifetime;
   /** Ends when the pipeline starts to stop. */
   private readonly active: Lifetime;
+  /** Ends only at `stop`, and so outlasts a failure. */
+  private readonly afterFailure = new Lifetime(SILENT);
   private flow?: Flow;
   private parts?: FlowParts;
+  private lastRewind?: { readonly time: number; readonly reason: string };
+  /** Under `untilEnd`, why the end that was seen at the start cannot be reached. */
+  private incomplete?: TidemillError;
 
   constructor(
     readonly pipeline: Pipeline,
@@ -63,6 +76,8 @@ export class Runner {
     this.lifetime = new Lifetime(this.log);
     this.active = this.lifetime.child();
     this.stats = new Stats(this.log, pipeline.onError === 'skip' ? 'skipped' : 'dead-lettered');
+    this.progress = new Progress(longestCommitIntervalMs(pipeline));
+    this.dataLoss = new DataLoss(pipeline.onDataLoss, this.log);
     this.finished = this.live();
   }
 
@@ -78,6 +93,7 @@ export class Runner {
 
   /** Writes and commits what is in flight, and leaves the group. With an error, it then fails. */
   stop(error?: unknown): Promise<void> {
+    this.afterFailure.end();
     this.halt(error);
     return this.finished;
   }
@@ -95,93 +111,48 @@ export class Runner {
 
   private async live(): Promise<void> {
     try {
-      const parts = (this.parts = await this.active.race(this.prepare()));
-      if (parts) await this.work(parts);
+      this.parts = await this.active.race(this.prepare());
+      if (this.parts) await this.work(this.parts);
     } catch (error) {
       this.halt(error);
     }
     if (this.parts) await this.sayFarewell(this.parts);
     this.lifetime.end();
-    this.stats.partitions.clear();
+    this.progress.released(() => true);
+    this.progress.sawUnread([], []);
     this.phase = this.failure ? 'failed' : 'stopped';
+    if (!this.failure) return;
     if (this.failure instanceof RecordError) this.stats.keepFailure(this.failure.record);
-    if (this.failure) throw this.failure;
+    if (this.options.watchesLagAfterFailure)
+      watchLag(this.pipeline, this.progress, this.afterFailure).catch(() => this.afterFailure.end());
+    throw this.failure;
   }
 
-  /** All that can be wrong with the pipeline shows here, before anything is created or consumed. */
   private async prepare(): Promise<FlowParts | undefined> {
-    const { pipeline, lifetime, stats, log } = this;
-    const { name, logic, compression, onError, kafka } = pipeline;
-    const { pool, untilEnd } = this.options;
-    const cluster = connectKafka(pipeline, lifetime);
-    const store = connectRegistry(pipeline, lifetime);
-    const job = postNotice<Job>({
-      name,
-      logic,
-      compression,
-      framing: store.framing,
-      onError: typeof onError === 'string' ? onError : 'dead-letter',
-    });
-    pool.warmUp(job);
-    const plans = new Plans(pipeline, await settingsOf(logic), store, log);
-    if (Array.isArray(pipeline.input)) await plans.checkSteps(pipeline.input);
-    this.topics = await this.awaitInputs(cluster);
-    if (this.topics.length === 0) return undefined;
-    if (!Array.isArray(pipeline.input)) await plans.checkSteps(this.topics);
-
-    const routes = new Routes(cluster, this.active);
-    await routes.open(pipeline, this.topics);
-    const ends = untilEnd
-      ? byName(await findOffsets(cluster, cluster.partitionsOf(this.topics), 'latest'))
-      : undefined;
-    await commitStart(cluster, new GroupOffsets(cluster, name, this.active), this.topics, pipeline.start);
-    const group = {
-      group: name,
-      instanceId: kafka.instanceId ?? null,
-      sessionTimeoutMs: kafka.sessionTimeoutMs,
-    };
-    const membership = new Membership(cluster, lifetime, group, this.groupListener());
-    const transactionalId = `${name}-${kafka.instanceId ?? randomUUID()}`;
-    const transactional =
-      pipeline.delivery === 'exactly-once'
-        ? { transactionalId, group: name, timeoutMs: kafka.transactionTimeoutMs }
-        : undefined;
-    return { pipeline, cluster, pool, job, plans, routes, stats, membership, transactional, ends };
-  }
-
-  private async awaitInputs(cluster: Cluster): Promise<string[]> {
-    const { input, source, kafka } = this.pipeline;
-    let topics = await (this.options.waitsForInputs
-      ? findInputs(cluster, input)
-      : requireInputs(cluster, input, source));
-    if (topics.length === 0) this.log.warn({}, 'no input topic exists yet');
-    while (topics.length === 0 && !this.options.untilEnd) {
-      await this.active.sleep(kafka.metadataRefreshMs ?? 5000);
-      topics = await findInputs(cluster, input);
-    }
-    return topics;
+    const { pipeline, stats, progress, dataLoss, active: running } = this;
+    const cluster = connectKafka(pipeline, this.lifetime);
+    this.throttling = cluster.throttling;
+    this.inputs = new InputTopics(cluster, pipeline, this.inputListener());
+    const { pool } = this.options;
+    const basis = { pipeline, cluster, pool, inputs: this.inputs, stats, progress, dataLoss, running };
+    return prepare(basis, this.options, this.groupListener(), (topic) =>
+      this.flow?.abandon(new TidemillError(TOPIC_CHANGED, `the output topic ${topic} is no longer the same`)),
+    );
   }
 
   private async work(parts: FlowParts): Promise<void> {
-    const { membership, routes } = parts;
-    membership.run().catch((error) => {
-      // With no heartbeats, the partitions will soon be another's.
-      if (!(error instanceof Ended)) this.flow?.abandon(error);
-      this.halt(error);
-    });
-    this.watchTopics(parts).catch(this.halt);
-    // A commit that fails is dealt with by its flow.
-    const commit = async (): Promise<void> => this.flow?.commit().catch(() => {});
-    if (parts.ends) groupReachesEnd(parts, this.active, commit).then(() => this.halt(), this.halt);
-
+    const { membership, routes, inputs, ends } = parts;
+    this.startBackgroundWork(parts);
     for (let pauseMs = 0; !this.active.hasEnded; this.stats.restarts++) {
       const started = Date.now();
+      const routesVersion = routes.version;
       const flow = (this.flow = new Flow(parts, this.lifetime));
       flow.add(membership.partitions);
       try {
         return await flow.run();
       } catch (error) {
-        if (!(await canRecover(error, routes))) throw error;
+        if (!(await canRecover(error, routes, routesVersion, this.active))) throw error;
+        this.lastRewind = { time: Date.now(), reason: messageOf(error) };
         this.log.warn(
           { code: (error as TidemillError).code },
           `${messageOf(error)}; going back to the committed offsets`,
@@ -189,13 +160,47 @@ export class Runner {
       }
       pauseMs = Date.now() - started > 1000 ? 0 : Math.min(2000, 2 * pauseMs + 10);
       await this.active.sleep(pauseMs);
+      await routes.reopenIfOutdated(inputs, this.active);
+      await ends?.update(inputs.names, this.active);
     }
   }
 
+  private startBackgroundWork(parts: FlowParts): void {
+    const { cluster, membership, inputs, ends } = parts;
+    const { pipeline, progress, active } = this;
+    membership.run().catch((error) => {
+      // With no heartbeats, the partitions will soon be another's.
+      if (!(error instanceof Ended)) this.flow?.abandon(error);
+      this.halt(error);
+    });
+    inputs.follow(active, { findsNew: !ends, onRefresh: () => membership.checkTopics() }).catch(this.halt);
+    new GroupMonitor(cluster, pipeline.name, progress, active, membership)
+      .run(() => inputs.names, refreshMsOf(pipeline))
+      .catch(this.halt);
+    logStalls(progress, this.options.stallMs ?? DEFAULT_STALL_MS, () => this.stallCause(parts), active).catch(
+      this.halt,
+    );
+    // A commit that fails is dealt with by its flow.
+    const commit = async (): Promise<void> => this.flow?.commit().catch(() => {});
+    ends
+      ?.reached(parts, new GroupOffsets(cluster, pipeline.name, active), active, commit)
+      .then(() => this.halt(this.incomplete), this.halt);
+  }
+
+  private stallCause({ cluster, membership }: FlowParts): string {
+    const { outages, lastRewind, progress } = this;
+    if (outages.length > 0) return describeOutage(outages[0]);
+    if (lastRewind && lastRewind.time >= progress.committedAt)
+      return `it had to go back to the committed offsets: ${lastRewind.reason}`;
+    if (cluster.throttling.isActive) return "a broker's quota holds it back";
+    if (!membership.isSettled) return 'the group is rebalancing';
+    return this.flow?.waitingFor ?? 'it is starting';
+  }
+
   private groupListener(): GroupListener {
-    const { stats, log } = this;
+    const { stats, progress, log } = this;
     return {
-      topics: () => this.topics,
+      topics: () => this.inputs!.names,
       assigned: (partitions) => {
         stats.rebalances++;
         if (this.phase === 'starting') this.phase = 'running';
@@ -206,11 +211,12 @@ export class Runner {
       },
       revoked: async (partitions) => {
         await this.flow?.release(partitions);
-        stats.released(partitions);
+        const released = byName(partitions);
+        progress.released((partition) => released.has(nameOf(partition)));
         log.info({ revoked: partitions.map(nameOf) }, `handed over ${namesOf(partitions)}`);
       },
       lost: () => {
-        stats.partitions.clear();
+        progress.released(() => true);
         this.flow?.abandon(
           new TidemillError(PARTITIONS_LOST, 'the group took this copy for dead, and its partitions away'),
         );
@@ -218,30 +224,36 @@ export class Runner {
     };
   }
 
-  /** Notices new topics and partitions, and keeps the lag true while nothing is being fetched. */
-  private async watchTopics({ cluster, membership, ends }: FlowParts): Promise<never> {
-    const { input, kafka } = this.pipeline;
-    for (;;) {
-      await this.active.sleep(kafka.metadataRefreshMs ?? 5000);
-      const isComplete = Array.isArray(input) && this.topics.length === new Set(input).size;
-      if (!ends && !isComplete) this.topics = await findInputs(cluster, input);
-      await cluster.refreshIfPossible();
-      membership.checkTopics();
-      const led = membership.partitions.filter((place) => cluster.leaderOf(place));
-      const oneTry = this.active.child(0);
-      this.stats.sawEnds(await findOffsets(cluster, led, 'latest', oneTry).catch(() => []));
-      oneTry.end();
-    }
+  private inputListener(): InputListener {
+    const { progress, dataLoss } = this;
+    const forget = (topic: string): void => {
+      progress.released((partition) => partition.topic === topic);
+      this.parts?.membership.checkTopics();
+    };
+    return {
+      deleted: (topic) => {
+        const unread = progress.backlogOf(topic);
+        const problem = dataLoss.deleted(topic, unread);
+        if (unread > 0 && dataLoss.stopsTheJob) this.incomplete = new TidemillError(TOPIC_DELETED, problem);
+        this.flow?.dropTopic(topic);
+        forget(topic);
+      },
+      replaced: (topic, isSameTopic) => {
+        if (!isSameTopic) this.flow?.discardOffsets(topic);
+        this.flow?.stop(new TidemillError(TOPIC_CHANGED, `the input topic ${topic} has changed`));
+        forget(topic);
+      },
+    };
   }
 
   /** Neither is needed, but each spares the others a time-out. */
   private async sayFarewell({ cluster, membership, transactional }: FlowParts): Promise<void> {
-    const lifetime = this.lifetime.child(0);
-    const timer = setTimeout(() => lifetime.end(), FAREWELL_MS);
     const isReplaced = hasCode(this.failure, 'FENCED_INSTANCE_ID');
-    if (transactional && this.failure && !isReplaced)
-      await Transactions.begin(cluster, lifetime, transactional).catch(() => {});
-    await membership.leave(lifetime).catch(() => {});
-    clearTimeout(timer);
+    const farewell = async (lifetime: Lifetime): Promise<void> => {
+      if (transactional && this.failure && !isReplaced)
+        await Transactions.begin(cluster, lifetime, transactional).catch(() => {});
+      await membership.leave(lifetime);
+    };
+    await this.lifetime.within(FAREWELL_MS, farewell, 0).catch(() => {});
   }
 }

@@ -1,10 +1,10 @@
 // A topic's latest records, read without a group, so that nothing is committed.
 import { Slabs } from '../base/slabs';
 import type { Cluster } from '../kafka/cluster';
-import { Fetcher } from '../kafka/fetcher';
+import { Fetcher } from '../kafka/fetch/fetcher';
 import { byName, nameOf, type Position } from '../kafka/partitions';
 import { RecordCursor, type Header } from '../kafka/records/reader';
-import { findOffsets } from '../kafka/topics';
+import { findOffsets } from '../kafka/list-offsets';
 
 export interface Sample extends Position {
   readonly timestamp: number;

@@ -1,6 +1,7 @@
 // How much to fetch for one task, judged by what the last ones came to. Each task and each request has a
 // fixed cost, so large is cheap; but a task must stay short, since a stop or a rebalance waits for it.
-import type { FetchSize } from '../kafka/fetcher';
+// For the same reason, and so that a transaction ends in time, its output must be soon written.
+import type { FetchSize } from '../kafka/fetch/fetcher';
 import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type Outcome } from './task';
 
 /** A partition's share should come to one batch: a second would wait out the round trip of the first. */
@@ -9,6 +10,8 @@ const SHARES_PER_TASK = 6;
 const TASK_MS = 200;
 export const SMALLEST_FETCH_BYTES = 2 ** 16;
 
+const SMALLEST_OUTPUT_BYTES = 2 ** 14;
+
 export class TaskSizes {
   /** It starts small, so that the first records do not wait for many more to pass through cold code. */
   private fetchBytes = SMALLEST_FETCH_BYTES;
@@ -16,8 +19,28 @@ export class TaskSizes {
   private expansion = 4;
   private growth = 1.5;
 
+  /** `writableBytes` gives how much the brokers acknowledge in the time that a task's output may take. */
+  constructor(private readonly writableBytes: () => number = () => Infinity) {}
+
+  /** Whether the brokers take the output more slowly than tasks of the usual size would bring it. */
+  get isLimitedByOutput(): boolean {
+    return this.writableFetchBytes < this.fetchBytes;
+  }
+
+  /** Uncompressed. A fetch brings at least one batch, however large, so its size alone is no bound. */
+  get maxOutputBytes(): number {
+    return Math.min(
+      MAX_OUTPUT_BYTES,
+      Math.max(SMALLEST_OUTPUT_BYTES, 2 * this.writableFetchBytes * this.expansion),
+    );
+  }
+
   nextFetch(): FetchSize {
-    return { bytes: this.fetchBytes, partitionBytes: Math.floor(SHARE_BYTES / this.expansion) };
+    const bytes = Math.max(
+      SMALLEST_FETCH_BYTES,
+      Math.floor(Math.min(this.fetchBytes, this.writableFetchBytes)),
+    );
+    return { bytes, partitionBytes: Math.floor(SHARE_BYTES / this.expansion) };
   }
 
   /** Too little costs a copy and nothing else. */
@@ -33,6 +56,10 @@ export class TaskSizes {
     this.resize(
       Math.min((SHARES_PER_TASK * SHARE_BYTES) / this.expansion, (fetchedBytes * TASK_MS) / busyMs),
     );
+  }
+
+  private get writableFetchBytes(): number {
+    return this.writableBytes() / this.growth;
   }
 
   private resize(bytes: number): void {

@@ -3,8 +3,9 @@ import type { Framing, Label, SchemaKey } from '../avro/framing';
 import type { Compression } from '../base/codecs';
 import { TidemillError } from '../base/errors';
 import type { Integer } from '../base/integer';
-import type { Piece } from '../kafka/fetcher';
-import type { TopicRules } from '../kafka/topics';
+import type { Piece } from '../kafka/fetch/fetcher';
+import { nameOf, type Position } from '../kafka/partitions';
+import type { TopicRules } from '../kafka/topic-rules';
 import type { Logic } from '../pipeline/logic';
 import type { Notice } from './notice';
 
@@ -51,12 +52,28 @@ export type Plan = { readonly topic: string; readonly key: SchemaKey } & (
   | { readonly failure: Failure; readonly expiresAt: number }
 );
 
+export interface RouteLimits extends Pick<
+  TopicRules,
+  'maxBatchBytes' | 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'
+> {
+  /** Batches are cut at this size, before compression. Only a single record may pass it. */
+  readonly targetBytes: number;
+  /** The largest batch that `kafka.maxRequestBytes` allows. */
+  readonly requestRoom: number;
+  /** Which size of such a record counts against `maxBatchBytes`. With `broker`, only the broker can tell. */
+  readonly sizeCheck: 'compressed' | 'uncompressed' | 'broker';
+  /** Input records whose results the broker has found too large, as `recordName` gives them. */
+  readonly refusedRecords: readonly string[];
+}
+
+export function recordName(record: Position): string {
+  return `${nameOf(record)}@${record.offset}`;
+}
+
 /** A topic to write to. */
-export interface Route extends TopicRules {
+export interface Route extends RouteLimits {
   readonly topic: string;
   readonly partitionCount: number;
-  /** Batches are cut at this size. Only a single record may pass it. */
-  readonly targetBytes: number;
 }
 
 export interface TaskPiece extends Piece {
@@ -73,6 +90,8 @@ export interface Task {
   readonly pieces: readonly TaskPiece[];
   /** Where the output batches go. */
   readonly space: Uint8Array;
+  /** The task stops once it has written this much, uncompressed. */
+  readonly maxOutputBytes: number;
   readonly now: Integer;
 }
 
@@ -95,6 +114,8 @@ export type Stop = { readonly piece: number; readonly offset: number } & StopRea
 export type StopReason =
   | { readonly reason: 'needs-plan'; readonly key: SchemaKey }
   | { readonly reason: 'full' }
+  /** A record whose size the broker must judge is a task of its own. */
+  | { readonly reason: 'trial' }
   | { readonly reason: 'failed'; readonly failure: RecordFailure };
 
 export interface Outcome {
@@ -107,4 +128,8 @@ export interface Outcome {
   readonly bytesWritten: number;
   readonly busyMs: number;
   readonly stop?: Stop;
+  /** Whether a record was bad by an output's limits, which may have changed since they were read. */
+  readonly brokeLimits: boolean;
+  /** Where the task's only record may be too large: its name, and for which routes. */
+  readonly trial?: { readonly record: string; readonly routes: readonly number[] };
 }

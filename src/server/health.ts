@@ -4,16 +4,22 @@ import type { Host } from './host';
 
 /** They need no password, so they name no pipeline, topic or address. */
 export function healthRoutes(host: Host, stallMs: number): Hono {
-  const stalled = (): Runner[] => host.runners().filter(({ stats }) => stats.stalledMs > stallMs);
-  const STALLED = `records have been waiting for over ${stallMs / 1000} s, and none was done`;
+  const STALLED = `records have been waiting for over ${stallMs / 1000} s, and none was committed`;
+  /** A failed pipeline shows in its own status, and leaves the worker healthy. */
+  const live = (): Runner[] => host.runners().filter(({ phase }) => phase !== 'failed');
+  const stalled = (): Runner[] => live().filter(({ progress }) => progress.stalledMs > stallMs);
 
-  /** A restart cannot mend an outage, so a stall counts only where none explains it. */
+  /** A restart cannot mend an outage or a quota, so a stall counts only where neither explains it. */
   const whyDead = (): string | undefined =>
-    stalled().some(({ outages }) => outages.length === 0) ? STALLED : undefined;
+    stalled().some(({ outages, throttling }) => outages.length === 0 && !throttling?.isActive)
+      ? STALLED
+      : undefined;
 
   function whyUnready(): string | undefined {
     if (host.phase !== 'running') return `the worker is ${host.phase}`;
     if (stalled().length > 0) return STALLED;
+    if (live().some(({ progress }) => progress.unownedMs > stallMs))
+      return `records have been waiting for over ${stallMs / 1000} s in partitions with no owner`;
     const isWaiting = host.outages.length > 0 || host.runners().some(({ outages }) => outages.length > 0);
     return isWaiting ? 'Kafka or the schema registry cannot be reached' : undefined;
   }

@@ -2,7 +2,7 @@
 import { Hono } from 'hono';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Runner } from '../runner/runner';
-import { lagOf } from '../runner/stats';
+import { lagOf } from '../runner/health/progress';
 import type { Host } from './host';
 import { STATES } from './reports';
 
@@ -57,8 +57,33 @@ export function metricRoutes(host: Host): Hono {
   ofPipeline('tidemill_rewinds_total', 'Returns to the committed offsets.', ({ stats }) => stats.restarts);
   ofPipeline(
     'tidemill_stalled_seconds',
-    'Time for which records have waited with none done.',
-    ({ stats }) => stats.stalledMs / 1000,
+    'Time for which a commit has been overdue, with records waiting.',
+    ({ progress }) => progress.stalledMs / 1000,
+  );
+  ofPipeline(
+    'tidemill_last_commit_age_seconds',
+    'Time since this worker last committed offsets, or else since the pipeline started.',
+    ({ progress }) => (Date.now() - progress.committedAt) / 1000,
+  );
+  ofPipeline(
+    'tidemill_unowned_partitions',
+    'Input partitions that no member of the group owns.',
+    ({ progress }) => progress.unowned.length,
+  );
+  ofPipeline(
+    'tidemill_throttled_seconds_total',
+    "Time for which the brokers' quotas have held requests back.",
+    ({ throttling }) => throttling?.seconds ?? 0,
+  );
+  ofPipeline(
+    'tidemill_data_losses_total',
+    'Times that an input was found deleted, made anew, or without records that it had.',
+    ({ dataLoss }) => dataLoss.count,
+  );
+  ofPipeline(
+    'tidemill_missing_inputs',
+    'Input topics that the pipeline names, and that do not exist.',
+    ({ inputs }) => inputs?.missing.length ?? 0,
   );
   ofPipeline(
     'tidemill_outages',
@@ -67,13 +92,13 @@ export function metricRoutes(host: Host): Hono {
   );
   define(
     'tidemill_lag_records',
-    'Offsets not yet done, in the partitions of this worker.',
+    'Offsets past the committed ones, in the partitions of this worker and those with no owner.',
     ['pipeline', 'topic', 'partition'],
     () =>
       host
         .runners()
-        .flatMap(({ pipeline, stats }) =>
-          Array.from(stats.partitions.values(), (own): Sample => [
+        .flatMap(({ pipeline, progress }) =>
+          [...progress.own, ...progress.unowned].map((own): Sample => [
             { pipeline: pipeline.name, topic: own.topic, partition: own.partition },
             lagOf(own),
           ]),

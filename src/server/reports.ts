@@ -1,6 +1,7 @@
 // How a worker's pipelines are, as it tells the others and the console.
+import { sum } from '../base/collections';
 import { messageOf, TidemillError } from '../base/errors';
-import type { Outage } from '../base/lifetime';
+import { describeOutage } from '../base/lifetime';
 import { nameOf } from '../kafka/partitions';
 import type { Runner } from '../runner/runner';
 import { describeFailure, type Counts } from '../runner/task';
@@ -23,6 +24,8 @@ export interface PipelineReport extends Counts {
   readonly waitingFor?: string;
   readonly rate: number;
   readonly lag: number;
+  /** The part of `lag` that is in partitions with no owner, which every worker counts. Older workers leave it out. */
+  readonly unownedLag?: number;
   readonly topics: readonly string[];
   readonly partitions: readonly string[];
   readonly errors: readonly { readonly time: number; readonly code: string; readonly message: string }[];
@@ -51,7 +54,15 @@ export function idleReport(name: string, state: State, failure?: unknown): Pipel
   };
 }
 
-export function reportOf({ pipeline, phase, failure, stats, topics, outages }: Runner): PipelineReport {
+export function reportOf({
+  pipeline,
+  phase,
+  failure,
+  stats,
+  progress,
+  inputs,
+  outages,
+}: Runner): PipelineReport {
   const state =
     phase === 'failed'
       ? 'FAILED'
@@ -63,11 +74,13 @@ export function reportOf({ pipeline, phase, failure, stats, topics, outages }: R
   return {
     ...idleReport(pipeline.name, state, state === 'FAILED' ? failure : undefined),
     ...stats.counts,
-    waitingFor: outages.map(describeOutage)[0],
+    waitingFor:
+      outages.map(describeOutage)[0] ?? inputs?.missing.map((topic) => `there is no topic ${topic}`)[0],
     rate: stats.rate(),
-    lag: stats.lag,
-    topics,
-    partitions: [...stats.partitions.values()]
+    lag: progress.lag,
+    unownedLag: progress.unownedLag,
+    topics: inputs?.names ?? [],
+    partitions: [...progress.reading.values()]
       .sort((a, b) => a.topic.localeCompare(b.topic) || a.partition - b.partition)
       .map(nameOf),
     errors: stats.failures.slice(0, MAX_ERRORS).map((one) => ({
@@ -78,8 +91,10 @@ export function reportOf({ pipeline, phase, failure, stats, topics, outages }: R
   };
 }
 
-function describeOutage({ what, cause }: Outage): string {
-  return `cannot ${what}: ${cause}`;
+/** Over all workers, with each partition counted once. */
+export function totalLag(reports: readonly PipelineReport[]): number {
+  const unowned = reports.map(({ unownedLag = 0 }) => unownedLag);
+  return sum(reports.map(({ lag }) => lag)) - sum(unowned) + Math.max(0, ...unowned);
 }
 
 /** What each worker says of one pipeline. */

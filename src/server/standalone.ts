@@ -24,7 +24,7 @@ export function runStandalone(
 ): Standalone {
   const lifetime = new Lifetime(log);
 
-  const runner = new Runner(pipeline, { pool, log, untilEnd });
+  const runner = new Runner(pipeline, { pool, log, untilEnd, stallMs: pipeline.http?.stallMs });
   const host: Host = {
     pool,
     workerId: '',

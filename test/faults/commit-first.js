@@ -5,11 +5,11 @@ const { isMainThread } = require('node:worker_threads');
 if (isMainThread) {
   const { Delivery } = require('../../dist/src/runner/delivery');
   const { write } = Delivery.prototype;
-  Delivery.prototype.write = async function (batches, reached) {
-    await write.call(this, [], reached);
+  Delivery.prototype.write = async function ({ batches, reached }) {
+    await write.call(this, { batches: [], reached });
     await this.commit();
     for (const { topic } of batches) console.error(`committed, and not yet written to ${topic}.`);
     await sleep(1000);
-    await write.call(this, batches, []);
+    return write.call(this, { batches, reached: [] });
   };
 }

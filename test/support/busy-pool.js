@@ -25,6 +25,7 @@ const task = {
   pieces: [{ ...place, start: 0, end: frame.length, from: 0, to: RECORDS, aborted: [] }],
   frame,
   space: new Uint8Array(new SharedArrayBuffer(2 ** 20)),
+  maxOutputBytes: 2 ** 23,
   now: 0,
 };
 

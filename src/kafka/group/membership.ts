@@ -1,13 +1,15 @@
 // One member of a consumer group. It joins and sends heartbeats on a connection of its own, whatever
 // the rest of the pipeline is waiting for.
 import { Bell } from '../../base/async';
+import { TidemillError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
 import { Coordinator, type Send } from '../coordinator';
 import { check, hasCode, isError } from '../errors';
 import { byName, nameOf, type TopicPartition } from '../partitions';
+import type { ResponseOf } from '../wire/api';
 import { decode, encode } from '../wire/fields';
-import { Heartbeat, JoinGroup, LeaveGroup, SyncGroup, type ResponseOf } from '../wire/messages';
+import { Heartbeat, JoinGroup, LeaveGroup, SyncGroup } from '../wire/messages/groups';
 import { assign } from './assignor';
 import { assignment, PROTOCOL_NAME, subscription, type Assignment } from './protocol';
 
@@ -67,6 +69,11 @@ export class Membership {
     return [...this.active.values()];
   }
 
+  /** False during a rebalance, and while this member hands partitions over. */
+  get isSettled(): boolean {
+    return !this.mustJoin && this.draining.size === 0;
+  }
+
   /** Only ends by throwing: when the lifetime ends, or when the group will not have this member. */
   async run(): Promise<never> {
     const intervalMs = Math.min(HEARTBEAT_MS, this.config.sessionTimeoutMs / 4);
@@ -90,8 +97,8 @@ export class Membership {
   checkTopics(): void {
     const topics = this.listener.topics();
     const counts = new Map(this.counts.map(({ topic, count }) => [topic, count]));
-    const hasGrown = topics.some((topic) => this.cluster.partitionCount(topic) > (counts.get(topic) ?? 0));
-    if (this.member && (hasGrown || topics.join() !== this.subscribed.join())) this.rejoin();
+    const isResized = topics.some((topic) => this.cluster.partitionCount(topic) !== (counts.get(topic) ?? 0));
+    if (this.member && (isResized || topics.join() !== this.subscribed.join())) this.rejoin();
   }
 
   /** Runs a commit, again after each rebalance that gets in its way. `lifetime` must end on a loss. */
@@ -118,7 +125,8 @@ export class Membership {
     await coordinator.ask('leave the group', (send) => send(LeaveGroup, { group, memberId: this.memberId }));
   }
 
-  private rejoin(): void {
+  /** Starts a rebalance. */
+  rejoin(): void {
     this.mustJoin = true;
     this.joinWanted.ring();
   }
@@ -157,6 +165,7 @@ export class Membership {
     const joined = await send(JoinGroup, request, REBALANCE_TIMEOUT_MS);
     if (joined.memberId !== '') this.memberId = joined.memberId;
     if (isError(joined.error, 'MEMBER_ID_REQUIRED')) return;
+    this.checkProtocol(joined);
     check(joined, this.about);
     // In a generation that went by without this member's claim, its partitions may have been another's.
     if (joined.generation > this.lastJoined + 1) this.loseAll();
@@ -173,6 +182,18 @@ export class Membership {
       synced.assignment.length > 0 ? decode(assignment, synced.assignment) : { partitions: [], counts: [] },
     );
     this.changed.ring();
+  }
+
+  private checkProtocol({ error, leader }: ResponseOf<typeof JoinGroup>): void {
+    const refuse = (members: string): never => {
+      const advice = 'a pipeline needs a group of its own, so give it another name';
+      throw new TidemillError('INCONSISTENT_GROUP_PROTOCOL', `cannot ${this.about}: ${members}; ${advice}`);
+    };
+    if (isError(error, 'INCONSISTENT_GROUP_PROTOCOL', 'GROUP_ID_NOT_FOUND'))
+      refuse("it is another application's, with another group protocol");
+    // There the broker assigns the partitions, so the group has no leader.
+    if (error === 0 && leader === '')
+      refuse('it has members that use the consumer group protocol of KIP-848 (group.protocol=consumer)');
   }
 
   private async shareOut(

@@ -2,9 +2,11 @@ import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
 import { Coordinator } from '../coordinator';
 import { check, checkAll, isError } from '../errors';
-import type { Position, TopicPartition } from '../partitions';
-import { OffsetCommit, OffsetDelete, OffsetFetch } from '../wire/messages';
+import { NO_EPOCH, type Checkpoint, type TopicPartition } from '../partitions';
+import type { RequestOf, ResponseOf } from '../wire/api';
+import { OffsetCommit, OffsetDelete, OffsetFetch } from '../wire/messages/groups';
 import type { Member } from './membership';
+import { offsetMetadata, readOffsetMetadata } from './offset-metadata';
 
 /** May commit only while the group has no members. */
 export const OUTSIDER: Member = { generation: -1, memberId: '', instanceId: null };
@@ -13,7 +15,7 @@ export class GroupOffsets {
   private readonly coordinator: Coordinator;
 
   constructor(
-    cluster: Cluster,
+    private readonly cluster: Cluster,
     private readonly group: string,
     lifetime: Lifetime,
   ) {
@@ -21,7 +23,7 @@ export class GroupOffsets {
   }
 
   /** Leaves out partitions with no offset. With `requireStable`, it waits for transactions that hold one. */
-  read(partitions: readonly TopicPartition[] | 'all', requireStable = true): Promise<Position[]> {
+  read(partitions: readonly TopicPartition[] | 'all', requireStable = true): Promise<Checkpoint[]> {
     const what = `read the offsets of the group ${this.group}`;
     return this.coordinator.ask(what, async (send) => {
       const answer = await send(OffsetFetch, { group: this.group, partitions, requireStable });
@@ -29,16 +31,22 @@ export class GroupOffsets {
       checkAll(answer.partitions, ({ topic }) => `${what} in the topic ${topic}`);
       return answer.partitions
         .filter(({ offset }) => offset >= 0)
-        .map(({ topic, partition, offset }) => ({ topic, partition, offset }));
+        .map(({ topic, partition, offset, leaderEpoch, metadata }) => {
+          const { topicId, isFromOtherCluster } = readOffsetMetadata(metadata, this.cluster.id);
+          return isFromOtherCluster
+            ? { topic, partition, offset }
+            : { topic, partition, offset, leaderEpoch, topicId };
+        });
     });
   }
 
-  commit(member: Member, offsets: readonly Position[]): Promise<void> {
+  commit(member: Member, checkpoints: readonly Checkpoint[]): Promise<void> {
     const what = `commit offsets for the group ${this.group}`;
-    return this.coordinator.ask(what, async (send) => {
-      const answer = await send(OffsetCommit, { group: this.group, ...member, offsets });
-      checkAll(answer.partitions, ({ topic }) => `${what} in the topic ${topic}`);
-    });
+    return this.coordinator.ask(what, (send) =>
+      sendOffsets(this.cluster, what, checkpoints, (offsets) =>
+        send(OffsetCommit, { group: this.group, ...member, offsets }),
+      ),
+    );
   }
 
   delete(partitions: readonly TopicPartition[]): Promise<void> {
@@ -48,4 +56,25 @@ export class GroupOffsets {
       if (!isError(answer.error, 'GROUP_ID_NOT_FOUND')) checkAll([answer, ...answer.partitions], () => what);
     });
   }
+}
+
+/** One attempt at a commit, in or outside a transaction. A topic that was deleted does not fail the others. */
+export async function sendOffsets(
+  cluster: Cluster,
+  what: string,
+  checkpoints: readonly Checkpoint[],
+  send: (offsets: RequestOf<typeof OffsetCommit>['offsets']) => Promise<ResponseOf<typeof OffsetCommit>>,
+): Promise<void> {
+  const { partitions } = await send(
+    checkpoints.map(({ topic, partition, offset, leaderEpoch = NO_EPOCH, topicId }) => {
+      const metadata = topicId ? offsetMetadata(topicId, cluster.id) : '';
+      return { topic, partition, offset, leaderEpoch, metadata };
+    }),
+  );
+  const isUnknown = ({ error }: { error: number }): boolean => isError(error, 'UNKNOWN_TOPIC_OR_PARTITION');
+  if (partitions.some(isUnknown)) await cluster.refreshIfPossible();
+  checkAll(
+    partitions.filter((result) => !isUnknown(result) || cluster.partition(result)),
+    ({ topic }) => `${what} in the topic ${topic}`,
+  );
 }

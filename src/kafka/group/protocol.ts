@@ -2,7 +2,7 @@
 // tools can show the group.
 import { always, array, bytes, decode, encode, int16, int32, string, struct, structs } from '../wire/fields';
 import type { Field, ValueOf } from '../wire/fields';
-import { partitionList } from '../wire/messages';
+import { partitionList } from '../wire/api';
 
 /** Stored by the group and shared between releases: it stays as it is. */
 export const PROTOCOL_NAME = 'tidemill-cooperative-sticky';
@@ -23,6 +23,9 @@ export const assignment = struct({
   /** In the user data: the partition counts that the leader went by, so that any member can see them go stale. */
   counts: wrapped(structs({ topic: string, count: int32 })),
 });
+
+/** The start of an assignment, which all consumers write alike. */
+export const assignedPartitions = struct({ version, partitions: partitionList });
 
 export type Assignment = ValueOf<typeof assignment>;
 

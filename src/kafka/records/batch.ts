@@ -38,6 +38,14 @@ export function recordCount(batch: Buffer): number {
   return batch.readInt32BE(AT.count);
 }
 
+export function isCompressed(batch: Buffer): boolean {
+  return (batch.readInt16BE(AT.attributes) & FLAG.codec) !== 0;
+}
+
+export function firstTimestamp(batch: Buffer): number {
+  return Number(batch.readBigInt64BE(AT.baseTimestamp));
+}
+
 /** Fills in what is only known when a batch is first sent. */
 export function seal(batch: Buffer, id: ProducerId, sequence: number, isTransactional: boolean): void {
   if (isTransactional) batch[AT.attributes + 1] |= FLAG.transactional;

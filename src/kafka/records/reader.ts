@@ -22,7 +22,10 @@ export interface Fetched {
 export type Header = [name: string, value: Buffer | null];
 
 /** A fetch may end in the middle of a batch. This finds the end of the last whole one, in bytes and in offsets. */
-export function wholeBatches(records: Buffer): { length: number; nextOffset: number } {
+export function wholeBatches(
+  records: Buffer,
+  onBatch?: (baseOffset: number, leaderEpoch: number) => void,
+): { length: number; nextOffset: number } {
   const view = new DataView(records.buffer, records.byteOffset, records.length);
   let [length, nextOffset] = [0, -1];
   while (length + AT.magic < records.length) {
@@ -32,6 +35,7 @@ export function wholeBatches(records: Buffer): { length: number; nextOffset: num
     if (size < AT.records || records[length + AT.magic] !== MAGIC)
       return { length: records.length, nextOffset: Infinity };
     if (length + size > records.length) break;
+    onBatch?.(baseOffset, view.getInt32(length + AT.leaderEpoch));
     nextOffset = baseOffset + view.getInt32(length + AT.lastOffsetDelta) + 1;
     length += size;
   }

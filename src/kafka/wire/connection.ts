@@ -1,5 +1,6 @@
 // One socket to one broker. kafkajs opens it; after that, requests go out without being copied.
 import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { awaitedLater } from '../../base/async';
 import { sum } from '../../base/collections';
@@ -7,11 +8,13 @@ import { messageOf, TidemillError } from '../../base/errors';
 import { isTlsRefusal } from '../../base/http';
 import { PassingFault } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
-import { CONNECTION_LOST } from '../errors';
+import { check, CONNECTION_LOST } from '../errors';
+import type { Api } from './api';
 import { int16, int32, MessageReader, MessageWriter, skipTaggedFields } from './fields';
 import { FrameReader, type Allocate } from './frames';
-import { handshake } from './kafkajs';
-import type { Api } from './messages';
+import { handshake, type Handshake } from './kafkajs';
+import { ApiVersions } from './messages/connection';
+import { BrokerVersions } from './versions';
 
 interface Pending {
   readonly id: number;
@@ -20,32 +23,44 @@ interface Pending {
   reject(error: Error): void;
 }
 
-/** `frame` is the memory that the response's byte fields are views of. */
-export type Framed<Response> = Response & { readonly frame: Buffer };
+export type Framed<Response> = Response & {
+  /** The memory that the response's byte fields are views of. */
+  readonly frame: Buffer;
+  /** How long the broker wants no further request, because a quota is used up. */
+  readonly pauseMs: number;
+};
+
+export interface ConnectionOptions {
+  /** Gives the memory for each response. */
+  readonly allocate?: Allocate;
+  onThrottle?(api: string, throttleMs: number): void;
+}
 
 const KEEP_ALIVE_MS = 60_000;
+const CORRELATION_ID_BYTES = 4;
 
 export class Connection {
   unanswered = 0;
+  /** Resolves once the connection is open and logged in. */
+  readonly versions: Promise<BrokerVersions>;
   private socket?: net.Socket;
-  private readonly ready: Promise<void>;
+  private readonly closed = new AbortController();
   /** A broker answers in the order it was asked. */
   private readonly pending: Pending[] = [];
-  private receive: (frame: Buffer) => void;
+  private receive = (frame: Buffer): void => this.answer(frame);
   private abortHandshake!: (error: Error) => void;
   private failure?: Error;
   private nextId = 0;
-
   private retiresAt = Infinity;
+  private throttledUntil = 0;
 
   constructor(
     private readonly address: Address,
     private readonly config: KafkaConfig,
-    private readonly allocate: Allocate = Buffer.allocUnsafe,
+    private readonly options: ConnectionOptions = {},
   ) {
     const opening = handshake(address, config, (onConnect) => this.open(onConnect));
-    this.receive = opening.receive;
-    this.ready = awaitedLater(this.shakeHands(opening.run));
+    this.versions = awaitedLater(this.shakeHands(opening));
   }
 
   get isClosed(): boolean {
@@ -60,15 +75,18 @@ export class Connection {
   async send<Q, R>(api: Api<Q, R>, request: Q, timeoutMs: number): Promise<Framed<R>> {
     this.unanswered++;
     try {
-      await this.ready;
-      const frame = await this.exchange(api, request, timeoutMs);
-      const reader = Object.assign(new MessageReader(frame), { at: 4, isFlexible: api.isFlexible });
-      if (api.isFlexible) skipTaggedFields(reader);
-      return { ...api.response.read(reader), frame };
+      const version = (await this.versions).choose(api);
+      while (performance.now() < this.throttledUntil && !this.isClosed) await this.waitOutThrottle();
+      return await this.call(api, version, request, timeoutMs);
     } finally {
       this.unanswered--;
       this.closeIfRetired();
     }
+  }
+
+  /** The broker reads nothing from a throttled connection, so an urgent request needs another. */
+  retireIfThrottled(): void {
+    if (performance.now() < this.throttledUntil) this.retiresAt = 0;
   }
 
   closeIfRetired(): void {
@@ -78,6 +96,7 @@ export class Connection {
   close(reason: Error): void {
     this.failure ??= reason;
     this.socket?.destroy();
+    this.closed.abort();
     this.abortHandshake(this.failure);
     for (const { timer, reject } of this.pending.splice(0)) {
       clearTimeout(timer);
@@ -85,7 +104,8 @@ export class Connection {
     }
   }
 
-  private lose(cause: string): void {
+  /** Closes it in a way that makes its callers try again. */
+  lose(cause: string): void {
     this.close(new PassingFault(CONNECTION_LOST, `broker ${addressText(this.address)}: ${cause}`));
   }
 
@@ -94,7 +114,9 @@ export class Connection {
   }
 
   private open(onConnect: () => void): net.Socket {
-    const frames = new FrameReader(this.allocate, (frame) => this.receive(frame));
+    const frames = new FrameReader(this.options.allocate ?? Buffer.allocUnsafe, (frame) =>
+      this.receive(frame),
+    );
     const callback = (count: number, space: Uint8Array): boolean => {
       try {
         frames.received(count, space);
@@ -122,14 +144,11 @@ export class Connection {
       .on('close', () => this.lose('the connection closed'));
   }
 
-  private async shakeHands(run: () => Promise<number>): Promise<void> {
+  private async shakeHands(opening: Handshake): Promise<BrokerVersions> {
     const aborted = new Promise<never>((_, reject) => (this.abortHandshake = reject));
     const timer = setTimeout(() => this.lose('it did not answer in time'), this.config.requestTimeoutMs);
-    const started = Date.now();
     try {
-      const sessionMs = await Promise.race([run(), aborted]);
-      if (sessionMs > 0) this.retiresAt = started + 0.7 * sessionMs;
-      this.receive = (frame): void => this.answer(frame);
+      return await Promise.race([this.negotiate(opening), aborted]);
     } catch (error) {
       if (error instanceof TidemillError) this.close(error);
       else if ((error as Error).name === 'KafkaJSConnectionError') this.lose(messageOf(error));
@@ -140,12 +159,62 @@ export class Connection {
     }
   }
 
-  private exchange<Q>(api: Api<Q, unknown>, request: Q, timeoutMs: number): Promise<Buffer> {
+  /** On each connection, since a broker may have been upgraded since the last one. */
+  private async negotiate(opening: Handshake): Promise<BrokerVersions> {
+    await opening.connect();
+    const offer = await this.call(ApiVersions, 0, {}, this.config.requestTimeoutMs);
+    check(offer, `ask the broker ${addressText(this.address)} for its versions`);
+    const versions = new BrokerVersions(this.address, offer.apis);
+    const { receive } = this;
+    const started = Date.now();
+    this.receive = opening.receive;
+    const sessionMs = await opening.authenticate(versions);
+    this.receive = receive;
+    if (sessionMs > 0) this.retiresAt = started + 0.7 * sessionMs;
+    return versions;
+  }
+
+  private async waitOutThrottle(): Promise<void> {
+    const { signal } = this.closed;
+    await sleep(Math.ceil(this.throttledUntil - performance.now()), null, { signal }).catch(() => {});
+  }
+
+  private async call<Q, R>(
+    api: Api<Q, R>,
+    version: number,
+    request: Q,
+    timeoutMs: number,
+  ): Promise<Framed<R>> {
+    const frame = await this.exchange(api, version, request, timeoutMs);
+    const response = this.decode(api, version, frame);
+    const { throttleMs = 0 } = response as { throttleMs?: number };
+    if (throttleMs > 0) this.options.onThrottle?.(api.name, throttleMs);
+    const pauseMs = version >= api.clientWaitsFrom ? throttleMs : 0;
+    if (pauseMs > 0) this.throttledUntil = performance.now() + pauseMs;
+    return { ...response, frame, pauseMs };
+  }
+
+  private decode<Q, R>(api: Api<Q, R>, version: number, frame: Buffer): R {
+    const reader = new MessageReader(frame, version, version >= api.flexibleFrom);
+    try {
+      reader.take(CORRELATION_ID_BYTES);
+      if (reader.isFlexible) skipTaggedFields(reader);
+      return api.response.read(reader);
+    } catch (error) {
+      this.refuse(
+        'MALFORMED_RESPONSE',
+        `its answer to ${api.name} v${version} is damaged: ${messageOf(error)}`,
+      );
+      throw this.failure;
+    }
+  }
+
+  private exchange<Q>(api: Api<Q, unknown>, version: number, request: Q, timeoutMs: number): Promise<Buffer> {
     if (this.failure) throw this.failure;
     const id = (this.nextId = (this.nextId + 1) & 0x7fffffff);
     const socket = this.socket!;
     socket.cork();
-    for (const chunk of encodeRequest(api, request, id, this.config.clientId)) socket.write(chunk);
+    for (const chunk of encodeRequest(api, version, request, id, this.config.clientId)) socket.write(chunk);
     socket.uncork();
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => this.lose(`it did not answer within ${timeoutMs} ms`), timeoutMs);
@@ -161,16 +230,22 @@ export class Connection {
   }
 }
 
-function encodeRequest<Q>(api: Api<Q, unknown>, request: Q, id: number, clientId: string): Uint8Array[] {
-  const writer = new MessageWriter(api.isFlexible);
+function encodeRequest<Q>(
+  api: Api<Q, unknown>,
+  version: number,
+  request: Q,
+  id: number,
+  clientId: string,
+): Uint8Array[] {
+  const writer = new MessageWriter(version, version >= api.flexibleFrom);
   const sizeAt = writer.skip(4);
   int16.write(writer, api.key);
-  int16.write(writer, api.version);
+  int16.write(writer, version);
   int32.write(writer, id);
   // Even in a flexible header, the client id has a two-byte length.
   int16.write(writer, Buffer.byteLength(clientId));
   writer.raw(Buffer.from(clientId));
-  if (api.isFlexible) writer.byte(0);
+  if (writer.isFlexible) writer.byte(0);
   api.request.write(writer, request);
   const chunks = writer.chunks();
   writer.view.setInt32(sizeAt, sum(chunks.map(({ length }) => length)) - 4);

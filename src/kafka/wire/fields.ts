@@ -7,7 +7,10 @@ import { ByteWriter } from '../../base/byte-writer';
 export class MessageWriter extends ByteWriter {
   private readonly inserts: { at: number; bytes: Uint8Array }[] = [];
 
-  constructor(readonly isFlexible = false) {
+  constructor(
+    readonly version = 0,
+    readonly isFlexible = false,
+  ) {
     super(512);
   }
 
@@ -24,7 +27,13 @@ export class MessageWriter extends ByteWriter {
 }
 
 export class MessageReader extends ByteReader {
-  isFlexible = false;
+  constructor(
+    message: Buffer,
+    readonly version = 0,
+    readonly isFlexible = false,
+  ) {
+    super(message);
+  }
 }
 
 export interface Field<T> {
@@ -84,6 +93,19 @@ export const bigInt64 = fixedSize(
   (view, at) => view.getBigInt64(at),
   (view, at, value) => view.setBigInt64(at, value),
 );
+
+const UUID_BYTES = 16;
+
+/** In base64, as Kafka's tools print it. All zeros, which stands for none, is the empty string. */
+export const uuid: Field<string> = {
+  write(writer, value) {
+    writer.raw(value ? Buffer.from(value, 'base64url') : Buffer.alloc(UUID_BYTES));
+  },
+  read(reader) {
+    const id = reader.slice(UUID_BYTES);
+    return id.some(Boolean) ? id.toString('base64url') : '';
+  },
+};
 
 const unsignedVarint: Field<number> = {
   write(writer, value) {
@@ -154,6 +176,21 @@ export function nullableArray<T>(item: Field<T>): Field<readonly T[] | null> {
 export function array<T>(item: Field<T>): Field<readonly T[]> {
   const { write, read } = nullableArray(item);
   return { write, read: (reader) => read(reader) ?? [] };
+}
+
+/** A field of the versions `first` to `last`. In other versions it is not sent, and reads as `absent`. */
+export function between<T>(first: number, last: number, field: Field<T>, absent: NoInfer<T>): Field<T> {
+  const isIn = (version: number): boolean => version >= first && version <= last;
+  return {
+    write(writer, value) {
+      if (isIn(writer.version)) field.write(writer, value);
+    },
+    read: (reader) => (isIn(reader.version) ? field.read(reader) : absent),
+  };
+}
+
+export function since<T>(first: number, field: Field<T>, absent: NoInfer<T>): Field<T> {
+  return between(first, Infinity, field, absent);
 }
 
 type Hidden = Field<unknown> & { readonly isHidden: true };

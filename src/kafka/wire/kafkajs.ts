@@ -6,6 +6,8 @@ import type { AuthenticationProviderArgs, Authenticator, ISocketFactory } from '
 import { quote } from '../../base/errors';
 import type { Address, KafkaConfig, Sasl } from '../config';
 import { bytes, encode } from './fields';
+import { SaslAuthenticate, SaslHandshake } from './messages/connection';
+import type { BrokerVersions } from './versions';
 
 interface KafkaJsConnection {
   readonly requestQueue: { scheduleCheckPendingRequests(): void };
@@ -28,17 +30,16 @@ const load = createRequire(__filename);
 const Connection = load('kafkajs/src/network/connection') as new (options: object) => KafkaJsConnection;
 export const { errorCodes } = load('kafkajs/src/protocol/error') as { errorCodes: ErrorDescription[] };
 
-const VERSION_1 = { minVersion: 1, maxVersion: 1 };
-const SASL_VERSIONS = { 17: VERSION_1, 36: VERSION_1 };
 const CONNECT_TIMEOUT_MS = 10_000;
 // Its debug lines hold the bytes of requests, passwords among them.
 const NO_LOG = { namespace: () => NO_LOG, debug() {}, info() {}, warn() {}, error() {} };
 
 export interface Handshake {
-  /** Takes each response, without its size, until the handshake is done. */
+  /** Takes each response, without its size, while it authenticates. */
   receive(frame: Buffer): void;
+  connect(): Promise<void>;
   /** Resolves to how many milliseconds the broker lets the session last, or 0 for no limit. */
-  run(): Promise<number>;
+  authenticate(versions: BrokerVersions): Promise<number>;
 }
 
 export function handshake(
@@ -58,12 +59,17 @@ export function handshake(
   });
   // Left alone, this re-arms a timer every millisecond for as long as the connection lives.
   connection.requestQueue.scheduleCheckPendingRequests = (): void => {};
-  connection.setVersions(SASL_VERSIONS);
   connection.setSupportAuthenticationProtocol(true);
   return {
     receive: (frame) => connection.processData(encode(bytes, frame)),
-    async run() {
-      await connection.connect();
+    connect: () => connection.connect(),
+    async authenticate(versions) {
+      if (!config.sasl) return 0;
+      const ranges = [SaslHandshake, SaslAuthenticate].map((api) => {
+        const version = versions.choose(api);
+        return [api.key, { minVersion: version, maxVersion: version }];
+      });
+      connection.setVersions(Object.fromEntries(ranges));
       await connection.authenticate();
       return connection.sessionLifetime.toNumber();
     },

@@ -1,14 +1,12 @@
 import type { Lifetime } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
-import { Connection, type Framed } from './connection';
-import type { Allocate } from './frames';
-import type { Api } from './messages';
+import type { Api } from './api';
+import { Connection, type ConnectionOptions, type Framed } from './connection';
+import type { BrokerVersions } from './versions';
 
-export interface LaneOptions {
+export interface LaneOptions extends ConnectionOptions {
   /** How many connections it may have to one broker. Over more than one, requests can overtake each other. */
   readonly width?: number;
-  /** Gives the memory for each response. */
-  readonly allocate?: Allocate;
 }
 
 /**
@@ -36,8 +34,22 @@ export class Lane {
     return this.leastBusy(address).send(api, request, this.config.requestTimeoutMs + waitMs);
   }
 
+  async versionsOf(address: Address): Promise<BrokerVersions> {
+    this.lifetime.check();
+    return this.leastBusy(address).versions;
+  }
+
+  /** Requests that wait for this broker fail at once, and can be tried elsewhere. */
+  disconnect(address: Address, cause: string): void {
+    for (const connection of this.connections.get(addressText(address)) ?? []) connection.lose(cause);
+  }
+
+  retireThrottled(address: Address): void {
+    for (const connection of this.connections.get(addressText(address)) ?? []) connection.retireIfThrottled();
+  }
+
   private leastBusy(address: Address): Connection {
-    const { width = 1, allocate } = this.options;
+    const { width = 1 } = this.options;
     const key = addressText(address);
     const known = this.connections.get(key) ?? [];
     for (const connection of known) connection.closeIfRetired();
@@ -45,7 +57,7 @@ export class Lane {
     this.connections.set(key, open);
     const usable = open.filter(({ isUsable }) => isUsable).sort((a, b) => a.unanswered - b.unanswered);
     if (usable.length === width || usable[0]?.unanswered === 0) return usable[0];
-    const added = new Connection(address, this.config, allocate);
+    const added = new Connection(address, this.config, this.options);
     open.push(added);
     return added;
   }

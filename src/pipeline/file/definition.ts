@@ -127,6 +127,8 @@ export const step = section({
 
 export const steps = z.array(step);
 
+export const DEFAULT_STALL_MS = 60_000;
+
 const http = section({
   port: wholeNumber(0, 65_535).default(8083).describe('0 takes any free port.'),
   host: text()
@@ -139,8 +141,8 @@ const http = section({
     .optional()
     .describe('With no password, the names besides `localhost` under which a browser may reach it.'),
   stallMs: milliseconds(100)
-    .default(60_000)
-    .describe('How long records may wait with none done, before the health checks fail.'),
+    .default(DEFAULT_STALL_MS)
+    .describe('How long records may wait with nothing committed, before the health checks fail.'),
 });
 
 const createTopics = section({

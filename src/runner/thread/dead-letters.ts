@@ -14,7 +14,7 @@ const UNREADABLE = [
   'MALFORMED_RECORD',
   'INVALID_AVRO_VALUE',
 ];
-const UNWRITABLE = ['RECORD_TOO_LARGE', 'NULL_KEY', 'INVALID_TIMESTAMP'];
+export const UNWRITABLE = ['RECORD_TOO_LARGE', 'NULL_KEY', 'INVALID_TIMESTAMP'];
 
 function stageOf(code: string): string {
   return UNREADABLE.includes(code)

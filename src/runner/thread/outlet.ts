@@ -27,6 +27,11 @@ function spare(builder: BatchBuilder): void {
 
 const NO_TIMESTAMP = -1;
 
+export interface SizeJudge {
+  /** Has the broker judge the record in hand for this route. Throws if it has already refused it. */
+  askBroker(route: number, bytes: number): void;
+}
+
 export class Outlet {
   /** The builder that holds the record in hand, until that is kept or dropped. */
   staged: BatchBuilder | undefined = undefined;
@@ -46,6 +51,7 @@ export class Outlet {
     private readonly index: number,
     private readonly shelf: Shelf,
     private readonly compression: Compression | undefined,
+    private readonly judge: SizeJudge,
     now: number,
   ) {
     this.earliest = now - route.maxBehindMs;
@@ -78,13 +84,7 @@ export class Outlet {
       this.shelf.put(this.index, this.partition, builder);
       return false;
     }
-    const { topic, maxBatchBytes } = this.route;
-    const size = builder.size > maxBatchBytes ? builder.compressedSize() : builder.size;
-    if (size > maxBatchBytes)
-      failData(
-        'RECORD_TOO_LARGE',
-        `the record takes ${size} bytes, and max.message.bytes of the topic ${topic} allows ${maxBatchBytes}`,
-      );
+    this.checkSize(builder);
     return true;
   }
 
@@ -114,6 +114,20 @@ export class Outlet {
     }
     this.builders.clear();
     this.partition = -1;
+  }
+
+  /** For a record that is alone in its batch. */
+  private checkSize(builder: BatchBuilder): void {
+    const { topic, maxBatchBytes, requestRoom, sizeCheck } = this.route;
+    const plain = builder.size;
+    const sent = plain > Math.min(maxBatchBytes, requestRoom) ? builder.compressedSize() : plain;
+    const stored = sizeCheck === 'uncompressed' ? plain : sent;
+    const refuse = (bytes: number, limit: string): never =>
+      failData('RECORD_TOO_LARGE', `the record takes ${bytes} bytes, and ${limit}`);
+    if (stored > maxBatchBytes)
+      refuse(stored, `max.message.bytes of the topic ${topic} allows ${maxBatchBytes}`);
+    if (sent > requestRoom) refuse(sent, `kafka.maxRequestBytes leaves room for ${requestRoom}`);
+    if (sizeCheck === 'broker') this.judge.askBroker(this.index, plain);
   }
 
   private turnTo(partition: number): void {

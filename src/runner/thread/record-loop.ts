@@ -7,7 +7,7 @@ import { writeHeaders, type BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
 import { CursorContext } from '../cursor-context';
 import {
-  MAX_OUTPUT_BYTES,
+  recordName,
   type Counts,
   type Outcome,
   type RecordFailure,
@@ -17,14 +17,17 @@ import {
   type TaskPiece,
 } from '../task';
 import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
-import { writeDeadLetter } from './dead-letters';
-import { Outlet } from './outlet';
+import { UNWRITABLE, writeDeadLetter } from './dead-letters';
+import { Outlet, type SizeJudge } from './outlet';
 import { Shelf } from './shelf';
 
 const MAX_FAILURES_SHOWN = 10;
 const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);
 
-export class RecordLoop {
+/** Thrown for a record that the broker must judge, where it is not the first of its task. */
+class NeedsOwnTask extends Error {}
+
+export class RecordLoop implements SizeJudge {
   private readonly cursor: RecordCursor;
   private readonly context: CursorContext;
   private readonly shelf: Shelf;
@@ -35,6 +38,9 @@ export class RecordLoop {
   private readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
   private readonly failures: RecordFailure[] = [];
   private bytesWritten = 0;
+  private maxOutputBytes: number;
+  private brokeLimits = false;
+  private trial?: { record: string; routes: number[] };
   private key: SchemaKey | undefined = undefined;
   private plan: CompiledPlan | undefined = undefined;
   private hasSchemaHeader = false;
@@ -48,7 +54,10 @@ export class RecordLoop {
     this.context = new CursorContext(this.cursor, task.now);
     this.shelf = new Shelf(asBuffer(task.space));
     this.nowMs = Number(task.now) / 1000;
-    this.outlets = task.routes.map((route, i) => new Outlet(route, i, this.shelf, compression, this.nowMs));
+    this.outlets = task.routes.map(
+      (route, i) => new Outlet(route, i, this.shelf, compression, this, this.nowMs),
+    );
+    this.maxOutputBytes = task.maxOutputBytes;
     this.deadLetters = onError === 'dead-letter' ? this.outlets.pop() : undefined;
     this.readPrefix = prefixReader(framing);
   }
@@ -65,7 +74,7 @@ export class RecordLoop {
     }
     for (const outlet of all) outlet.close();
     const busyMs = performance.now() - started;
-    const { shelf, cursor, counts, failures, bytesWritten } = this;
+    const { shelf, cursor, counts, failures, bytesWritten, brokeLimits, trial } = this;
     return {
       batches: shelf.batches,
       counts,
@@ -74,7 +83,23 @@ export class RecordLoop {
       bytesWritten,
       busyMs,
       stop,
+      brokeLimits,
+      trial,
     };
+  }
+
+  askBroker(route: number, bytes: number): void {
+    const { topic, refusedRecords } = this.task.routes[route];
+    const record = recordName(this.context);
+    if (refusedRecords.includes(record))
+      failData(
+        'RECORD_TOO_LARGE',
+        `the record takes ${bytes} bytes uncompressed, and the broker refuses it as too large for the topic ${topic}`,
+      );
+    if (this.counts.read > 0) throw new NeedsOwnTask();
+    (this.trial ??= { record, routes: [] }).routes.push(route);
+    // This ends the task before its next record.
+    this.maxOutputBytes = -1;
   }
 
   private readPiece(piece: TaskPiece, index: number): Stop | undefined {
@@ -87,6 +112,7 @@ export class RecordLoop {
       const reason = this.readRecords();
       return reason && { ...reason, piece: index, offset: cursor.offset };
     } catch (error) {
+      if (error instanceof NeedsOwnTask) return { reason: 'trial', piece: index, offset: cursor.offset };
       // What records a damaged batch held cannot be known, so no policy can deal with them.
       if (!(error instanceof DataError)) throw error;
       const offset = cursor.offset + 1;
@@ -102,7 +128,7 @@ export class RecordLoop {
   private readRecords(): StopReason | undefined {
     const { cursor, counts } = this;
     while (cursor.next()) {
-      if (this.bytesWritten > MAX_OUTPUT_BYTES) return { reason: 'full' };
+      if (this.bytesWritten > this.maxOutputBytes) return { reason: this.trial ? 'trial' : 'full' };
       try {
         if (cursor.valueLength < 0) this.stageTombstone();
         else if (!this.stageResults()) return { reason: 'needs-plan', key: this.key! };
@@ -201,12 +227,14 @@ export class RecordLoop {
   /** Returns the failure if it must stop the job. */
   private setAside(failure: RecordFailure): RecordFailure | undefined {
     const { onError, name } = this.compiled.job;
+    if (UNWRITABLE.includes(failure.code)) this.brokeLimits = true;
     if (onError === 'fail') return failure;
     try {
       if (this.deadLetters)
         this.bytesWritten += writeDeadLetter(this.deadLetters, this.cursor, failure, name);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
+      this.brokeLimits = true;
       return {
         ...failure,
         message: `${failure.message}; it cannot be dead-lettered either: ${error.message}`,

@@ -51,8 +51,8 @@ export class Configs {
 
   async open(listener: ConfigListener): Promise<void> {
     const { cluster, topic } = this;
-    await ensureTopic(cluster, topic, 1, TOPIC_SETTINGS);
-    const policy = (await readSettings(cluster, topic)).get('cleanup.policy') ?? 'compact';
+    await ensureTopic(cluster, topic, { partitions: 1, settings: TOPIC_SETTINGS });
+    const policy = (await readSettings(cluster, topic)).get('cleanup.policy')?.value ?? 'compact';
     if (policy !== 'compact' || cluster.partitionCount(topic) !== 1)
       throw new UsageError(
         'INVALID_CONFIG_TOPIC',

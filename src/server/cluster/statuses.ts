@@ -2,7 +2,7 @@
 import { shared } from '../../base/async';
 import { objectIn } from '../../base/json';
 import type { Cluster } from '../../kafka/cluster';
-import { BatchTooLarge } from '../../kafka/producer';
+import { BatchRefused } from '../../kafka/producer';
 import { ensureTopic } from '../../kafka/topics';
 import type { WorkerReport } from '../reports';
 import { FORMAT_VERSION } from './configs';
@@ -30,7 +30,10 @@ export class Statuses {
   }
 
   async open(fail: (error: unknown) => void): Promise<void> {
-    await ensureTopic(this.cluster, this.topic, 1, TOPIC_SETTINGS);
+    const create = (): Promise<unknown> =>
+      ensureTopic(this.cluster, this.topic, { partitions: 1, settings: TOPIC_SETTINGS });
+    await create();
+    this.cluster.onTopicChange((topic) => topic === this.topic && create().catch(fail));
     await this.topicLog.follow('latest', { read: (id, text) => this.read(id, text), changed() {}, fail });
     // The first is waited for, so that a missing permission shows at once.
     await this.write();
@@ -67,7 +70,7 @@ export class Statuses {
   private async write(): Promise<void> {
     const { id, pipelines } = this.own();
     await this.topicLog.append([[id, { version: FORMAT_VERSION, pipelines }]]).catch((error) => {
-      if (!(error instanceof BatchTooLarge)) throw error;
+      if (!(error instanceof BatchRefused && error.isTooLarge)) throw error;
       const brief = pipelines.map((report) => ({ ...report, errors: [], partitions: [] }));
       return this.topicLog.append([[id, { version: FORMAT_VERSION, pipelines: brief }]]);
     });

@@ -3,12 +3,12 @@ import { Bell, Sequence } from '../../base/async';
 import type { Lifetime } from '../../base/lifetime';
 import { Slabs } from '../../base/slabs';
 import type { Cluster } from '../../kafka/cluster';
-import { Fetcher } from '../../kafka/fetcher';
+import { Fetcher } from '../../kafka/fetch/fetcher';
 import type { TopicPartition } from '../../kafka/partitions';
 import { idempotentId, Producer } from '../../kafka/producer';
 import { BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
-import { findOffsets } from '../../kafka/topics';
+import { findOffsets } from '../../kafka/list-offsets';
 import { TidemillError } from '../../base/errors';
 
 /** A null value deletes the key. */
@@ -48,7 +48,7 @@ export class TopicLog {
       return offset;
     };
     const startAgain = async (): Promise<number> =>
-      moveTo((await findOffsets(cluster, [place], from))[0].offset);
+      moveTo((await findOffsets(cluster, [place], from))[0]?.offset ?? 0);
     const fetcher = new Fetcher(cluster, cluster.lifetime, slabs, {
       room: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, [piece]) {
@@ -60,7 +60,17 @@ export class TopicLog {
         moveTo(piece.to);
       },
       outOfRange: startAgain,
+      truncated: (_, { offset }) => moveTo(offset),
       fail: follower.fail,
+    });
+    cluster.onTopicChange((topic) => {
+      if (topic !== this.topic) return;
+      if (cluster.topic(topic)) fetcher.add({ ...place, offset: moveTo(0) });
+      else
+        cluster.lifetime.log.error(
+          { code: 'TOPIC_DELETED', topic },
+          `the workers' topic ${topic} was deleted`,
+        );
     });
     fetcher.add({ ...place, offset: await startAgain() });
     await this.readToEnd(cluster.lifetime);
@@ -96,8 +106,9 @@ export class TopicLog {
   }
 
   private async readToEnd(lifetime: Lifetime): Promise<void> {
-    const [{ offset }] = await lifetime.race(findOffsets(this.cluster, [this.place], 'latest', lifetime));
-    await lifetime.race(this.advanced.until(() => this.position >= offset));
+    const [end] = await findOffsets(this.cluster, [this.place], 'latest', lifetime);
+    if (!end) throw new TidemillError('TOPIC_DELETED', `the workers' topic ${this.topic} was deleted`);
+    await lifetime.race(this.advanced.until(() => this.position >= end.offset));
   }
 
   private async inTime(work: (lifetime: Lifetime) => Promise<void>): Promise<void> {

@@ -102,7 +102,14 @@ export class Worker implements Host {
   private reconcile(): void {
     const { configs, slots, pool, log } = this;
     if (this.active.hasEnded) return;
-    const options = { pool, log, waitsForInputs: true, onChange: (): void => this.statuses.publish() };
+    const options = {
+      pool,
+      log,
+      waitsForInputs: true,
+      watchesLagAfterFailure: true,
+      stallMs: this.file.http.stallMs,
+      onChange: (): void => this.statuses.publish(),
+    };
     for (const name of new Set([...slots.keys(), ...configs.stored.keys()])) {
       const slot = getOrAdd(
         slots,

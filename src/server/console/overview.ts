@@ -3,7 +3,7 @@ import { getOrAdd, sum } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../pipeline/file/load';
 import type { Host } from '../host';
-import { reportsOn, type State } from '../reports';
+import { reportsOn, totalLag, type State } from '../reports';
 import type { Overview, PipelineView, Point } from './browser/messages';
 
 const SAMPLE_MS = 2000;
@@ -19,7 +19,7 @@ export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
     const names = new Set(workers.flatMap(({ pipelines }) => pipelines.map(({ name }) => name)));
     return [...names].sort().map((name) => {
       const [reports, pipeline] = [reportsOn(name, workers), host.pipeline(name)];
-      const total = (key: 'rate' | 'lag' | 'read' | 'written' | 'filtered' | 'failed'): number =>
+      const total = (key: 'rate' | 'read' | 'written' | 'filtered' | 'failed'): number =>
         sum(reports.map((report) => report[key]));
       return {
         name,
@@ -33,7 +33,7 @@ export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
         sql: startingSql(pipeline),
         ...{
           rate: total('rate'),
-          lag: total('lag'),
+          lag: totalLag(reports),
           read: total('read'),
           written: total('written'),
           filtered: total('filtered'),

@@ -9,7 +9,7 @@ import { PACKAGE_FOLDER } from '../../base/package';
 import type { Pipeline } from '../../pipeline/file/load';
 import { settingsOf } from '../../pipeline/logic';
 import { connectKafka, connectRegistry } from '../../runner/connections';
-import { findInputs } from '../../runner/inputs';
+import { findInputs } from '../../runner/inputs/find-inputs';
 import { previewRows, type Cells } from '../../runner/preview';
 import { recentRecords, type Sample } from '../../runner/samples';
 import { placeSteps } from '../../sql/steps';

@@ -1,13 +1,13 @@
 // Which topics a pipeline reads, and where its group starts in them.
-import type { UsageError } from '../base/errors';
-import { didYouMean, nearest } from '../base/suggest';
-import type { Cluster } from '../kafka/cluster';
-import { hasCode } from '../kafka/errors';
-import { OUTSIDER, type GroupOffsets } from '../kafka/group/offsets';
-import { findOffsets } from '../kafka/topics';
-import { errorAt, type Source } from '../pipeline/file/source';
-import type { Start } from '../pipeline/file/times';
-import { matcherOf, type Input } from '../pipeline/file/topics';
+import type { UsageError } from '../../base/errors';
+import { didYouMean, nearest } from '../../base/suggest';
+import type { Cluster } from '../../kafka/cluster';
+import { hasCode } from '../../kafka/errors';
+import { OUTSIDER, type GroupOffsets } from '../../kafka/group/offsets';
+import { findOffsets } from '../../kafka/list-offsets';
+import { errorAt, type Source } from '../../pipeline/file/source';
+import type { Start } from '../../pipeline/file/times';
+import { matcherOf, type Input } from '../../pipeline/file/topics';
 
 /** A topic that was created a moment ago may not have reached this broker yet. */
 const [LOOKS, PAUSE_MS] = [10, 200];
@@ -46,7 +46,11 @@ export async function commitStart(
 ): Promise<void> {
   if (start === 'earliest' || (await offsets.read('all')).length > 0) return;
   const positions = await findOffsets(cluster, cluster.partitionsOf(topics), start);
-  await offsets.commit(OUTSIDER, positions).catch((error) => {
+  const checkpoints = positions.map((position) => ({
+    ...position,
+    topicId: cluster.topic(position.topic)?.id,
+  }));
+  await offsets.commit(OUTSIDER, checkpoints).catch((error) => {
     // Another copy has joined the group, and so has done this before.
     if (!hasCode(error, 'UNKNOWN_MEMBER_ID', 'REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION')) throw error;
   });

@@ -1,0 +1,273 @@
+// Keeps one fetch going to each broker that serves a partition of ours.
+import { Bell } from '../../base/async';
+import { getOrAdd, groupBy } from '../../base/collections';
+import { Backoff, PassingFault, type Lifetime } from '../../base/lifetime';
+import type { Slabs } from '../../base/slabs';
+import type { Cluster } from '../cluster';
+import { addressText, type Address } from '../config';
+import { check, isError, kafkaError } from '../errors';
+import { nameOf, type Checkpoint, type Position, type TopicPartition } from '../partitions';
+import { wholeBatches, type Fetched } from '../records/reader';
+import type { ResponseOf } from '../wire/api';
+import type { Framed } from '../wire/connection';
+import type { Lane } from '../wire/lane';
+import { Fetch, FetchByName } from '../wire/messages/records';
+import { FetchCursor } from './cursor';
+import { epochBefore, withBatch, type EpochHistory } from './leader-epochs';
+import { FetchSession } from './session';
+import { checkLogs } from './truncation';
+
+/** What one fetch brought of one partition. Its places are in the fetch's frame. */
+export interface Piece extends TopicPartition, Fetched {
+  /** Where the partition ended at the time. */
+  readonly endOffset: number;
+  readonly topicId: string;
+  readonly epochs: EpochHistory;
+}
+
+/** What to commit once the piece is done up to `offset`. */
+export function checkpointIn({ topic, partition, topicId, epochs }: Piece, offset: number): Checkpoint {
+  return { topic, partition, offset, topicId, leaderEpoch: epochBefore(epochs, offset) };
+}
+
+export interface FetchSize {
+  readonly bytes: number;
+  /** Of one partition, as long as there are enough others to fill the fetch. */
+  readonly partitionBytes?: number;
+}
+
+export interface FetchHandler {
+  /** Resolves when there is room for another fetch, with what it may bring. */
+  room(): Promise<FetchSize>;
+  /** The frame is a slab, and the handler's to give back. */
+  receive(frame: Buffer, pieces: Piece[]): void;
+  /** The broker has no such offset. Returns where to go on. */
+  outOfRange(position: Position): Promise<number>;
+  /** The log has lost records that were read. Unless this throws, fetching goes on from `truncatedTo`. */
+  truncated?(position: Position, truncatedTo: Checkpoint): void;
+  fail(error: unknown): void;
+}
+
+type FetchResponse = Framed<ResponseOf<typeof Fetch>>;
+type PartitionAnswer = FetchResponse['partitions'][number];
+
+const MAX_WAIT_MS = 500;
+/** After this, the leader is asked again which replica to read from. */
+const FOLLOWER_LEASE_MS = 300_000;
+const LEADERS_ONLY_MS = 30_000;
+
+export class Fetcher {
+  /** In the order of their turns. */
+  private readonly cursors = new Map<string, FetchCursor>();
+  private readonly busyBrokers = new Set<Address>();
+  private readonly sessions = new Map<Address, FetchSession>();
+  private readonly changed = new Bell();
+  private readonly lane: Lane;
+  /** After a follower has failed, the rack is left out for a while, or the leader would point to it again. */
+  private leadersOnlyUntil = 0;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly lifetime: Lifetime,
+    private readonly slabs: Slabs,
+    private readonly handler: FetchHandler,
+  ) {
+    this.lane = cluster.lane(lifetime, { allocate: (length) => slabs.take(length) });
+    lifetime.onEnd(() => this.remove([...this.cursors.values()]));
+    this.run().catch(handler.fail);
+  }
+
+  add(start: Checkpoint, stopAt = Infinity): void {
+    const backoff = new Backoff(this.lifetime, `read the topic ${start.topic}`);
+    const cursor = new FetchCursor(start, this.cluster.topic(start.topic), stopAt, backoff);
+    this.remove([start]);
+    this.cursors.set(cursor.name, cursor);
+  }
+
+  /** Nothing more of these is handed on, not even from a fetch that is under way. */
+  remove(partitions: readonly TopicPartition[]): void {
+    for (const name of partitions.map(nameOf)) {
+      this.cursors.get(name)?.backoff.reset();
+      this.cursors.delete(name);
+    }
+    this.changed.ring();
+  }
+
+  private async run(): Promise<void> {
+    while (!this.lifetime.hasEnded) {
+      this.dispatch(await this.handler.room());
+      await this.changed.next();
+    }
+  }
+
+  private dispatch(size: FetchSize): void {
+    const { cluster } = this;
+    const due = new Map<Address, FetchCursor[]>();
+    const unchecked = new Map<Address, FetchCursor[]>();
+    const leaderless = new Map<string, FetchCursor[]>();
+    for (const cursor of this.cursors.values()) {
+      if (cursor.isTaken || cursor.offset >= cursor.stopAt) continue;
+      const leader = cluster.topic(cursor.topic) === cursor.source ? cluster.leaderOf(cursor) : undefined;
+      if (!leader) {
+        getOrAdd(leaderless, cursor.topic, () => []).push(cursor);
+      } else if (!cursor.adoptLeader(cluster.partition(cursor)!.leaderEpoch)) {
+        getOrAdd(unchecked, leader, () => []).push(cursor);
+      } else {
+        const broker = this.followerOf(cursor) ?? leader;
+        if (!this.busyBrokers.has(broker)) getOrAdd(due, broker, () => []).push(cursor);
+      }
+    }
+    for (const cursors of leaderless.values()) this.rest(cursors, cluster.noLeader(cursors[0]));
+    for (const [leader, cursors] of unchecked) this.checkNewLeader(leader, cursors);
+    for (const [broker, cursors] of due) this.fetch(broker, cursors, size).catch(this.handler.fail);
+  }
+
+  /** A follower that is out of sync answers with no error, and with no new records. */
+  private followerOf(cursor: FetchCursor): Address | undefined {
+    const { follower } = cursor;
+    if (!follower) return undefined;
+    const isInSync = this.cluster.partition(cursor)?.inSync.includes(follower.id);
+    const address =
+      isInSync && Date.now() < follower.until ? this.cluster.liveBroker(follower.id) : undefined;
+    if (!address) cursor.follower = undefined;
+    return address;
+  }
+
+  private checkNewLeader(leader: Address, cursors: FetchCursor[]): void {
+    const checks = checkLogs(this.cluster, leader, cursors, this.lifetime);
+    for (const [i, cursor] of cursors.entries()) {
+      this.setAside([cursor], async () => {
+        const { leaderEpoch, truncatedTo } = await checks[i];
+        cursor.currentLeaderEpoch = leaderEpoch;
+        cursor.follower = undefined;
+        if (!truncatedTo || !this.holds(cursor)) return;
+        this.handler.truncated?.(cursor.checkpoint, truncatedTo);
+        cursor.seek(truncatedTo.offset, truncatedTo.leaderEpoch);
+      });
+    }
+  }
+
+  private async fetch(broker: Address, cursors: FetchCursor[], size: FetchSize): Promise<void> {
+    const { bytes, partitionBytes = bytes } = size;
+    const session = getOrAdd(this.sessions, broker, () => new FetchSession());
+    this.busyBrokers.add(broker);
+    for (const cursor of cursors) cursor.isTaken = true;
+    try {
+      const request = {
+        ...session.nextRequest(cursors, Math.max(partitionBytes, Math.ceil(bytes / this.cursors.size))),
+        maxWaitMs: MAX_WAIT_MS,
+        maxBytes: bytes,
+        rack: Date.now() < this.leadersOnlyUntil ? '' : (this.cluster.config.rack ?? ''),
+      };
+      const api = cursors.every(({ topicId }) => topicId) ? Fetch : FetchByName;
+      const response = await this.lane.send(broker, api, request, MAX_WAIT_MS);
+      check(response, `fetch from ${addressText(broker)}`);
+      session.accept(response);
+      for (const cursor of cursors) cursor.isTaken = false;
+      this.accept(response, cursors);
+    } catch (error) {
+      if (!(error instanceof PassingFault)) throw error;
+      session.reset();
+      if (cursors.some(({ follower }) => follower)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
+      this.rest(cursors, error);
+    } finally {
+      this.busyBrokers.delete(broker);
+      this.changed.ring();
+    }
+  }
+
+  private accept({ frame, partitions }: FetchResponse, asked: readonly FetchCursor[]): void {
+    const askedSet = new Set(asked);
+    const pieces: Piece[] = [];
+    const faults: { cursor: FetchCursor; error: number }[] = [];
+    // Newer brokers answer with a topic's id in place of its name.
+    const topicNames = new Map<string, string | undefined>();
+    for (const answer of partitions) {
+      const { topicId, partition, error } = answer;
+      const topic =
+        answer.topic ||
+        getOrAdd(topicNames, topicId, () => asked.find((one) => one.topicId === topicId)?.topic);
+      const cursor = topic && this.cursors.get(nameOf({ topic, partition }));
+      if (!cursor || !askedSet.has(cursor)) continue;
+      if (error !== 0) {
+        faults.push({ cursor, error });
+        continue;
+      }
+      cursor.backoff.succeeded();
+      if (answer.preferredReplica >= 0) this.turnToFollower(cursor, answer.preferredReplica);
+      const piece = answer.records.length > 0 && this.advance(cursor, answer, frame);
+      if (piece) pieces.push(piece);
+    }
+    if (pieces.length > 0) this.handler.receive(frame, pieces);
+    else this.slabs.giveBack(frame);
+    for (const alike of groupBy(faults, ({ cursor, error }) => `${cursor.topic} ${error}`).values())
+      this.recover(
+        alike.map(({ cursor }) => cursor),
+        alike[0].error,
+      );
+  }
+
+  private turnToFollower(cursor: FetchCursor, id: number): void {
+    cursor.follower = { id, until: Date.now() + FOLLOWER_LEASE_MS };
+    if (!this.followerOf(cursor)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
+  }
+
+  private advance(cursor: FetchCursor, answer: PartitionAnswer, frame: Buffer): Piece | undefined {
+    const { topic, partition, topicId, offset: from } = cursor;
+    const { records, aborted, lastStable, highWatermark } = answer;
+    const { length, nextOffset } = wholeBatches(records, (baseOffset, epoch) => {
+      // Servers that only imitate Kafka may put any number here.
+      if (epoch <= cursor.currentLeaderEpoch) cursor.epochs = withBatch(cursor.epochs, baseOffset, epoch);
+    });
+    if (nextOffset <= from) return undefined;
+    cursor.offset = Math.min(nextOffset, cursor.stopAt);
+    // The broker fills a response in the order asked, so the served go to the back.
+    this.cursors.delete(cursor.name);
+    this.cursors.set(cursor.name, cursor);
+    const start = records.byteOffset - frame.byteOffset;
+    const endOffset = lastStable < 0 ? highWatermark : lastStable;
+    const { offset: to, epochs } = cursor;
+    return { topic, partition, topicId, epochs, start, end: start + length, from, to, aborted, endOffset };
+  }
+
+  /** The cursors are of one topic, and have met the same error. */
+  private recover(cursors: FetchCursor[], error: number): void {
+    if (!isError(error, 'OFFSET_OUT_OF_RANGE'))
+      return this.rest(cursors, kafkaError(error, `read the topic ${cursors[0].topic}`));
+    for (const cursor of cursors) {
+      this.setAside([cursor], async () => {
+        const offset = await this.handler.outOfRange(cursor.checkpoint);
+        if (offset === cursor.offset)
+          throw new PassingFault('OFFSET_NOT_AVAILABLE', 'the broker is catching up');
+        cursor.seek(offset);
+      });
+    }
+  }
+
+  private rest(cursors: FetchCursor[], fault: Error): void {
+    this.setAside(cursors, () => Promise.reject(fault));
+  }
+
+  /** The other partitions go on meanwhile. If the work meets a passing fault, these also wait that out. */
+  private setAside(cursors: FetchCursor[], work: () => Promise<void>): void {
+    for (const cursor of cursors) cursor.isTaken = true;
+    work()
+      .catch((fault) => this.waitOut(cursors, fault))
+      .then(() => {
+        for (const cursor of cursors) cursor.isTaken = false;
+        this.changed.ring();
+      }, this.handler.fail);
+  }
+
+  private async waitOut(cursors: FetchCursor[], fault: unknown): Promise<void> {
+    const [first] = cursors;
+    for (const cursor of cursors) cursor.follower = undefined;
+    await first.backoff.after(fault);
+    await this.cluster.refreshIfPossible();
+    if (!this.holds(first)) first.backoff.reset();
+  }
+
+  private holds(cursor: FetchCursor): boolean {
+    return this.cursors.get(cursor.name) === cursor;
+  }
+}

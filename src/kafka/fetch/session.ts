@@ -1,0 +1,67 @@
+// A fetch session with one broker (KIP-227). The broker remembers the partitions and their offsets, so a
+// request names only those that have changed.
+import type { RequestOf, ResponseOf } from '../wire/api';
+import type { Fetch } from '../wire/messages/records';
+
+type Request = RequestOf<typeof Fetch>;
+type PartitionRequest = Request['partitions'][number];
+
+/** `name` is the partition's, as `nameOf` gives it. */
+export type WantedPartition = Omit<PartitionRequest, 'maxBytes'> & { readonly name: string };
+
+const NO_SESSION = 0;
+const OPEN_EPOCH = 0;
+const SESSIONLESS_EPOCH = -1;
+const LAST_EPOCH = 2 ** 31 - 1;
+
+export class FetchSession {
+  private id = NO_SESSION;
+  private epoch = OPEN_EPOCH;
+  /** What the broker remembers, once it has taken the last request. */
+  private readonly held = new Map<string, PartitionRequest>();
+
+  /** A broker has few sessions to give, so a reader of one partition, which would gain nothing, takes none. */
+  nextRequest(
+    wanted: readonly WantedPartition[],
+    maxBytes: number,
+  ): Pick<Request, 'sessionId' | 'sessionEpoch' | 'partitions' | 'forgotten'> {
+    const { held } = this;
+    if (wanted.some(({ name, topicId }) => (held.get(name)?.topicId ?? topicId) !== topicId)) this.reset();
+    const partitions: PartitionRequest[] = [];
+    for (const { name, topic, topicId, partition, offset, currentLeaderEpoch } of wanted) {
+      const known = held.get(name);
+      if (known?.offset === offset && known.currentLeaderEpoch === currentLeaderEpoch) continue;
+      const request = { topic, topicId, partition, offset, currentLeaderEpoch, maxBytes };
+      held.set(name, request);
+      partitions.push(request);
+    }
+    const forgotten = held.size > wanted.length ? this.forgetAllBut(wanted) : [];
+    const needsNoSession = this.id === NO_SESSION && wanted.length === 1;
+    return {
+      sessionId: this.id,
+      sessionEpoch: needsNoSession ? SESSIONLESS_EPOCH : this.epoch,
+      partitions,
+      forgotten,
+    };
+  }
+
+  /** A broker that is old, has no session to spare or throttles the first request answers with no session. */
+  accept({ sessionId }: Pick<ResponseOf<typeof Fetch>, 'sessionId'>): void {
+    this.id = sessionId;
+    if (sessionId === NO_SESSION) this.reset();
+    else this.epoch = (this.epoch % LAST_EPOCH) + 1;
+  }
+
+  /** After any fault. The next request names all partitions, and replaces the broker's session if it has one. */
+  reset(): void {
+    this.epoch = OPEN_EPOCH;
+    this.held.clear();
+  }
+
+  private forgetAllBut(wanted: readonly WantedPartition[]): PartitionRequest[] {
+    const names = new Set(wanted.map(({ name }) => name));
+    const forgotten = [...this.held].filter(([name]) => !names.has(name));
+    for (const [name] of forgotten) this.held.delete(name);
+    return forgotten.map(([, request]) => request);
+  }
+}

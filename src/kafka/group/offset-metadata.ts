@@ -1,0 +1,22 @@
+// The text that is committed with each offset: the id of the topic that it belongs to. Tools that mirror
+// offsets to another cluster copy the text too, so it also says in which cluster that id holds.
+import { crc32c } from '@node-rs/crc32';
+
+const FORM = /^topic=([\w-]+) cluster=(\w+)/;
+
+function shortId(clusterId: string): string {
+  return crc32c(clusterId).toString(36);
+}
+
+export function offsetMetadata(topicId: string, clusterId: string): string {
+  return `topic=${topicId} cluster=${shortId(clusterId)}`;
+}
+
+/** Offsets that an operator has set, or that an older release committed, have no topic id. */
+export function readOffsetMetadata(
+  metadata: string,
+  clusterId: string,
+): { topicId?: string; isFromOtherCluster: boolean } {
+  const match = FORM.exec(metadata);
+  return { topicId: match?.[1], isFromOtherCluster: match !== null && match[2] !== shortId(clusterId) };
+}

@@ -1,0 +1,79 @@
+// Asks leaders where their partitions start and end, and which offset goes with a time.
+import { groupBy } from '../base/collections';
+import { PassingFault, type Lifetime } from '../base/lifetime';
+import type { Cluster } from './cluster';
+import type { Address } from './config';
+import { kafkaError } from './errors';
+import { byName, nameOf, NO_EPOCH, type Position, type TopicPartition } from './partitions';
+import { ListOffsets } from './wire/messages/records';
+
+/** `latest` stops before any open transaction, and `written` does not. A number is a time in milliseconds. */
+export type Landmark = 'earliest' | 'latest' | 'written' | number;
+
+const SPECIAL_TIMESTAMPS = { earliest: -2, latest: -1, written: -1 };
+
+/** Waits until all the leaders have answered, and leaves out partitions that are deleted. A time after the last record gives the end. */
+export async function findOffsets(
+  cluster: Cluster,
+  partitions: readonly TopicPartition[],
+  landmark: Landmark,
+  lifetime = cluster.lifetime,
+): Promise<Position[]> {
+  // The end is read first, or a record written between the two questions would be passed over.
+  const ends = byName(
+    typeof landmark === 'number' ? await findOffsets(cluster, partitions, 'latest', lifetime) : [],
+  );
+  const found: Position[] = [];
+  await streamOffsets(cluster, partitions, landmark, lifetime, {
+    isWanted: (partition) => cluster.partition(partition) !== undefined,
+    receive(positions) {
+      for (const position of positions)
+        found.push(position.offset < 0 ? (ends.get(nameOf(position)) ?? position) : position);
+    },
+  });
+  return found;
+}
+
+export interface OffsetReceiver {
+  receive(positions: Position[]): void;
+  /** A partition that is no longer wanted is not asked about again. */
+  isWanted?(partition: TopicPartition): boolean;
+}
+
+/** Hands on each leader's answers as they come, so that a partition with no leader holds up no other. */
+export async function streamOffsets(
+  cluster: Cluster,
+  partitions: readonly TopicPartition[],
+  landmark: Landmark,
+  lifetime: Lifetime,
+  { receive, isWanted = (): boolean => true }: OffsetReceiver,
+): Promise<void> {
+  const pending = byName(partitions);
+  const askLeader = async (leader: Address | undefined, own: TopicPartition[]): Promise<void> => {
+    if (!leader) throw cluster.noLeader(own[0]);
+    const answer = await cluster.ask(leader, ListOffsets, {
+      readCommitted: landmark !== 'written',
+      partitions: own.map(({ topic, partition }) => ({
+        topic,
+        partition,
+        currentLeaderEpoch: cluster.partition({ topic, partition })?.leaderEpoch ?? NO_EPOCH,
+        timestamp: typeof landmark === 'number' ? Math.max(0, landmark) : SPECIAL_TIMESTAMPS[landmark],
+      })),
+    });
+    lifetime.check();
+    const good = answer.partitions.filter((one) => one.error === 0 && pending.delete(nameOf(one)));
+    receive(good.map(({ topic, partition, offset }) => ({ topic, partition, offset })));
+    const failed = answer.partitions.find(({ error }) => error !== 0);
+    if (failed) throw kafkaError(failed.error, `read the topic ${failed.topic}`);
+  };
+
+  let isRetry = false;
+  await lifetime.retry('look up offsets', async () => {
+    if (isRetry) await cluster.refresh();
+    isRetry = true;
+    const byLeader = groupBy([...pending.values()].filter(isWanted), (one) => cluster.leaderOf(one));
+    const results = await Promise.allSettled(Array.from(byLeader, ([leader, own]) => askLeader(leader, own)));
+    const errors = results.flatMap((result) => (result.status === 'rejected' ? result.reason : []));
+    if (errors.length > 0) throw errors.find((error) => !(error instanceof PassingFault)) ?? errors[0];
+  });
+}

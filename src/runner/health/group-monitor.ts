@@ -1,0 +1,110 @@
+// Asks the brokers how the group is doing, whatever this copy believes: where the partitions end, and
+// which of them have no owner.
+import { TidemillError } from '../../base/errors';
+import type { Lifetime } from '../../base/lifetime';
+import type { Cluster } from '../../kafka/cluster';
+import { Coordinator } from '../../kafka/coordinator';
+import type { Membership } from '../../kafka/group/membership';
+import { GroupOffsets } from '../../kafka/group/offsets';
+import { ownedPartitions } from '../../kafka/group/ownership';
+import { streamOffsets, type Landmark } from '../../kafka/list-offsets';
+import { byName, nameOf, namesOf, type Position, type TopicPartition } from '../../kafka/partitions';
+import type { PartitionLag, Progress } from './progress';
+
+/** A look names each partition, so many partitions are looked at less often. */
+const MS_PER_PARTITION = 10;
+/** Partitions have no owner for a moment whenever they move, so one look proves nothing. */
+const SECOND_LOOK_MS = 1000;
+
+export class GroupMonitor {
+  /** It gives up at the first fault, since the next look is soon. */
+  private readonly lifetime: Lifetime;
+  private readonly coordinator: Coordinator;
+  private readonly offsets: GroupOffsets;
+  /** Undefined until the group has been seen outside a rebalance. */
+  private owned?: Set<string>;
+
+  /** A pipeline that has failed has no `membership`. */
+  constructor(
+    private readonly cluster: Cluster,
+    group: string,
+    private readonly progress: Progress,
+    parent: Lifetime,
+    private readonly membership?: Membership,
+  ) {
+    this.lifetime = parent.child(0);
+    this.coordinator = new Coordinator(cluster, 'group', group, this.lifetime);
+    this.offsets = new GroupOffsets(cluster, group, this.lifetime);
+  }
+
+  async run(topics: () => readonly string[], intervalMs: number): Promise<never> {
+    const { membership, lifetime } = this;
+    // A static member that comes back starts no rebalance, so it looks soon at what its last life left.
+    let pauseMs = membership ? Math.min(intervalMs, SECOND_LOOK_MS) : 0;
+    for (let suspect: Membership['member']; ;) {
+      await lifetime.sleep(pauseMs);
+      const { member, isSettled } = membership ?? {};
+      const partitions = this.cluster.partitionsOf(topics());
+      const unowned = await this.look(partitions).catch(ignoreRefusal);
+      pauseMs = Math.max(intervalMs, partitions.length * MS_PER_PARTITION);
+      if (!unowned?.length || !isSettled || !membership?.isSettled || membership.member !== member) {
+        suspect = undefined;
+      } else if (suspect !== member) {
+        suspect = member;
+        pauseMs = SECOND_LOOK_MS;
+      } else {
+        lifetime.log.warn(
+          { code: 'UNOWNED_PARTITIONS' },
+          `no copy owns ${namesOf(unowned)}; starting a rebalance`,
+        );
+        membership.rejoin();
+      }
+    }
+  }
+
+  /** Returns the partitions with no owner, or nothing during a rebalance. */
+  private async look(partitions: readonly TopicPartition[]): Promise<TopicPartition[] | undefined> {
+    const { progress } = this;
+    const owned = await ownedPartitions(this.coordinator).catch(ignoreRefusal);
+    this.owned = owned ?? this.owned;
+    const mine = byName(this.membership?.partitions ?? []);
+    const own = partitions.filter((one) => mine.has(nameOf(one)));
+    const unowned = partitions.filter(
+      (one) => this.owned?.has(nameOf(one)) === false && !mine.has(nameOf(one)),
+    );
+    const notStarted = own.filter((one) => !progress.reading.has(nameOf(one)));
+    const unread = [...notStarted, ...unowned];
+
+    const ends = await this.findOffsets([...own, ...unowned], 'latest');
+    progress.sawEnds([...ends.values()]);
+    const committed = byName(unread.length > 0 ? await this.offsets.read(unread, false) : []);
+    const firsts = await this.findOffsets(
+      unread.filter((one) => !committed.has(nameOf(one))),
+      'earliest',
+    );
+    const withLag = (partition: TopicPartition): PartitionLag => {
+      const name = nameOf(partition);
+      const end = ends.get(name)?.offset ?? 0;
+      return { ...partition, end, committed: (committed.get(name) ?? firsts.get(name))?.offset ?? end };
+    };
+    progress.sawUnread(notStarted.map(withLag), unowned.map(withLag));
+    return owned && unowned;
+  }
+
+  /** Of the partitions whose leaders answer. */
+  private async findOffsets(
+    partitions: TopicPartition[],
+    landmark: Landmark,
+  ): Promise<Map<string, Position>> {
+    const found: Position[][] = [];
+    const receive = (positions: Position[]): unknown => found.push(positions);
+    await streamOffsets(this.cluster, partitions, landmark, this.lifetime, { receive }).catch(ignoreRefusal);
+    return byName(found.flat());
+  }
+}
+
+/** The pipeline's own requests meet the same faults, and report them. */
+function ignoreRefusal(error: unknown): undefined {
+  if (!(error instanceof TidemillError)) throw error;
+  return undefined;
+}

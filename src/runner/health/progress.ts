@@ -1,0 +1,142 @@
+// How far the group is in its partitions. Lag counts from the committed offsets, since only those outlast a crash.
+import { sum } from '../../base/collections';
+import { nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
+
+export interface PartitionLag extends TopicPartition {
+  committed: number;
+  end: number;
+}
+
+export interface ReadingProgress extends PartitionLag {
+  /** Where this copy took over. */
+  readonly first: number;
+  /** All before it is written. */
+  acknowledged: number;
+}
+
+export function lagOf({ committed, end }: PartitionLag): number {
+  return Math.max(0, end - committed);
+}
+
+function backlogOf({ acknowledged, end }: ReadingProgress): number {
+  return Math.max(0, end - acknowledged);
+}
+
+export class Progress {
+  /** The partitions that this copy reads. */
+  readonly reading = new Map<string, ReadingProgress>();
+  /** When this copy last committed, or else when it started. */
+  committedAt = Date.now();
+  /** Given to this copy, which has not begun to read them. */
+  private notStarted: readonly PartitionLag[] = [];
+  private ownerless: readonly PartitionLag[] = [];
+  private waitingSince = Date.now();
+  private unownedWaitingSince = Date.now();
+
+  /** Records wait for `commitIntervalMs` on purpose, so that is no stall. */
+  constructor(private readonly commitIntervalMs: number) {}
+
+  get own(): PartitionLag[] {
+    return [...this.reading.values(), ...this.notStarted.filter((one) => !this.reading.has(nameOf(one)))];
+  }
+
+  /** The input partitions that no member of the group has. */
+  get unowned(): PartitionLag[] {
+    return this.ownerless.filter((one) => !this.reading.has(nameOf(one)));
+  }
+
+  get ownLag(): number {
+    return sum(this.own.map(lagOf));
+  }
+
+  get unownedLag(): number {
+    return sum(this.unowned.map(lagOf));
+  }
+
+  /** In records, over this copy's partitions and those with no owner. */
+  get lag(): number {
+    return this.ownLag + this.unownedLag;
+  }
+
+  /** The records that are not yet written. */
+  get backlog(): number {
+    return sum(Array.from(this.reading.values(), backlogOf));
+  }
+
+  /** Whether any record has been done. */
+  get hasAdvanced(): boolean {
+    for (const { first, acknowledged } of this.reading.values()) if (acknowledged > first) return true;
+    return false;
+  }
+
+  /** For how long a commit has been overdue, with records waiting in this copy's partitions. */
+  get stalledMs(): number {
+    return this.ownLag > 0 ? Math.max(0, Date.now() - this.waitingSince - this.commitIntervalMs) : 0;
+  }
+
+  /** For how long records have waited in partitions with no owner. */
+  get unownedMs(): number {
+    return this.unownedLag > 0 ? Date.now() - this.unownedWaitingSince : 0;
+  }
+
+  backlogOf(topic: string): number {
+    return sum([...this.reading.values()].filter((one) => one.topic === topic).map(backlogOf));
+  }
+
+  /** After a return to the committed offsets too, which does not end a stall. */
+  started({ topic, partition, offset }: Position): void {
+    const name = nameOf({ topic, partition });
+    const { first = offset, end = offset } = this.reading.get(name) ?? {};
+    this.reading.set(name, { topic, partition, first, acknowledged: offset, committed: offset, end });
+  }
+
+  /** After a loss of records, when what was known of the partition no longer holds. */
+  restarted(position: Position): void {
+    this.reading.delete(nameOf(position));
+    this.started(position);
+  }
+
+  released(isReleased: (partition: TopicPartition) => boolean): void {
+    for (const [name, partition] of this.reading) if (isReleased(partition)) this.reading.delete(name);
+    this.notStarted = this.notStarted.filter((partition) => !isReleased(partition));
+  }
+
+  sawEnds(ends: readonly Position[]): void {
+    this.noteIfCaughtUp();
+    for (const end of ends) {
+      const progress = this.reading.get(nameOf(end));
+      if (progress) progress.end = Math.max(progress.end, end.offset);
+    }
+  }
+
+  sawUnread(notStarted: readonly PartitionLag[], unowned: readonly PartitionLag[]): void {
+    this.noteIfCaughtUp();
+    if (this.unownedLag === 0) this.unownedWaitingSince = Date.now();
+    this.notStarted = notStarted;
+    this.ownerless = unowned;
+  }
+
+  acknowledged(positions: readonly Position[]): void {
+    for (const position of positions) {
+      const progress = this.reading.get(nameOf(position));
+      if (progress) progress.acknowledged = position.offset;
+    }
+  }
+
+  committed(positions: readonly Position[]): void {
+    this.committedAt = Date.now();
+    for (const position of positions) {
+      const progress = this.reading.get(nameOf(position));
+      if (!progress || progress.committed === position.offset) continue;
+      progress.committed = position.offset;
+      this.waitingSince = this.committedAt;
+    }
+  }
+
+  /** This runs for each fetch, so it stops at the first partition with lag. */
+  private noteIfCaughtUp(): void {
+    for (const partition of this.reading.values()) if (lagOf(partition) > 0) return;
+    if (!this.notStarted.some((one) => lagOf(one) > 0 && !this.reading.has(nameOf(one))))
+      this.waitingSince = Date.now();
+  }
+}

@@ -1,0 +1,80 @@
+// Where a copy starts to read the partitions that it is given.
+import type { Lifetime } from '../../base/lifetime';
+import type { Cluster } from '../../kafka/cluster';
+import type { GroupOffsets } from '../../kafka/group/offsets';
+import { streamOffsets } from '../../kafka/list-offsets';
+import { byName, nameOf, type Checkpoint, type TopicPartition } from '../../kafka/partitions';
+import type { DataLoss } from './data-loss';
+import type { InputTopics } from './input-topics';
+
+export interface StartContext {
+  readonly cluster: Cluster;
+  readonly inputs: InputTopics;
+  readonly dataLoss: DataLoss;
+}
+
+export interface PartitionReader {
+  isWanted(partition: TopicPartition): boolean;
+  start(checkpoint: Checkpoint): void;
+  /** Has these committed, as if they had been reached. */
+  commit(checkpoints: readonly Checkpoint[]): void;
+}
+
+/**
+ * Kafka deletes a topic's offsets with it. Committed as a topic id, this keeps the loss known over restarts,
+ * until `onDataLoss: skip` or an operator's reset of the offsets accepts it.
+ */
+const DELETED_TOPIC_ID = 'deleted';
+
+export async function startPartitions(
+  context: StartContext,
+  offsets: GroupOffsets,
+  partitions: readonly TopicPartition[],
+  lifetime: Lifetime,
+  reader: PartitionReader,
+): Promise<void> {
+  const { cluster, inputs, dataLoss } = context;
+  const committed = byName(await lifetime.race(offsets.read(partitions)));
+  const isOfOtherTopic = ({ topic, topicId }: Checkpoint): boolean => {
+    const presentId = cluster.topic(topic)?.id;
+    return topicId === DELETED_TOPIC_ID || (!!topicId && !!presentId && topicId !== presentId);
+  };
+  // This copy's metadata may be what is out of date.
+  const doubted = topicsOf([...committed.values()].filter(isOfOtherTopic));
+  if (doubted.length > 0) await lifetime.retry('look up topic ids', () => cluster.confirm(doubted));
+
+  const wanted = partitions.filter(reader.isWanted);
+  const recreated = byName(
+    wanted.filter((partition) => {
+      const checkpoint = committed.get(nameOf(partition));
+      return checkpoint ? isOfOtherTopic(checkpoint) : inputs.wasRecreated(partition);
+    }),
+  );
+  if (recreated.size > 0 && dataLoss.stopsTheJob)
+    reader.commit(
+      Array.from(recreated.values(), (one) => ({ ...one, offset: 0, topicId: DELETED_TOPIC_ID })),
+    );
+  for (const topic of topicsOf([...recreated.values()])) dataLoss.recreated(topic);
+
+  const fresh: TopicPartition[] = [];
+  for (const partition of wanted) {
+    const checkpoint = committed.get(nameOf(partition));
+    if (checkpoint && !recreated.has(nameOf(partition))) reader.start(checkpoint);
+    else fresh.push(partition);
+  }
+  await streamOffsets(cluster, fresh, 'earliest', lifetime, {
+    isWanted: reader.isWanted,
+    receive(positions) {
+      const found = positions
+        .filter(reader.isWanted)
+        .map((one) => ({ ...one, topicId: cluster.topic(one.topic)?.id }));
+      // Committed at once, so that a later loss to retention shows as one.
+      if (found.length > 0) reader.commit(found);
+      for (const checkpoint of found) reader.start(checkpoint);
+    },
+  });
+}
+
+function topicsOf(partitions: readonly TopicPartition[]): string[] {
+  return [...new Set(partitions.map(({ topic }) => topic))];
+}

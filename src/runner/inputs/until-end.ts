@@ -1,0 +1,60 @@
+// `--until-end`: where the inputs ended at the start, and whether the group has got there.
+import type { Lifetime } from '../../base/lifetime';
+import type { Cluster } from '../../kafka/cluster';
+import type { Membership } from '../../kafka/group/membership';
+import type { GroupOffsets } from '../../kafka/group/offsets';
+import { findOffsets } from '../../kafka/list-offsets';
+import type { TopicInfo } from '../../kafka/metadata';
+import { byName, nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
+import type { Progress } from '../health/progress';
+
+const CHECK_MS = 50;
+
+export class EndOffsets {
+  private readonly ends = new Map<string, Position>();
+  /** The topics that the ends were read from. */
+  private readonly sources = new Map<string, TopicInfo | undefined>();
+
+  constructor(private readonly cluster: Cluster) {}
+
+  /** Zero for a partition that came later. */
+  of(partition: TopicPartition): number {
+    return this.ends.get(nameOf(partition))?.offset ?? 0;
+  }
+
+  /** Reads the ends of those topics that are new, or were made anew. */
+  async update(topics: readonly string[], lifetime: Lifetime): Promise<void> {
+    const { cluster, sources, ends } = this;
+    for (const topic of topics) {
+      const source = cluster.topic(topic);
+      if (sources.get(topic) === source) continue;
+      const found = await findOffsets(cluster, cluster.partitionsOf([topic]), 'latest', lifetime);
+      for (const [name, end] of ends) if (end.topic === topic) ends.delete(name);
+      for (const end of found) ends.set(nameOf(end), end);
+      sources.set(topic, source);
+    }
+  }
+
+  /** Resolves when the whole group is at the end, since a copy that dies leaves its partitions to the rest. */
+  async reached(
+    { membership, progress }: { membership: Membership; progress: Progress },
+    offsets: GroupOffsets,
+    lifetime: Lifetime,
+    commit: () => Promise<unknown>,
+  ): Promise<void> {
+    const { cluster } = this;
+    const isAtEnd = (partition: TopicPartition, offset = -1): boolean =>
+      !cluster.topic(partition.topic) ||
+      (cluster.topic(partition.topic) === this.sources.get(partition.topic) && offset >= this.of(partition));
+    for (;;) {
+      await lifetime.sleep(CHECK_MS);
+      const isDone = (partition: TopicPartition): boolean =>
+        isAtEnd(partition, progress.reading.get(nameOf(partition))?.acknowledged);
+      if (!membership.member || !membership.partitions.every(isDone)) continue;
+      await commit();
+      const all = [...this.ends.values()];
+      const committed = byName(await offsets.read(all, false));
+      if (all.every((end) => isAtEnd(end, committed.get(nameOf(end))?.offset))) return;
+    }
+  }
+}

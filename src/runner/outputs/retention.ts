@@ -1,0 +1,36 @@
+// Records keep their timestamps, so old ones can be past an output's retention as soon as they are written.
+import { sum } from '../../base/collections';
+import type { Cluster } from '../../kafka/cluster';
+import { GroupOffsets } from '../../kafka/group/offsets';
+import { findOffsets } from '../../kafka/list-offsets';
+import { byName, nameOf } from '../../kafka/partitions';
+import type { Pipeline } from '../../pipeline/file/load';
+
+export function retentionWarning(topic: string, retentionMs: number, records: string): string {
+  return (
+    `the topic ${topic} has retention.ms=${retentionMs}, and ${records} have older timestamps, ` +
+    'so Kafka may delete them as soon as they are written; raise its retention.ms'
+  );
+}
+
+/** How many offsets the group has yet to read before it comes to a record of that time or later. */
+export async function unreadBefore(
+  cluster: Cluster,
+  { name, start }: Pipeline,
+  inputs: readonly string[],
+  time: number,
+): Promise<number> {
+  const partitions = cluster.partitionsOf(inputs);
+  const committed = byName(await new GroupOffsets(cluster, name, cluster.lifetime).read('all', false));
+  const firsts = byName(await findOffsets(cluster, partitions, committed.size > 0 ? 'earliest' : start));
+  const recent = await findOffsets(cluster, partitions, time);
+  return sum(
+    recent.map((position) => {
+      const next = Math.max(
+        firsts.get(nameOf(position))!.offset,
+        committed.get(nameOf(position))?.offset ?? 0,
+      );
+      return Math.max(0, position.offset - next);
+    }),
+  );
+}

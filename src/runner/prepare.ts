@@ -1,0 +1,86 @@
+// All that a runner does before it joins its group. What can be wrong with the pipeline shows here, before
+// anything is created or consumed.
+import { randomUUID } from 'node:crypto';
+import type { Cluster } from '../kafka/cluster';
+import { requireFeatures } from '../kafka/features';
+import { Membership, type GroupListener } from '../kafka/group/membership';
+import { GroupOffsets } from '../kafka/group/offsets';
+import type { TransactionConfig } from '../kafka/transactions';
+import type { Pipeline } from '../pipeline/file/load';
+import { settingsOf } from '../pipeline/logic';
+import { AckRate } from './ack-rate';
+import { connectRegistry } from './connections';
+import type { FlowParts } from './flow';
+import { commitStart } from './inputs/find-inputs';
+import { EndOffsets } from './inputs/until-end';
+import { postNotice } from './notice';
+import { Routes } from './outputs/routes';
+import { Plans } from './plans';
+import type { Job } from './task';
+
+type Basis = Pick<
+  FlowParts,
+  'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'running'
+>;
+
+/** Undefined where there is nothing to do. */
+export async function prepare(
+  basis: Basis,
+  { untilEnd, waitsForInputs }: { untilEnd?: boolean; waitsForInputs?: boolean },
+  groupListener: GroupListener,
+  onOutputReplaced: (topic: string) => void,
+): Promise<FlowParts | undefined> {
+  const { pipeline, cluster, pool, inputs, running } = basis;
+  const { name, logic, compression, onError, kafka } = pipeline;
+  const { lifetime } = cluster;
+  const store = connectRegistry(pipeline, lifetime);
+  const job = postNotice<Job>({
+    name,
+    logic,
+    compression,
+    framing: store.framing,
+    onError: typeof onError === 'string' ? onError : 'dead-letter',
+  });
+  pool.warmUp(job);
+  const plans = new Plans(pipeline, await settingsOf(logic), store, lifetime.log);
+  if (Array.isArray(pipeline.input)) await plans.checkSteps(pipeline.input);
+
+  await inputs.open(waitsForInputs);
+  await checkBrokers(cluster, pipeline);
+  if (inputs.names.length === 0) {
+    lifetime.log.warn({}, 'no input topic exists yet');
+    if (untilEnd) return undefined;
+    await inputs.waitForAny(running);
+  }
+  if (!Array.isArray(pipeline.input)) await plans.checkSteps(inputs.names);
+
+  const transactional = transactionConfig(pipeline);
+  const routes = new Routes(cluster, pipeline, transactional?.transactionalId, onOutputReplaced);
+  await routes.open(inputs, running);
+  const ends = untilEnd ? new EndOffsets(cluster) : undefined;
+  await ends?.update(inputs.names, running);
+  await commitStart(cluster, new GroupOffsets(cluster, name, running), inputs.names, pipeline.start);
+  const group = {
+    group: name,
+    instanceId: kafka.instanceId ?? null,
+    sessionTimeoutMs: kafka.sessionTimeoutMs,
+  };
+  const membership = new Membership(cluster, lifetime, group, groupListener);
+  return { ...basis, job, plans, routes, membership, transactional, ends, ackRate: new AckRate() };
+}
+
+/** Throws if the brokers lack something that the pipeline's settings need. */
+export function checkBrokers(cluster: Cluster, { delivery, compression, kafka }: Pipeline): Promise<void> {
+  return requireFeatures(cluster, {
+    transactions: delivery === 'exactly-once',
+    staticMembership: kafka.instanceId !== undefined,
+    followerFetching: kafka.rack !== undefined,
+    zstd: compression === 'zstd',
+  });
+}
+
+function transactionConfig({ name, delivery, kafka }: Pipeline): TransactionConfig | undefined {
+  if (delivery !== 'exactly-once') return undefined;
+  const transactionalId = `${name}-${kafka.instanceId ?? randomUUID()}`;
+  return { transactionalId, group: name, timeoutMs: kafka.transactionTimeoutMs };
+}
