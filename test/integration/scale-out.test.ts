@@ -161,3 +161,22 @@ test('under --until-end, copies finish together and between them do all', async 
   await Promise.all([1, 2].map(() => scene.complete({ delivery: 'exactly-once' })));
   expect(await scene.ids()).toEqual(await scene.ids(scene.input));
 });
+
+test.each([
+  ['consumer', 'the consumer group protocol of KIP-848'],
+  ['classic', "it is another application's"],
+])(
+  "a group of Java's consumers with group.protocol=%s is refused by name, and left as it was",
+  async (protocol, cause) => {
+    const scene = await Scene.open();
+    const consumer = await java([
+      'org.apache.kafka.tools.consumer.ConsoleConsumer',
+      ...['--bootstrap-server', kafka.brokers, '--topic', scene.input, '--group', scene.name],
+      ...['--command-property', `group.protocol=${protocol}`],
+    ]);
+    await settled(scene, [1]);
+    expect(await scene.runToEnd()).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+    await settled(scene, [1]);
+    await consumer.kill();
+  },
+);

@@ -36,6 +36,11 @@ export class Api {
     return (await this.call(`GET ${path}`)).body;
   }
 
+  /** The value of its first sample, or NaN if there is none. */
+  async metric(name: string) {
+    return Number(new RegExp(`^${name}\\S* (\\S+)`, 'm').exec(await this.get('/metrics'))?.[1]);
+  }
+
   /** Until the pipeline's tasks have exactly these states. */
   async tasksAre(name: string, ...states: string[]) {
     let status;

@@ -1,0 +1,148 @@
+// Topics that operators delete, and make again, under a running job.
+import { waitFor, type Child } from '../rig/processes';
+import { logLines } from '../support/cli';
+import { kafka, numbers, Scene, sorted } from '../support/scene';
+import { configFor, serve } from '../support/served';
+
+const lastCode = (stderr: string) => logLines(stderr).at(-1).code;
+
+/** Records keep coming to the topic until it is deleted, or the returned function is called. That gives their count. */
+function keepBusy(scene: Scene, topic: string, first: number) {
+  const impatient = { 'max.block.ms': 5000, 'request.timeout.ms': 4000, 'delivery.timeout.ms': 5000 };
+  let isBusy = true;
+  const load = (async () => {
+    let sent = 0;
+    for (; isBusy; sent += 20) await kafka.produce(topic, scene.events(20, first + sent), impatient);
+    return sent;
+  })();
+  load.catch(() => {});
+  return () => {
+    isBusy = false;
+    return load;
+  };
+}
+
+/** The worker is frozen meanwhile, so it never sees the topic missing. */
+async function recreateUnseen(worker: Child, topic: string, fill: () => Promise<unknown>, partitions = 1) {
+  worker.signal('SIGSTOP');
+  await kafka.deleteTopic(topic);
+  await kafka.createTopic(topic, partitions);
+  await fill();
+  worker.signal('SIGCONT');
+}
+
+test.each([
+  ['a list', 'at-least-once'],
+  ['a list', 'exactly-once'],
+  ['a pattern', 'at-least-once'],
+  ['a pattern', 'exactly-once'],
+])(
+  'of two busy inputs in %s, %s, one is deleted: the other flows on, and the loss is named',
+  async (form, delivery) => {
+    const scene = await Scene.open({ partitions: 2 });
+    const doomed = `${scene.input}2`;
+    await kafka.createTopic(doomed, 2);
+    const input = form === 'a list' ? [scene.input, doomed] : { pattern: `${scene.input}2?` };
+    const worker = scene.start({ input, delivery, kafka: { commitIntervalMs: 2000 } });
+    await worker.printed(/reading/);
+    const stopKept = keepBusy(scene, scene.input, 0);
+    const stopDoomed = keepBusy(scene, doomed, 1_000_000);
+    await worker.until('both flow', async () => (await scene.committed())[`${doomed}-0`] > 0);
+    await kafka.deleteTopic(doomed);
+    await worker.printed(new RegExp(`"code":"TOPIC_DELETED".*the input topic ${doomed} was deleted`));
+    const sent = await stopKept();
+    await scene.send(scene.events(100, sent));
+    stopDoomed().catch(() => {});
+    await scene.caughtUp(worker);
+    expect(await worker.kill('SIGTERM')).toBe(0);
+    expect(sorted((await scene.ids()).filter((id) => id < 1_000_000))).toEqual(numbers(sent + 100));
+  },
+);
+
+describe.each(['at-least-once', 'exactly-once'])('%s, an input that is made anew', (delivery) => {
+  const settings = { delivery, kafka: { commitIntervalMs: 50, sessionTimeoutMs: 60_000 } };
+
+  test('stops the job, also on a restart, until onDataLoss says to go on', async () => {
+    const scene = await Scene.open();
+    await scene.send(scene.events(100));
+    const worker = scene.start(settings);
+    await scene.caughtUp(worker);
+    await recreateUnseen(worker, scene.input, () => scene.send(scene.events(500, 100)));
+    expect([await worker.exited, lastCode(worker.stderr)]).toEqual([1, 'TOPIC_RECREATED']);
+    expect(lastCode((await scene.runToEnd(settings)).stderr)).toBe('TOPIC_RECREATED');
+    expect(await scene.ids()).toEqual(numbers(100));
+
+    expect((await scene.complete({ ...settings, onDataLoss: 'skip' })).stderr).toContain('TOPIC_RECREATED');
+    expect(await scene.ids()).toEqual(numbers(600));
+    expect((await scene.complete(settings)).stderr).not.toContain('TOPIC_RECREATED');
+  });
+
+  test('is read from its start under onDataLoss: skip, with fewer partitions or more', async () => {
+    const scene = await Scene.open({ partitions: 3 });
+    await scene.send(scene.events(100));
+    const worker = scene.start({ ...settings, onDataLoss: 'skip' });
+    const hasAll = (count: number) =>
+      worker.until(`${count} records`, async () => (await scene.ids()).length >= count);
+    await scene.caughtUp(worker);
+    await recreateUnseen(worker, scene.input, () => scene.send(scene.events(500, 100)), 1);
+    await hasAll(600);
+
+    await kafka.deleteTopic(scene.input);
+    await worker.printed(/was deleted; /);
+    await kafka.createTopic(scene.input, 4);
+    await scene.send(scene.events(400, 600));
+    await hasAll(1000);
+    expect(await worker.kill('SIGTERM')).toBe(0);
+    expect(sorted(await scene.ids())).toEqual(numbers(1000));
+    expect(worker.stderr).toContain('TOPIC_RECREATED');
+  });
+});
+
+test.each(['at-least-once', 'exactly-once'])(
+  '%s, an output that is made anew is written to, and one that stays deleted is created again',
+  async (delivery) => {
+    const scene = await Scene.open({ partitions: 3 });
+    const worker = scene.start({ delivery, kafka: { commitIntervalMs: 50, sessionTimeoutMs: 60_000 } });
+    await scene.send(scene.events(100));
+    await scene.caughtUp(worker);
+    await recreateUnseen(worker, scene.output, () => scene.send(scene.events(100, 100)), 1);
+    await scene.caughtUp(worker);
+    expect(sorted([...new Set(await scene.ids())])).toEqual(numbers(100, 100));
+
+    await kafka.deleteTopic(scene.output);
+    await scene.send(scene.events(100, 200));
+    await scene.caughtUp(worker);
+    expect(await worker.kill('SIGTERM')).toBe(0);
+    expect(sorted(await scene.ids())).toEqual(numbers(100, 200));
+    expect(worker.stderr).toContain(`the output topic ${scene.output} was deleted`);
+  },
+);
+
+test('with createTopics: false, a deleted output stops the job', async () => {
+  const scene = await Scene.open();
+  await kafka.createTopic(scene.output);
+  const worker = scene.start({ createTopics: false, kafka: { metadataRefreshMs: 200 } });
+  await worker.printed(/reading/);
+  await kafka.deleteTopic(scene.output);
+  expect([await worker.exited, lastCode(worker.stderr)]).toEqual([1, 'TOPIC_DELETED']);
+});
+
+test('a worker whose status topic is deleted makes it again, and its pipeline names a deleted input', async () => {
+  const scene = await Scene.open();
+  const api = await serve(`${scene.name}-workers`);
+  await api.call(`PUT /connectors/${scene.name}/config`, configFor(scene));
+  await api.tasksAre(scene.name, 'RUNNING');
+  await Promise.all([
+    kafka.deleteTopic(`${scene.name}-workers-status`).catch(() => {}),
+    kafka.deleteTopic(scene.input),
+  ]);
+  await waitFor(
+    'new reports',
+    async () => (await kafka.ends(`${scene.name}-workers-status`).catch(() => [0]))[0] > 0,
+  );
+  await api.child!.until('the metric', async () => (await api.metric('tidemill_missing_inputs')) === 1);
+  expect((await api.get('/console/api/overview')).pipelines[0].workers[0].note).toBe(
+    `there is no topic ${scene.input}`,
+  );
+  await api.child!.kill();
+});
