@@ -76,7 +76,6 @@ export class GroupMonitor {
     const unread = [...notStarted, ...unowned];
 
     const ends = await this.findOffsets([...own, ...unowned], 'latest');
-    progress.sawEnds([...ends.values()]);
     const committed = byName(unread.length > 0 ? await this.offsets.read(unread, false) : []);
     const firsts = await this.findOffsets(
       unread.filter((one) => !committed.has(nameOf(one))),
@@ -97,7 +96,11 @@ export class GroupMonitor {
     landmark: Landmark,
   ): Promise<Map<string, Position>> {
     const found: Position[][] = [];
-    const receive = (positions: Position[]): unknown => found.push(positions);
+    const receive = (positions: Position[]): void => {
+      found.push(positions);
+      // At once, since a broker that is slow to answer would leave these ends out of date.
+      if (landmark === 'latest') this.progress.sawEnds(positions);
+    };
     await streamOffsets(this.cluster, partitions, landmark, this.lifetime, { receive }).catch(ignoreRefusal);
     return byName(found.flat());
   }

@@ -101,11 +101,12 @@ export class Progress {
     this.notStarted = this.notStarted.filter((partition) => !isReleased(partition));
   }
 
+  /** An end can also go down, when an unclean election cuts records that were not yet read. */
   sawEnds(ends: readonly Position[]): void {
     this.noteIfCaughtUp();
     for (const end of ends) {
       const progress = this.reading.get(nameOf(end));
-      if (progress) progress.end = Math.max(progress.end, end.offset);
+      if (progress) progress.end = end.offset;
     }
   }
 
