@@ -15,7 +15,9 @@ function strictSchema(shape: z.ZodRawShape) {
 function withRequired({ zodSchema, jsonSchema }) {
   const { shape } = zodSchema._zod.def;
   if (!shape) return;
-  jsonSchema.required = Object.keys(shape).filter((key) => !shape[key].safeParse(undefined).success);
+  jsonSchema.required = Object.keys(shape).filter(
+    (key) => !shape[key].safeParse(undefined).success && !shape[key].meta()?.orInProperties,
+  );
   for (const key of Object.keys(shape)) {
     const { data } = shape[key].safeParse(undefined);
     if (data !== undefined && typeof data !== 'object') jsonSchema.properties[key].default = data;
@@ -26,7 +28,7 @@ function withRequired({ zodSchema, jsonSchema }) {
 function widened(schema) {
   if (Array.isArray(schema)) return schema.map(widened);
   if (typeof schema !== 'object' || schema === null) return schema;
-  const { takesOne, isSql, description, ...rest } = schema;
+  const { takesOne, isSql, orInProperties, description, ...rest } = schema;
   const inner = Object.fromEntries(
     Object.entries(rest).map(([key, value]) => [
       key,
@@ -69,14 +71,16 @@ function keysUnder(schema) {
 }
 
 function rowsOf(section, prefix = ''): string[][] {
-  return Object.entries<{ description: string; default?: unknown; type?: string }>(
+  return Object.entries<{ description: string; default?: unknown; type?: string; orInProperties?: boolean }>(
     section.properties,
   ).flatMap(([key, schema]) => {
     const fallback = section.required.includes(key)
       ? 'required'
-      : schema.default === undefined || typeof schema.default === 'object'
-        ? ''
-        : code(String(schema.default));
+      : schema.orInProperties
+        ? 'required, unless in `kafka.properties`'
+        : schema.default === undefined || typeof schema.default === 'object'
+          ? ''
+          : code(String(schema.default));
     const inner = prefix + key === 'output[].steps' ? undefined : keysUnder(schema);
     const below = inner ? rowsOf(inner, `${prefix}${key}${schema.type === 'array' ? '[]' : ''}.`) : [];
     return [[code(prefix + key), formOf(schema), fallback, schema.description], ...below];

@@ -10,7 +10,7 @@ import { isMap } from '../pipeline/file/values';
 import { readYamlFile } from '../pipeline/file/yaml-source';
 import { chooseOutput, compileOutputs, settingsOf, type Logic } from '../pipeline/logic';
 import type { Transform } from '../pipeline/transform';
-import { connectKafka, connectRegistry } from '../runner/connections';
+import { checkTokenModule, connectKafka, connectRegistry } from '../runner/connections';
 import { findInputs } from '../runner/inputs/find-inputs';
 import { typeName } from '../sql/types';
 import { checkCluster } from './check-cluster';
@@ -40,6 +40,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
     hasOnlySteps ? [...new Set([...logicKeysOf(source), ...Object.keys(source.data as object)])] : undefined,
   );
   const { errors, logic } = draft;
+  for (const warning of draft.warnings) complain('warning', warning);
   let typed: Typed[] = [];
   try {
     if (logic) typed = await typeSteps(source, draft, logic, options.schema);
@@ -97,6 +98,7 @@ async function typeSteps(
   const settings = await settingsOf(logic);
   // This reads the certificates, and opens no connection yet.
   const cluster: Cluster | undefined = kafka && connectKafka({ kafka, source }, lifetime);
+  if (kafka) await checkTokenModule(kafka, source);
   if (schemaFile)
     return [
       { from: schemaFile, transforms: compileOutputs(logic.outputs, readSchemaFile(schemaFile), settings) },

@@ -9,6 +9,7 @@ import { StatusLine } from './status-line';
 export async function serve(path: string): Promise<number> {
   const file = loadWorker(readYamlFile(path));
   const log = openLog(new StatusLine(), true);
+  for (const warning of file.warnings) log.warn({}, warning);
   const worker = new Worker(file, log);
   stopOnSignals(log, async () => worker.stop());
   try {

@@ -9,14 +9,18 @@ import type { SchemaStore } from '../avro/registry/store';
 import { messageOf, UsageError } from '../base/errors';
 import { basicAuthorization } from '../base/http';
 import type { Lifetime } from '../base/lifetime';
-import { readText } from '../base/text-file';
+import { readBytes, readText } from '../base/text-file';
 import { Cluster } from '../kafka/cluster';
 import type { Sasl } from '../kafka/config';
 import type { KafkaValues, RegistryValues, TlsValues } from '../pipeline/file/definition';
 import { errorAt, type Source } from '../pipeline/file/source';
 import { parseAddress } from '../pipeline/file/values';
 import type { Place } from '../sql/step-error';
+import { loadTokenModule } from './token-module';
 import { tokenSource } from './tokens';
+
+const DEFAULT_TLS = { verify: true, verifyHost: true };
+const TOKEN_MODULE_KEY = ['kafka', 'sasl', 'tokenModule'];
 
 export function connectKafka(
   { kafka, source }: { kafka: KafkaValues; source: Source },
@@ -25,10 +29,18 @@ export function connectKafka(
   const { clientId, requestTimeoutMs, rack, maxRequestBytes } = kafka;
   const brokers = kafka.brokers.map((broker) => parseAddress(broker)!);
   const tls = kafka.tls
-    ? tlsOptions(kafka.tls === true ? { verify: true } : kafka.tls, source, ['kafka', 'tls'])
+    ? tlsOptions(kafka.tls === true ? DEFAULT_TLS : kafka.tls, source, ['kafka', 'tls'])
     : undefined;
   return new Cluster(
-    { brokers, clientId, requestTimeoutMs, rack, maxRequestBytes, tls, sasl: saslOf(kafka, source) },
+    {
+      brokers,
+      clientId,
+      requestTimeoutMs,
+      rack,
+      maxRequestBytes,
+      tls,
+      sasl: saslOf(kafka, source, lifetime),
+    },
     lifetime,
   );
 }
@@ -44,7 +56,7 @@ export function connectRegistry(
     return blaming(source, ['registry', 'schema'], () => givenStore(resolve(source.folder, schema)));
   const addresses = url.map((address) => new URL(address));
   const { username = unescape(addresses[0].username), password = unescape(addresses[0].password) } = registry;
-  const token = tokenSource(registry, source);
+  const token = tokenSource(registry, source.folder, lifetime.log);
   const basic = username ? async (): Promise<string> => basicAuthorization(username, password) : undefined;
   return new ServerStore(
     {
@@ -56,6 +68,14 @@ export function connectRegistry(
     },
     lifetime,
   );
+}
+
+/** Loads the module, if there is one, without asking it for a token. */
+export async function checkTokenModule({ sasl }: KafkaValues, source: Source): Promise<void> {
+  if (!sasl?.tokenModule) return;
+  await loadTokenModule(resolve(source.folder, sasl.tokenModule)).catch(({ message, code }: UsageError) => {
+    throw errorAt(source, { place: TOKEN_MODULE_KEY, message }, code);
+  });
 }
 
 function blaming<T>(source: Source, place: Place, work: () => T): T {
@@ -94,14 +114,17 @@ function tlsOptions(values: TlsValues, source: Source, place: Place): Connection
   return {
     ...files,
     rejectUnauthorized: values.verify,
+    ...(!values.verifyHost && { checkServerIdentity: () => undefined }),
     ...(values.serverName && { servername: values.serverName }),
   };
 }
 
-function saslOf({ sasl }: KafkaValues, source: Source): Sasl | undefined {
+function saslOf({ sasl }: KafkaValues, source: Source, { log }: Lifetime): Sasl | undefined {
   if (!sasl) return undefined;
+  const { tokenModule } = sasl;
+  if (tokenModule) blaming(source, TOKEN_MODULE_KEY, () => readBytes(resolve(source.folder, tokenModule)));
   const { mechanism, username = '', password = '', extensions = {} } = sasl;
   return mechanism === 'oauthbearer'
-    ? { mechanism, extensions, token: tokenSource(sasl, source)! }
+    ? { mechanism, extensions, token: tokenSource(sasl, source.folder, log)! }
     : { mechanism, username, password };
 }

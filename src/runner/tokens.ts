@@ -1,30 +1,52 @@
-// Bearer tokens for Kafka and the registry: given, kept in a file, or fetched.
+// Bearer tokens for Kafka and the registry: given, kept in a file, fetched, or made by a user's module.
 import { resolve } from 'node:path';
+import { getOrAdd } from '../base/collections';
 import { TidemillError } from '../base/errors';
 import { basicAuthorization, exchange } from '../base/http';
+import type { Log } from '../base/log';
 import { readText } from '../base/text-file';
 import type { TokenValues } from '../pipeline/file/definition';
-import type { Source } from '../pipeline/file/source';
+import { SharedToken, TOKEN_TIMEOUT_MS, type Token, type TokenIssuer } from './shared-token';
+import { moduleIssuer } from './token-module';
 
-const TOKEN_TIMEOUT_MS = 10_000;
+/** By their settings, so that all the pipelines of a process share a renewal. */
+const sharedTokens = new Map<string, SharedToken>();
 
-export function tokenSource(values: TokenValues, source: Source): (() => Promise<string>) | undefined {
-  const { token, tokenFile, tokenUrl } = values;
+/** `folder` is what relative paths start from. */
+export function tokenSource(
+  values: TokenValues,
+  folder: string,
+  log: Log,
+): (() => Promise<string>) | undefined {
+  const { token, tokenUrl, clientId, clientSecret, scope } = values;
   if (token !== undefined) return async () => token.trim();
-  if (tokenFile) return async () => readText(resolve(source.folder, tokenFile)).trim();
-  if (!tokenUrl) return undefined;
-  let held = { token: '', renewAt: 0 };
-  return async () => {
-    if (Date.now() >= held.renewAt) held = await requestToken(tokenUrl, values);
-    return held.token;
-  };
+  const tokenFile = values.tokenFile && resolve(folder, values.tokenFile);
+  const tokenModule = values.tokenModule && resolve(folder, values.tokenModule);
+  const settings = { tokenFile, tokenModule, tokenUrl, clientId, clientSecret, scope };
+  const issuer = issuerFor(settings);
+  if (!issuer) return undefined;
+  const shared = getOrAdd(sharedTokens, JSON.stringify(settings), () => new SharedToken(issuer));
+  return () => shared.get(log);
+}
+
+function issuerFor(values: TokenValues): TokenIssuer | undefined {
+  const { tokenFile, tokenModule, tokenUrl } = values;
+  if (tokenFile)
+    return {
+      name: tokenFile,
+      isAskedEachTime: true,
+      issue: async () => ({ token: readText(tokenFile).trim() }),
+    };
+  if (tokenModule) return moduleIssuer(tokenModule);
+  if (tokenUrl) return { name: new URL(tokenUrl).origin, issue: () => requestToken(tokenUrl, values) };
+  return undefined;
 }
 
 /** OAuth 2's client credentials grant. */
 async function requestToken(
   url: string,
   { clientId = '', clientSecret = '', scope }: TokenValues,
-): Promise<{ token: string; renewAt: number }> {
+): Promise<Token> {
   const { status, json } = await exchange({
     url,
     headers: {
@@ -39,6 +61,6 @@ async function requestToken(
       'TOKEN_REFUSED',
       `${new URL(url).origin} gives no token (HTTP ${status}); check clientId and clientSecret`,
     );
-  // Renewed at half its life, so that no session starts on one that is about to end.
-  return { token: json.access_token, renewAt: Date.now() + 500 * Number(json.expires_in ?? 60) };
+  const seconds = Number(json.expires_in);
+  return { token: json.access_token, expiresAt: seconds > 0 ? Date.now() + 1000 * seconds : undefined };
 }

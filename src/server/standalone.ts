@@ -23,6 +23,7 @@ export function runStandalone(
   pool = new Pool(log, pipeline.threads),
 ): Standalone {
   const lifetime = new Lifetime(log);
+  for (const warning of pipeline.warnings) log.warn({ pipeline: pipeline.name }, warning);
 
   const runner = new Runner(pipeline, { pool, log, untilEnd, stallMs: pipeline.http?.stallMs });
   const host: Host = {

@@ -1,22 +1,31 @@
 // One real broker with a listener for each kind of security, and with ACLs.
+import { createPrivateKey } from 'node:crypto';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { generate } from 'selfsigned';
 import { Lifetime } from '../../src/base/lifetime';
 import { SILENT } from '../../src/base/log';
 import { Cluster } from '../../src/kafka/cluster';
+import { loadPipeline } from '../../src/pipeline/file/load';
+import { objectSource } from '../../src/pipeline/file/source';
+import { connectKafka } from '../../src/runner/connections';
 import type { JavaClient } from '../rig/java-client';
-import { startKafka } from '../rig/kafka';
+import { java, startKafka } from '../rig/kafka';
 import { freePort, waitFor } from '../rig/processes';
 import { certificateFor } from '../support/certificates';
-import { folderWith } from '../support/cli';
-import { javaClientFor, numbers, Scene } from '../support/scene';
+import { folderWith, logLines, startTidemill, tidemill } from '../support/cli';
+import { javaClientFor, numbers, REGISTRY, Scene } from '../support/scene';
 
 const PASSWORD = 'correct=horse,battery';
+/** The password is p"w\d 'x;=#, here quoted for JAAS and then escaped for a properties file. */
+const ODD_PASSWORD_IN_JAAS = String.raw`"p\\"w\\\\d 'x;=#"`;
 const SESSION_MS = 2000;
 const ports = { TLS: 0, MUTUAL: 0, LOGIN: 0, BOTH: 0 };
 let broker: { cert: string; key: string }, client: typeof broker, stranger: typeof broker;
+let rsaClient: typeof broker;
 let admin: JavaClient;
 
 function tokenFor(subject: string, seconds = 3600) {
@@ -27,12 +36,20 @@ function tokenFor(subject: string, seconds = 3600) {
 
 beforeAll(async () => {
   [broker, client, stranger] = await Promise.all(['broker', 'client', 'stranger'].map(certificateFor));
+  const rsa = await generate([{ name: 'commonName', value: 'rsa' }], { algorithm: 'sha256' });
+  rsaClient = { cert: `${rsa.cert}\n`, key: `${rsa.private}\n` };
   for (const name of Object.keys(ports)) ports[name] = await freePort();
-  const folder = folderWith({ 'own.pem': broker.key + broker.cert, 'trusted.pem': client.cert });
+  const folder = folderWith({
+    'own.pem': broker.key + broker.cert,
+    'trusted.pem': client.cert + rsaClient.cert,
+  });
   const module = (name: string, options = '') =>
     `org.apache.kafka.common.security.${name}LoginModule required ${options};`;
   const logins = {
-    plain: module('plain.Plain', `user_app="${PASSWORD}" user_guest="${PASSWORD}"`),
+    plain: module(
+      'plain.Plain',
+      `user_app="${PASSWORD}" user_guest="${PASSWORD}" user_odd=${ODD_PASSWORD_IN_JAAS}`,
+    ),
     'scram-sha-256': module('scram.Scram'),
     'scram-sha-512': module('scram.Scram'),
     oauthbearer: module('oauthbearer.OAuthBearer', 'unsecuredLoginStringClaim_sub="broker"'),
@@ -175,6 +192,189 @@ test.each([
   const { code, stderr } = await scene.runToEnd(settings());
   expect([code, stderr]).toEqual([1, expect.stringMatching(cause)]);
   expect(stderr).not.toMatch(/s3cret|horse|eyJ|PRIVATE/);
+});
+
+describe('kafka.properties', () => {
+  const login = (module: string, options: string) =>
+    `sasl.jaas.config=org.apache.kafka.common.security.${module}LoginModule required ${options};`;
+  const to = (listener: keyof typeof ports, protocol: string, host = '127.0.0.1') =>
+    `bootstrap.servers=${host}:${ports[listener]}\nsecurity.protocol=${protocol}`;
+  const continued = (pem: string) => pem.trim().replace(/\r?\n/g, ' \\\n  ');
+  let folder: string;
+
+  const trust = () => `ssl.truststore.location=${folder}/trust.jks`;
+  const mutual = (suffix: string, type: string, name = 'ec') => [
+    to('MUTUAL', 'SSL'),
+    `ssl.truststore.location=${folder}/trust.${suffix}\nssl.truststore.password=s3cret-store`,
+    `ssl.keystore.location=${folder}/${name}.${suffix}\nssl.keystore.password=s3cret-store`,
+    `ssl.truststore.type=${type}\nssl.keystore.type=${type}`,
+    type === 'JKS' ? 'ssl.key.password=s3cret-key' : '',
+  ];
+  const JAVA_FILES: Record<string, () => string[]> = {
+    'PLAIN with escapes': () => [
+      `! a comment\r\nbootstrap.servers : 127.0.0.1\\:${ports.LOGIN}\r\nsecurity.protocol sasl_plaintext  `,
+      'sasl.mechanism=PLAIN',
+      login('plain.Plain', `\\\r\n  username='\\u006fdd' /* why */ \\\n\tpassword=${ODD_PASSWORD_IN_JAAS}`),
+    ],
+    'SCRAM over TLS': () => [
+      to('BOTH', 'SASL_SSL'),
+      trust(),
+      'sasl.mechanism=SCRAM-SHA-512',
+      login('scram.Scram', 'username=app password=s3cret-512'),
+    ],
+    'JKS with an EC key': () => mutual('jks', 'JKS'),
+    'JKS with an RSA key': () => mutual('jks', 'JKS', 'rsa'),
+    'PKCS12 with an EC key': () => mutual('p12', 'PKCS12'),
+    'PKCS12 with an RSA key': () => mutual('p12', 'PKCS12', 'rsa'),
+    "PKCS12 with Java 8's ciphers": () => mutual('old.p12', 'PKCS12', 'rsa'),
+    'PEM files': () => [
+      to('MUTUAL', 'SSL'),
+      `ssl.truststore.type=PEM\nssl.truststore.location=${folder}/trust.pem`,
+      `ssl.keystore.type=PEM\nssl.keystore.location=${folder}/ec.pem`,
+    ],
+    'PEM text': () => [
+      to('MUTUAL', 'SSL'),
+      `ssl.truststore.type=PEM\nssl.truststore.certificates=${continued(broker.cert)}`,
+      `ssl.keystore.type=PEM\nssl.keystore.certificate.chain=${continued(client.cert)}`,
+      `ssl.keystore.key=${continued(client.key)}`,
+    ],
+    "no check of the host's name": () => [
+      to('TLS', 'SSL', 'localhost'),
+      trust(),
+      'ssl.endpoint.identification.algorithm=',
+    ],
+  };
+  const LIBRDKAFKA_FILES: Record<string, () => string[]> = {
+    'a backslash in a password': () => [
+      to('LOGIN', 'sasl_plaintext'),
+      'sasl.mechanisms=PLAIN\nsasl.username=odd',
+      String.raw`sasl.password=p"w\d 'x;=#`,
+    ],
+    'PEM files and a locked key': () => [
+      to('MUTUAL', 'ssl'),
+      'ssl.ca.location=trust.pem\nssl.certificate.location=ec.pem\nssl.key.location=locked.key',
+      String.raw`ssl.key.password=s3cret\tkey`,
+    ],
+    'no check of the certificate': () => [to('TLS', 'ssl'), 'enable.ssl.certificate.verification=false'],
+  };
+
+  function save(name: string, lines: string[]) {
+    const path = join(folder, `${name.replace(/\W/g, '-')}.properties`);
+    writeFileSync(path, lines.join('\n'));
+    return path;
+  }
+
+  async function listTopics(properties: string) {
+    const settings = { ...new Scene(admin).settings(), kafka: { properties } };
+    const lifetime = new Lifetime(SILENT, 10_000);
+    try {
+      return await connectKafka(loadPipeline(objectSource(settings)), lifetime).listTopics();
+    } finally {
+      lifetime.end();
+    }
+  }
+
+  async function runJava(...args: string[]) {
+    const child = await java([join(__dirname, '../rig/PropertiesClient.java'), ...args]);
+    await child.succeeded();
+    return child.stdout;
+  }
+
+  beforeAll(async () => {
+    const lock = { type: 'pkcs8', format: 'pem', cipher: 'aes-256-cbc', passphrase: 's3cret\\tkey' } as const;
+    folder = folderWith({
+      'trust.pem': stranger.cert + broker.cert,
+      'ec.pem': client.key + client.cert,
+      'rsa.pem': rsaClient.key + rsaClient.cert,
+      'locked.key': createPrivateKey(client.key).export(lock),
+    });
+    await runJava('stores', folder);
+    await admin.createTopic('visible');
+    for (const principal of ['User:odd', 'User:CN=rsa'])
+      await admin.ask('allow', {
+        settings: { principal, type: 'topic', prefix: 'visible', operation: 'read' },
+      });
+  });
+
+  test.each(Object.entries({ ...JAVA_FILES, ...LIBRDKAFKA_FILES }))('%s', async (name, lines) => {
+    expect(await listTopics(save(name, lines()))).toContain('visible');
+  });
+
+  test("Java's own client connects with the same files", async () => {
+    const paths = Object.entries(JAVA_FILES).map(([name, lines]) => save(name, lines()));
+    expect((await runJava('connect', ...paths)).trim().split('\n')).toEqual(
+      paths.map((path) => `${path} true`),
+    );
+  });
+
+  test.each<[string, () => string[], RegExp]>([
+    ["another host's name", () => [to('TLS', 'SSL', 'localhost'), trust()], /TLS failed: Host/],
+    [
+      'an untrusted broker, with no check of its name',
+      () => [to('TLS', 'SSL'), 'ssl.endpoint.identification.algorithm='],
+      /TLS failed: self.signed/,
+    ],
+    ...['jks', 'p12'].map((suffix): [string, () => string[], RegExp] => [
+      `a wrong password for a ${suffix} store`,
+      () => [...mutual(suffix, 'JKS'), 'ssl.keystore.password=wrong'],
+      /properties:5: ssl.keystore.location cannot be opened: its password is wrong/,
+    ]),
+    [
+      "a wrong password for a store's key",
+      () => [...mutual('jks', 'JKS'), 'ssl.key.password=wrong'],
+      /properties:5: ssl.keystore.location has a private key that cannot be read/,
+    ],
+  ])('%s is refused', async (name, lines, cause) => {
+    await expect(listTopics(save(name, lines()))).rejects.toThrow(cause);
+  });
+
+  test('run, preview and serve use it, and what is ignored is logged once', async () => {
+    const scene = await openScene();
+    const properties = save('commands', [
+      ...JAVA_FILES['SCRAM over TLS'](),
+      'basic.auth.user.info=me:s3cret',
+    ]);
+    const settings = { kafka: { brokers: null, properties } };
+    const workerFile = {
+      name: scene.name,
+      ...settings,
+      registry: { url: REGISTRY },
+      threads: 1,
+      http: { port: 0 },
+    };
+    const worker = startTidemill(['serve', join(folderWith({ 'worker.yaml': workerFile }), 'worker.yaml')]);
+    const run = await scene.complete(settings);
+    expect(await scene.ids()).toEqual(numbers(3000));
+    expect((await tidemill(['preview', scene.file(settings)])).stdout).toContain('Nothing was written');
+    await worker.printed(/ready, with the pipelines/);
+    expect(await worker.kill('SIGTERM')).toBe(0);
+    for (const { stderr } of [run, worker]) {
+      expect(logLines(stderr).filter(({ msg }) => msg.includes('basic.auth.user.info'))).toHaveLength(1);
+      expect(stderr).not.toContain('s3cret');
+    }
+  });
+});
+
+test("a token module's outage is waited out, and nothing is lost", async () => {
+  const scene = await openScene();
+  const state = join(folderWith({ state: 'up' }), 'state');
+  scene.files['token.mjs'] = `
+    import { readFileSync } from 'node:fs';
+    export default async () => {
+      if (readFileSync(${JSON.stringify(state)}, 'utf8') !== 'up') throw new Error('the vault is sealed');
+      return { token: '${tokenFor('app')}', expiresAt: Date.now() + 1000 };
+    };`;
+  const sasl = { mechanism: 'oauthbearer', tokenModule: 'token.mjs' };
+  const worker = scene.start({ ...at('LOGIN', { sasl }), delivery: 'exactly-once' });
+  await scene.caughtUp(worker);
+  writeFileSync(state, 'down');
+  await worker.printed(/token.mjs failed: the vault is sealed; waiting and trying again/);
+  await scene.send(scene.events(10, 3000));
+  writeFileSync(state, 'up');
+  await scene.caughtUp(worker);
+  expect(await worker.kill('SIGTERM')).toBe(0);
+  expect(worker.stderr).not.toContain('eyJ');
+  expect(await scene.ids()).toEqual(numbers(3010));
 });
 
 test('each missing ACL is named, and the documented ones are enough', async () => {

@@ -4,7 +4,7 @@ import type { Place } from '../../sql/step-error';
 import type { HttpValues, KafkaValues, RegistryValues, TlsValues, TokenValues } from './definition';
 import { placeText, type Mistake } from './source';
 
-const TOKEN_KEYS = ['token', 'tokenFile', 'tokenUrl'] as const;
+export const TOKEN_KEYS = ['token', 'tokenFile', 'tokenUrl', 'tokenModule'] as const;
 
 interface Connections {
   readonly kafka?: KafkaValues;
@@ -39,7 +39,12 @@ export function connectionMistakes({ kafka, registry, http, delivery }: Connecti
   const sasl = kafka?.sasl;
   const saslAt = ['kafka', 'sasl'];
   if (sasl?.mechanism === 'oauthbearer')
-    demand(countTokens(sasl, saslAt) === 1, saslAt, 'needs one of token, tokenFile and tokenUrl');
+    demand(
+      countTokens(sasl, saslAt) === 1,
+      saslAt,
+      'needs one of token, tokenFile, tokenUrl and tokenModule',
+    );
+  else if (sasl?.tokenModule) demand(false, [...saslAt, 'tokenModule'], 'needs the mechanism oauthbearer');
   else if (sasl) demand(sasl.username && sasl.password, saslAt, 'needs a username and a password');
   const schemes = kafka?.brokers.map((broker) => /^(\w+):\/\//.exec(broker)?.[1].toUpperCase() ?? '') ?? [];
   demand(

@@ -15,6 +15,9 @@ const tlsFiles = section({
   passphrase: secret.optional().describe('Unlocks `key`.'),
   serverName: text().optional().describe("The name to expect in the server's certificate, if not its host."),
   verify: flag.default(true).describe('False accepts any certificate, and so any eavesdropper.'),
+  verifyHost: flag
+    .default(true)
+    .describe('False accepts a trusted certificate that was made out to another host.'),
 });
 
 const tokenSources = {
@@ -28,20 +31,27 @@ const tokenSources = {
   scope: text().optional().describe('For `tokenUrl`.'),
 };
 
+/** Marks a required key that the file may leave to `kafka.properties`. */
+const OR_IN_PROPERTIES = { orInProperties: true };
+
 const sasl = section({
-  mechanism: choice(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer']).describe(
-    'How to prove who this is.',
-  ),
+  mechanism: choice(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'])
+    .meta(OR_IN_PROPERTIES)
+    .describe('How to prove who this is.'),
   username: text().optional().describe('For PLAIN and SCRAM.'),
   password: secret.optional().describe('For PLAIN and SCRAM.'),
   ...tokenSources,
+  tokenModule: text().optional().describe('A JavaScript file whose default export gives OAUTHBEARER tokens.'),
   extensions: z.record(z.string(), z.string()).optional().describe('Sent with an OAUTHBEARER token.'),
 });
 
 const kafka = section({
-  brokers: list(address, /[,\s]/).describe(
-    'Where to find the cluster: `host:port`, as a list or with commas.',
-  ),
+  properties: text()
+    .optional()
+    .describe("The path of a client.properties, in Java's or librdkafka's form. Keys that are set here win."),
+  brokers: list(address, /[,\s]/)
+    .meta(OR_IN_PROPERTIES)
+    .describe('Where to find the cluster: `host:port`, as a list or with commas.'),
   clientId: text().default('tidemill').describe("Shown in the brokers' logs, and used for quotas."),
   tls: mapOr(tlsFiles, flag).optional().describe('True, or the settings below, to connect over TLS.'),
   sasl: sasl.optional().describe('Logs in to the brokers.'),
@@ -231,4 +241,4 @@ export type KafkaValues = PipelineValues['kafka'];
 export type RegistryValues = PipelineValues['registry'];
 export type HttpValues = WorkerValues['http'];
 export type TlsValues = z.output<typeof tlsFiles>;
-export type TokenValues = Partial<Values<typeof tokenSources>>;
+export type TokenValues = Partial<Values<typeof tokenSources>> & { tokenModule?: string };

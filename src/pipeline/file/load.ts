@@ -5,6 +5,7 @@ import { placeSteps, syntaxErrors, type PlacedStep, type Step } from '../../sql/
 import type { Logic, Output } from '../logic';
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
+import { withProperties } from './properties/with-properties';
 import { errorAt, located, throwAll, type Source } from './source';
 import { parseStart, type Start, startMistakes } from './times';
 import { topicMistakes } from './topics';
@@ -15,6 +16,8 @@ export interface Pipeline extends Omit<PipelineValues, 'start'> {
   readonly start: Start;
   readonly logic: Logic;
   readonly source: Source;
+  /** For the log, once, at the start. */
+  readonly warnings: readonly string[];
 }
 
 export interface WorkerFile extends WorkerValues {
@@ -23,6 +26,8 @@ export interface WorkerFile extends WorkerValues {
   readonly configTopic: string;
   readonly statusTopic: string;
   readonly source: Source;
+  /** For the log, once, at the start. */
+  readonly warnings: readonly string[];
 }
 
 /** As much as could be read, for a command that goes on to look for more mistakes. */
@@ -30,20 +35,21 @@ export interface Draft {
   readonly values: Partial<PipelineValues>;
   readonly logic?: Logic;
   readonly errors: TidemillError[];
+  readonly warnings: readonly string[];
 }
 
 const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
 
 export function loadPipeline(source: Source): Pipeline {
-  const { values, logic, errors } = draftPipeline(source);
+  const { values, logic, errors, warnings } = draftPipeline(source);
   throwAll(errors);
-  return completed(values, logic!, source);
+  return { ...completed(values, logic!, source), warnings };
 }
 
 /** For values that are known to have no mistakes. */
 export function completed(values: Partial<PipelineValues>, logic: Logic, source: Source): Pipeline {
   const all = values as PipelineValues;
-  return { ...all, start: parseStart(all.start, all.timeZone)!, logic, source };
+  return { ...all, start: parseStart(all.start, all.timeZone)!, logic, source, warnings: [] };
 }
 
 /** For commands that need no Kafka, and so none of its settings or variables. */
@@ -59,8 +65,9 @@ export function logicKeysOf({ data }: Source): string[] {
 }
 
 export function loadWorker(source: Source): WorkerFile {
-  const { values, mistakes } = validate(source, WORKER);
-  throwAll([...mistakes, ...connectionMistakes(values)].map((mistake) => errorAt(source, mistake)));
+  const { source: merged, warnings } = withProperties(source);
+  const { values, mistakes } = validate(merged, WORKER);
+  throwAll([...mistakes, ...connectionMistakes(values)].map((mistake) => errorAt(merged, mistake)));
   const all = values as WorkerValues;
   const { name, configTopic = `${name}-configs`, statusTopic = `${name}-status` } = all;
   return {
@@ -69,11 +76,14 @@ export function loadWorker(source: Source): WorkerFile {
     statusTopic,
     functions: (all.functions ?? []).map((path) => resolve(source.folder, path)),
     source,
+    warnings,
   };
 }
 
 export function draftPipeline(source: Source, keys?: readonly string[]): Draft {
-  const { values, mistakes } = validate(source, PIPELINE, keys);
+  const wantsKafka = keys?.includes('kafka') ?? true;
+  const { source: merged, warnings } = wantsKafka ? withProperties(source) : { source, warnings: [] };
+  const { values, mistakes } = validate(merged, PIPELINE, keys);
   const { timeZone = 'UTC', intervals = 'ansi', start = 'earliest', output = [''] } = values;
   mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
 
@@ -83,11 +93,11 @@ export function draftPipeline(source: Source, keys?: readonly string[]): Draft {
     return { topic: typeof item === 'string' ? item : item.topic, steps: [...common, ...own] };
   });
   const errors = [
-    ...mistakes.map((mistake) => errorAt(source, mistake)),
+    ...mistakes.map((mistake) => errorAt(merged, mistake)),
     ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => located(source, error)),
   ];
   const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));
-  return { values, errors, logic: values.steps && { timeZone, intervals, functions, outputs } };
+  return { values, errors, warnings, logic: values.steps && { timeZone, intervals, functions, outputs } };
 }
 
 function wellFormedSteps({ data, mistakes }: Source): PlacedStep[] {

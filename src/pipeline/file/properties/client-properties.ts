@@ -1,0 +1,78 @@
+// A client.properties that knows which of its keys were used. Any value may be a secret, so none is shown.
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { readProperties, type Property } from './syntax';
+
+/** Something in the file that cannot be honoured. */
+export class PropertyError extends Error {
+  readonly line: number;
+
+  constructor({ key, line }: Property, problem: string) {
+    super(`${key} ${problem}`);
+    this.line = line;
+  }
+}
+
+/** A value for one of the YAML's keys, with the line that it comes from. */
+export interface Setting {
+  readonly value: unknown;
+  readonly line: number;
+}
+
+export type Settings = Record<string, Setting | undefined>;
+
+/** A section of the YAML, without the keys that have no value. */
+export type Overrides = Readonly<Record<string, unknown>>;
+
+const CONFIG_PROVIDER = /\$\{[\w.-]+:[^}]*\}/;
+const PROPERTY_NAME = /^([a-z][a-z\d_-]*(\.[a-z\d_-]+)+|acks|retries|debug|log_level|partitioner)$/;
+
+export class ClientProperties {
+  /** Of a key that is given twice, the last counts. */
+  private readonly byKey: Map<string, Property>;
+  private readonly used = new Set<string>();
+
+  constructor(private readonly path: string) {
+    this.byKey = new Map(readProperties(path).map((property) => [property.key, property]));
+  }
+
+  /** Also one that is empty, or that holds a reference to a config provider. */
+  takeRaw(key: string): Property | undefined {
+    this.used.add(key);
+    return this.byKey.get(key);
+  }
+
+  /** The first of these keys that has a value. */
+  take(...keys: string[]): Property | undefined {
+    const key = keys.find((key) => this.byKey.get(key)?.value);
+    return key === undefined ? undefined : withoutProvider(this.takeRaw(key)!);
+  }
+
+  /** Those that have a value. Looking does not count as use. */
+  matching(pattern: RegExp): Property[] {
+    return [...this.byKey.values()].filter(({ key, value }) => value !== '' && pattern.test(key));
+  }
+
+  /** Other clients start a relative path from the working folder, so that is tried second. */
+  pathOf(given: string): string {
+    const beside = resolve(dirname(this.path), given);
+    return existsSync(beside) ? beside : resolve(given);
+  }
+
+  /** What does not look like a key may be the rest of a secret, and goes by its line. */
+  unused(): string[] {
+    return [...this.byKey.values()]
+      .filter(({ key }) => !this.used.has(key))
+      .map(({ key, value, line }) => (PROPERTY_NAME.test(key) && value !== '' ? key : `line ${line}`));
+  }
+}
+
+export function withoutProvider(property: Property): Property {
+  const reference = CONFIG_PROVIDER.exec(property.value)?.[0];
+  // librdkafka has no providers, so there a password may well hold such characters.
+  if (reference === undefined || (property.isLiteral && reference !== property.value)) return property;
+  throw new PropertyError(
+    property,
+    'uses a config provider, as in ${file:...}, and those are not supported; set it in the YAML, where ${NAME} reads a variable',
+  );
+}
