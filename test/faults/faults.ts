@@ -1,25 +1,28 @@
+// What breaks by itself: workers, brokers and connections.
 // Each fault waits until it has taken effect, so that none can pass by not happening.
 import { waitFor } from '../rig/processes';
 import { API } from '../rig/proxy';
 import type { Random } from '../support/random';
-import type { Team, Trial } from './trial';
+import type { Team } from './team';
+import type { Trial } from './trial';
 
-type Fault = (trial: Trial, random: Random) => Promise<unknown>;
+export type Fault = (trial: Trial, random: Random) => Promise<unknown>;
 
 const inEachTeam =
   (fault: (team: Team, random: Random) => Promise<unknown>): Fault =>
-  ({ teams }, random) =>
-    Promise.all(teams.map((team) => fault(team, random)));
+  (trial, random) =>
+    trial.inEachTeam((team) => fault(team, random));
 
-async function killBroker({ cluster, topics, teams }: Trial, find: () => Promise<number>) {
+async function killBroker(trial: Trial, find: () => Promise<number>) {
+  const { cluster, topics } = trial;
   await cluster.healed(topics);
   const broker =
     cluster.brokers[(await waitFor('the broker to be known', async () => Math.max(0, await find()))) - 1];
   await broker.child.kill();
   // The workers must get on with two brokers before the third is back.
-  await waitFor('new leaders', () => cluster.client.ends(topics[0]).catch(() => false));
-  for (const team of teams) await team.caughtUp();
-  await broker.start();
+  await cluster.fenced(broker.id, trial.main);
+  await trial.caughtUp();
+  await cluster.bringBack(broker.id);
 }
 
 async function cutReplies(
@@ -35,13 +38,13 @@ async function cutReplies(
 
 export const FAULTS: Record<string, Fault> = {
   'kill -9 of a worker': inEachTeam(async (team, random) => {
-    await team.dismiss(random.pick(team.workers), 'SIGKILL');
+    await team.dismiss(random.pick(team.dynamicMembers), 'SIGKILL');
     await team.hire().printed(/reading/);
   }),
 
   'a worker stopped past its session': inEachTeam(async (team, random) => {
-    const worker = random.pick(team.workers);
-    await team.until('all to be members', async () => (await team.memberCount()) === team.workers.length);
+    const worker = random.pick(team.dynamicMembers);
+    await team.allJoined();
     worker.signal('SIGSTOP');
     await team.until(
       'the group to drop it',
@@ -52,15 +55,35 @@ export const FAULTS: Record<string, Fault> = {
   }),
 
   'a worker joins and another leaves': inEachTeam(async (team, random) => {
-    const leaver = random.pick(team.workers);
+    const leaver = random.pick(team.dynamicMembers);
     await team.hire().printed(/reading/);
-    const code = await team.dismiss(leaver, 'SIGTERM');
-    if (code !== 0) throw new Error(`A worker left with exit code ${code}:\n${leaver.stderr.slice(-3000)}`);
+    await team.retire(leaver);
   }),
+
+  'a static member is killed and restarted': inEachTeam(async (team, random) => {
+    await team.allJoined();
+    // The group may then be rebalancing, and the static member handing partitions over.
+    const newcomer = random.chance() ? team.hire() : undefined;
+    if (newcomer) await team.until('a rebalance', async () => (await team.memberCount()) !== 3);
+    await team.dismiss(team.staticMember!, 'SIGKILL');
+    await team.hire({ isStatic: true }).printed(/reading/);
+    await team.caughtUp();
+    if (newcomer) await team.retire(newcomer);
+  }),
+
+  'a broker is cut off from the controller': async (trial, random) => {
+    const { cluster } = trial;
+    const id = random.pick([1, 1, 2, 3]);
+    await cluster.healed(trial.topics);
+    cluster.cutOff(id);
+    await cluster.fenced(id, trial.main);
+    await trial.caughtUp();
+    await cluster.bringBack(id);
+  },
 
   'kill -9 of a leader': (trial, random) => {
     const topic = random.pick(trial.topics);
-    return killBroker(trial, async () => (await trial.cluster.partitionsOf(topic))[0].leader);
+    return killBroker(trial, async () => (await trial.cluster.client.partitions(topic))[0].leader);
   },
 
   'kill -9 of the coordinator': (trial, random) => {
@@ -72,7 +95,7 @@ export const FAULTS: Record<string, Fault> = {
     await cluster.healed(topics);
     for (const topic of topics) {
       const partition = random.int(0, 2);
-      const leaderOf = async () => (await cluster.partitionsOf(topic))[partition].leader;
+      const leaderOf = async () => (await cluster.client.partitions(topic))[partition].leader;
       const before = await leaderOf();
       await waitFor('another leader', async () => {
         await cluster.client.ask('moveLeader', { topic, partition }).catch(() => {});
@@ -88,13 +111,12 @@ export const FAULTS: Record<string, Fault> = {
     cutReplies(trial, random, API.endTransaction, 3),
 
   'the registry is away when a new schema comes': async (trial) => {
-    const workers = trial.teams.flatMap((team) => team.workers);
-    const before = workers.map(({ stderr }) => stderr.length);
+    const hasLogged = trial.teams[0].watchLogs();
     trial.registry.goDown();
     await trial.evolve();
-    const isWaiting = () =>
-      workers.some(({ stderr }, i) => stderr.includes('cannot reach the schema registry', before[i]));
-    await trial.teams[0].until('workers to wait for the registry', isWaiting);
+    await trial.teams[0].until('workers to wait for the registry', () =>
+      hasLogged('cannot reach the schema registry'),
+    );
     trial.registry.comeBack();
   },
 };

@@ -85,6 +85,9 @@ public class JavaClient {
         admin.alterPartitionReassignments(Map.of(partition, Optional.of(new NewPartitionReassignment(replicas)))).all().get();
         admin.electLeaders(ElectionType.PREFERRED, Set.of(partition)).partitions().get();
       }
+      case "brokers" -> {
+        return admin.describeCluster().nodes().get().stream().map(Node::id).toList();
+      }
       case "topics" -> {
         return admin.listTopics().names().get();
       }

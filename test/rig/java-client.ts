@@ -8,7 +8,7 @@ type Bytes = Buffer | string | null;
 type Settings = Record<string, string | number | boolean>;
 
 /** A number of replicas, or for each partition the ids of its brokers, the leader first. */
-type Placement = { replicas?: number } | { assignment: number[][] };
+export type Placement = { replicas?: number } | { assignment: number[][] };
 /** In bytes a second, for each broker. Null lifts the quota. */
 type Quota = { producer_byte_rate?: number | null; consumer_byte_rate?: number | null };
 

@@ -1,6 +1,6 @@
 // One integration test's own topics, group and pipeline, on the shared broker and registry.
 import { join } from 'node:path';
-import { JavaClient, type Incoming, type Outgoing } from '../rig/java-client';
+import { JavaClient, type Incoming, type Outgoing, type Placement } from '../rig/java-client';
 import { cleanUp, waitFor, type Child } from '../rig/processes';
 import { avroType, DATE, plain, record } from './avro';
 import { folderWith, startTidemill, tidemill } from './cli';
@@ -67,12 +67,20 @@ export class Scene {
   encode!: Awaited<ReturnType<typeof register>>;
   /** Saved beside the pipeline. */
   files: Record<string, string | object> = {};
+  /** The `kafka` settings of each of its pipelines. */
+  connection: Record<string, unknown> = {};
 
   constructor(readonly kafka: JavaClient) {}
 
-  static async open({ partitions = 1, schema = EVENT as unknown, settings = {}, client = kafka } = {}) {
+  static async open({
+    partitions = 1,
+    schema = EVENT as unknown,
+    settings = {},
+    placement = {} as Placement,
+    client = kafka,
+  } = {}) {
     const scene = new Scene(client);
-    await client.createTopic(scene.input, partitions, settings);
+    await client.createTopic(scene.input, partitions, settings, placement);
     scene.encode = await register(`${scene.input}-value`, schema);
     return scene;
   }
@@ -92,7 +100,7 @@ export class Scene {
   settings(given: Record<string, unknown> = {}) {
     const { name, input, output } = this;
     const steps = [{ set: { due: 'date_add(day, 30)' } }];
-    const connection = { brokers: this.kafka.brokers, ...(given.kafka as object) };
+    const connection = { brokers: this.kafka.brokers, ...this.connection, ...(given.kafka as object) };
     return {
       name,
       registry: { url: REGISTRY },
