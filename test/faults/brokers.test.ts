@@ -9,6 +9,8 @@ const DAY_MS = 24 * 3600_000;
 /** Longer than any wait of a test, so that no time-out mends what the worker should. */
 const PATIENT_MS = 300_000;
 
+const slowTest = IS_LONG ? test : test.skip;
+
 let cluster: FaultyCluster;
 const started: Child[] = [];
 
@@ -216,47 +218,53 @@ test.each(IS_LONG ? DELIVERIES : ['at-least-once'])(
   },
 );
 
-test('SIGTERM ends `run` and `serve` within 25 s while the brokers are frozen, and nothing is lost', async () => {
-  const open = async (command: string, delivery: string) => {
-    const scene = await cluster.openScene();
-    const worker = command === 'run' ? start(scene, { delivery }) : await startServed(scene, delivery);
-    await scene.send(scene.events(100));
-    await scene.caughtUp(worker);
-    return { scene, worker, command, delivery };
-  };
-  const startServed = async (scene: Scene, delivery: string) => {
-    const api = await serve(`${scene.name}-workers`, { kafka: scene.connection });
-    started.push(api.child!);
-    const { status } = await api.call(`PUT /connectors/${scene.name}/config`, configFor(scene, { delivery }));
-    expect(status).toBe(201);
-    return api.child!;
-  };
-  const jobs = await Promise.all(
-    DELIVERIES.flatMap((delivery) => [open('run', delivery), open('serve', delivery)]),
-  );
-  cluster.holdProduces();
-  for (const { scene, worker } of jobs) {
-    await scene.send(scene.events(100, 100));
-    await worker.until('records are in flight', () => cluster.holdsProduceOf(scene.name));
-  }
-  for (const { id } of cluster.brokers) cluster.freeze(id);
-  cluster.releaseProduces();
+slowTest(
+  'SIGTERM ends `run` and `serve` within 25 s while the brokers are frozen, and nothing is lost',
+  async () => {
+    const open = async (command: string, delivery: string) => {
+      const scene = await cluster.openScene();
+      const worker = command === 'run' ? start(scene, { delivery }) : await startServed(scene, delivery);
+      await scene.send(scene.events(100));
+      await scene.caughtUp(worker);
+      return { scene, worker, command, delivery };
+    };
+    const startServed = async (scene: Scene, delivery: string) => {
+      const api = await serve(`${scene.name}-workers`, { kafka: scene.connection });
+      started.push(api.child!);
+      const { status } = await api.call(
+        `PUT /connectors/${scene.name}/config`,
+        configFor(scene, { delivery }),
+      );
+      expect(status).toBe(201);
+      return api.child!;
+    };
+    const jobs = await Promise.all(
+      DELIVERIES.flatMap((delivery) => [open('run', delivery), open('serve', delivery)]),
+    );
+    cluster.holdProduces();
+    for (const { scene, worker } of jobs) {
+      await scene.send(scene.events(100, 100));
+      await worker.until('records are in flight', () => cluster.holdsProduceOf(scene.name));
+    }
+    for (const { id } of cluster.brokers) cluster.freeze(id);
+    cluster.releaseProduces();
 
-  const signalled = performance.now();
-  const stops = jobs.map(async ({ worker, command, delivery }) => {
-    await worker.kill('SIGTERM');
-    return { command, delivery, seconds: (performance.now() - signalled) / 1000 };
-  });
-  expect((await Promise.all(stops)).filter(({ seconds }) => seconds > 25)).toEqual([]);
+    const signalled = performance.now();
+    const stops = jobs.map(async ({ worker, command, delivery }) => {
+      await worker.kill('SIGTERM');
+      return { command, delivery, seconds: (performance.now() - signalled) / 1000 };
+    });
+    expect((await Promise.all(stops)).filter(({ seconds }) => seconds > 25)).toEqual([]);
 
-  await cluster.restore();
-  await cluster.healed(jobs.flatMap(({ scene }) => [scene.input, scene.output]));
-  const finish = async ({ scene, delivery }: (typeof jobs)[number]) => {
-    await scene.caughtUp(start(scene, { delivery }));
-    await expectDelivered(scene, delivery, numbers(200));
-  };
-  await Promise.all(jobs.map(finish));
-});
+    await cluster.restore();
+    await cluster.healed(jobs.flatMap(({ scene }) => [scene.input, scene.output]));
+    const finish = async ({ scene, delivery }: (typeof jobs)[number]) => {
+      await scene.caughtUp(start(scene, { delivery }));
+      await expectDelivered(scene, delivery, numbers(200));
+    };
+    await Promise.all(jobs.map(finish));
+  },
+);
 
 // Last, since it leaves a broker dead.
 test('with `kafka.rack`, records come from the follower in that rack, and from the leader once it dies', async () => {

@@ -25,10 +25,12 @@ test.each(SEEDS)(
   async (seed) => {
     const random = new Random(seed);
     const schedule = faultsFor(seed).map((name) => ({ name, own: new Random(random.int(0, 2 ** 30)) }));
+    // The short trial must see a stop with a named cause too.
+    const onDataLoss = seed === SHORT_SEED ? 'fail' : random.pick(['fail', 'skip']);
     const options = {
       outputPartitions: random.pick([6, 4]),
       readsPattern: random.chance(),
-      settings: { onDataLoss: random.pick(['fail', 'skip']), createTopics: random.chance(0.6) },
+      settings: { onDataLoss, createTopics: random.chance(0.6) },
     };
     const story = [`seed ${seed}: ${JSON.stringify(options)}`];
     trial = await Trial.begin(cluster, RECORDS_PER_SECOND);
