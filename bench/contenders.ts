@@ -14,7 +14,12 @@ export const outputSchemaOf = ({ schema, added }: Shape) => ({
 });
 
 /** With its default settings. */
-export const tidemill: Contender = (track, shape, input, output) => {
+export const tidemill = (
+  track: Pick<Track, 'brokers' | 'registry'>,
+  shape: Shape,
+  input: string,
+  output: string,
+) => {
   const file = join(scratchFolder(), 'pipeline.yaml');
   const pipeline = {
     name: output,

@@ -26,7 +26,7 @@ export class Track {
   private constructor(
     readonly brokers: string,
     readonly registry: string,
-    private readonly admin: JavaClient,
+    private readonly javaClientUrl: string,
     private readonly classPath: string,
   ) {
     const config = { brokers: [parseAddress(brokers)!], clientId: 'bench', requestTimeoutMs: 30_000 };
@@ -37,11 +37,15 @@ export class Track {
     const { env } = process;
     const brokers = env.TEST_KAFKA ?? (await startKafka({ tuned: true })).addresses[0];
     const registry = env.TEST_REGISTRY ?? (await startRegistry());
-    const admin = new JavaClient(env.TEST_JAVA_CLIENT ?? (await startJavaClient()), brokers);
+    const javaClientUrl = env.TEST_JAVA_CLIENT ?? (await startJavaClient());
     const [classes, libraries] = [scratchFolder(), await kafkaClassPath()];
     const sources = readdirSync(join(__dirname, 'java')).map((name) => join(__dirname, 'java', name));
     await new Child('javac', ['-proc:none', '-cp', libraries, '-d', classes, ...sources]).succeeded();
-    return new Track(brokers, registry, admin, classes + delimiter + libraries);
+    return new Track(brokers, registry, javaClientUrl, classes + delimiter + libraries);
+  }
+
+  adminFor(brokers: string) {
+    return new JavaClient(this.javaClientUrl, brokers);
   }
 
   java(args: (string | number)[], settings: Settings = {}) {
@@ -59,7 +63,7 @@ export class Track {
   }
 
   async remove(topic: string) {
-    await this.admin.ask('deleteTopic', { topic });
+    await this.adminFor(this.brokers).ask('deleteTopic', { topic });
   }
 
   async register(topic: string, schema: object): Promise<number> {

@@ -1,6 +1,6 @@
 // `npm test`. The first run's downloads go on while the checks that need no server are made.
 import { findChromium } from './rig/browser';
-import { confluentClient, kafkaClassPath, OLDEST_KAFKA, registryJar } from './rig/downloads';
+import { confluentClient, kafkaClassPath, NEWEST_KAFKA, OLDER_KAFKAS, registryJar } from './rig/downloads';
 import { Child, exitOnSignals } from './rig/processes';
 
 async function run(command: string, ...args: string[]) {
@@ -8,12 +8,13 @@ async function run(command: string, ...args: string[]) {
     throw new Error(`Failed: ${command} ${args.join(' ')}`);
 }
 
+/** In turn, since they share Maven's local repository. */
+async function fetchKafkas() {
+  for (const version of [NEWEST_KAFKA, ...OLDER_KAFKAS]) await kafkaClassPath(version);
+}
+
 async function main() {
-  const downloads = Promise.allSettled([
-    registryJar(),
-    kafkaClassPath().then(() => kafkaClassPath(OLDEST_KAFKA)),
-    confluentClient().then(findChromium),
-  ]);
+  const downloads = Promise.allSettled([registryJar(), fetchKafkas(), confluentClient().then(findChromium)]);
   try {
     await run('npm', 'run', '--silent', 'lint');
     await run('npx', 'jest', '--selectProjects', 'unit');

@@ -15,6 +15,8 @@ public final class Tools {
     switch (args[0]) {
       case "load" -> load(args[1], orders(args), Long.parseLong(args[4]), settings(args, 5));
       case "latency" -> latency(args[1], orders(args), Integer.parseInt(args[4]), Integer.parseInt(args[5]), args[6], settings(args, 7));
+      case "trickle" -> trickle(args[1], orders(args), Integer.parseInt(args[4]), settings(args, 5));
+      case "follow" -> follow(args[1], settings(args, 2));
       default -> digest(args[1], settings(args, 2));
     }
   }
@@ -47,6 +49,29 @@ public final class Tools {
         byte[] value = orders.next(id);
         producer.send(new ProducerRecord<>(topic, orders.customer, value));
       }
+    }
+  }
+
+  /** Sends at a steady rate, to each partition in turn, until it is killed. */
+  private static void trickle(String topic, Orders orders, int perSecond, Properties settings) {
+    var producer = producer(settings);
+    int partitions = producer.partitionsFor(topic).size();
+    long start = System.nanoTime();
+    for (long id = 0; ; id++) {
+      LockSupport.parkNanos(start + id * 1_000_000_000L / perSecond - System.nanoTime());
+      byte[] value = orders.next(id);
+      producer.send(new ProducerRecord<>(topic, (int) (id % partitions), orders.customer, value));
+    }
+  }
+
+  /** A member of a group that reads until it is killed, and prints how many records it has had. */
+  private static void follow(String topic, Properties settings) {
+    var consumer = new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer.subscribe(List.of(topic));
+    for (long count = 0; ; ) {
+      int received = consumer.poll(Duration.ofSeconds(1)).count();
+      count += received;
+      if (received > 0) System.out.println(count);
     }
   }
 

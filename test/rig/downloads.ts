@@ -9,7 +9,9 @@ import { outsideNpm } from './processes';
 
 const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tidemill');
 export const NEWEST_KAFKA = '4.4.0';
-export const OLDEST_KAFKA = '3.9.2';
+export const OLDER_KAFKAS = ['3.9.2', '2.8.2', '2.4.1', '1.0.2'];
+
+export const needsZooKeeper = (version = NEWEST_KAFKA) => parseInt(version) < 3;
 
 export function requireJava() {
   const java = spawnSync('java', ['-version'], { encoding: 'utf8' });
@@ -28,7 +30,8 @@ export function requireJava() {
 
 export async function kafkaClassPath(version = NEWEST_KAFKA) {
   const goal = ['dependency:copy-dependencies', '-DoutputDirectory=libs', `-Dkafka.version=${version}`];
-  return join(await built('maven/kafka', 'mvn', ['-q', '-B', ...goal]), 'libs', '*');
+  const project = needsZooKeeper(version) ? 'maven/old-kafka' : 'maven/kafka';
+  return join(await built(project, 'mvn', ['-q', '-B', ...goal]), 'libs', '*');
 }
 
 export async function registryJar() {

@@ -1,14 +1,18 @@
 // Real Apache Kafka on loopback.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { kafkaClassPath, NEWEST_KAFKA } from './downloads';
+import { pathToFileURL } from 'node:url';
+import { kafkaClassPath, needsZooKeeper, NEWEST_KAFKA } from './downloads';
 import { Child, freePort, scratchFolder } from './processes';
 
+type Settings = Record<string, string | number | boolean>;
+
 export interface KafkaOptions {
+  /** Before 3.0, the brokers get a ZooKeeper. */
   version?: string;
   brokers?: number;
   /** Broker settings, over the defaults. `port` is the broker's own. */
-  settings?: (broker: { id: number; port: number }) => Record<string, string | number | boolean>;
+  settings?: (broker: { id: number; port: number }) => Settings;
   formatArguments?: string[];
   /** Lets the JVM optimise fully, at the cost of a slower start. */
   tuned?: boolean;
@@ -17,6 +21,12 @@ export interface KafkaOptions {
 const CLUSTER_ID = 'dGlkZW1pbGwtdGVzdC1yaQ';
 export const QUICK_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xshare:auto'];
 export const QUIET_JVM = '-Dorg.slf4j.simpleLogger.defaultLogLevel=error';
+
+/** Kafka 1.0 logs through log4j itself, and the later ones through slf4j. */
+const OLD_BROKER_LOGGING = [
+  `-Dlog4j.configuration=${pathToFileURL(join(__dirname, 'log4j.properties'))}`,
+  '-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaServer=info',
+];
 
 export async function java(args: string[], version = NEWEST_KAFKA) {
   return new Child('java', [...QUICK_JVM, QUIET_JVM, '-cp', await kafkaClassPath(version), ...args]);
@@ -34,19 +44,45 @@ class Broker {
 
   async format() {
     const { formatArguments = [], version } = this.options;
+    if (needsZooKeeper(version)) return;
     const tool = ['kafka.tools.StorageTool', 'format', '-t', CLUSTER_ID, '-c', this.file, ...formatArguments];
     await (await java(tool, version)).succeeded();
   }
 
   async start() {
+    const isOld = needsZooKeeper(this.options.version);
     this.child = new Child('java', [
       ...(this.options.tuned ? ['-Xmx1g'] : ['-Xmx512m', ...QUICK_JVM]),
       QUIET_JVM,
       '-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info',
+      ...(isOld ? OLD_BROKER_LOGGING : []),
       ...['-cp', await kafkaClassPath(this.options.version), 'kafka.Kafka', this.file],
     ]);
-    await this.child.printed(/Kafka Server started/, 180_000);
+    await this.child.printed(isOld ? /\[KafkaServer id=\d+\] started/ : /Kafka Server started/, 180_000);
   }
+}
+
+function writeProperties(file: string, settings: Settings) {
+  const lines = Object.entries(settings).map(([key, value]) => `${key}=${value}\n`);
+  writeFileSync(file, lines.join(''));
+  return file;
+}
+
+async function startZooKeeper(folder: string, version?: string) {
+  const port = await freePort();
+  const file = writeProperties(join(folder, 'zookeeper.properties'), {
+    dataDir: join(folder, 'zookeeper'),
+    clientPortAddress: '127.0.0.1',
+    clientPort: port,
+    'admin.enableServer': false,
+    forceSync: 'no',
+  });
+  const logging = '-Dorg.slf4j.simpleLogger.log.org.apache.zookeeper.server.ContainerManager=info';
+  const main = 'org.apache.zookeeper.server.ZooKeeperServerMain';
+  const child = await java(['-Xmx128m', logging, main, file], version);
+  // This is the last part of the server to start.
+  await child.printed(/ContainerManager/);
+  return { child, address: `127.0.0.1:${port}` };
 }
 
 export async function startKafka(options: KafkaOptions = {}) {
@@ -58,13 +94,21 @@ export async function startKafka(options: KafkaOptions = {}) {
     nodes.push({ id, port: await freePort(), controller: await freePort() });
   const voters = nodes.map(({ id, controller }) => `${id}@127.0.0.1:${controller}`).join(',');
   const folder = scratchFolder();
+  const zooKeeper = needsZooKeeper(options.version)
+    ? await startZooKeeper(folder, options.version)
+    : undefined;
 
   const brokers = nodes.map(({ id, port, controller }) => {
-    const settings: Record<string, string | number | boolean> = {
-      'node.id': id,
-      'process.roles': 'broker,controller',
-      'controller.quorum.voters': voters,
-      'controller.listener.names': 'CONTROLLER',
+    const membership: Settings = zooKeeper
+      ? { 'broker.id': id, 'zookeeper.connect': zooKeeper.address, 'zookeeper.session.timeout.ms': 30_000 }
+      : {
+          'node.id': id,
+          'process.roles': 'broker,controller',
+          'controller.quorum.voters': voters,
+          'controller.listener.names': 'CONTROLLER',
+        };
+    const settings: Settings = {
+      ...membership,
       'log.dirs': join(folder, `data-${id}`),
       'auto.create.topics.enable': false,
       'group.initial.rebalance.delay.ms': 0,
@@ -85,15 +129,11 @@ export async function startKafka(options: KafkaOptions = {}) {
       ...options.settings?.({ id, port }),
     };
     settings['advertised.listeners'] ??= settings.listeners;
-    settings.listeners += `,CONTROLLER://127.0.0.1:${controller}`;
-    settings['listener.security.protocol.map'] += ',CONTROLLER:PLAINTEXT';
-    const file = join(folder, `broker-${id}.properties`);
-    writeFileSync(
-      file,
-      Object.entries(settings)
-        .map(([key, value]) => `${key}=${value}\n`)
-        .join(''),
-    );
+    if (!zooKeeper) {
+      settings.listeners += `,CONTROLLER://127.0.0.1:${controller}`;
+      settings['listener.security.protocol.map'] += ',CONTROLLER:PLAINTEXT';
+    }
+    const file = writeProperties(join(folder, `broker-${id}.properties`), settings);
     return new Broker(id, port, file, options);
   });
 
