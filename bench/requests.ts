@@ -59,7 +59,7 @@ export async function requestBytes(track: Track) {
   const consumedSince = consumed() - before.consumed;
   await Promise.all([job, consumer, feeder].map((child) => child.kill()));
   const report = [
-    `Requests over ${SECONDS} s, with ${RECORDS_PER_SECOND} records/s on ${PARTITIONS} partitions:`,
+    `Requests in one run of ${SECONDS} s, with ${RECORDS_PER_SECOND} records/s on ${PARTITIONS} partitions:`,
     describe('Tidemill', TIDEMILL, (await written()) - before.written),
     describe("Java's consumer", JAVA, consumedSince),
   ];

@@ -2,7 +2,7 @@
 import type { JavaClient } from '../rig/java-client';
 import { startKafka } from '../rig/kafka';
 import { KafkaJsClient } from '../rig/kafkajs-client';
-import { cleanUp } from '../rig/processes';
+import { cleanUp, waitFor } from '../rig/processes';
 import {
   KAFKA_1_0,
   LIKE_EVENT_HUBS,
@@ -63,6 +63,16 @@ async function expectRefusal(client: JavaClient, settings: Record<string, unknow
   });
   expect(code).toBeGreaterThan(0);
   expect(await scene.committed()).toEqual({});
+}
+
+/** With ZooKeeper, a deleted topic's name stays taken for a moment after it has left the metadata. */
+function createAgain(client: JavaClient, topic: string) {
+  const isCreated = () =>
+    client.createTopic(topic).then(
+      () => true,
+      (error) => (error.message.includes('TopicExistsException') ? false : Promise.reject(error)),
+    );
+  return waitFor(`the name ${topic} to be free`, isCreated);
 }
 
 async function keylessIsBad(client: JavaClient) {
@@ -126,10 +136,10 @@ describe('Kafka 2.4.1', () => {
     await scene.send(scene.events(100));
     const worker = scene.start({ onDataLoss, threads: 1, kafka: { ...QUICK, metadataRefreshMs: 200 } });
     await scene.caughtUp(worker);
-    await client.ask('deleteTopic', { topic: scene.input });
+    await client.deleteTopic(scene.input);
     await worker.printed(/was deleted/);
     worker.signal('SIGSTOP');
-    await client.createTopic(scene.input);
+    await createAgain(client, scene.input);
     await scene.send(scene.events(500, 100));
     worker.signal('SIGCONT');
     return { scene, worker };
@@ -177,6 +187,21 @@ describe('Kafka 2.8.2', () => {
   test.each(['at-least-once', 'exactly-once'])('%s', (delivery) =>
     copiesShareAndResume(client, { delivery }),
   );
+
+  // These brokers give topics ids, but a fetch still names its topic.
+  test('an input that is made again while the job is not looking stops it', async () => {
+    const scene = await Scene.open({ client });
+    await scene.send(scene.events(100));
+    const worker = scene.start({ threads: 1, kafka: { commitIntervalMs: 50 } });
+    await scene.caughtUp(worker);
+    worker.signal('SIGSTOP');
+    await client.deleteTopic(scene.input);
+    await createAgain(client, scene.input);
+    await scene.send(scene.events(500, 100));
+    worker.signal('SIGCONT');
+    await worker.printed(/"code":"TOPIC_RECREATED"/);
+    expect(await scene.ids()).toEqual(numbers(100));
+  });
 
   test.each([
     ["Kafka 1.0's versions", KAFKA_1_0],
