@@ -1,7 +1,7 @@
 // What some settings need of the brokers. All else works with the request versions of Kafka 1.0.
 import type { Cluster } from './cluster';
 import type { ApiName } from './wire/api';
-import { JoinGroup, OffsetFetch } from './wire/messages/groups';
+import { JoinGroup, OffsetDelete, OffsetFetch } from './wire/messages/groups';
 import { Fetch, Produce } from './wire/messages/records';
 import { AddOffsetsToTxn, AddPartitionsToTxn, EndTxn, TxnOffsetCommit } from './wire/messages/transactions';
 
@@ -26,9 +26,10 @@ const FEATURES = {
   staticMembership: { setting: 'kafka.instanceId', since: '2.3', needs: [[JoinGroup, 5]] },
   followerFetching: { setting: 'kafka.rack', since: '2.4', needs: [[Fetch, 11]] },
   zstd: { setting: 'compression: zstd', since: '2.1', needs: [[Produce, 7]] },
+  offsetDeletion: { setting: "deleting a group's offsets", since: '2.4', needs: [[OffsetDelete, 0]] },
 } satisfies Record<string, Feature>;
 
-export type FeaturesInUse = Readonly<Record<keyof typeof FEATURES, boolean>>;
+export type FeaturesInUse = Readonly<Partial<Record<keyof typeof FEATURES, boolean>>>;
 
 /** Throws with the name of the first setting that the brokers cannot serve. */
 export async function requireFeatures(cluster: Cluster, inUse: FeaturesInUse): Promise<void> {

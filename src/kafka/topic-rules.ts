@@ -9,6 +9,8 @@ export interface TopicRules {
   /** How far a record's timestamp may lie from the broker's clock. */
   readonly maxBehindMs: number;
   readonly maxAheadMs: number;
+  /** True where `message.timestamp.difference.max.ms` sets both, as it did before Kafka 3.6. */
+  readonly hasOneTimestampLimit: boolean;
   /** Records with an older timestamp are due for deletion as soon as they are written. */
   readonly retentionMs: number;
 }
@@ -30,7 +32,6 @@ export function rulesOf(settings: TopicSettings): TopicRules {
   const timeLimit = (name: string): number => (usesBrokerTime ? Infinity : limitOf(text(name)));
   const timestampLimit = (side: 'before' | 'after'): number => {
     const own = timeLimit(`message.timestamp.${side}.max.ms`);
-    // Before Kafka 3.6, one setting served for both sides.
     return own < Infinity ? own : timeLimit('message.timestamp.difference.max.ms');
   };
   const policies = cleanupPolicies(text('cleanup.policy'));
@@ -40,6 +41,7 @@ export function rulesOf(settings: TopicSettings): TopicRules {
     isCompacted: policies.includes('compact'),
     maxBehindMs: timestampLimit('before'),
     maxAheadMs: timestampLimit('after'),
+    hasOneTimestampLimit: timeLimit('message.timestamp.difference.max.ms') < Infinity,
     retentionMs: policies.includes('delete') ? timeLimit('retention.ms') : Infinity,
   };
 }

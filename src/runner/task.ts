@@ -54,7 +54,7 @@ export type Plan = { readonly topic: string; readonly key: SchemaKey } & (
 
 export interface RouteLimits extends Pick<
   TopicRules,
-  'maxBatchBytes' | 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'
+  'maxBatchBytes' | 'isCompacted' | 'maxBehindMs' | 'maxAheadMs' | 'hasOneTimestampLimit'
 > {
   /** Batches are cut at this size, before compression. Only a single record may pass it. */
   readonly targetBytes: number;

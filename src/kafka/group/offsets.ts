@@ -2,6 +2,7 @@ import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
 import { Coordinator } from '../coordinator';
 import { check, checkAll, isError } from '../errors';
+import { requireFeatures } from '../features';
 import { NO_EPOCH, type Checkpoint, type TopicPartition } from '../partitions';
 import type { RequestOf, ResponseOf } from '../wire/api';
 import { OffsetCommit, OffsetDelete, OffsetFetch } from '../wire/messages/groups';
@@ -49,7 +50,8 @@ export class GroupOffsets {
     );
   }
 
-  delete(partitions: readonly TopicPartition[]): Promise<void> {
+  async delete(partitions: readonly TopicPartition[]): Promise<void> {
+    await this.coordinator.lifetime.race(requireFeatures(this.cluster, { offsetDeletion: true }));
     const what = `delete offsets of the group ${this.group}`;
     return this.coordinator.ask(what, async (send) => {
       const answer = await send(OffsetDelete, { group: this.group, partitions });

@@ -46,7 +46,7 @@ export async function createTopics(
     if (unreadable && overrides.config?.['retention.ms'] === undefined)
       log.warn(
         { topic },
-        `the settings of the input ${unreadable} cannot be read, so ${topic} keeps records for ever; allow DescribeConfigs on the input, or set createTopics.config`,
+        `the settings of the input ${unreadable} cannot be read, for want of the DescribeConfigs request or its ACL, so ${topic} keeps records for ever; createTopics.config can set another retention.ms`,
       );
   }
 }

@@ -51,6 +51,7 @@ export class TopicLimits {
     const transitMs = Math.min(TRANSIT_MS, maxBehindMs / 10);
     return {
       ...{ targetBytes, maxBatchBytes, requestRoom, sizeCheck, refusedRecords, isCompacted },
+      hasOneTimestampLimit: this.rules.hasOneTimestampLimit,
       maxBehindMs: narrowed(maxBehindMs, transitMs + marginMs),
       maxAheadMs: narrowed(maxAheadMs, marginMs),
     };

@@ -100,7 +100,8 @@ export class Outlet {
 
   checkTimestamp({ timestamp }: RecordCursor): void {
     if (this.takesTimestamp(timestamp)) return;
-    const setting = `message.timestamp.${timestamp < this.earliest ? 'before' : 'after'}.max.ms`;
+    const side = timestamp < this.earliest ? 'before' : 'after';
+    const setting = `message.timestamp.${this.route.hasOneTimestampLimit ? 'difference' : side}.max.ms`;
     failData(
       'INVALID_TIMESTAMP',
       `the record's timestamp, ${timestamp}, is beyond ${setting} of the topic ${this.route.topic}`,
