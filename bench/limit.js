@@ -1,10 +1,10 @@
 // The most that the broker allows: all of the input is fetched, and as many records are produced,
 // but none is read. Batches made from the first fetch's records are sent over and over.
-const { Bell } = require('../dist/src/base/async');
+const { Signal } = require('../dist/src/base/async');
 const { getOrAdd } = require('../dist/src/base/collections');
 const { Lifetime } = require('../dist/src/base/lifetime');
 const { SILENT } = require('../dist/src/base/log');
-const { Slabs } = require('../dist/src/base/slabs');
+const { BufferPool } = require('../dist/src/base/buffer-pool');
 const { Cluster } = require('../dist/src/kafka/cluster');
 const { Fetcher } = require('../dist/src/kafka/fetch/fetcher');
 const { idempotentId, Producer } = require('../dist/src/kafka/producer');
@@ -41,31 +41,31 @@ async function main() {
   );
   await cluster.watch([input, output]);
   const producer = new Producer(cluster, lifetime, await idempotentId(cluster, lifetime));
-  const [slabs, acknowledged, sent] = [
-    new Slabs(),
-    new Bell(),
+  const [buffers, acknowledged, sent] = [
+    new BufferPool(),
+    new Signal(),
     new Array(cluster.partitionCount(input)).fill(0),
   ];
   let [inFlight, maker] = [0];
 
-  async function receive(frame, pieces) {
-    maker ??= batchMaker(frame, pieces[0]);
-    slabs.giveBack(frame);
+  async function receive(frame, partitions) {
+    maker ??= batchMaker(frame, partitions[0]);
+    buffers.release(frame);
     const batches = [];
-    for (const { partition, to } of pieces) {
+    for (const { partition, to } of partitions) {
       while (sent[partition] < to) {
         const count = Math.min(maker.most, Math.ceil((to - sent[partition]) / COUNT_STEP) * COUNT_STEP);
         const batch = maker.batchOf(count);
         // Each is sealed for its own partition, so each needs its own bytes.
-        batches.push({ topic: output, partition, records: slabs.take(batch.length).fill(batch) });
+        batches.push({ topic: output, partition, records: buffers.take(batch.length).fill(batch) });
         sent[partition] += count;
       }
     }
     inFlight++;
     await producer.send(batches);
-    for (const { records } of batches) slabs.giveBack(records);
+    for (const { records } of batches) buffers.release(records);
     inFlight--;
-    acknowledged.ring();
+    acknowledged.notify();
   }
   // As Tidemill does: six partitions to a fetch, and a batch of each.
   const room = async () => {
@@ -73,7 +73,7 @@ async function main() {
     const partitionBytes = Math.floor(0.94 * MAX_BATCH_BYTES * (maker?.shrinkage ?? 1));
     return { bytes: 6 * partitionBytes, partitionBytes };
   };
-  const fetcher = new Fetcher(cluster, lifetime, slabs, { room, receive, fail: console.error });
+  const fetcher = new Fetcher(cluster, lifetime, buffers, { room, receive, fail: console.error });
   for (const partition of cluster.partitionsOf([input])) fetcher.add({ ...partition, offset: 0 });
 }
 

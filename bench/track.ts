@@ -7,7 +7,7 @@ import { Cluster } from '../src/kafka/cluster';
 import { GroupOffsets } from '../src/kafka/group/offsets';
 import { findOffsets } from '../src/kafka/list-offsets';
 import { ensureTopic } from '../src/kafka/topics';
-import { parseAddress } from '../src/pipeline/file/values';
+import { parseAddress } from '../src/config/values';
 import { JavaClient, startJavaClient } from '../test/rig/java-client';
 import { QUIET_JVM, startKafka } from '../test/rig/kafka';
 import { kafkaClassPath } from '../test/rig/downloads';

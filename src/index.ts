@@ -19,5 +19,5 @@ export { compile } from './library/compile';
 export type { CompileOptions, Job, Query, RecordInfo } from './library/compile';
 export { start } from './library/start';
 export type { PipelineStatus, RunningPipeline, StartOptions } from './library/start';
-export type { UserFunction } from './pipeline/user-functions';
+export type { UserFunction } from './compiler/user-functions';
 export type { Step } from './sql/steps';

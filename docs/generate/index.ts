@@ -1,7 +1,7 @@
 // The files that follow from definitions in the source. A test fails when one is stale.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PIPELINE, WORKER } from '../../src/pipeline/file/definition';
+import { PIPELINE, WORKER } from '../../src/config/definition';
 import { functionsPage } from './functions';
 import { jsonSchema, settingsPage } from './settings';
 

@@ -1,7 +1,7 @@
 // The JSON Schemas of the pipeline file and the worker file, and their reference page.
 import { z } from 'zod';
-import { CASES } from '../../src/pipeline/cases/file';
-import { PIPELINE, WORKER } from '../../src/pipeline/file/definition';
+import { CASES } from '../../src/cli/cases/file';
+import { PIPELINE, WORKER } from '../../src/config/definition';
 import { KEYS } from '../../src/server/connect/keys';
 import { code, GENERATED, table } from './markdown';
 

@@ -1,5 +1,5 @@
 /** Runs pieces of work one after the other. After a failure, all later ones fail the same way. */
-export class Sequence {
+export class SerialQueue {
   private last: Promise<unknown> = Promise.resolve();
 
   add<T>(work: () => T | Promise<T>): Promise<T> {
@@ -9,7 +9,7 @@ export class Sequence {
   }
 
   /** The same, but a failure of this piece is its caller's alone. */
-  async addAlone<T>(work: () => Promise<T>): Promise<T> {
+  async addIsolated<T>(work: () => Promise<T>): Promise<T> {
     const [outcome] = await this.add(() => Promise.allSettled([work()]));
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
@@ -27,10 +27,10 @@ export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
 }
 
 /** Lets loops sleep until something has changed. */
-export class Bell {
+export class Signal {
   private waiting: (() => void)[] = [];
 
-  ring(): void {
+  notify(): void {
     for (const wake of this.waiting.splice(0)) wake();
   }
 
@@ -45,7 +45,7 @@ export class Bell {
 }
 
 /** Callers that come while `work` runs share that run. */
-export function shared<T>(work: () => Promise<T>): () => Promise<T> {
+export function singleFlight<T>(work: () => Promise<T>): () => Promise<T> {
   let running: Promise<T> | undefined;
   return () => (running ??= work().finally(() => (running = undefined)));
 }
@@ -56,7 +56,7 @@ export function shared<T>(work: () => Promise<T>): () => Promise<T> {
  */
 export function firstSuccess<T>(
   attempts: readonly (() => Promise<T>)[],
-  patienceMs: number,
+  hedgeAfterMs: number,
   isFinal: (error: unknown) => boolean,
 ): Promise<T> {
   const waiting = [...attempts];
@@ -71,7 +71,7 @@ export function firstSuccess<T>(
     const startNext = (): void => {
       clearTimeout(timer);
       waiting.shift()?.().then(resolve, fail);
-      if (waiting.length > 0) timer = setTimeout(startNext, patienceMs);
+      if (waiting.length > 0) timer = setTimeout(startNext, hedgeAfterMs);
     };
     startNext();
   }).finally(() => {

@@ -11,7 +11,7 @@ export function getOrAdd<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): 
 }
 
 /** Sets a key as the newest, and forgets the oldest past `limit`. */
-export function remember<K, V>(map: Map<K, V>, key: K, value: V, limit: number): V {
+export function setBounded<K, V>(map: Map<K, V>, key: K, value: V, limit: number): V {
   map.delete(key);
   map.set(key, value);
   if (map.size > limit) map.delete(map.keys().next().value as K);

@@ -15,7 +15,7 @@ export class TidemillError extends Error {
 export class UsageError extends TidemillError {}
 
 /** Several mistakes, found in one go. It has the code of the first. */
-export class Problems extends UsageError {
+export class UsageErrors extends UsageError {
   constructor(readonly all: readonly TidemillError[]) {
     super(all[0].code, all.map((problem) => problem.message).join('\n'));
   }

@@ -4,7 +4,7 @@ import https from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
 import { TidemillError } from './errors';
 import { objectIn, type JsonObject } from './json';
-import { PassingFault } from './lifetime';
+import { RetriableError } from './lifetime';
 
 export interface HttpRequest {
   readonly url: string;
@@ -45,10 +45,10 @@ export async function exchange(request: HttpRequest): Promise<HttpAnswer> {
         `cannot use ${origin}: TLS failed: ${error.reason ?? error.message}`,
       );
     const cause = deadline.aborted ? `no answer within ${request.timeoutMs} ms` : error.message || error.code;
-    throw new PassingFault('HTTP_UNAVAILABLE', `${origin}: ${cause}`);
+    throw new RetriableError('HTTP_UNAVAILABLE', `${origin}: ${cause}`);
   });
   if (answer.status >= 500 || answer.status === 408 || answer.status === 429)
-    throw new PassingFault('HTTP_UNAVAILABLE', `${origin} answers with HTTP ${answer.status}`);
+    throw new RetriableError('HTTP_UNAVAILABLE', `${origin} answers with HTTP ${answer.status}`);
   return answer;
 }
 

@@ -4,14 +4,14 @@ import { TidemillError } from './errors';
 import type { Log } from './log';
 
 /** A fault of a server or the network, which trying again can mend. */
-export class PassingFault extends TidemillError {}
+export class RetriableError extends TidemillError {}
 
 /** What all waiting rejects with, once its lifetime has ended. */
-export class Ended extends Error {}
+export class LifetimeEnded extends Error {}
 
 /** For `catch`, where a later attempt makes up for this one. */
-export function ignorePassingFault(error: unknown): undefined {
-  if (!(error instanceof PassingFault)) throw error;
+export function ignoreRetriable(error: unknown): undefined {
+  if (!(error instanceof RetriableError)) throw error;
   return undefined;
 }
 
@@ -38,7 +38,7 @@ export class Lifetime {
   /** `patienceMs` is how long one fault is waited out. */
   constructor(
     readonly log: Log,
-    readonly patienceMs = Infinity,
+    readonly retryTimeoutMs = Infinity,
     readonly outages = new Set<Outage>(),
   ) {
     setMaxListeners(0, this.signal);
@@ -53,7 +53,7 @@ export class Lifetime {
   }
 
   end(): void {
-    this.controller.abort(new Ended('stopped'));
+    this.controller.abort(new LifetimeEnded('stopped'));
   }
 
   check(): void {
@@ -68,15 +68,15 @@ export class Lifetime {
   }
 
   /** A lifetime that ends with this one at the latest. */
-  child(patienceMs = this.patienceMs): Lifetime {
-    const child = new Lifetime(this.log, patienceMs, this.outages);
+  child(retryTimeoutMs = this.retryTimeoutMs): Lifetime {
+    const child = new Lifetime(this.log, retryTimeoutMs, this.outages);
     child.onEnd(this.onEnd(() => child.end()));
     return child;
   }
 
   /** Runs `work` in a child lifetime that ends with the work, or after `ms`. */
-  async within<T>(ms: number, work: (lifetime: Lifetime) => Promise<T>, patienceMs?: number): Promise<T> {
-    const child = this.child(patienceMs);
+  async within<T>(ms: number, work: (lifetime: Lifetime) => Promise<T>, retryTimeoutMs?: number): Promise<T> {
+    const child = this.child(retryTimeoutMs);
     const timer = setTimeout(() => child.end(), ms);
     try {
       return await child.race(work(child));
@@ -135,11 +135,11 @@ export class Backoff {
   async after(error: unknown): Promise<void> {
     const { lifetime, what } = this;
     lifetime.check();
-    if (!(error instanceof PassingFault)) throw error;
+    if (!(error instanceof RetriableError)) throw error;
     const now = Date.now();
     const outage = (this.outage ??= { what, since: now, cause: '' });
     outage.cause = error.message;
-    if (now - outage.since >= lifetime.patienceMs) {
+    if (now - outage.since >= lifetime.retryTimeoutMs) {
       throw new TidemillError(error.code, `cannot ${what}: ${error.message}`);
     }
     if (now - outage.since >= QUIET_MS && now - this.loggedAt >= REMINDER_MS) {

@@ -1,15 +1,15 @@
-import type { Block } from '../avro/files/record-file';
+import type { Block } from '../formats/record-file';
 import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
 import { DataError, failData } from '../base/errors';
-import type { Run } from '../pipeline/generate';
+import type { Run } from '../compiler/generate';
 import type { RecordContext } from '../sql/tree';
 
 export const BLOCK_BYTES = 2 ** 18;
 
 /** In pieces of a bounded size. The results before a bad record come out before its error. */
 export function* applyToBlock(
-  { bytes, count: total, placeOf }: Block,
+  { bytes, count: total, locate }: Block,
   runs: { transform: Run; copy: Run },
   context: RecordContext,
   onBad: (error: DataError) => void,
@@ -23,7 +23,7 @@ export function* applyToBlock(
       return run(reader, writer, context);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
-      return new DataError(error.code, `${placeOf(index)}: ${error.message}`);
+      return new DataError(error.code, `${locate(index)}: ${error.message}`);
     }
   };
   for (let index = 0, count = 0; index < total; index++) {
@@ -46,6 +46,6 @@ export function* applyToBlock(
   if (reader.at < reader.end)
     failData(
       'MALFORMED_FILE',
-      `${placeOf(total - 1)}: its block goes on for ${reader.end - reader.at} more bytes`,
+      `${locate(total - 1)}: its block goes on for ${reader.end - reader.at} more bytes`,
     );
 }

@@ -1,20 +1,20 @@
-import type { SchemaStore } from '../avro/registry/store';
-import { readSchemaFile } from '../avro/schema-files';
-import { schemaText } from '../avro/schema-json';
-import { Problems, TidemillError } from '../base/errors';
+import type { SchemaStore } from '../registry/store';
+import { readSchemaFile } from '../formats/avro/schema-files';
+import { schemaText } from '../formats/avro/schema-json';
+import { UsageErrors, TidemillError } from '../base/errors';
 import type { Cluster } from '../kafka/cluster';
-import { compileCurrent } from '../pipeline/against-store';
-import { completed, draftPipeline, logicKeysOf, type Draft } from '../pipeline/file/load';
-import { errorAt, located, throwAll, type Source } from '../pipeline/file/source';
-import { isMap } from '../pipeline/file/values';
-import { readYamlFile } from '../pipeline/file/yaml-source';
-import { chooseOutput, compileOutputs, settingsOf, type Logic } from '../pipeline/logic';
-import type { Transform } from '../pipeline/transform';
+import { compileCurrent } from '../compiler/compile-for-topic';
+import { completed, draftPipeline, logicKeysOf, type PipelineDraft } from '../config/load';
+import { errorAt, located, throwAll, type ConfigSource } from '../config/source';
+import { isMap } from '../config/values';
+import { readYamlFile } from '../config/yaml-source';
+import { chooseOutput, compileOutputs, settingsOf, type PipelineLogic } from '../compiler/logic';
+import type { Transform } from '../compiler/transform';
 import { checkTokenModule, connectKafka, connectRegistry } from '../runner/connections';
 import { findInputs } from '../runner/inputs/find-inputs';
 import { typeName } from '../sql/types';
 import { checkCluster } from './check-cluster';
-import { briefLifetime, schemaOfRecords } from './look';
+import { commandLifetime, schemaOfRecords } from './inspect-topic';
 import { complain, paint, print, printable, table } from './terminal';
 
 interface CheckOptions {
@@ -46,7 +46,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
     if (logic) typed = await typeSteps(source, draft, logic, options.schema);
   } catch (error) {
     // A server that is away must not hide the mistakes that were found without it.
-    if (!(error instanceof TidemillError) || (errors.length === 0 && !(error instanceof Problems)))
+    if (!(error instanceof TidemillError) || (errors.length === 0 && !(error instanceof UsageErrors)))
       throw error;
     errors.push(...located(source, error));
   }
@@ -68,7 +68,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
       if (refusal)
         refusals.push(
           errorAt(source, {
-            place: ['output'],
+            configPath: ['output'],
             message: `the registry would refuse the schema of ${output.topic}: ${refusal}`,
           }),
         );
@@ -88,13 +88,13 @@ export async function check(file: string, options: CheckOptions): Promise<number
 }
 
 async function typeSteps(
-  source: Source,
-  { values }: Draft,
-  logic: Logic,
+  source: ConfigSource,
+  { values }: PipelineDraft,
+  logic: PipelineLogic,
   schemaFile?: string,
 ): Promise<Typed[]> {
   const { kafka, registry, input } = values;
-  const lifetime = briefLifetime();
+  const lifetime = commandLifetime();
   const settings = await settingsOf(logic);
   // This reads the certificates, and opens no connection yet.
   const cluster: Cluster | undefined = kafka && connectKafka({ kafka, source }, lifetime);
@@ -109,7 +109,7 @@ async function typeSteps(
   const topics = Array.isArray(input) ? input : cluster ? await findInputs(cluster, input) : [];
   const noSchema = (what: string): TidemillError =>
     errorAt(source, {
-      place: ['input'],
+      configPath: ['input'],
       message: `${what}, so the steps cannot be typed; give a schema with --schema`,
     });
   if (topics.length === 0) throw noSchema('no topic matches');

@@ -1,6 +1,6 @@
 import { quote, UsageError } from '../base/errors';
 import type { Integer } from '../base/integer';
-import { parseInstant } from '../pipeline/file/times';
+import { parseInstant } from '../config/times';
 import { readClock } from '../sql/context';
 
 /** What `--now` makes of the clock. */

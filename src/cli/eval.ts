@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { TidemillError, UsageError } from '../base/errors';
-import { problemWithZone, properZoneName } from '../pipeline/file/values';
-import { loadFunctions } from '../pipeline/user-functions';
+import { problemWithZone, properZoneName } from '../config/values';
+import { loadFunctions } from '../compiler/user-functions';
 import { contextAt } from '../sql/context';
 import { evaluate } from '../sql/evaluate';
 import { valueText } from '../sql/runtime/value-text';

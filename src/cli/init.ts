@@ -1,19 +1,19 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { stringify } from 'yaml';
-import type { AvroType } from '../avro/schema';
-import { readSchemaFile } from '../avro/schema-files';
+import type { AvroType } from '../formats/avro/schema';
+import { readSchemaFile } from '../formats/avro/schema-files';
 import { escapeControls, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
-import { loadPipeline } from '../pipeline/file/load';
-import { objectSource } from '../pipeline/file/source';
-import { compileTransform } from '../pipeline/transform';
+import { loadPipeline } from '../config/load';
+import { objectSource } from '../config/source';
+import { compileTransform } from '../compiler/transform';
 import { connectKafka, connectRegistry } from '../runner/connections';
 import { requireInputs } from '../runner/inputs/find-inputs';
 import { UTC } from '../sql/runtime/zone';
 import { isDatetime, typeName, type StructField } from '../sql/types';
 import { showPath } from '../sql/typing/structs';
-import { briefLifetime, schemaOfRecords } from './look';
+import { commandLifetime, schemaOfRecords } from './inspect-topic';
 import { print, shorten } from './terminal';
 
 interface InitOptions {
@@ -70,7 +70,7 @@ export async function init(given: string | undefined, options: InitOptions): Pro
 }
 
 async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: string): Promise<AvroType> {
-  const lifetime = briefLifetime();
+  const lifetime = commandLifetime();
   const [cluster, store] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
   await requireInputs(cluster, [topic], pipeline.source);
   const schema = (await store.current(topic))[0] ?? (await schemaOfRecords(cluster, store, topic));

@@ -2,7 +2,7 @@
 // The commands and their options. Each is loaded only when it runs, so that all of them start quickly.
 
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
-import { Problems, TidemillError, UsageError } from '../base/errors';
+import { UsageErrors, TidemillError, UsageError } from '../base/errors';
 import { VERSION } from '../base/package';
 import { complain } from './terminal';
 
@@ -160,7 +160,8 @@ function report(error: unknown): number {
     complain('error', error instanceof Error ? String(error.stack) : String(error));
     return 1;
   }
-  for (const problem of error instanceof Problems ? error.all : [error]) complain('error', problem.message);
+  for (const problem of error instanceof UsageErrors ? error.all : [error])
+    complain('error', problem.message);
   return error instanceof UsageError ? 2 : 1;
 }
 

@@ -1,14 +1,14 @@
 import { escapeControls, UsageError } from '../base/errors';
 import { nameOf } from '../kafka/partitions';
-import { loadPipeline } from '../pipeline/file/load';
-import { rethrowLocated } from '../pipeline/file/source';
-import { readYamlFile } from '../pipeline/file/yaml-source';
-import { chooseOutput, settingsOf } from '../pipeline/logic';
+import { loadPipeline } from '../config/load';
+import { rethrowLocated } from '../config/source';
+import { readYamlFile } from '../config/yaml-source';
+import { chooseOutput, settingsOf } from '../compiler/logic';
 import { connectKafka, connectRegistry } from '../runner/connections';
 import { requireInputs } from '../runner/inputs/find-inputs';
 import { previewRows, type PreviewRow } from '../runner/preview';
 import { recentRecords } from '../runner/samples';
-import { briefLifetime } from './look';
+import { commandLifetime } from './inspect-topic';
 import { counted, paint, print, shorten, table } from './terminal';
 
 const OUTCOMES = {
@@ -21,7 +21,7 @@ const OUTCOMES = {
 export async function preview(file: string, options: { count: number; topic?: string }): Promise<number> {
   const pipeline = loadPipeline(readYamlFile(file));
   const { logic, source } = pipeline;
-  const lifetime = briefLifetime();
+  const lifetime = commandLifetime();
   const [cluster, store] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
   const settings = await settingsOf(logic);
   const outputs = options.topic ? [chooseOutput(logic, options.topic)] : logic.outputs;

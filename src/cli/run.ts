@@ -1,5 +1,5 @@
 // This file imports little, so that the threads can load their code while the main thread loads the rest.
-import { readYamlFile } from '../pipeline/file/yaml-source';
+import { readYamlFile } from '../config/yaml-source';
 import { Pool } from '../runner/pool';
 import { logFailure, openLog, stopOnSignals } from './logging';
 import { showProgress } from './progress';
@@ -11,7 +11,7 @@ export async function run(file: string, { untilEnd }: { untilEnd?: boolean }): P
   const status = new StatusLine();
   const log = openLog(status);
   const pool = 'threads' in Object(source.data) ? undefined : new Pool(log);
-  const pipeline = (await import('../pipeline/file/load.js')).loadPipeline(source);
+  const pipeline = (await import('../config/load.js')).loadPipeline(source);
   const { runStandalone } = await import('../server/standalone.js');
   const { runner, finished, stop } = runStandalone(pipeline, log, untilEnd, pool);
   const { counts } = runner.stats;

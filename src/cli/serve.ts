@@ -1,5 +1,5 @@
-import { loadWorker } from '../pipeline/file/load';
-import { readYamlFile } from '../pipeline/file/yaml-source';
+import { loadWorker } from '../config/load';
+import { readYamlFile } from '../config/yaml-source';
 import { listen } from '../server/app';
 import { Worker } from '../server/cluster/worker';
 import { connectRoutes } from '../server/connect/routes';

@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { FolderStore } from '../avro/registry/folder-store';
-import type { AvroType } from '../avro/schema';
-import { readSchemaFile } from '../avro/schema-files';
+import { FolderStore } from '../registry/folder-store';
+import type { AvroType } from '../formats/avro/schema';
+import { readSchemaFile } from '../formats/avro/schema-files';
 import { escapeControls, messageOf, TidemillError, UsageError } from '../base/errors';
-import type { Difference } from '../pipeline/cases/differences';
-import { loadCases } from '../pipeline/cases/file';
-import { runCase } from '../pipeline/cases/run';
-import { draftPipeline, loadLogic } from '../pipeline/file/load';
-import { errorAt, explaining, type Source } from '../pipeline/file/source';
-import { readYamlFile } from '../pipeline/file/yaml-source';
-import { chooseOutput, settingsOf } from '../pipeline/logic';
-import { compileTransform } from '../pipeline/transform';
+import type { Difference } from './cases/differences';
+import { loadCases } from './cases/file';
+import { runCase } from './cases/run';
+import { draftPipeline, loadLogic } from '../config/load';
+import { errorAt, explaining, type ConfigSource } from '../config/source';
+import { readYamlFile } from '../config/yaml-source';
+import { chooseOutput, settingsOf } from '../compiler/logic';
+import { compileTransform } from '../compiler/transform';
 import { runExample } from '../sql/examples';
 import type { Settings } from '../sql/typing/settings';
 import { figure, paint, print } from './terminal';
@@ -22,12 +22,12 @@ export async function test(file: string, caseFiles: string[], options: { schema?
   const settings = await settingsOf(logic);
   const usual = options.schema ? readSchemaFile(options.schema) : await pipelinesOwnSchema(source);
   const tally = { passed: 0, failed: 0 };
-  const report = (name: string, found: Difference[], place: string): void => {
+  const report = (name: string, found: Difference[], configPath: string): void => {
     tally[found.length === 0 ? 'passed' : 'failed']++;
     print(
       found.length === 0
         ? `${paint('green', 'ok')}    ${escapeControls(name)}`
-        : `${paint('red', 'FAIL')}  ${escapeControls(name)} (${place})`,
+        : `${paint('red', 'FAIL')}  ${escapeControls(name)} (${configPath})`,
     );
     for (const { path, expected, actual } of found) {
       print(paint('red', `      - ${escapeControls(`${path}: ${expected ?? 'no such column'}`)}`));
@@ -38,11 +38,11 @@ export async function test(file: string, caseFiles: string[], options: { schema?
   for (const path of caseFiles.length > 0 ? caseFiles : [casesBeside(file)]) {
     const cases = loadCases(path);
     for (const [index, { name, topic, schema: own = cases.schema }] of cases.cases.entries()) {
-      const place = ['cases', index];
+      const configPath = ['cases', index];
       const schema = own ? readSchemaFile(resolve(cases.source.folder, own)) : usual;
       if (!schema)
         throw errorAt(cases.source, {
-          place,
+          configPath,
           message: "the input's schema is not known; add a line such as schema: orders.avsc",
         });
       const { steps } = chooseOutput(logic, topic);
@@ -52,7 +52,7 @@ export async function test(file: string, caseFiles: string[], options: { schema?
       report(
         name ?? `case ${index + 1}`,
         runCase(cases, index, schema, transform, settings),
-        cases.source.locate({ place }),
+        cases.source.locate({ configPath }),
       );
     }
   }
@@ -79,7 +79,7 @@ function casesBeside(file: string): string {
 }
 
 /** A registry's server is never asked, so that tests run anywhere. */
-async function pipelinesOwnSchema(source: Source): Promise<AvroType | undefined> {
+async function pipelinesOwnSchema(source: ConfigSource): Promise<AvroType | undefined> {
   const { registry, input } = draftPipeline(source, ['registry', 'input']).values;
   if (registry?.schema) return readSchemaFile(resolve(source.folder, registry.schema));
   if (!registry?.folder) return undefined;

@@ -1,8 +1,8 @@
 // The way to a cluster: which broker to ask, and keeping the metadata of the topics in use fresh.
-import { firstSuccess, shared } from '../base/async';
+import { firstSuccess, singleFlight } from '../base/async';
 import { range } from '../base/collections';
 import { TidemillError } from '../base/errors';
-import { ignorePassingFault, PassingFault, type Lifetime } from '../base/lifetime';
+import { ignoreRetriable, RetriableError, type Lifetime } from '../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from './config';
 import { diagnose, mayBeMismatch } from './diagnose';
 import { checkAll, isError } from './errors';
@@ -11,7 +11,7 @@ import type { SurveyAnswer, TopicInfo } from './metadata';
 import { nameOf, type TopicPartition } from './partitions';
 import { Throttling } from './throttling';
 import type { Api } from './wire/api';
-import { Lane, type LaneOptions } from './wire/lane';
+import { ConnectionPool, type ConnectionPoolOptions } from './wire/connection-pool';
 import { Metadata } from './wire/messages/topics';
 import type { BrokerVersions } from './wire/versions';
 
@@ -27,8 +27,8 @@ export class Cluster {
   private readonly metadata: ClusterMetadata;
   private readonly watched = new Set<string>();
   private readonly topicListeners = new Set<(topic: string) => void>();
-  private readonly lanes = new Set<Lane>();
-  private readonly ownLane: Lane;
+  private readonly connectionPools = new Set<ConnectionPool>();
+  private readonly ownConnections: ConnectionPool;
   private turn = 0;
 
   constructor(
@@ -36,35 +36,36 @@ export class Cluster {
     readonly lifetime: Lifetime,
   ) {
     this.throttling = new Throttling(lifetime.log);
-    this.ownLane = this.lane(lifetime);
+    this.ownConnections = this.connections(lifetime);
     this.metadata = new ClusterMetadata({
       topicChanged: (topic) => this.topicListeners.forEach((listener) => listener(topic)),
       // A broker that is frozen or cut off would keep its requests until they time out.
-      brokerLeft: (address) => this.lanes.forEach((lane) => lane.disconnect(address, 'it left the cluster')),
+      brokerLeft: (address) =>
+        this.connectionPools.forEach((connections) => connections.disconnect(address, 'it left the cluster')),
     });
   }
 
-  lane(lifetime: Lifetime, options?: LaneOptions): Lane {
+  connections(lifetime: Lifetime, options?: ConnectionPoolOptions): ConnectionPool {
     const onThrottle = (api: string, throttleMs: number): void => this.throttling.record(api, throttleMs);
-    const lane = new Lane(this.config, lifetime, { ...options, onThrottle });
-    this.lanes.add(lane);
-    lifetime.onEnd(() => this.lanes.delete(lane));
-    return lane;
+    const connections = new ConnectionPool(this.config, lifetime, { ...options, onThrottle });
+    this.connectionPools.add(connections);
+    lifetime.onEnd(() => this.connectionPools.delete(connections));
+    return connections;
   }
 
   /** One attempt. Without an address, any broker is asked. */
   ask<Q, R>(address: Address | undefined, api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
-    return address ? this.ownLane.send(address, api, request) : this.askAny(api, request);
+    return address ? this.ownConnections.send(address, api, request) : this.askAny(api, request);
   }
 
   /** One attempt. Several brokers may get the request, so it must do no harm twice. */
   askAny<Q, R>(api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
-    return this.onAnyBroker((address) => this.ownLane.send(address, api, request));
+    return this.onAnyBroker((address) => this.ownConnections.send(address, api, request));
   }
 
   /** Of that broker, or else of any. */
   versions(address?: Address): Promise<BrokerVersions> {
-    const read = (broker: Address): Promise<BrokerVersions> => this.ownLane.versionsOf(broker);
+    const read = (broker: Address): Promise<BrokerVersions> => this.ownConnections.versionsOf(broker);
     return address ? read(address) : this.lifetime.retry('reach Kafka', () => this.onAnyBroker(read));
   }
 
@@ -88,7 +89,7 @@ export class Cluster {
   }
 
   /** One attempt, for callers that have a retry loop of their own. */
-  readonly refresh = shared(async () => {
+  readonly refresh = singleFlight(async () => {
     const answer = await this.load([...this.watched]);
     // A topic's ACLs are often deleted with it, so a refusal matters only for one that exists.
     const refused = answer.topics.filter(({ error }) => isError(error, 'TOPIC_AUTHORIZATION_FAILED'));
@@ -99,14 +100,14 @@ export class Cluster {
   });
 
   async refreshIfPossible(): Promise<void> {
-    await this.refresh().catch(ignorePassingFault);
+    await this.refresh().catch(ignoreRetriable);
   }
 
   /** One attempt to have all brokers agree on these topics, before a grave conclusion is drawn from them. */
   async confirm(topics: readonly string[]): Promise<void> {
     const [disputed] = this.metadata.settle(topics, await this.survey(topics));
     if (disputed)
-      throw new PassingFault('STALE_METADATA', `the brokers do not agree on the topic ${disputed}`);
+      throw new RetriableError('STALE_METADATA', `the brokers do not agree on the topic ${disputed}`);
   }
 
   /** Those that this client may see, without Kafka's own. */
@@ -160,9 +161,9 @@ export class Cluster {
     return this.metadata.addressOf(this.partition(partition)?.leader ?? -1);
   }
 
-  noLeader(partition: TopicPartition): PassingFault {
+  noLeader(partition: TopicPartition): RetriableError {
     const state = this.partition(partition) ? 'has no leader' : 'does not exist';
-    return new PassingFault('LEADER_NOT_AVAILABLE', `${nameOf(partition)} ${state}`);
+    return new RetriableError('LEADER_NOT_AVAILABLE', `${nameOf(partition)} ${state}`);
   }
 
   /** The brokers take turns, so that none can keep this client on stale metadata. */
@@ -176,7 +177,7 @@ export class Cluster {
         throw error;
       }
     });
-    const isLasting = (error: unknown): boolean => !(error instanceof PassingFault);
+    const isLasting = (error: unknown): boolean => !(error instanceof RetriableError);
     return firstSuccess(attempts, SLOW_ANSWER_MS, (error) => isFirstContact && isLasting(error)).catch(
       ({ errors }: AggregateError) => Promise.reject(errors.find(isLasting) ?? errors[0]),
     );
@@ -216,11 +217,12 @@ export class Cluster {
   }
 
   private async askMetadata(address: Address, topics: readonly string[] | null): Promise<MetadataAnswer> {
-    const answer = await this.ownLane.send(address, Metadata, {
+    const answer = await this.ownConnections.send(address, Metadata, {
       topics: topics && topics.map((topic) => ({ topic })),
     });
     const broker = `the broker ${addressText(address)}`;
-    if (answer.brokers.length === 0) throw new PassingFault('BROKER_NOT_AVAILABLE', `${broker} is starting`);
+    if (answer.brokers.length === 0)
+      throw new RetriableError('BROKER_NOT_AVAILABLE', `${broker} is starting`);
     this.id ||= answer.clusterId;
     if (answer.clusterId && answer.clusterId !== this.id)
       throw new TidemillError(

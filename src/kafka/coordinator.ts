@@ -1,16 +1,16 @@
-import { PassingFault, type Lifetime } from '../base/lifetime';
+import { RetriableError, type Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import type { Address } from './config';
 import { check, hasCode } from './errors';
 import type { Api } from './wire/api';
-import type { Lane } from './wire/lane';
+import type { ConnectionPool } from './wire/connection-pool';
 import { FindCoordinator } from './wire/messages/groups';
 
 export type Send = <Q, R>(api: Api<Q, R>, request: NoInfer<Q>, waitMs?: number) => Promise<R>;
 
 /** The broker in charge of one group or one transactional id, wherever it has moved to. */
 export class Coordinator {
-  private readonly lane: Lane;
+  private readonly connections: ConnectionPool;
   private broker?: Address & { readonly id: number };
 
   constructor(
@@ -19,7 +19,7 @@ export class Coordinator {
     readonly key: string,
     readonly lifetime: Lifetime,
   ) {
-    this.lane = cluster.lane(lifetime);
+    this.connections = cluster.connections(lifetime);
   }
 
   /** Repeats `exchange` while it fails with a passing fault. */
@@ -29,9 +29,9 @@ export class Coordinator {
       if (!this.broker || this.cluster.hasLeft(this.broker.id)) this.broker = await this.find();
       const address = this.broker;
       try {
-        return await exchange((api, request, waitMs) => this.lane.send(address, api, request, waitMs));
+        return await exchange((api, request, waitMs) => this.connections.send(address, api, request, waitMs));
       } catch (error) {
-        if (error instanceof PassingFault && !hasCode(error, 'CONCURRENT_TRANSACTIONS'))
+        if (error instanceof RetriableError && !hasCode(error, 'CONCURRENT_TRANSACTIONS'))
           this.broker = undefined;
         throw error;
       }

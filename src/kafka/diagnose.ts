@@ -4,7 +4,7 @@ import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from './config';
 import { hasCode, isError } from './errors';
-import { Lane } from './wire/lane';
+import { ConnectionPool } from './wire/connection-pool';
 import { SaslHandshake } from './wire/messages/connection';
 
 /** Throws if the broker is up and can be seen not to match the settings. */
@@ -13,18 +13,18 @@ export async function diagnose(address: Address, config: KafkaConfig, parent: Li
     throw new TidemillError(code, `cannot use the broker ${addressText(address)}: ${cause}`);
   };
   const lifetime = parent.child();
-  const lane = new Lane({ ...config, sasl: undefined }, lifetime);
+  const connections = new ConnectionPool({ ...config, sasl: undefined }, lifetime);
   const noAnswer = (): undefined => undefined;
   try {
-    const versions = await lane.versionsOf(address).catch(noAnswer);
+    const versions = await connections.versionsOf(address).catch(noAnswer);
     if (!versions) {
-      const plain = new Lane({ ...config, sasl: undefined, tls: undefined }, lifetime);
+      const plain = new ConnectionPool({ ...config, sasl: undefined, tls: undefined }, lifetime);
       const answer = config.tls && (await plain.versionsOf(address).catch(noAnswer));
       if (answer) refuse('TLS_FAILED', 'it does not speak TLS on this port, and kafka.tls is set');
       return;
     }
     if (config.sasl) return;
-    const offer = await lane.send(address, SaslHandshake, { mechanism: 'NONE' }).catch(noAnswer);
+    const offer = await connections.send(address, SaslHandshake, { mechanism: 'NONE' }).catch(noAnswer);
     if (offer && isError(offer.error, 'UNSUPPORTED_SASL_MECHANISM')) {
       refuse('SASL_REQUIRED', `it requires SASL (${offer.mechanisms.join(', ')}): set kafka.sasl`);
     }

@@ -1,5 +1,5 @@
 import { TidemillError } from '../base/errors';
-import { PassingFault } from '../base/lifetime';
+import { RetriableError } from '../base/lifetime';
 import { errorCodes, type ErrorDescription } from './wire/kafkajs';
 
 const NEWER: ErrorDescription[] = [
@@ -27,7 +27,7 @@ const ALSO_PASSING = ['UNKNOWN', 'BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTE
 export function kafkaError(code: number, about: string, detail?: string | null): TidemillError {
   const known = BY_CODE.get(code) ?? { type: `KAFKA_ERROR_${code}`, retriable: false, message: 'Refused' };
   if (known.retriable || ALSO_PASSING.includes(known.type))
-    return new PassingFault(known.type, detail || known.message);
+    return new RetriableError(known.type, detail || known.message);
   const reason = known.type.endsWith('AUTHORIZATION_FAILED')
     ? 'the broker denies access; an ACL is missing'
     : detail || known.message;
@@ -50,7 +50,7 @@ export function checkAll<T extends { readonly error: number }>(
   const errors = results
     .filter(({ error }) => error !== 0)
     .map((result) => kafkaError(result.error, about(result)));
-  if (errors.length > 0) throw errors.find((error) => !(error instanceof PassingFault)) ?? errors[0];
+  if (errors.length > 0) throw errors.find((error) => !(error instanceof RetriableError)) ?? errors[0];
 }
 
 export function isError(code: number, ...names: string[]): boolean {

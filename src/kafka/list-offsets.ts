@@ -1,6 +1,6 @@
 // Asks leaders where their partitions start and end, and which offset goes with a time.
 import { groupBy } from '../base/collections';
-import { PassingFault, type Lifetime } from '../base/lifetime';
+import { RetriableError, type Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import type { Address } from './config';
 import { kafkaError } from './errors';
@@ -8,7 +8,7 @@ import { byName, nameOf, NO_EPOCH, type Position, type TopicPartition } from './
 import { ListOffsets } from './wire/messages/records';
 
 /** `latest` stops before any open transaction, and `written` does not. A number is a time in milliseconds. */
-export type Landmark = 'earliest' | 'latest' | 'written' | number;
+export type OffsetSpec = 'earliest' | 'latest' | 'written' | number;
 
 const SPECIAL_TIMESTAMPS = { earliest: -2, latest: -1, written: -1 };
 
@@ -16,15 +16,15 @@ const SPECIAL_TIMESTAMPS = { earliest: -2, latest: -1, written: -1 };
 export async function findOffsets(
   cluster: Cluster,
   partitions: readonly TopicPartition[],
-  landmark: Landmark,
+  spec: OffsetSpec,
   lifetime = cluster.lifetime,
 ): Promise<Position[]> {
   // The end is read first, or a record written between the two questions would be passed over.
   const ends = byName(
-    typeof landmark === 'number' ? await findOffsets(cluster, partitions, 'latest', lifetime) : [],
+    typeof spec === 'number' ? await findOffsets(cluster, partitions, 'latest', lifetime) : [],
   );
   const found: Position[] = [];
-  await streamOffsets(cluster, partitions, landmark, lifetime, {
+  await streamOffsets(cluster, partitions, spec, lifetime, {
     isWanted: (partition) => cluster.partition(partition) !== undefined,
     receive(positions) {
       for (const position of positions)
@@ -44,7 +44,7 @@ export interface OffsetReceiver {
 export async function streamOffsets(
   cluster: Cluster,
   partitions: readonly TopicPartition[],
-  landmark: Landmark,
+  spec: OffsetSpec,
   lifetime: Lifetime,
   { receive, isWanted = (): boolean => true }: OffsetReceiver,
 ): Promise<void> {
@@ -52,12 +52,12 @@ export async function streamOffsets(
   const askLeader = async (leader: Address | undefined, own: TopicPartition[]): Promise<void> => {
     if (!leader) throw cluster.noLeader(own[0]);
     const answer = await cluster.ask(leader, ListOffsets, {
-      readCommitted: landmark !== 'written',
+      readCommitted: spec !== 'written',
       partitions: own.map(({ topic, partition }) => ({
         topic,
         partition,
         currentLeaderEpoch: cluster.partition({ topic, partition })?.leaderEpoch ?? NO_EPOCH,
-        timestamp: typeof landmark === 'number' ? Math.max(0, landmark) : SPECIAL_TIMESTAMPS[landmark],
+        timestamp: typeof spec === 'number' ? Math.max(0, spec) : SPECIAL_TIMESTAMPS[spec],
       })),
     });
     lifetime.check();
@@ -74,6 +74,6 @@ export async function streamOffsets(
     const byLeader = groupBy([...pending.values()].filter(isWanted), (one) => cluster.leaderOf(one));
     const results = await Promise.allSettled(Array.from(byLeader, ([leader, own]) => askLeader(leader, own)));
     const errors = results.flatMap((result) => (result.status === 'rejected' ? result.reason : []));
-    if (errors.length > 0) throw errors.find((error) => !(error instanceof PassingFault)) ?? errors[0];
+    if (errors.length > 0) throw errors.find((error) => !(error instanceof RetriableError)) ?? errors[0];
   });
 }

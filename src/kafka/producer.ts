@@ -2,14 +2,14 @@
 // has no state for a producer accepts any sequence number, so a second batch could overtake the first.
 import { getOrAdd, groupBy, sum } from '../base/collections';
 import { TidemillError } from '../base/errors';
-import { Backoff, PassingFault, type Lifetime } from '../base/lifetime';
+import { Backoff, RetriableError, type Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import type { Address, KafkaConfig } from './config';
 import { check, CONNECTION_LOST, describeError, hasCode, isError, kafkaError, UNKNOWN_ERROR } from './errors';
 import { byName, nameOf, type TopicPartition } from './partitions';
-import { recordCount, seal, sequenceAfter, type ProducerId } from './records/batch';
+import { recordCount, setProducerState, sequenceAfter, type ProducerId } from './records/batch';
 import type { ResponseOf } from './wire/api';
-import type { Lane } from './wire/lane';
+import type { ConnectionPool } from './wire/connection-pool';
 import { Produce } from './wire/messages/records';
 import { InitProducerId } from './wire/messages/transactions';
 
@@ -54,7 +54,7 @@ interface Queue extends TopicPartition {
   readonly waiting: Waiting[];
   readonly backoff: Backoff;
   sequence: number;
-  isSealed: boolean;
+  hasProducerState: boolean;
 }
 
 interface BrokerState {
@@ -97,7 +97,7 @@ export class Producer {
   private readonly due = new Set<Queue>();
   private readonly brokers = new Map<Address, BrokerState>();
   private readonly unfinished = new Set<(error: unknown) => void>();
-  private readonly lane: Lane;
+  private readonly connections: ConnectionPool;
   private readonly requestBytes: number;
   private throttleTimer?: NodeJS.Timeout;
   private failure?: unknown;
@@ -108,7 +108,7 @@ export class Producer {
     private readonly id: ProducerId,
     private readonly transactional?: Transactional,
   ) {
-    this.lane = cluster.lane(lifetime, { width: CONNECTIONS_PER_BROKER });
+    this.connections = cluster.connections(lifetime, { connectionsPerBroker: CONNECTIONS_PER_BROKER });
     this.requestBytes = Math.min(
       USUAL_REQUEST_BYTES,
       roomInRequest(cluster.config, transactional?.transactionalId),
@@ -155,7 +155,7 @@ export class Producer {
   private queueFor({ topic, partition }: TopicPartition): Queue {
     return getOrAdd(this.queues, nameOf({ topic, partition }), () => {
       const backoff = new Backoff(this.lifetime, `write to the topic ${topic}`);
-      return { topic, partition, waiting: [], backoff, sequence: 0, isSealed: false };
+      return { topic, partition, waiting: [], backoff, sequence: 0, hasProducerState: false };
     });
   }
 
@@ -176,7 +176,7 @@ export class Producer {
         }
         // To wait now would time the transaction out, and waste the quota that it has used. So it is
         // finished on new connections, and the whole pause is served before the next one begins.
-        this.lane.retireThrottled(leader);
+        this.connections.retireThrottled(leader);
       }
       while (queues.length > 0 && broker.requestsInFlight < CONNECTIONS_PER_BROKER)
         this.produce(leader, broker, this.takeOneRequest(queues));
@@ -201,13 +201,14 @@ export class Producer {
     const transactionalId = this.transactional?.transactionalId ?? null;
     const partitions = queues.map((queue) => {
       const { batch } = queue.waiting[0];
-      if (!queue.isSealed) seal(batch.records, this.id, queue.sequence, transactionalId !== null);
-      queue.isSealed = true;
+      if (!queue.hasProducerState)
+        setProducerState(batch.records, this.id, queue.sequence, transactionalId !== null);
+      queue.hasProducerState = true;
       return batch;
     });
     const timeoutMs = this.cluster.config.requestTimeoutMs;
     broker.requestsInFlight++;
-    this.lane
+    this.connections
       .send(leader, Produce, { transactionalId, timeoutMs, partitions }, timeoutMs / 10)
       .then(
         (response) => {
@@ -234,11 +235,11 @@ export class Producer {
       const fault = kafkaError(error, `write to the topic ${queue.topic}`, reason);
       if (hasCode(fault, ...REFUSALS))
         refusal = new BatchRefused(batch, fault.code, reason ?? describeError(error));
-      else if (fault instanceof PassingFault) return this.retryLater([queue], fault);
+      else if (fault instanceof RetriableError) return this.retryLater([queue], fault);
       if (!refusal?.isTooLarge || !refuse) throw refusal ?? fault;
     }
     queue.backoff.succeeded();
-    queue.isSealed = false;
+    queue.hasProducerState = false;
     queue.waiting.shift();
     if (queue.waiting.length > 0) this.due.add(queue);
     if (refusal) return refuse!(refusal);
@@ -273,5 +274,5 @@ function withSizeHint(error: Error, batches: readonly OutgoingBatch[]): Error {
   const wasCutOff = hasCode(error, CONNECTION_LOST) && /closed|ECONNRESET|EPIPE/.test(error.message);
   if (!wasCutOff || bytes < LARGE_REQUEST_BYTES) return error;
   const hint = `if it limits requests to less than this one's ${bytes} bytes, set kafka.maxRequestBytes`;
-  return new PassingFault(CONNECTION_LOST, `${error.message} (${hint})`);
+  return new RetriableError(CONNECTION_LOST, `${error.message} (${hint})`);
 }

@@ -1,5 +1,5 @@
 // Creates topics, and reads their settings.
-import { PassingFault } from '../base/lifetime';
+import { RetriableError } from '../base/lifetime';
 import type { Cluster } from './cluster';
 import { checkAll, hasCode, isError, kafkaError } from './errors';
 import { CreateTopics, DescribeConfigs } from './wire/messages/topics';
@@ -71,7 +71,7 @@ export async function ensureTopic(cluster: Cluster, topic: string, wanted: NewTo
     const [{ error, message }] = (await cluster.ask(cluster.controller, CreateTopics, request)).topics;
     if (error !== 0 && !isError(error, 'TOPIC_ALREADY_EXISTS')) throw kafkaError(error, what, message);
     isNew ||= error === 0;
-    throw new PassingFault('LEADER_NOT_AVAILABLE', 'the brokers do not show it yet');
+    throw new RetriableError('LEADER_NOT_AVAILABLE', 'the brokers do not show it yet');
   });
   return isNew;
 }

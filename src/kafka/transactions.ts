@@ -26,7 +26,7 @@ export interface TransactionConfig {
 
 /** One producer epoch's transactions, one after the other. There is no abort: a new epoch does that. */
 export class Transactions implements Transactional {
-  private readonly enlisted = new Set<string>();
+  private readonly addedPartitions = new Set<string>();
   private hasGroup = false;
   private openedAt = Infinity;
 
@@ -61,8 +61,12 @@ export class Transactions implements Transactional {
   }
 
   /** Before anything is written to them. */
-  async enlist(places: readonly TopicPartition[]): Promise<void> {
-    const partitions = [...byName(places.filter((place) => !this.enlisted.has(nameOf(place)))).values()];
+  async addPartitions(topicPartitions: readonly TopicPartition[]): Promise<void> {
+    const partitions = [
+      ...byName(
+        topicPartitions.filter((topicPartition) => !this.addedPartitions.has(nameOf(topicPartition))),
+      ).values(),
+    ];
     if (partitions.length === 0) return;
     this.openedAt = Math.min(this.openedAt, performance.now());
     await this.ask(this.own, 'open a transaction', async (send) => {
@@ -72,7 +76,7 @@ export class Transactions implements Transactional {
         await this.cluster.refreshIfPossible();
       checkAll(answer.partitions, ({ topic }) => `write to the topic ${topic}`);
     });
-    for (const place of partitions) this.enlisted.add(nameOf(place));
+    for (const topicPartition of partitions) this.addedPartitions.add(nameOf(topicPartition));
   }
 
   /** The group refuses a member of an old generation, and that is what fences a replaced worker. */
@@ -93,10 +97,10 @@ export class Transactions implements Transactional {
   }
 
   async commit(): Promise<void> {
-    if (this.enlisted.size === 0 && !this.hasGroup) return;
+    if (this.addedPartitions.size === 0 && !this.hasGroup) return;
     const what = 'commit a transaction';
     await this.ask(this.own, what, async (send) => check(await send(EndTxn, this.id), what));
-    this.enlisted.clear();
+    this.addedPartitions.clear();
     this.hasGroup = false;
     this.openedAt = Infinity;
   }

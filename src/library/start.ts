@@ -1,7 +1,7 @@
 import { SILENT, type Log } from '../base/log';
-import { loadPipeline } from '../pipeline/file/load';
-import { objectSource } from '../pipeline/file/source';
-import { readYamlFile } from '../pipeline/file/yaml-source';
+import { loadPipeline } from '../config/load';
+import { objectSource } from '../config/source';
+import { readYamlFile } from '../config/yaml-source';
 import { runStandalone } from '../server/standalone';
 
 export interface StartOptions {

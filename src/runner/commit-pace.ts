@@ -1,4 +1,4 @@
-import type { Pipeline } from '../pipeline/file/load';
+import type { Pipeline } from '../config/load';
 import type { Progress } from './health/progress';
 
 /** When what is acknowledged gets committed. */

@@ -2,28 +2,28 @@
 import { resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
-import { FolderStore } from '../avro/registry/folder-store';
-import { givenStore } from '../avro/registry/given-store';
-import { ServerStore } from '../avro/registry/server-store';
-import type { SchemaStore } from '../avro/registry/store';
+import { FolderStore } from '../registry/folder-store';
+import { givenStore } from '../registry/given-store';
+import { ServerStore } from '../registry/server-store';
+import type { SchemaStore } from '../registry/store';
 import { messageOf, UsageError } from '../base/errors';
 import { basicAuthorization } from '../base/http';
 import type { Lifetime } from '../base/lifetime';
 import { readBytes, readText } from '../base/text-file';
 import { Cluster } from '../kafka/cluster';
 import type { Sasl } from '../kafka/config';
-import type { KafkaValues, RegistryValues, TlsValues } from '../pipeline/file/definition';
-import { errorAt, type Source } from '../pipeline/file/source';
-import { parseAddress } from '../pipeline/file/values';
-import type { Place } from '../sql/step-error';
-import { loadTokenModule } from './token-module';
-import { tokenSource } from './tokens';
+import type { KafkaValues, RegistryValues, TlsValues } from '../config/definition';
+import { errorAt, type ConfigSource } from '../config/source';
+import { parseAddress } from '../config/values';
+import type { ConfigPath } from '../sql/step-error';
+import { loadTokenModule } from './tokens/token-module';
+import { tokenSource } from './tokens/token-source';
 
 const DEFAULT_TLS = { verify: true, verifyHost: true };
 const TOKEN_MODULE_KEY = ['kafka', 'sasl', 'tokenModule'];
 
 export function connectKafka(
-  { kafka, source }: { kafka: KafkaValues; source: Source },
+  { kafka, source }: { kafka: KafkaValues; source: ConfigSource },
   lifetime: Lifetime,
 ): Cluster {
   const { clientId, requestTimeoutMs, rack, maxRequestBytes } = kafka;
@@ -46,7 +46,7 @@ export function connectKafka(
 }
 
 export function connectRegistry(
-  { registry, source }: { registry: RegistryValues; source: Source },
+  { registry, source }: { registry: RegistryValues; source: ConfigSource },
   lifetime: Lifetime,
 ): SchemaStore {
   const { folder, schema, url = [] } = registry;
@@ -71,25 +71,26 @@ export function connectRegistry(
 }
 
 /** Loads the module, if there is one, without asking it for a token. */
-export async function checkTokenModule({ sasl }: KafkaValues, source: Source): Promise<void> {
+export async function checkTokenModule({ sasl }: KafkaValues, source: ConfigSource): Promise<void> {
   if (!sasl?.tokenModule) return;
   await loadTokenModule(resolve(source.folder, sasl.tokenModule)).catch(({ message, code }: UsageError) => {
-    throw errorAt(source, { place: TOKEN_MODULE_KEY, message }, code);
+    throw errorAt(source, { configPath: TOKEN_MODULE_KEY, message }, code);
   });
 }
 
-function blaming<T>(source: Source, place: Place, work: () => T): T {
+function blaming<T>(source: ConfigSource, configPath: ConfigPath, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof UsageError) throw errorAt(source, { place, message: error.message }, error.code);
+    if (error instanceof UsageError)
+      throw errorAt(source, { configPath, message: error.message }, error.code);
     throw error;
   }
 }
 
-function tlsOptions(values: TlsValues, source: Source, place: Place): ConnectionOptions {
+function tlsOptions(values: TlsValues, source: ConfigSource, configPath: ConfigPath): ConnectionOptions {
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) =>
-    blaming(source, [...place, name], () => {
+    blaming(source, [...configPath, name], () => {
       const given = values[name];
       if (given === undefined || given.includes('-----BEGIN')) return given;
       // It would be shown as the name of a file that is missing.
@@ -106,7 +107,7 @@ function tlsOptions(values: TlsValues, source: Source, place: Place): Connection
     createSecureContext(files);
   } catch (error) {
     throw errorAt(source, {
-      place,
+      configPath,
       isKey: true,
       message: `the certificate or its key cannot be used: ${messageOf(error)}`,
     });
@@ -119,7 +120,7 @@ function tlsOptions(values: TlsValues, source: Source, place: Place): Connection
   };
 }
 
-function saslOf({ sasl }: KafkaValues, source: Source, { log }: Lifetime): Sasl | undefined {
+function saslOf({ sasl }: KafkaValues, source: ConfigSource, { log }: Lifetime): Sasl | undefined {
   if (!sasl) return undefined;
   const { tokenModule } = sasl;
   if (tokenModule) blaming(source, TOKEN_MODULE_KEY, () => readBytes(resolve(source.folder, tokenModule)));

@@ -1,5 +1,5 @@
 // Writes batches, and commits the input offsets that they stand for once they are safe.
-import { awaitedLater, Sequence } from '../base/async';
+import { awaitedLater, SerialQueue } from '../base/async';
 import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from '../kafka/cluster';
 import type { Membership } from '../kafka/group/membership';
@@ -10,7 +10,7 @@ import { Transactions, type TransactionConfig } from '../kafka/transactions';
 import type { CommitPace } from './commit-pace';
 import type { Progress } from './health/progress';
 
-export interface DeliveryParts {
+export interface DeliveryContext {
   readonly cluster: Cluster;
   readonly membership: Membership;
   readonly offsets: GroupOffsets;
@@ -38,31 +38,35 @@ export interface Trial {
 }
 
 export class Delivery {
-  private readonly sends = new Sequence();
-  private readonly acknowledgements = new Sequence();
+  private readonly sends = new SerialQueue();
+  private readonly acknowledgements = new SerialQueue();
   /** A transaction's commit must not overlap a send. */
-  private readonly commits: Sequence;
+  private readonly commits: SerialQueue;
   private readonly uncommitted = new Map<string, Checkpoint>();
   private readonly inTransaction: Write['onVisible'][] = [];
   private readonly replacedTopics = new Set<string>();
   private timer?: NodeJS.Timeout;
 
   private constructor(
-    private readonly parts: DeliveryParts,
+    private readonly context: DeliveryContext,
     private readonly producer: Producer,
     private readonly transactions?: Transactions,
   ) {
-    this.commits = transactions ? this.sends : new Sequence();
-    parts.lifetime.onEnd(() => clearTimeout(this.timer));
+    this.commits = transactions ? this.sends : new SerialQueue();
+    context.lifetime.onEnd(() => clearTimeout(this.timer));
   }
 
   /** Exactly once with `transactional`, and otherwise at least once. */
-  static async open(parts: DeliveryParts, transactional?: TransactionConfig): Promise<Delivery> {
-    const { cluster, lifetime } = parts;
+  static async open(context: DeliveryContext, transactional?: TransactionConfig): Promise<Delivery> {
+    const { cluster, lifetime } = context;
     if (!transactional)
-      return new Delivery(parts, new Producer(cluster, lifetime, await idempotentId(cluster, lifetime)));
+      return new Delivery(context, new Producer(cluster, lifetime, await idempotentId(cluster, lifetime)));
     const transactions = await Transactions.begin(cluster, lifetime, transactional);
-    return new Delivery(parts, new Producer(cluster, lifetime, transactions.id, transactions), transactions);
+    return new Delivery(
+      context,
+      new Producer(cluster, lifetime, transactions.id, transactions),
+      transactions,
+    );
   }
 
   /**
@@ -73,7 +77,7 @@ export class Delivery {
     const { batches } = write;
     const sending = await this.sends.add(async () => {
       if (batches.length > 0 || trial) await this.waitOutThrottle();
-      await this.transactions?.enlist([...batches, ...(trial?.batches ?? [])]);
+      await this.transactions?.addPartitions([...batches, ...(trial?.batches ?? [])]);
       if (trial && !(await this.passes(trial))) return undefined;
       const sent = awaitedLater(this.producer.send(batches));
       return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.reach(write))) };
@@ -94,7 +98,7 @@ export class Delivery {
 
   private async commitNow(): Promise<void> {
     const { transactions, uncommitted } = this;
-    const { membership, offsets, progress, lifetime } = this.parts;
+    const { membership, offsets, progress, lifetime } = this.context;
     if (transactions) await this.acknowledgements.finished();
     clearTimeout(this.timer);
     this.timer = undefined;
@@ -112,11 +116,11 @@ export class Delivery {
 
   /** No transaction stays open meanwhile, since a pause can outlast its time-out. */
   private async waitOutThrottle(): Promise<void> {
-    const { producer, parts } = this;
+    const { producer, context } = this;
     if (producer.throttledMs === 0) return;
     await (this.transactions ? this.commitNow() : this.acknowledgements.finished());
     while (producer.throttledMs > 0)
-      await parts.lifetime.race(parts.running.sleep(Math.ceil(producer.throttledMs)));
+      await context.lifetime.race(context.running.sleep(Math.ceil(producer.throttledMs)));
   }
 
   private async passes({ batches, onVerdict }: Trial): Promise<boolean> {
@@ -133,14 +137,14 @@ export class Delivery {
 
   private reach({ reached, onVisible }: Write): void {
     for (const checkpoint of reached) this.uncommitted.set(nameOf(checkpoint), checkpoint);
-    this.parts.progress.acknowledged(reached);
+    this.context.progress.acknowledged(reached);
     if (this.transactions) this.inTransaction.push(onVisible);
     else onVisible?.();
     if (!this.timer) this.commitWhenDue(performance.now());
   }
 
   private commitWhenDue(since: number): void {
-    const { pace, onFailure, lifetime } = this.parts;
+    const { pace, onFailure, lifetime } = this.context;
     const check = (): unknown =>
       pace.isDue(performance.now() - since) ? this.commit().catch(onFailure) : this.commitWhenDue(since);
     if (!lifetime.hasEnded) this.timer = setTimeout(check, pace.pauseMs());

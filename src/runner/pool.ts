@@ -3,32 +3,32 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Piscina } from 'piscina';
-import { Sequence } from '../base/async';
+import { SerialQueue } from '../base/async';
 import { messageOf, TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
-import { Slabs } from '../base/slabs';
+import { BufferPool } from '../base/buffer-pool';
 import { nameOf } from '../kafka/partitions';
-import { postNotice, type Notice } from './notice';
-import type { Job, Outcome, Task } from './task';
+import { shareJson, type SharedJson } from './shared-json';
+import type { JobSpec, TaskResult, Task } from './task';
 
 /** Past this, the main thread is the bound for all but the heaviest steps. */
 const MAX_DEFAULT_THREADS = 8;
 const MAX_ATTEMPTS = 4;
 /** Besides one on each thread: one that waits for a thread, and two on their way to the broker. */
-const SPARE_ROUNDS = 3;
+const SPARE_FETCHES = 3;
 
 export class Pool {
-  readonly slabs = new Slabs();
+  readonly buffers = new BufferPool();
   /** Summed over all threads. */
   busySeconds = 0;
   crashes = 0;
   /** The fetches of all pipelines whose results are not yet acknowledged. */
-  rounds = 0;
+  fetchesInFlight = 0;
   /** Hears how long each fetch took to be acknowledged. */
   onLatency?: (pipeline: string, seconds: number) => void;
-  private readonly piscina: Piscina<Task, Outcome>;
-  private readonly redos = new Sequence();
+  private readonly piscina: Piscina<Task, TaskResult>;
+  private readonly redos = new SerialQueue();
 
   constructor(
     log: Log,
@@ -52,7 +52,7 @@ export class Pool {
   }
 
   get hasRoom(): boolean {
-    return this.rounds < this.threads + SPARE_ROUNDS;
+    return this.fetchesInFlight < this.threads + SPARE_FETCHES;
   }
 
   get queued(): number {
@@ -60,7 +60,7 @@ export class Pool {
   }
 
   /** A task whose thread dies is done again on another. */
-  async run(task: Task, lifetime: Lifetime): Promise<Outcome> {
+  async run(task: Task, lifetime: Lifetime): Promise<TaskResult> {
     for (let attempt = 1; ; attempt++) {
       try {
         const outcome = await (attempt === 1 ? this.piscina.run(task) : this.redo(task));
@@ -69,7 +69,7 @@ export class Pool {
       } catch (error) {
         lifetime.check();
         this.crashes++;
-        const records = task.pieces
+        const records = task.partitions
           .map((piece) => `${nameOf(piece)} from offset ${piece.from}`)
           .slice(0, 8)
           .join(', ');
@@ -82,14 +82,14 @@ export class Pool {
   }
 
   /** Has the threads load what the job needs, while the main thread is still joining the group. */
-  warmUp(job: Notice<Job>): void {
+  warmUp(job: SharedJson<JobSpec>): void {
     const nothing = new Uint8Array();
     const task = {
       job,
-      plans: postNotice([]),
-      routes: [],
+      schemas: shareJson([]),
+      outputTopics: [],
       frame: nothing,
-      pieces: [],
+      partitions: [],
       space: nothing,
       maxOutputBytes: 0,
       now: 0,
@@ -102,8 +102,8 @@ export class Pool {
   }
 
   /** One at a time, so that a task which kills threads does not keep taking its neighbour along. */
-  private redo(task: Task): Promise<Outcome> {
-    return this.redos.addAlone(() => this.piscina.run(task));
+  private redo(task: Task): Promise<TaskResult> {
+    return this.redos.addIsolated(() => this.piscina.run(task));
   }
 }
 

@@ -6,20 +6,20 @@ import { requireFeatures } from '../kafka/features';
 import { Membership, type GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
 import type { TransactionConfig } from '../kafka/transactions';
-import type { Pipeline } from '../pipeline/file/load';
-import { settingsOf } from '../pipeline/logic';
+import type { Pipeline } from '../config/load';
+import { settingsOf } from '../compiler/logic';
 import { AckRate } from './ack-rate';
 import { connectRegistry } from './connections';
-import type { FlowParts } from './flow';
+import type { RunnerContext } from './processing-loop';
 import { commitStart } from './inputs/find-inputs';
 import { EndOffsets } from './inputs/until-end';
-import { postNotice } from './notice';
-import { Routes } from './outputs/routes';
-import { Plans } from './plans';
-import type { Job } from './task';
+import { shareJson } from './shared-json';
+import { OutputTopics } from './outputs/output-topics';
+import { SchemaResolver } from './schema-resolver';
+import type { JobSpec } from './task';
 
 type Basis = Pick<
-  FlowParts,
+  RunnerContext,
   'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'running'
 >;
 
@@ -29,12 +29,12 @@ export async function prepare(
   { untilEnd, waitsForInputs }: { untilEnd?: boolean; waitsForInputs?: boolean },
   groupListener: GroupListener,
   onOutputReplaced: (topic: string) => void,
-): Promise<FlowParts | undefined> {
+): Promise<RunnerContext | undefined> {
   const { pipeline, cluster, pool, inputs, running } = basis;
   const { name, logic, compression, onError, kafka } = pipeline;
   const { lifetime } = cluster;
   const store = connectRegistry(pipeline, lifetime);
-  const job = postNotice<Job>({
+  const job = shareJson<JobSpec>({
     name,
     logic,
     compression,
@@ -42,8 +42,8 @@ export async function prepare(
     onError: typeof onError === 'string' ? onError : 'dead-letter',
   });
   pool.warmUp(job);
-  const plans = new Plans(pipeline, await settingsOf(logic), store, lifetime.log);
-  if (Array.isArray(pipeline.input)) await plans.checkSteps(pipeline.input);
+  const schemas = new SchemaResolver(pipeline, await settingsOf(logic), store, lifetime.log);
+  if (Array.isArray(pipeline.input)) await schemas.checkSteps(pipeline.input);
 
   await inputs.open(waitsForInputs);
   await checkBrokers(cluster, pipeline);
@@ -52,11 +52,11 @@ export async function prepare(
     if (untilEnd) return undefined;
     await inputs.waitForAny(running);
   }
-  if (!Array.isArray(pipeline.input)) await plans.checkSteps(inputs.names);
+  if (!Array.isArray(pipeline.input)) await schemas.checkSteps(inputs.names);
 
   const transactional = transactionConfig(pipeline);
-  const routes = new Routes(cluster, pipeline, transactional?.transactionalId, onOutputReplaced);
-  await routes.open(inputs, running);
+  const outputTopics = new OutputTopics(cluster, pipeline, transactional?.transactionalId, onOutputReplaced);
+  await outputTopics.open(inputs, running);
   const ends = untilEnd ? new EndOffsets(cluster) : undefined;
   await ends?.update(inputs.names, running);
   await commitStart(cluster, new GroupOffsets(cluster, name, running), inputs.names, pipeline.start);
@@ -66,7 +66,7 @@ export async function prepare(
     sessionTimeoutMs: kafka.sessionTimeoutMs,
   };
   const membership = new Membership(cluster, lifetime, group, groupListener);
-  return { ...basis, job, plans, routes, membership, transactional, ends, ackRate: new AckRate() };
+  return { ...basis, job, schemas, outputTopics, membership, transactional, ends, ackRate: new AckRate() };
 }
 
 /** Throws if the brokers lack something that the pipeline's settings need. */

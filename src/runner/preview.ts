@@ -1,16 +1,16 @@
 // What steps would make of some records. Nothing is registered, produced or committed.
-import { decodePlain } from '../avro/plain/decode';
-import { toReadable } from '../avro/plain/readable';
-import type { SchemaStore } from '../avro/registry/store';
-import type { AvroType } from '../avro/schema';
+import { decodePlain } from '../formats/avro/plain/decode';
+import { toReadable } from '../formats/avro/plain/readable';
+import type { SchemaStore } from '../registry/store';
+import type { AvroType } from '../formats/avro/schema';
 import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
 import { getOrAdd } from '../base/collections';
-import { DataError, Problems, type TidemillError } from '../base/errors';
+import { DataError, UsageErrors, type TidemillError } from '../base/errors';
 import { isObject, jsonText, LongNumber } from '../base/json';
-import { compileEvolving } from '../pipeline/against-store';
-import type { Run } from '../pipeline/generate';
-import type { Output } from '../pipeline/logic';
+import { compileEvolving } from '../compiler/compile-for-topic';
+import type { Run } from '../compiler/generate';
+import type { Output } from '../compiler/logic';
 import { contextAt, readClock } from '../sql/context';
 import type { Settings } from '../sql/typing/settings';
 import type { Sample } from './samples';
@@ -76,7 +76,7 @@ export async function previewRows(
           : { ...row, outcome: 'filtered' },
       );
     } catch (error) {
-      if (!(error instanceof DataError || error instanceof Problems)) throw error;
+      if (!(error instanceof DataError || error instanceof UsageErrors)) throw error;
       rows.push({
         ...row,
         outcome: 'failed',

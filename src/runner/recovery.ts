@@ -3,7 +3,7 @@ import type { Lifetime } from '../base/lifetime';
 import { hasCode } from '../kafka/errors';
 import { BatchRefused } from '../kafka/producer';
 import { TRANSACTION_IN_DOUBT } from '../kafka/transactions';
-import type { Routes } from './outputs/routes';
+import type { OutputTopics } from './outputs/output-topics';
 import { RecordError } from './task';
 
 export const PARTITIONS_LOST = 'PARTITIONS_LOST';
@@ -26,10 +26,10 @@ const STATE_IN_DOUBT = [
 /** After a refused batch it also corrects the routes. `routesVersion` is the one that the flow began with. */
 export async function canRecover(
   error: unknown,
-  routes: Routes,
-  routesVersion: number,
+  outputTopics: OutputTopics,
+  limitsVersion: number,
   lifetime: Lifetime,
 ): Promise<boolean> {
-  if (error instanceof BatchRefused) return routes.learnFrom(error, routesVersion, lifetime);
+  if (error instanceof BatchRefused) return outputTopics.learnFrom(error, limitsVersion, lifetime);
   return !(error instanceof RecordError) && hasCode(error, ...STATE_IN_DOUBT);
 }

@@ -1,6 +1,6 @@
 // One pipeline, running as one member of its consumer group.
 import { messageOf, TidemillError } from '../base/errors';
-import { describeOutage, Ended, Lifetime, type Outage } from '../base/lifetime';
+import { describeOutage, LifetimeEnded, Lifetime, type Outage } from '../base/lifetime';
 import { SILENT, withDetails, type Log } from '../base/log';
 import { hasCode } from '../kafka/errors';
 import type { GroupListener } from '../kafka/group/membership';
@@ -8,11 +8,11 @@ import { GroupOffsets } from '../kafka/group/offsets';
 import { byName, nameOf, namesOf } from '../kafka/partitions';
 import type { Throttling } from '../kafka/throttling';
 import { Transactions } from '../kafka/transactions';
-import { DEFAULT_STALL_MS } from '../pipeline/file/definition';
-import type { Pipeline } from '../pipeline/file/load';
+import { DEFAULT_STALL_MS } from '../config/definition';
+import type { Pipeline } from '../config/load';
 import { longestCommitIntervalMs } from './commit-pace';
 import { connectKafka } from './connections';
-import { Flow, type FlowParts } from './flow';
+import { ProcessingLoop, type RunnerContext } from './processing-loop';
 import { GroupMonitor } from './health/group-monitor';
 import { watchLag } from './health/lag-watch';
 import { Progress } from './health/progress';
@@ -44,7 +44,7 @@ export type Phase = 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
 
 /** With the time for leaving, a stop takes under 25 s, and so fits in the 30 s that Kubernetes allows by default. */
 const DRAIN_MS = 20_000;
-const FAREWELL_MS = 2000;
+const LEAVE_MS = 2000;
 
 export class Runner {
   phase: Phase = 'starting';
@@ -62,8 +62,8 @@ export class Runner {
   private readonly active: Lifetime;
   /** Ends only at `stop`, and so outlasts a failure. */
   private readonly afterFailure = new Lifetime(SILENT);
-  private flow?: Flow;
-  private parts?: FlowParts;
+  private loop?: ProcessingLoop;
+  private context?: RunnerContext;
   private lastRewind?: { readonly time: number; readonly reason: string };
   /** Under `untilEnd`, why the end that was seen at the start cannot be reached. */
   private incomplete?: TidemillError;
@@ -87,8 +87,8 @@ export class Runner {
   }
 
   /** Under `untilEnd`, where each partition ends. */
-  get ends(): FlowParts['ends'] {
-    return this.parts?.ends;
+  get ends(): RunnerContext['ends'] {
+    return this.context?.ends;
   }
 
   /** Writes and commits what is in flight, and leaves the group. With an error, it then fails. */
@@ -99,24 +99,24 @@ export class Runner {
   }
 
   private readonly halt = (error?: unknown): void => {
-    if (!(error instanceof Ended)) this.failure ??= error;
+    if (!(error instanceof LifetimeEnded)) this.failure ??= error;
     if (this.active.hasEnded) return;
     this.phase = 'stopping';
     this.active.end();
-    this.flow?.stop();
+    this.loop?.stop();
     const problem = `gave up after ${DRAIN_MS / 1000} s on the records in flight; they are not committed, and will be read again`;
-    const timer = setTimeout(() => this.flow?.abandon(new TidemillError('DRAIN_TIMEOUT', problem)), DRAIN_MS);
+    const timer = setTimeout(() => this.loop?.abandon(new TidemillError('DRAIN_TIMEOUT', problem)), DRAIN_MS);
     this.lifetime.onEnd(() => clearTimeout(timer));
   };
 
   private async live(): Promise<void> {
     try {
-      this.parts = await this.active.race(this.prepare());
-      if (this.parts) await this.work(this.parts);
+      this.context = await this.active.race(this.prepare());
+      if (this.context) await this.work(this.context);
     } catch (error) {
       this.halt(error);
     }
-    if (this.parts) await this.sayFarewell(this.parts);
+    if (this.context) await this.leaveGroup(this.context);
     this.lifetime.end();
     this.progress.released(() => true);
     this.progress.sawUnread([], []);
@@ -128,7 +128,7 @@ export class Runner {
     throw this.failure;
   }
 
-  private async prepare(): Promise<FlowParts | undefined> {
+  private async prepare(): Promise<RunnerContext | undefined> {
     const { pipeline, stats, progress, dataLoss, active: running } = this;
     const cluster = connectKafka(pipeline, this.lifetime);
     this.throttling = cluster.throttling;
@@ -136,22 +136,22 @@ export class Runner {
     const { pool } = this.options;
     const basis = { pipeline, cluster, pool, inputs: this.inputs, stats, progress, dataLoss, running };
     return prepare(basis, this.options, this.groupListener(), (topic) =>
-      this.flow?.abandon(new TidemillError(TOPIC_CHANGED, `the output topic ${topic} is no longer the same`)),
+      this.loop?.abandon(new TidemillError(TOPIC_CHANGED, `the output topic ${topic} is no longer the same`)),
     );
   }
 
-  private async work(parts: FlowParts): Promise<void> {
-    const { membership, routes, inputs, ends } = parts;
-    this.startBackgroundWork(parts);
+  private async work(context: RunnerContext): Promise<void> {
+    const { membership, outputTopics, inputs, ends } = context;
+    this.startBackgroundWork(context);
     for (let pauseMs = 0; !this.active.hasEnded; this.stats.restarts++) {
       const started = Date.now();
-      const routesVersion = routes.version;
-      const flow = (this.flow = new Flow(parts, this.lifetime));
-      flow.add(membership.partitions);
+      const limitsVersion = outputTopics.version;
+      const loop = (this.loop = new ProcessingLoop(context, this.lifetime));
+      loop.add(membership.partitions);
       try {
-        return await flow.run();
+        return await loop.run();
       } catch (error) {
-        if (!(await canRecover(error, routes, routesVersion, this.active))) throw error;
+        if (!(await canRecover(error, outputTopics, limitsVersion, this.active))) throw error;
         this.lastRewind = { time: Date.now(), reason: messageOf(error) };
         this.log.warn(
           { code: (error as TidemillError).code },
@@ -160,41 +160,44 @@ export class Runner {
       }
       pauseMs = Date.now() - started > 1000 ? 0 : Math.min(2000, 2 * pauseMs + 10);
       await this.active.sleep(pauseMs);
-      await routes.reopenIfOutdated(inputs, this.active);
+      await outputTopics.reopenIfReplaced(inputs, this.active);
       await ends?.update(inputs.names, this.active);
     }
   }
 
-  private startBackgroundWork(parts: FlowParts): void {
-    const { cluster, membership, inputs, ends } = parts;
+  private startBackgroundWork(context: RunnerContext): void {
+    const { cluster, membership, inputs, ends } = context;
     const { pipeline, progress, active } = this;
     membership.run().catch((error) => {
       // With no heartbeats, the partitions will soon be another's.
-      if (!(error instanceof Ended)) this.flow?.abandon(error);
+      if (!(error instanceof LifetimeEnded)) this.loop?.abandon(error);
       this.halt(error);
     });
     inputs.follow(active, { findsNew: !ends, onRefresh: () => membership.checkTopics() }).catch(this.halt);
     new GroupMonitor(cluster, pipeline.name, progress, active, membership)
       .run(() => inputs.names, refreshMsOf(pipeline))
       .catch(this.halt);
-    logStalls(progress, this.options.stallMs ?? DEFAULT_STALL_MS, () => this.stallCause(parts), active).catch(
-      this.halt,
-    );
+    logStalls(
+      progress,
+      this.options.stallMs ?? DEFAULT_STALL_MS,
+      () => this.stallCause(context),
+      active,
+    ).catch(this.halt);
     // A commit that fails is dealt with by its flow.
-    const commit = async (): Promise<void> => this.flow?.commit().catch(() => {});
+    const commit = async (): Promise<void> => this.loop?.commit().catch(() => {});
     ends
-      ?.reached(parts, new GroupOffsets(cluster, pipeline.name, active), active, commit)
+      ?.reached(context, new GroupOffsets(cluster, pipeline.name, active), active, commit)
       .then(() => this.halt(this.incomplete), this.halt);
   }
 
-  private stallCause({ cluster, membership }: FlowParts): string {
+  private stallCause({ cluster, membership }: RunnerContext): string {
     const { outages, lastRewind, progress } = this;
     if (outages.length > 0) return describeOutage(outages[0]);
     if (lastRewind && lastRewind.time >= progress.committedAt)
       return `it had to go back to the committed offsets: ${lastRewind.reason}`;
     if (cluster.throttling.isActive) return "a broker's quota holds it back";
     if (!membership.isSettled) return 'the group is rebalancing';
-    return this.flow?.waitingFor ?? 'it is starting';
+    return this.loop?.waitingFor ?? 'it is starting';
   }
 
   private groupListener(): GroupListener {
@@ -206,18 +209,18 @@ export class Runner {
         if (this.phase === 'starting') this.phase = 'running';
         if (partitions.length > 0)
           log.info({ assigned: partitions.map(nameOf) }, `reading ${namesOf(partitions)}`);
-        this.flow?.add(partitions);
+        this.loop?.add(partitions);
         this.options.onChange?.();
       },
       revoked: async (partitions) => {
-        await this.flow?.release(partitions);
+        await this.loop?.release(partitions);
         const released = byName(partitions);
         progress.released((partition) => released.has(nameOf(partition)));
         log.info({ revoked: partitions.map(nameOf) }, `handed over ${namesOf(partitions)}`);
       },
       lost: () => {
         progress.released(() => true);
-        this.flow?.abandon(
+        this.loop?.abandon(
           new TidemillError(PARTITIONS_LOST, 'the group took this copy for dead, and its partitions away'),
         );
       },
@@ -228,32 +231,32 @@ export class Runner {
     const { progress, dataLoss } = this;
     const forget = (topic: string): void => {
       progress.released((partition) => partition.topic === topic);
-      this.parts?.membership.checkTopics();
+      this.context?.membership.checkTopics();
     };
     return {
       deleted: (topic) => {
         const unread = progress.backlogOf(topic);
         const problem = dataLoss.deleted(topic, unread);
         if (unread > 0 && dataLoss.stopsTheJob) this.incomplete = new TidemillError(TOPIC_DELETED, problem);
-        this.flow?.dropTopic(topic);
+        this.loop?.dropTopic(topic);
         forget(topic);
       },
       replaced: (topic, isSameTopic) => {
-        if (!isSameTopic) this.flow?.discardOffsets(topic);
-        this.flow?.stop(new TidemillError(TOPIC_CHANGED, `the input topic ${topic} has changed`));
+        if (!isSameTopic) this.loop?.discardOffsets(topic);
+        this.loop?.stop(new TidemillError(TOPIC_CHANGED, `the input topic ${topic} has changed`));
         forget(topic);
       },
     };
   }
 
   /** Neither is needed, but each spares the others a time-out. */
-  private async sayFarewell({ cluster, membership, transactional }: FlowParts): Promise<void> {
+  private async leaveGroup({ cluster, membership, transactional }: RunnerContext): Promise<void> {
     const isReplaced = hasCode(this.failure, 'FENCED_INSTANCE_ID');
-    const farewell = async (lifetime: Lifetime): Promise<void> => {
+    const leave = async (lifetime: Lifetime): Promise<void> => {
       if (transactional && this.failure && !isReplaced)
         await Transactions.begin(cluster, lifetime, transactional).catch(() => {});
       await membership.leave(lifetime);
     };
-    await this.lifetime.within(FAREWELL_MS, farewell, 0).catch(() => {});
+    await this.lifetime.within(LEAVE_MS, leave, 0).catch(() => {});
   }
 }

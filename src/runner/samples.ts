@@ -1,5 +1,5 @@
 // A topic's latest records, read without a group, so that nothing is committed.
-import { Slabs } from '../base/slabs';
+import { BufferPool } from '../base/buffer-pool';
 import type { Cluster } from '../kafka/cluster';
 import { Fetcher } from '../kafka/fetch/fetcher';
 import { byName, nameOf, type Position } from '../kafka/partitions';
@@ -49,15 +49,15 @@ function readSpans(
   count: number,
 ): Promise<Sample[]> {
   const lifetime = cluster.lifetime.child();
-  const [unread, slabs] = [byName(spans), new Slabs()];
+  const [unread, buffers] = [byName(spans), new BufferPool()];
   let newest: Sample[] = [];
   const reading = new Promise<Sample[]>((resolve, reject) => {
-    const fetcher = new Fetcher(cluster, lifetime, slabs, {
+    const fetcher = new Fetcher(cluster, lifetime, buffers, {
       room: async () => ({ bytes: FETCH_BYTES }),
-      receive(frame, pieces) {
+      receive(frame, partitions) {
         const cursor = new RecordCursor(Buffer.from(frame));
-        slabs.giveBack(frame);
-        for (const piece of pieces) {
+        buffers.release(frame);
+        for (const piece of partitions) {
           const { topic, partition } = piece;
           for (cursor.open(piece); cursor.next();) {
             const { offset, timestamp } = cursor;

@@ -1,6 +1,6 @@
 // What one running pipeline has done, for the terminal, the metrics and the console.
 import type { Log } from '../base/log';
-import { describeFailure, type Counts, type Outcome, type RecordFailure } from './task';
+import { describeFailure, type Counts, type TaskResult, type RecordFailure } from './task';
 
 const MAX_FAILURES_KEPT = 20;
 const MAX_FAILURES_LOGGED = 20;
@@ -30,7 +30,7 @@ export class Stats {
     return this.measured.rate;
   }
 
-  count({ counts, failures }: Pick<Outcome, 'counts' | 'failures'>): void {
+  count({ counts, failures }: Pick<TaskResult, 'counts' | 'failures'>): void {
     this.counts.read += counts.read;
     this.counts.written += counts.written;
     this.counts.filtered += counts.filtered;

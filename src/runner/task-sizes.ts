@@ -2,7 +2,7 @@
 // fixed cost, so large is cheap; but a task must stay short, since a stop or a rebalance waits for it.
 // For the same reason, and so that a transaction ends in time, its output must be soon written.
 import type { FetchSize } from '../kafka/fetch/fetcher';
-import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type Outcome } from './task';
+import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type TaskResult } from './task';
 
 /** A partition's share should come to one batch: a second would wait out the round trip of the first. */
 const SHARE_BYTES = 0.94 * MAX_BATCH_BYTES;
@@ -48,7 +48,11 @@ export class TaskSizes {
     return Math.min(MAX_OUTPUT_BYTES, Math.ceil(fetchedBytes * this.growth * 1.1));
   }
 
-  learn(fetchedBytes: number, sentBytes: number, { stop, bytesRead, bytesWritten, busyMs }: Outcome): void {
+  learn(
+    fetchedBytes: number,
+    sentBytes: number,
+    { stop, bytesRead, bytesWritten, busyMs }: TaskResult,
+  ): void {
     if (stop?.reason === 'full') return this.resize(this.fetchBytes / 2);
     if (stop || fetchedBytes < SMALLEST_FETCH_BYTES / 2) return;
     this.expansion = Math.max(fetchedBytes, bytesRead, bytesWritten) / fetchedBytes;

@@ -1,13 +1,13 @@
 // What goes between the main thread and the pool. All of it is plain data, and the bulk is shared memory.
-import type { Framing, Label, SchemaKey } from '../avro/framing';
+import type { Framing, OutputFraming, SchemaId } from '../registry/framing';
 import type { Compression } from '../base/codecs';
 import { TidemillError } from '../base/errors';
 import type { Integer } from '../base/integer';
-import type { Piece } from '../kafka/fetch/fetcher';
+import type { FetchedPartition } from '../kafka/fetch/fetcher';
 import { nameOf, type Position } from '../kafka/partitions';
 import type { TopicRules } from '../kafka/topic-rules';
-import type { Logic } from '../pipeline/logic';
-import type { Notice } from './notice';
+import type { PipelineLogic } from '../compiler/logic';
+import type { SharedJson } from './shared-json';
 
 /** Before compression, and unless the topic allows less. */
 export const MAX_BATCH_BYTES = 2 ** 20;
@@ -15,9 +15,9 @@ export const MAX_BATCH_BYTES = 2 ** 20;
 export const MAX_OUTPUT_BYTES = 2 ** 23;
 
 /** The part of a pipeline that threads need. It never changes. */
-export interface Job {
+export interface JobSpec {
   readonly name: string;
-  readonly logic: Logic;
+  readonly logic: PipelineLogic;
   readonly framing: Framing;
   readonly compression?: Compression;
   readonly onError: 'fail' | 'skip' | 'dead-letter';
@@ -46,13 +46,17 @@ export class RecordError extends TidemillError {
 }
 
 /** What to do with one topic's records of one writer schema. */
-export type Plan = { readonly topic: string; readonly key: SchemaKey } & (
-  | { readonly schema: string; readonly newer: readonly string[]; readonly labels: readonly Label[] }
+export type ResolvedSchema = { readonly topic: string; readonly key: SchemaId } & (
+  | {
+      readonly schema: string;
+      readonly newer: readonly string[];
+      readonly framings: readonly OutputFraming[];
+    }
   /** It holds only for a while, since the schema may yet turn up. */
   | { readonly failure: Failure; readonly expiresAt: number }
 );
 
-export interface RouteLimits extends Pick<
+export interface OutputLimits extends Pick<
   TopicRules,
   'maxBatchBytes' | 'isCompacted' | 'maxBehindMs' | 'maxAheadMs' | 'hasOneTimestampLimit'
 > {
@@ -71,23 +75,23 @@ export function recordName(record: Position): string {
 }
 
 /** A topic to write to. */
-export interface Route extends RouteLimits {
+export interface OutputTopic extends OutputLimits {
   readonly topic: string;
   readonly partitionCount: number;
 }
 
-export interface TaskPiece extends Piece {
+export interface TaskPartition extends FetchedPartition {
   /** Of its topic. */
   readonly partitionCount: number;
 }
 
 export interface Task {
-  readonly job: Notice<Job>;
-  readonly plans: Notice<readonly Plan[]>;
+  readonly job: SharedJson<JobSpec>;
+  readonly schemas: SharedJson<readonly ResolvedSchema[]>;
   /** The outputs in order, and then the dead-letter topic if there is one. */
-  readonly routes: readonly Route[];
+  readonly outputTopics: readonly OutputTopic[];
   readonly frame: Uint8Array;
-  readonly pieces: readonly TaskPiece[];
+  readonly partitions: readonly TaskPartition[];
   /** Where the output batches go. */
   readonly space: Uint8Array;
   /** The task stops once it has written this much, uncompressed. */
@@ -110,15 +114,15 @@ export interface Counts {
 }
 
 /** Why a task was not done to its end. All before `offset` of piece number `piece` was. */
-export type Stop = { readonly piece: number; readonly offset: number } & StopReason;
+export type TaskStop = { readonly piece: number; readonly offset: number } & StopReason;
 export type StopReason =
-  | { readonly reason: 'needs-plan'; readonly key: SchemaKey }
+  | { readonly reason: 'needs-plan'; readonly key: SchemaId }
   | { readonly reason: 'full' }
   /** A record whose size the broker must judge is a task of its own. */
   | { readonly reason: 'trial' }
   | { readonly reason: 'failed'; readonly failure: RecordFailure };
 
-export interface Outcome {
+export interface TaskResult {
   readonly batches: readonly BuiltBatch[];
   readonly counts: Counts;
   /** The first few of the records that were skipped or dead-lettered. */
@@ -127,9 +131,9 @@ export interface Outcome {
   readonly bytesRead: number;
   readonly bytesWritten: number;
   readonly busyMs: number;
-  readonly stop?: Stop;
+  readonly stop?: TaskStop;
   /** Whether a record was bad by an output's limits, which may have changed since they were read. */
   readonly brokeLimits: boolean;
   /** Where the task's only record may be too large: its name, and for which routes. */
-  readonly trial?: { readonly record: string; readonly routes: readonly number[] };
+  readonly trial?: { readonly record: string; readonly outputTopics: readonly number[] };
 }

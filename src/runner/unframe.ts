@@ -1,14 +1,14 @@
-import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaKey } from '../avro/framing';
-import type { SchemaStore } from '../avro/registry/store';
-import type { AvroType } from '../avro/schema';
+import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaId } from '../registry/framing';
+import type { SchemaStore } from '../registry/store';
+import type { AvroType } from '../formats/avro/schema';
 import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
 import { getOrAdd } from '../base/collections';
-import { isWrittenRaw } from '../pipeline/framed';
+import { isWrittenRaw } from '../compiler/framed';
 import type { Sample } from './samples';
 
 export interface Body {
-  readonly key: SchemaKey;
+  readonly key: SchemaId;
   readonly schema: AvroType;
   readonly bytes: Buffer;
 }
@@ -16,7 +16,7 @@ export interface Body {
 /** Takes the framing off values, and asks the store once for each schema. */
 export function unframer(store: SchemaStore): (sample: Sample) => Promise<Body> {
   const readPrefix = prefixReader(store.framing);
-  const schemas = new Map<SchemaKey, Promise<AvroType>>();
+  const schemas = new Map<SchemaId, Promise<AvroType>>();
   return async ({ value, headers }) => {
     const reader = new ByteReader(value!);
     const header =

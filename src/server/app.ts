@@ -8,7 +8,7 @@ import { hostname } from 'node:os';
 import { messageOf, TidemillError, UsageError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import { addressText } from '../kafka/config';
-import type { HttpValues } from '../pipeline/file/definition';
+import type { HttpValues } from '../config/definition';
 import { consoleRoutes } from './console/routes';
 import { guards } from './guards';
 import { healthRoutes } from './health';

@@ -4,8 +4,8 @@ import { secureHeaders } from 'hono/secure-headers';
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { basicAuthorization } from '../base/http';
-import { isLoopback } from '../pipeline/file/credentials';
-import type { HttpValues } from '../pipeline/file/definition';
+import { isLoopback } from '../config/credentials';
+import type { HttpValues } from '../config/definition';
 import { HttpError, refuse } from './http-error';
 
 export function guards(http: HttpValues): MiddlewareHandler[] {

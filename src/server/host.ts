@@ -1,6 +1,6 @@
 // What the HTTP side sees of a process, under `run` and `serve` alike.
 import type { Outage } from '../base/lifetime';
-import type { Pipeline } from '../pipeline/file/load';
+import type { Pipeline } from '../config/load';
 import type { Pool } from '../runner/pool';
 import type { Runner } from '../runner/runner';
 import type { WorkerReport } from './reports';

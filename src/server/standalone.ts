@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
-import type { Pipeline } from '../pipeline/file/load';
+import type { Pipeline } from '../config/load';
 import { Pool } from '../runner/pool';
 import { Runner } from '../runner/runner';
 import type * as App from './app';

@@ -16,7 +16,7 @@ export function evaluate(
   context: RecordContext,
 ): { type: SqlType; value: Value } {
   const emitter = new Emitter(new Program());
-  const { type, result } = inStep({ sql, place: [] }, () =>
+  const { type, result } = inStep({ sql, configPath: [] }, () =>
     withinStack(() => {
       const expr = new Analyzer(new Scope(new RowEditor(structOf([]))), settings).expression(
         parseExpression(sql),

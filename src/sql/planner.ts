@@ -1,7 +1,7 @@
 // Applies the steps, one after the other, to a row of typed expressions.
 import { blaming, SqlError } from './errors';
-import type { StepError, Place, StepText } from './step-error';
-import { attempt, pairsOf, type PlacedStep, type Step } from './steps';
+import type { StepError, ConfigPath, StepText } from './step-error';
+import { attempt, pairsOf, type LocatedStep, type Step } from './steps';
 import type { Node } from './syntax/nodes';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
 import { named, structOf, type Column, type Expr, type ExprOf } from './tree';
@@ -22,9 +22,9 @@ export interface Plan {
   readonly errors: readonly StepError[];
 }
 
-export function planSteps(steps: readonly PlacedStep[], row: Row, settings: Settings): Plan {
+export function planSteps(steps: readonly LocatedStep[], row: Row, settings: Settings): Plan {
   const planner = new Planner(row, settings);
-  for (const { step, place } of steps) planner.apply(step, place);
+  for (const { step, configPath } of steps) planner.apply(step, configPath);
   return planner;
 }
 
@@ -48,18 +48,18 @@ class Planner implements Plan {
     return this.editor.result();
   }
 
-  apply(step: Step, place: Place): void {
-    if ('sql' in step) return this.select({ sql: step.sql, place: [...place, 'sql'] });
-    if ('set' in step) return this.set(pairsOf(step.set, [...place, 'set']));
+  apply(step: Step, configPath: ConfigPath): void {
+    if ('sql' in step) return this.select({ sql: step.sql, configPath: [...configPath, 'sql'] });
+    if ('set' in step) return this.set(pairsOf(step.set, [...configPath, 'set']));
     if ('where' in step) {
-      const text = { sql: step.where, place: [...place, 'where'] };
+      const text = { sql: step.where, configPath: [...configPath, 'where'] };
       return this.attempt(text, () => this.filter(parseExpression(text.sql), new Scope(this.editor)));
     }
     const editor = new RowEditor(this.row);
-    if ('rename' in step) this.rename(pairsOf(step.rename, [...place, 'rename']), editor);
+    if ('rename' in step) this.rename(pairsOf(step.rename, [...configPath, 'rename']), editor);
     else
       step.drop.forEach((sql, i) =>
-        this.edit({ sql, place: [...place, 'drop', i] }, (path) => editor.drop(path)),
+        this.edit({ sql, configPath: [...configPath, 'drop', i] }, (path) => editor.drop(path)),
       );
     this.editor = new RowEditor(editor.result());
   }

@@ -2,10 +2,10 @@ import { TidemillError, UsageError } from '../base/errors';
 import { SqlError, underline, type Span } from './errors';
 
 /** The way to a text in the pipeline, such as `['steps', 2, 'set', 'due_date']`. */
-export type Place = readonly (string | number)[];
+export type ConfigPath = readonly (string | number)[];
 
 export interface StepText {
-  readonly place: Place;
+  readonly configPath: ConfigPath;
   readonly sql: string;
   /** The text is the key at `place`, not its value. */
   readonly isKey?: boolean;

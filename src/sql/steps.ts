@@ -1,5 +1,5 @@
 // The five kinds of step, and the texts in each.
-import { inStep, StepError, type Place, type StepText } from './step-error';
+import { inStep, StepError, type ConfigPath, type StepText } from './step-error';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
 
 export type Step =
@@ -9,17 +9,17 @@ export type Step =
   | { readonly drop: readonly string[] }
   | { readonly sql: string };
 
-export interface PlacedStep {
+export interface LocatedStep {
   readonly step: Step;
-  readonly place: Place;
+  readonly configPath: ConfigPath;
 }
 
-export function placeSteps(steps: readonly Step[], place: Place): PlacedStep[] {
-  return steps.map((step, index) => ({ step, place: [...place, index] }));
+export function locateSteps(steps: readonly Step[], configPath: ConfigPath): LocatedStep[] {
+  return steps.map((step, index) => ({ step, configPath: [...configPath, index] }));
 }
 
 /** The mistakes that show without a schema. */
-export function syntaxErrors(steps: readonly PlacedStep[]): StepError[] {
+export function syntaxErrors(steps: readonly LocatedStep[]): StepError[] {
   const errors: StepError[] = [];
   const check = (parse: (sql: string) => unknown, text: StepText): void =>
     attempt(
@@ -27,30 +27,30 @@ export function syntaxErrors(steps: readonly PlacedStep[]): StepError[] {
       () => parse(text.sql),
       (error) => errors.push(error),
     );
-  for (const { step, place } of steps) {
-    if ('sql' in step) check(parseQuery, { sql: step.sql, place: [...place, 'sql'] });
-    if ('where' in step) check(parseExpression, { sql: step.where, place: [...place, 'where'] });
+  for (const { step, configPath } of steps) {
+    if ('sql' in step) check(parseQuery, { sql: step.sql, configPath: [...configPath, 'sql'] });
+    if ('where' in step) check(parseExpression, { sql: step.where, configPath: [...configPath, 'where'] });
     if ('drop' in step)
-      step.drop.forEach((sql, i) => check(parseName, { sql, place: [...place, 'drop', i] }));
-    for (const [key, value] of 'set' in step ? pairsOf(step.set, [...place, 'set']) : []) {
+      step.drop.forEach((sql, i) => check(parseName, { sql, configPath: [...configPath, 'drop', i] }));
+    for (const [key, value] of 'set' in step ? pairsOf(step.set, [...configPath, 'set']) : []) {
       check(parseName, key);
       check(parseExpression, value);
     }
     if ('rename' in step)
-      for (const text of pairsOf(step.rename, [...place, 'rename']).flat()) check(parseName, text);
+      for (const text of pairsOf(step.rename, [...configPath, 'rename']).flat()) check(parseName, text);
   }
   return errors;
 }
 
 export function pairsOf(
   pairs: Readonly<Record<string, string>>,
-  parent: Place,
+  parent: ConfigPath,
 ): [key: StepText, value: StepText][] {
   return Object.entries(pairs).map(([key, sql]) => {
-    const place = [...parent, key];
+    const configPath = [...parent, key];
     return [
-      { sql: key, place, isKey: true },
-      { sql, place },
+      { sql: key, configPath, isKey: true },
+      { sql, configPath },
     ];
   });
 }

@@ -5,7 +5,7 @@ import type { Integer } from '../base/integer';
 import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } from './types';
 
 /** A part of the input record. Asking for its code is what makes the reader decode it. */
-export interface Source {
+export interface InputColumn {
   readonly name: string;
   readonly type: SqlType;
   /** Where the record around it is not null. */
@@ -13,7 +13,7 @@ export interface Source {
   value(): Code;
   isNull(): Code;
   /** The fields of a record, which can be read without building the whole. */
-  fields(): readonly Source[] | undefined;
+  fields(): readonly InputColumn[] | undefined;
 }
 
 /** What an expression can know of the record besides its fields. */
@@ -34,7 +34,7 @@ export interface Column {
   readonly name: string;
   readonly expr: Expr;
   /** The input field that this column is, or has replaced. */
-  readonly origin?: Source;
+  readonly origin?: InputColumn;
 }
 
 export type Helper = (...args: never[]) => Value;
@@ -43,7 +43,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
   | { readonly kind: 'constant'; readonly value: Value; readonly literal?: boolean }
   /** A constant whose evaluation failed. It is an error only where it is reached. */
   | { readonly kind: 'failure'; readonly error: DataError }
-  | { readonly kind: 'input'; readonly source: Source }
+  | { readonly kind: 'input'; readonly source: InputColumn }
   | { readonly kind: 'context' }
   /** A value that an earlier step has named. */
   | { readonly kind: 'named'; readonly name: string; readonly value: Expr }
@@ -62,7 +62,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
       readonly kind: 'struct';
       readonly fields: readonly Column[];
       readonly nullIf?: Expr;
-      readonly origin?: Source;
+      readonly origin?: InputColumn;
     }
 );
 
@@ -81,7 +81,7 @@ export function isNullConstant(expr: Expr): boolean {
   return expr.kind === 'constant' && expr.value === null;
 }
 
-export function input(source: Source, nullable = source.nullable): Expr {
+export function input(source: InputColumn, nullable = source.nullable): Expr {
   return { kind: 'input', type: source.type, nullable, source };
 }
 
@@ -192,7 +192,7 @@ export function orNull(inputs: readonly Expr[], body: Expr): Expr {
   return { kind: 'try', type: body.type, nullable: true, inputs, body };
 }
 
-export function structOf(fields: readonly Column[], nullIf?: Expr, origin?: Source): ExprOf<'struct'> {
+export function structOf(fields: readonly Column[], nullIf?: Expr, origin?: InputColumn): ExprOf<'struct'> {
   const type: StructType = {
     kind: 'struct',
     fields: fields.map(({ name, expr }) => ({ name, type: expr.type, nullable: expr.nullable })),

@@ -1,8 +1,8 @@
 // Pipelines with no registry server.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fingerprint } from '../../src/avro/fingerprint';
-import { parseSchema } from '../../src/avro/parse-schema';
+import { fingerprint } from '../../src/formats/avro/fingerprint';
+import { parseSchema } from '../../src/formats/avro/parse-schema';
 import { DATE, decode, encode, MICROS, MILLIS, record } from '../support/avro';
 import { folderWith } from '../support/cli';
 import { event, EVENT, kafka, Scene } from '../support/scene';

@@ -1,8 +1,8 @@
 // Queues a gigabyte of lz4 records for one thread, all at once. It is a process of its own, so that its memory can be told.
 const { SILENT } = require('../../dist/src/base/log');
 const { BatchBuilder } = require('../../dist/src/kafka/records/builder');
-const { seal } = require('../../dist/src/kafka/records/batch');
-const { postNotice } = require('../../dist/src/runner/notice');
+const { setProducerState } = require('../../dist/src/kafka/records/batch');
+const { shareJson } = require('../../dist/src/runner/shared-json');
 const { Pool } = require('../../dist/src/runner/pool');
 
 const [TASKS, RECORDS] = [500, 4000];
@@ -12,17 +12,17 @@ const builder = Object.assign(new BatchBuilder(), { compression: 'lz4' });
 const body = Buffer.from([...prefix, ...Buffer.alloc(500, 'tide')]);
 for (let i = 0; i < RECORDS; i++) builder.add(0, null, body);
 const frame = builder.finish(Buffer.alloc);
-seal(frame, { producerId: 1n, epoch: 0 }, 0, false);
+setProducerState(frame, { producerId: 1n, epoch: 0 }, 0, false);
 
 const schema = JSON.stringify({ type: 'fixed', name: 'Blob', size: 500 });
 const logic = { timeZone: 'UTC', intervals: 'ansi', functions: [], outputs: [{ topic: 'out', steps: [] }] };
 const limits = { targetBytes: 2 ** 20, maxBatchBytes: 2 ** 20, maxBehindMs: Infinity, maxAheadMs: Infinity };
 const place = { topic: 'in', partition: 0, partitionCount: 1 };
 const task = {
-  job: postNotice({ name: 'busy', framing: 'confluent', onError: 'fail', logic }),
-  plans: postNotice([{ topic: 'in', key: 1, schema, newer: [], labels: [{ prefix }] }]),
-  routes: [{ topic: 'out', partitionCount: 1, ...limits }],
-  pieces: [{ ...place, start: 0, end: frame.length, from: 0, to: RECORDS, aborted: [] }],
+  job: shareJson({ name: 'busy', framing: 'confluent', onError: 'fail', logic }),
+  schemas: shareJson([{ topic: 'in', key: 1, schema, newer: [], framings: [{ prefix }] }]),
+  outputTopics: [{ topic: 'out', partitionCount: 1, ...limits }],
+  partitions: [{ ...place, start: 0, end: frame.length, from: 0, to: RECORDS, aborted: [] }],
   frame,
   space: new Uint8Array(new SharedArrayBuffer(2 ** 20)),
   maxOutputBytes: 2 ** 23,

@@ -1,16 +1,16 @@
 // Keeps one fetch going to each broker that serves a partition of ours.
-import { Bell } from '../../base/async';
+import { Signal } from '../../base/async';
 import { getOrAdd, groupBy } from '../../base/collections';
-import { Backoff, PassingFault, type Lifetime } from '../../base/lifetime';
-import type { Slabs } from '../../base/slabs';
+import { Backoff, RetriableError, type Lifetime } from '../../base/lifetime';
+import type { BufferPool } from '../../base/buffer-pool';
 import type { Cluster } from '../cluster';
 import { addressText, type Address } from '../config';
 import { check, isError, kafkaError } from '../errors';
 import { nameOf, type Checkpoint, type Position, type TopicPartition } from '../partitions';
-import { wholeBatches, type Fetched } from '../records/reader';
+import { wholeBatches, type BatchRange } from '../records/reader';
 import type { ResponseOf } from '../wire/api';
 import type { Framed } from '../wire/connection';
-import type { Lane } from '../wire/lane';
+import type { ConnectionPool } from '../wire/connection-pool';
 import { Fetch, FetchByName } from '../wire/messages/records';
 import { FetchCursor } from './cursor';
 import { epochBefore, withBatch, type EpochHistory } from './leader-epochs';
@@ -18,7 +18,7 @@ import { FetchSession } from './session';
 import { checkLogs } from './truncation';
 
 /** What one fetch brought of one partition. Its places are in the fetch's frame. */
-export interface Piece extends TopicPartition, Fetched {
+export interface FetchedPartition extends TopicPartition, BatchRange {
   /** Where the partition ended at the time. */
   readonly endOffset: number;
   readonly topicId: string;
@@ -26,7 +26,10 @@ export interface Piece extends TopicPartition, Fetched {
 }
 
 /** What to commit once the piece is done up to `offset`. */
-export function checkpointIn({ topic, partition, topicId, epochs }: Piece, offset: number): Checkpoint {
+export function checkpointIn(
+  { topic, partition, topicId, epochs }: FetchedPartition,
+  offset: number,
+): Checkpoint {
   return { topic, partition, offset, topicId, leaderEpoch: epochBefore(epochs, offset) };
 }
 
@@ -40,7 +43,7 @@ export interface FetchHandler {
   /** Resolves when there is room for another fetch, with what it may bring. */
   room(): Promise<FetchSize>;
   /** The frame is a slab, and the handler's to give back. */
-  receive(frame: Buffer, pieces: Piece[]): void;
+  receive(frame: Buffer, partitions: FetchedPartition[]): void;
   /** The broker has no such offset. Returns where to go on. */
   outOfRange(position: Position): Promise<number>;
   /** The log has lost records that were read. Unless this throws, fetching goes on from `truncatedTo`. */
@@ -61,18 +64,18 @@ export class Fetcher {
   private readonly cursors = new Map<string, FetchCursor>();
   private readonly busyBrokers = new Set<Address>();
   private readonly sessions = new Map<Address, FetchSession>();
-  private readonly changed = new Bell();
-  private readonly lane: Lane;
+  private readonly changed = new Signal();
+  private readonly connections: ConnectionPool;
   /** After a follower has failed, the rack is left out for a while, or the leader would point to it again. */
   private leadersOnlyUntil = 0;
 
   constructor(
     private readonly cluster: Cluster,
     private readonly lifetime: Lifetime,
-    private readonly slabs: Slabs,
+    private readonly buffers: BufferPool,
     private readonly handler: FetchHandler,
   ) {
-    this.lane = cluster.lane(lifetime, { allocate: (length) => slabs.take(length) });
+    this.connections = cluster.connections(lifetime, { allocate: (length) => buffers.take(length) });
     lifetime.onEnd(() => this.remove([...this.cursors.values()]));
     this.run().catch(handler.fail);
   }
@@ -90,7 +93,7 @@ export class Fetcher {
       this.cursors.get(name)?.backoff.reset();
       this.cursors.delete(name);
     }
-    this.changed.ring();
+    this.changed.notify();
   }
 
   private async run(): Promise<void> {
@@ -160,25 +163,25 @@ export class Fetcher {
         rack: Date.now() < this.leadersOnlyUntil ? '' : (this.cluster.config.rack ?? ''),
       };
       const api = cursors.every(({ topicId }) => topicId) ? Fetch : FetchByName;
-      const response = await this.lane.send(broker, api, request, MAX_WAIT_MS);
+      const response = await this.connections.send(broker, api, request, MAX_WAIT_MS);
       check(response, `fetch from ${addressText(broker)}`);
       session.accept(response);
       for (const cursor of cursors) cursor.isTaken = false;
       this.accept(response, cursors);
     } catch (error) {
-      if (!(error instanceof PassingFault)) throw error;
+      if (!(error instanceof RetriableError)) throw error;
       session.reset();
       if (cursors.some(({ follower }) => follower)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
       this.rest(cursors, error);
     } finally {
       this.busyBrokers.delete(broker);
-      this.changed.ring();
+      this.changed.notify();
     }
   }
 
   private accept({ frame, partitions }: FetchResponse, asked: readonly FetchCursor[]): void {
     const askedSet = new Set(asked);
-    const pieces: Piece[] = [];
+    const fetched: FetchedPartition[] = [];
     const faults: { cursor: FetchCursor; error: number }[] = [];
     // Newer brokers answer with a topic's id in place of its name.
     const topicNames = new Map<string, string | undefined>();
@@ -195,11 +198,11 @@ export class Fetcher {
       }
       cursor.backoff.succeeded();
       if (answer.preferredReplica >= 0) this.turnToFollower(cursor, answer.preferredReplica);
-      const piece = answer.records.length > 0 && this.advance(cursor, answer, frame);
-      if (piece) pieces.push(piece);
+      const batches = answer.records.length > 0 && this.advance(cursor, answer, frame);
+      if (batches) fetched.push(batches);
     }
-    if (pieces.length > 0) this.handler.receive(frame, pieces);
-    else this.slabs.giveBack(frame);
+    if (fetched.length > 0) this.handler.receive(frame, fetched);
+    else this.buffers.release(frame);
     for (const alike of groupBy(faults, ({ cursor, error }) => `${cursor.topic} ${error}`).values())
       this.recover(
         alike.map(({ cursor }) => cursor),
@@ -212,7 +215,7 @@ export class Fetcher {
     if (!this.followerOf(cursor)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
   }
 
-  private advance(cursor: FetchCursor, answer: PartitionAnswer, frame: Buffer): Piece | undefined {
+  private advance(cursor: FetchCursor, answer: PartitionAnswer, frame: Buffer): FetchedPartition | undefined {
     const { topic, partition, topicId, offset: from } = cursor;
     const { records, aborted, lastStable, highWatermark } = answer;
     const { length, nextOffset } = wholeBatches(records, (baseOffset, epoch) => {
@@ -238,7 +241,7 @@ export class Fetcher {
       this.setAside([cursor], async () => {
         const offset = await this.handler.outOfRange(cursor.checkpoint);
         if (offset === cursor.offset)
-          throw new PassingFault('OFFSET_NOT_AVAILABLE', 'the broker is catching up');
+          throw new RetriableError('OFFSET_NOT_AVAILABLE', 'the broker is catching up');
         cursor.seek(offset);
       });
     }
@@ -255,7 +258,7 @@ export class Fetcher {
       .catch((fault) => this.waitOut(cursors, fault))
       .then(() => {
         for (const cursor of cursors) cursor.isTaken = false;
-        this.changed.ring();
+        this.changed.notify();
       }, this.handler.fail);
   }
 

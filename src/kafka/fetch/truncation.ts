@@ -1,5 +1,5 @@
 // Asks a new leader whether its log still holds the records that were read from the old one.
-import { PassingFault, type Lifetime } from '../../base/lifetime';
+import { RetriableError, type Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
 import type { Address } from '../config';
 import { check } from '../errors';
@@ -49,7 +49,7 @@ export function checkLogs(
       cluster.topic(cursor.topic) !== cursor.source ||
       cluster.partition(cursor)?.leaderEpoch !== leaderEpoch
     )
-      throw new PassingFault('FENCED_LEADER_EPOCH', `the leader of ${cursor.name} has changed`);
+      throw new RetriableError('FENCED_LEADER_EPOCH', `the leader of ${cursor.name} has changed`);
     // Epochs never go back, so this is another log altogether.
     const [first] = isFromLaterLeader ? await findOffsets(cluster, [cursor], 'earliest', lifetime) : [];
     const offset = isFromLaterLeader ? (first?.offset ?? 0) : sharedEnd;

@@ -11,7 +11,7 @@ export interface Subscriber {
   readonly generation: number;
 }
 
-class Share {
+class MemberAssignment {
   readonly byTopic: Map<string, TopicPartition[]>;
   size = 0;
 
@@ -23,8 +23,8 @@ class Share {
     return this.byTopic.get(topic)?.length ?? 0;
   }
 
-  add(place: TopicPartition): void {
-    getOrAdd(this.byTopic, place.topic, () => []).push(place);
+  add(topicPartition: TopicPartition): void {
+    getOrAdd(this.byTopic, topicPartition.topic, () => []).push(topicPartition);
     this.size++;
   }
 
@@ -38,34 +38,38 @@ export function assign(
   members: readonly Subscriber[],
   partitions: readonly TopicPartition[],
 ): Map<string, TopicPartition[]> {
-  const shares = members.map((member) => new Share(member));
-  const owners = new Map<string, Share>();
+  const shares = members.map((member) => new MemberAssignment(member));
+  const owners = new Map<string, MemberAssignment>();
   for (const share of shares.toSorted((a, b) => a.member.generation - b.member.generation)) {
-    for (const place of share.member.owned) owners.set(nameOf(place), share);
+    for (const topicPartition of share.member.owned) owners.set(nameOf(topicPartition), share);
   }
 
-  const free = partitions.filter((place) => {
-    const owner = owners.get(nameOf(place));
-    if (!owner?.byTopic.has(place.topic)) return true;
-    owner.add(place);
+  const free = partitions.filter((topicPartition) => {
+    const owner = owners.get(nameOf(topicPartition));
+    if (!owner?.byTopic.has(topicPartition.topic)) return true;
+    owner.add(topicPartition);
     return false;
   });
-  for (const place of free) {
-    const takers = shares.filter(({ byTopic }) => byTopic.has(place.topic));
-    takers.sort((a, b) => a.size - b.size || a.countOf(place.topic) - b.countOf(place.topic))[0]?.add(place);
+  for (const topicPartition of free) {
+    const takers = shares.filter(({ byTopic }) => byTopic.has(topicPartition.topic));
+    takers
+      .sort((a, b) => a.size - b.size || a.countOf(topicPartition.topic) - b.countOf(topicPartition.topic))[0]
+      ?.add(topicPartition);
   }
   while (moveOne(shares));
 
   return new Map(
     shares.map((share) => [
       share.member.memberId,
-      [...share.byTopic.values()].flat().filter((place) => (owners.get(nameOf(place)) ?? share) === share),
+      [...share.byTopic.values()]
+        .flat()
+        .filter((topicPartition) => (owners.get(nameOf(topicPartition)) ?? share) === share),
     ]),
   );
 }
 
 /** From the fullest share to the emptiest that can take from it, of the topic in which they differ most. */
-function moveOne(shares: readonly Share[]): boolean {
+function moveOne(shares: readonly MemberAssignment[]): boolean {
   const bySize = shares.toSorted((a, b) => a.size - b.size);
   for (const giver of bySize.toReversed()) {
     for (const taker of bySize) {

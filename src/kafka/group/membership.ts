@@ -1,6 +1,6 @@
 // One member of a consumer group. It joins and sends heartbeats on a connection of its own, whatever
 // the rest of the pipeline is waiting for.
-import { Bell } from '../../base/async';
+import { Signal } from '../../base/async';
 import { TidemillError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
@@ -49,8 +49,8 @@ export class Membership {
   private counts: Assignment['counts'] = [];
   private subscribed: readonly string[] = [];
   private mustJoin = true;
-  private readonly changed = new Bell();
-  private readonly joinWanted = new Bell();
+  private readonly changed = new Signal();
+  private readonly joinWanted = new Signal();
   private readonly coordinator: Coordinator;
   private readonly about: string;
 
@@ -62,7 +62,7 @@ export class Membership {
   ) {
     this.coordinator = new Coordinator(cluster, 'group', config.group, lifetime);
     this.about = `take part in the group ${config.group}`;
-    lifetime.onEnd(() => this.joinWanted.ring());
+    lifetime.onEnd(() => this.joinWanted.notify());
   }
 
   get partitions(): TopicPartition[] {
@@ -87,7 +87,7 @@ export class Membership {
         this.noteOutdated(error);
       }
       if (this.mustJoin) continue;
-      const timer = setTimeout(() => this.joinWanted.ring(), intervalMs);
+      const timer = setTimeout(() => this.joinWanted.notify(), intervalMs);
       await this.joinWanted.next();
       clearTimeout(timer);
     }
@@ -128,7 +128,7 @@ export class Membership {
   /** Starts a rebalance. */
   rejoin(): void {
     this.mustJoin = true;
-    this.joinWanted.ring();
+    this.joinWanted.notify();
   }
 
   private async heartbeat(send: Send): Promise<void> {
@@ -172,7 +172,7 @@ export class Membership {
     this.lastJoined = joined.generation;
 
     const member = { generation: joined.generation, memberId: joined.memberId, instanceId };
-    const assignments = joined.leader === joined.memberId ? await this.shareOut(joined.members) : [];
+    const assignments = joined.leader === joined.memberId ? await this.assignPartitions(joined.members) : [];
     const synced = await send(SyncGroup, { group, ...member, assignments }, REBALANCE_TIMEOUT_MS);
     check(synced, this.about);
     // What was released while the request was out can only be shared out by a further round.
@@ -181,7 +181,7 @@ export class Membership {
     this.take(
       synced.assignment.length > 0 ? decode(assignment, synced.assignment) : { partitions: [], counts: [] },
     );
-    this.changed.ring();
+    this.changed.notify();
   }
 
   private checkProtocol({ error, leader }: ResponseOf<typeof JoinGroup>): void {
@@ -196,7 +196,7 @@ export class Membership {
       refuse('it has members that use the consumer group protocol of KIP-848 (group.protocol=consumer)');
   }
 
-  private async shareOut(
+  private async assignPartitions(
     joined: ResponseOf<typeof JoinGroup>['members'],
   ): Promise<{ memberId: string; assignment: Buffer }[]> {
     const members = joined.map(({ memberId, subscription: encoded }) => ({
@@ -217,20 +217,20 @@ export class Membership {
     // A static member that comes back gets its old assignment, whatever it reads now.
     const granted = byName(partitions.filter(({ topic }) => this.subscribed.includes(topic)));
     const added = [...granted.values()].filter(
-      (place) => !active.has(nameOf(place)) && !draining.has(nameOf(place)),
+      (topicPartition) => !active.has(nameOf(topicPartition)) && !draining.has(nameOf(topicPartition)),
     );
-    const revoked = [...active.values()].filter((place) => !granted.has(nameOf(place)));
+    const revoked = [...active.values()].filter((topicPartition) => !granted.has(nameOf(topicPartition)));
     this.counts = counts;
-    for (const place of added) active.set(nameOf(place), place);
-    for (const place of revoked) {
-      active.delete(nameOf(place));
-      draining.set(nameOf(place), place);
+    for (const topicPartition of added) active.set(nameOf(topicPartition), topicPartition);
+    for (const topicPartition of revoked) {
+      active.delete(nameOf(topicPartition));
+      draining.set(nameOf(topicPartition), topicPartition);
     }
     this.listener.assigned(added);
     if (granted.size < partitions.length) this.rejoin();
     if (revoked.length === 0) return;
     void this.listener.revoked(revoked).then(() => {
-      for (const place of revoked) draining.delete(nameOf(place));
+      for (const topicPartition of revoked) draining.delete(nameOf(topicPartition));
       this.rejoin();
     });
   }

@@ -10,7 +10,7 @@ import type { Member } from './membership';
 import { offsetMetadata, readOffsetMetadata } from './offset-metadata';
 
 /** May commit only while the group has no members. */
-export const OUTSIDER: Member = { generation: -1, memberId: '', instanceId: null };
+export const NON_MEMBER: Member = { generation: -1, memberId: '', instanceId: null };
 
 export class GroupOffsets {
   private readonly coordinator: Coordinator;

@@ -47,7 +47,12 @@ export function firstTimestamp(batch: Buffer): number {
 }
 
 /** Fills in what is only known when a batch is first sent. */
-export function seal(batch: Buffer, id: ProducerId, sequence: number, isTransactional: boolean): void {
+export function setProducerState(
+  batch: Buffer,
+  id: ProducerId,
+  sequence: number,
+  isTransactional: boolean,
+): void {
   if (isTransactional) batch[AT.attributes + 1] |= FLAG.transactional;
   batch.writeBigInt64BE(id.producerId, AT.producerId);
   batch.writeInt16BE(id.epoch, AT.producerEpoch);

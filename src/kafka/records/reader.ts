@@ -11,7 +11,7 @@ export interface AbortedTransaction {
 }
 
 /** Whole batches of one partition, of which the offsets `from` up to `to` are wanted. */
-export interface Fetched {
+export interface BatchRange {
   readonly start: number;
   readonly end: number;
   readonly from: number;
@@ -61,7 +61,7 @@ export class RecordCursor {
   bytesRead = 0;
 
   private readonly frame: ByteReader;
-  private fetched!: Fetched;
+  private fetched!: BatchRange;
   private nextBatchAt = 0;
   private batchEnd = 0;
   private recordsLeft = 0;
@@ -76,7 +76,7 @@ export class RecordCursor {
     this.reader = this.frame = new ByteReader(frame);
   }
 
-  open(fetched: Fetched): void {
+  open(fetched: BatchRange): void {
     this.fetched = fetched;
     this.nextBatchAt = fetched.start;
     this.offset = fetched.from - 1;

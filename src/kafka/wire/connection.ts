@@ -6,7 +6,7 @@ import { awaitedLater } from '../../base/async';
 import { sum } from '../../base/collections';
 import { messageOf, TidemillError } from '../../base/errors';
 import { isTlsRefusal } from '../../base/http';
-import { PassingFault } from '../../base/lifetime';
+import { RetriableError } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
 import { check, CONNECTION_LOST } from '../errors';
 import type { Api } from './api';
@@ -106,7 +106,7 @@ export class Connection {
 
   /** Closes it in a way that makes its callers try again. */
   lose(cause: string): void {
-    this.close(new PassingFault(CONNECTION_LOST, `broker ${addressText(this.address)}: ${cause}`));
+    this.close(new RetriableError(CONNECTION_LOST, `broker ${addressText(this.address)}: ${cause}`));
   }
 
   private refuse(code: string, cause: string): void {

@@ -7,7 +7,7 @@ import { Coordinator } from '../../kafka/coordinator';
 import type { Membership } from '../../kafka/group/membership';
 import { GroupOffsets } from '../../kafka/group/offsets';
 import { ownedPartitions } from '../../kafka/group/ownership';
-import { streamOffsets, type Landmark } from '../../kafka/list-offsets';
+import { streamOffsets, type OffsetSpec } from '../../kafka/list-offsets';
 import { byName, nameOf, namesOf, type Position, type TopicPartition } from '../../kafka/partitions';
 import type { PartitionLag, Progress } from './progress';
 
@@ -91,17 +91,14 @@ export class GroupMonitor {
   }
 
   /** Of the partitions whose leaders answer. */
-  private async findOffsets(
-    partitions: TopicPartition[],
-    landmark: Landmark,
-  ): Promise<Map<string, Position>> {
+  private async findOffsets(partitions: TopicPartition[], spec: OffsetSpec): Promise<Map<string, Position>> {
     const found: Position[][] = [];
     const receive = (positions: Position[]): void => {
       found.push(positions);
       // At once, since a broker that is slow to answer would leave these ends out of date.
-      if (landmark === 'latest') this.progress.sawEnds(positions);
+      if (spec === 'latest') this.progress.sawEnds(positions);
     };
-    await streamOffsets(this.cluster, partitions, landmark, this.lifetime, { receive }).catch(ignoreRefusal);
+    await streamOffsets(this.cluster, partitions, spec, this.lifetime, { receive }).catch(ignoreRefusal);
     return byName(found.flat());
   }
 }

@@ -1,5 +1,5 @@
 import type { Lifetime } from '../../base/lifetime';
-import type { Pipeline } from '../../pipeline/file/load';
+import type { Pipeline } from '../../config/load';
 import { connectKafka } from '../connections';
 import { InputTopics, refreshMsOf } from '../inputs/input-topics';
 import { GroupMonitor } from './group-monitor';

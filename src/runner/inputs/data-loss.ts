@@ -2,7 +2,7 @@
 import { TidemillError } from '../../base/errors';
 import type { Log } from '../../base/log';
 import { nameOf, type Position } from '../../kafka/partitions';
-import type { Pipeline } from '../../pipeline/file/load';
+import type { Pipeline } from '../../config/load';
 
 export const TOPIC_DELETED = 'TOPIC_DELETED';
 

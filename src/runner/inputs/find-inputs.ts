@@ -3,11 +3,11 @@ import type { UsageError } from '../../base/errors';
 import { didYouMean, nearest } from '../../base/suggest';
 import type { Cluster } from '../../kafka/cluster';
 import { hasCode } from '../../kafka/errors';
-import { OUTSIDER, type GroupOffsets } from '../../kafka/group/offsets';
+import { NON_MEMBER, type GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
-import { errorAt, type Source } from '../../pipeline/file/source';
-import type { Start } from '../../pipeline/file/times';
-import { matcherOf, type Input } from '../../pipeline/file/topics';
+import { errorAt, type ConfigSource } from '../../config/source';
+import type { Start } from '../../config/times';
+import { matcherOf, type Input } from '../../config/topics';
 
 /** A topic that was created a moment ago may not have reached this broker yet. */
 const [LOOKS, PAUSE_MS] = [10, 200];
@@ -22,7 +22,7 @@ export async function findInputs(cluster: Cluster, input: Input): Promise<string
 }
 
 /** Throws if a topic that is named does not exist. */
-export async function requireInputs(cluster: Cluster, input: Input, source: Source): Promise<string[]> {
+export async function requireInputs(cluster: Cluster, input: Input, source: ConfigSource): Promise<string[]> {
   for (let look = 1; ; look++) {
     const topics = await findInputs(cluster, input);
     const missing = Array.isArray(input) ? input.find((topic) => !topics.includes(topic)) : undefined;
@@ -32,9 +32,9 @@ export async function requireInputs(cluster: Cluster, input: Input, source: Sour
   }
 }
 
-async function missingTopic(cluster: Cluster, topic: string, source: Source): Promise<UsageError> {
+async function missingTopic(cluster: Cluster, topic: string, source: ConfigSource): Promise<UsageError> {
   const message = `there is no topic ${topic}.${didYouMean(nearest(topic, await cluster.listTopics()))}`;
-  return errorAt(source, { place: ['input'], message }, 'UNKNOWN_TOPIC');
+  return errorAt(source, { configPath: ['input'], message }, 'UNKNOWN_TOPIC');
 }
 
 /** Only for a group with no offsets at all. A partition or topic that turns up later is read from its beginning. */
@@ -50,7 +50,7 @@ export async function commitStart(
     ...position,
     topicId: cluster.topic(position.topic)?.id,
   }));
-  await offsets.commit(OUTSIDER, checkpoints).catch((error) => {
+  await offsets.commit(NON_MEMBER, checkpoints).catch((error) => {
     // Another copy has joined the group, and so has done this before.
     if (!hasCode(error, 'UNKNOWN_MEMBER_ID', 'REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION')) throw error;
   });

@@ -1,10 +1,10 @@
 // Follows a running pipeline's input topics as operators create, delete and remake them.
-import { remember } from '../../base/collections';
+import { setBounded } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../../kafka/cluster';
 import type { TopicInfo } from '../../kafka/metadata';
 import type { TopicPartition } from '../../kafka/partitions';
-import type { Pipeline } from '../../pipeline/file/load';
+import type { Pipeline } from '../../config/load';
 import { findInputs, requireInputs } from './find-inputs';
 
 export interface InputListener {
@@ -98,10 +98,10 @@ export class InputTopics {
     }
     for (const topic of this.names) {
       const before = this.lastSeen.get(topic);
-      const now = remember(this.lastSeen, topic, cluster.topic(topic)!, MAX_TOPICS_REMEMBERED);
+      const now = setBounded(this.lastSeen, topic, cluster.topic(topic)!, MAX_TOPICS_REMEMBERED);
       if (!before || before === now) continue;
       const isSameTopic = now.id !== '' && now.id === before.id;
-      if (!isSameTopic) remember(this.formerCounts, topic, before.partitions.length, MAX_TOPICS_REMEMBERED);
+      if (!isSameTopic) setBounded(this.formerCounts, topic, before.partitions.length, MAX_TOPICS_REMEMBERED);
       listener.replaced(topic, isSameTopic);
     }
   }

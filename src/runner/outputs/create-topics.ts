@@ -1,9 +1,9 @@
 // Creates the topics that a pipeline writes to, where they are missing.
 import type { Cluster } from '../../kafka/cluster';
 import { ensureTopic, readSettings, type NewTopic } from '../../kafka/topics';
-import type { Pipeline } from '../../pipeline/file/load';
-import { errorAt } from '../../pipeline/file/source';
-import { deadLetterTopic as deadLetterName } from '../../pipeline/file/topics';
+import type { Pipeline } from '../../config/load';
+import { errorAt } from '../../config/source';
+import { deadLetterTopic as deadLetterName } from '../../config/topics';
 import { deadLetterTopic, outputTopic, type InputShape } from './new-topics';
 
 /** The outputs in order, and then the dead-letter topic if there is one. */
@@ -22,7 +22,7 @@ export async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promi
   const [topic] = findMissing();
   if (topic === undefined) return [];
   const message = `there is no topic ${topic} to write to, and createTopics is false`;
-  throw errorAt(pipeline.source, { place: ['createTopics'], message }, 'UNKNOWN_TOPIC');
+  throw errorAt(pipeline.source, { configPath: ['createTopics'], message }, 'UNKNOWN_TOPIC');
 }
 
 export async function createTopics(

@@ -4,7 +4,7 @@ import type { Cluster } from '../../kafka/cluster';
 import { GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
 import { byName, nameOf } from '../../kafka/partitions';
-import type { Pipeline } from '../../pipeline/file/load';
+import type { Pipeline } from '../../config/load';
 
 export function retentionWarning(topic: string, retentionMs: number, records: string): string {
   return (

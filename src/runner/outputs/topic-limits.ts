@@ -2,7 +2,7 @@
 import type { BatchRefused } from '../../kafka/producer';
 import { isCompressed, recordCount } from '../../kafka/records/batch';
 import type { TopicRules } from '../../kafka/topic-rules';
-import { MAX_BATCH_BYTES, type RouteLimits } from '../task';
+import { MAX_BATCH_BYTES, type OutputLimits } from '../task';
 
 /** A record that is this close to being too old would be so by the time it reaches the broker. */
 const TRANSIT_MS = 1000;
@@ -21,7 +21,7 @@ interface Correction extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehind
 
 export class TopicLimits {
   private targetBytes: number;
-  private sizeCheck: RouteLimits['sizeCheck'];
+  private sizeCheck: OutputLimits['sizeCheck'];
   private correction: Correction = {};
   private refusedRecords: string[] = [];
   private correctedAt = 0;
@@ -38,7 +38,7 @@ export class TopicLimits {
       storage === 'as-sent' ? 'compressed' : storage === 'uncompressed' ? 'uncompressed' : 'broker';
   }
 
-  current(): RouteLimits {
+  current(): OutputLimits {
     this.forgetOldCorrections();
     const { targetBytes, sizeCheck, requestRoom, refusedRecords } = this;
     const {

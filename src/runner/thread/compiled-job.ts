@@ -1,13 +1,13 @@
 // A job as a thread keeps it between tasks: with the code for each writer schema that it has met.
-import { describeKey, type SchemaKey } from '../../avro/framing';
-import { parseSchema } from '../../avro/parse-schema';
-import { remember } from '../../base/collections';
-import { buildFramed } from '../../pipeline/framed';
-import type { Run } from '../../pipeline/generate';
-import { compileOutputs, settingsOf } from '../../pipeline/logic';
+import { describeSchemaId, type SchemaId } from '../../registry/framing';
+import { parseSchema } from '../../formats/avro/parse-schema';
+import { setBounded } from '../../base/collections';
+import { buildFramed } from '../../compiler/framed';
+import type { Run } from '../../compiler/generate';
+import { compileOutputs, settingsOf } from '../../compiler/logic';
 import type { Settings } from '../../sql/typing/settings';
-import { readNotice, type Notice } from '../notice';
-import type { Failure, Job, Plan } from '../task';
+import { readSharedJson, type SharedJson } from '../shared-json';
+import type { Failure, JobSpec, ResolvedSchema } from '../task';
 
 export interface CompiledOutput {
   readonly run: Run;
@@ -25,34 +25,35 @@ const MAX_JOBS = 256;
 const MAX_COMPILED_PLANS = 1000;
 const jobs = new Map<number, Promise<CompiledJob>>();
 
-export function compiledJob(notice: Notice<Job>): Promise<CompiledJob> {
-  const open = async (job: Job): Promise<CompiledJob> => new CompiledJob(job, await settingsOf(job.logic));
-  return remember(jobs, notice.id, jobs.get(notice.id) ?? open(readNotice(notice)), MAX_JOBS);
+export function compiledJob(shared: SharedJson<JobSpec>): Promise<CompiledJob> {
+  const open = async (job: JobSpec): Promise<CompiledJob> =>
+    new CompiledJob(job, await settingsOf(job.logic));
+  return setBounded(jobs, shared.id, jobs.get(shared.id) ?? open(readSharedJson(shared)), MAX_JOBS);
 }
 
 export class CompiledJob {
-  private plans = new Map<string, Plan>();
+  private schemas = new Map<string, ResolvedSchema>();
   private plansId = 0;
   private readonly compiled = new Map<string, CompiledPlan>();
 
   constructor(
-    readonly job: Job,
+    readonly job: JobSpec,
     private readonly settings: Settings,
   ) {}
 
-  learn(plans: Notice<readonly Plan[]>): void {
-    if (plans.id <= this.plansId) return;
-    this.plansId = plans.id;
-    this.plans = new Map(readNotice(plans).map((plan) => [`${plan.topic}/${plan.key}`, plan]));
+  learn(schemas: SharedJson<readonly ResolvedSchema[]>): void {
+    if (schemas.id <= this.plansId) return;
+    this.plansId = schemas.id;
+    this.schemas = new Map(readSharedJson(schemas).map((plan) => [`${plan.topic}/${plan.key}`, plan]));
   }
 
   /** Undefined where the main thread must first look the schema up. `now` is when the task was given out. */
-  planFor(topic: string, key: SchemaKey, now: number): CompiledPlan | undefined {
+  planFor(topic: string, key: SchemaId, now: number): CompiledPlan | undefined {
     const name = `${topic}/${key}`;
     const known = this.compiled.get(name);
-    const plan = this.plans.get(name);
+    const plan = this.schemas.get(name);
     if (known || !plan) return known;
-    const schemaName = describeKey(key);
+    const schemaName = describeSchemaId(key);
     if ('failure' in plan)
       return now < plan.expiresAt ? { schemaName, outputs: [], failure: plan.failure } : undefined;
 
@@ -60,13 +61,13 @@ export class CompiledJob {
     const schema = parseSchema(plan.schema);
     const newer = plan.newer.map((text) => parseSchema(text));
     const outputs = compileOutputs(logic.outputs, schema, this.settings, { newer }).map((transform, i) => {
-      const { prefix, header } = plan.labels[i];
+      const { prefix, header } = plan.framings[i];
       return {
         run: buildFramed(transform, schema, framing),
         prefix: Uint8Array.from(prefix),
         header: header && Buffer.from(header),
       };
     });
-    return remember(this.compiled, name, { schemaName, outputs }, MAX_COMPILED_PLANS);
+    return setBounded(this.compiled, name, { schemaName, outputs }, MAX_COMPILED_PLANS);
   }
 }

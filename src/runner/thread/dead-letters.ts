@@ -1,7 +1,7 @@
 import { writeHeaders } from '../../kafka/records/builder';
 import type { Header, RecordCursor } from '../../kafka/records/reader';
 import type { RecordFailure } from '../task';
-import type { Outlet } from './outlet';
+import type { TopicWriter } from './topic-writer';
 
 const PREFIX = '__connect.errors.';
 const MAX_MESSAGE_LENGTH = 2000;
@@ -26,7 +26,7 @@ function stageOf(code: string): string {
 
 /** The record as it came, with the headers that Kafka Connect adds. Returns its length. */
 export function writeDeadLetter(
-  outlet: Outlet,
+  outlet: TopicWriter,
   cursor: RecordCursor,
   failure: RecordFailure,
   pipeline: string,

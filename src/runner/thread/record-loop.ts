@@ -1,25 +1,25 @@
 // The hot path: every record of one task, from input batches to output batches.
-import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaKey } from '../../avro/framing';
+import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaId } from '../../registry/framing';
 import type { ByteReader } from '../../base/byte-reader';
 import { DataError, failData } from '../../base/errors';
-import { asBuffer } from '../../base/slabs';
+import { asBuffer } from '../../base/buffer-pool';
 import { writeHeaders, type BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
 import { CursorContext } from '../cursor-context';
 import {
   recordName,
   type Counts,
-  type Outcome,
+  type TaskResult,
   type RecordFailure,
-  type Stop,
+  type TaskStop,
   type StopReason,
   type Task,
-  type TaskPiece,
+  type TaskPartition,
 } from '../task';
 import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
 import { UNWRITABLE, writeDeadLetter } from './dead-letters';
-import { Outlet, type SizeJudge } from './outlet';
-import { Shelf } from './shelf';
+import { TopicWriter, type SizeJudge } from './topic-writer';
+import { OutputBuffer } from './output-buffer';
 
 const MAX_FAILURES_SHOWN = 10;
 const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);
@@ -30,18 +30,18 @@ class NeedsOwnTask extends Error {}
 export class RecordLoop implements SizeJudge {
   private readonly cursor: RecordCursor;
   private readonly context: CursorContext;
-  private readonly shelf: Shelf;
-  private readonly outlets: Outlet[];
-  private readonly deadLetters?: Outlet;
-  private readonly readPrefix: (reader: ByteReader) => SchemaKey;
+  private readonly shelf: OutputBuffer;
+  private readonly outlets: TopicWriter[];
+  private readonly deadLetters?: TopicWriter;
+  private readonly readPrefix: (reader: ByteReader) => SchemaId;
   private readonly nowMs: number;
   private readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
   private readonly failures: RecordFailure[] = [];
   private bytesWritten = 0;
   private maxOutputBytes: number;
   private brokeLimits = false;
-  private trial?: { record: string; routes: number[] };
-  private key: SchemaKey | undefined = undefined;
+  private trial?: { record: string; outputTopics: number[] };
+  private key: SchemaId | undefined = undefined;
   private plan: CompiledPlan | undefined = undefined;
   private hasSchemaHeader = false;
 
@@ -52,22 +52,22 @@ export class RecordLoop implements SizeJudge {
     const { framing, compression, onError } = compiled.job;
     this.cursor = new RecordCursor(asBuffer(task.frame));
     this.context = new CursorContext(this.cursor, task.now);
-    this.shelf = new Shelf(asBuffer(task.space));
+    this.shelf = new OutputBuffer(asBuffer(task.space));
     this.nowMs = Number(task.now) / 1000;
-    this.outlets = task.routes.map(
-      (route, i) => new Outlet(route, i, this.shelf, compression, this, this.nowMs),
+    this.outlets = task.outputTopics.map(
+      (route, i) => new TopicWriter(route, i, this.shelf, compression, this, this.nowMs),
     );
     this.maxOutputBytes = task.maxOutputBytes;
     this.deadLetters = onError === 'dead-letter' ? this.outlets.pop() : undefined;
     this.readPrefix = prefixReader(framing);
   }
 
-  run(): Outcome {
+  run(): TaskResult {
     const started = performance.now();
 
     const all = this.deadLetters ? [...this.outlets, this.deadLetters] : this.outlets;
-    let stop: Stop | undefined;
-    for (const [index, piece] of this.task.pieces.entries()) {
+    let stop: TaskStop | undefined;
+    for (const [index, piece] of this.task.partitions.entries()) {
       for (const outlet of all) outlet.openPiece(piece);
       stop = this.readPiece(piece, index);
       if (stop) break;
@@ -89,7 +89,7 @@ export class RecordLoop implements SizeJudge {
   }
 
   askBroker(route: number, bytes: number): void {
-    const { topic, refusedRecords } = this.task.routes[route];
+    const { topic, refusedRecords } = this.task.outputTopics[route];
     const record = recordName(this.context);
     if (refusedRecords.includes(record))
       failData(
@@ -97,12 +97,12 @@ export class RecordLoop implements SizeJudge {
         `the record takes ${bytes} bytes uncompressed, and the broker refuses it as too large for the topic ${topic}`,
       );
     if (this.counts.read > 0) throw new NeedsOwnTask();
-    (this.trial ??= { record, routes: [] }).routes.push(route);
+    (this.trial ??= { record, outputTopics: [] }).outputTopics.push(route);
     // This ends the task before its next record.
     this.maxOutputBytes = -1;
   }
 
-  private readPiece(piece: TaskPiece, index: number): Stop | undefined {
+  private readPiece(piece: TaskPartition, index: number): TaskStop | undefined {
     const { cursor, context } = this;
     if (piece.topic !== context.topic) this.key = undefined;
     context.topic = piece.topic;
@@ -168,7 +168,7 @@ export class RecordLoop implements SizeJudge {
 
   /** Undefined where the record is filtered out. */
   private stage(
-    outlet: Outlet,
+    outlet: TopicWriter,
     { run, prefix, header }: CompiledOutput,
     body: number,
   ): BatchBuilder | undefined {

@@ -12,7 +12,7 @@ export type Config = Readonly<Record<string, string>>;
 export const TARGET_STATES = ['RUNNING', 'PAUSED', 'STOPPED'] as const;
 export type TargetState = (typeof TARGET_STATES)[number];
 
-export interface Stored {
+export interface StoredConfig {
   readonly config: Config;
   /** The offset of its record. */
   readonly revision: number;
@@ -36,7 +36,7 @@ export interface ConfigListener {
 const TOPIC_SETTINGS = { 'cleanup.policy': 'compact' };
 
 export class Configs {
-  readonly stored = new Map<string, Stored>();
+  readonly stored = new Map<string, StoredConfig>();
   private readonly states = new Map<string, TargetState>();
   private readonly topicLog: TopicLog;
   private readonly log: Log;

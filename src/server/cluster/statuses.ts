@@ -1,5 +1,5 @@
 // Each worker tells the others how its pipelines are. Nothing here needs to last.
-import { shared } from '../../base/async';
+import { singleFlight } from '../../base/async';
 import { objectIn } from '../../base/json';
 import type { Cluster } from '../../kafka/cluster';
 import { BatchRefused } from '../../kafka/producer';
@@ -60,7 +60,7 @@ export class Statuses {
     if (this.timer) await this.topicLog.append([[this.own().id, null]]);
   }
 
-  private readonly writeUntilCurrent = shared(async () => {
+  private readonly writeUntilCurrent = singleFlight(async () => {
     while (this.isOutdated && !this.hasLeft) {
       this.isOutdated = false;
       await this.write();

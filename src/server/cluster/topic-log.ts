@@ -1,7 +1,7 @@
 // A topic of one partition, which every worker follows and any may append to.
-import { Bell, Sequence } from '../../base/async';
+import { Signal, SerialQueue } from '../../base/async';
 import type { Lifetime } from '../../base/lifetime';
-import { Slabs } from '../../base/slabs';
+import { BufferPool } from '../../base/buffer-pool';
 import type { Cluster } from '../../kafka/cluster';
 import { Fetcher } from '../../kafka/fetch/fetcher';
 import type { TopicPartition } from '../../kafka/partitions';
@@ -25,37 +25,37 @@ const FETCH_BYTES = 2 ** 20;
 const DEADLINE_MS = 15_000;
 
 export class TopicLog {
-  private readonly place: TopicPartition;
-  private readonly advanced = new Bell();
+  private readonly topicPartition: TopicPartition;
+  private readonly advanced = new Signal();
   private position = 0;
   private producer?: { readonly sender: Producer; readonly lifetime: Lifetime };
-  private readonly writes = new Sequence();
+  private readonly writes = new SerialQueue();
 
   constructor(
     private readonly cluster: Cluster,
     readonly topic: string,
   ) {
-    this.place = { topic, partition: 0 };
+    this.topicPartition = { topic, partition: 0 };
   }
 
   /** Resolves once it has read up to the present end. */
   async follow(from: 'earliest' | 'latest', follower: Follower): Promise<void> {
-    const { cluster, place } = this;
-    const slabs = new Slabs();
+    const { cluster, topicPartition } = this;
+    const buffers = new BufferPool();
     const moveTo = (offset: number): number => {
       this.position = offset;
-      this.advanced.ring();
+      this.advanced.notify();
       return offset;
     };
     const startAgain = async (): Promise<number> =>
-      moveTo((await findOffsets(cluster, [place], from))[0]?.offset ?? 0);
-    const fetcher = new Fetcher(cluster, cluster.lifetime, slabs, {
+      moveTo((await findOffsets(cluster, [topicPartition], from))[0]?.offset ?? 0);
+    const fetcher = new Fetcher(cluster, cluster.lifetime, buffers, {
       room: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, [piece]) {
         const cursor = new RecordCursor(frame);
         for (cursor.open(piece); cursor.next();)
           follower.read(String(cursor.key()), cursor.value()?.toString() ?? null, cursor.offset);
-        slabs.giveBack(frame);
+        buffers.release(frame);
         follower.changed();
         moveTo(piece.to);
       },
@@ -65,14 +65,14 @@ export class TopicLog {
     });
     cluster.onTopicChange((topic) => {
       if (topic !== this.topic) return;
-      if (cluster.topic(topic)) fetcher.add({ ...place, offset: moveTo(0) });
+      if (cluster.topic(topic)) fetcher.add({ ...topicPartition, offset: moveTo(0) });
       else
         cluster.lifetime.log.error(
           { code: 'TOPIC_DELETED', topic },
           `the workers' topic ${topic} was deleted`,
         );
     });
-    fetcher.add({ ...place, offset: await startAgain() });
+    fetcher.add({ ...topicPartition, offset: await startAgain() });
     await this.readToEnd(cluster.lifetime);
   }
 
@@ -87,8 +87,8 @@ export class TopicLog {
     builder.compression = 'lz4';
     for (const [key, value] of entries)
       builder.add(Date.now(), Buffer.from(key), value && Buffer.from(JSON.stringify(value)));
-    const batch = { ...this.place, records: builder.finish(Buffer.allocUnsafe) };
-    await this.writes.addAlone(() => this.inTime((lifetime) => this.send(batch, lifetime)));
+    const batch = { ...this.topicPartition, records: builder.finish(Buffer.allocUnsafe) };
+    await this.writes.addIsolated(() => this.inTime((lifetime) => this.send(batch, lifetime)));
   }
 
   private async send(batch: TopicPartition & { records: Buffer }, deadline: Lifetime): Promise<void> {
@@ -106,7 +106,7 @@ export class TopicLog {
   }
 
   private async readToEnd(lifetime: Lifetime): Promise<void> {
-    const [end] = await findOffsets(this.cluster, [this.place], 'latest', lifetime);
+    const [end] = await findOffsets(this.cluster, [this.topicPartition], 'latest', lifetime);
     if (!end) throw new TidemillError('TOPIC_DELETED', `the workers' topic ${this.topic} was deleted`);
     await lifetime.race(this.advanced.until(() => this.position >= end.offset));
   }

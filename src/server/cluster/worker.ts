@@ -1,10 +1,10 @@
 // A `tidemill serve` process. There is no leader: every worker runs every pipeline that is stored.
 import { getOrAdd } from '../../base/collections';
-import { Ended, Lifetime, type Outage } from '../../base/lifetime';
+import { LifetimeEnded, Lifetime, type Outage } from '../../base/lifetime';
 import type { Log } from '../../base/log';
 import type { Cluster } from '../../kafka/cluster';
-import type { Pipeline, WorkerFile } from '../../pipeline/file/load';
-import { loadFunctions } from '../../pipeline/user-functions';
+import type { Pipeline, WorkerFile } from '../../config/load';
+import { loadFunctions } from '../../compiler/user-functions';
 import { connectKafka, connectRegistry } from '../../runner/connections';
 import { Pool } from '../../runner/pool';
 import type { Runner } from '../../runner/runner';
@@ -12,10 +12,10 @@ import { pipelineFrom } from '../connect/config';
 import type { Host } from '../host';
 import type { WorkerReport } from '../reports';
 import { Configs, type Config } from './configs';
-import { Slot } from './slot';
+import { PipelineSupervisor } from './pipeline-supervisor';
 import { Statuses } from './statuses';
 
-const FAREWELL_MS = 2000;
+const LEAVE_MS = 2000;
 
 export class Worker implements Host {
   workerId = '';
@@ -25,7 +25,7 @@ export class Worker implements Host {
   readonly cluster: Cluster;
   readonly configs: Configs;
   private readonly statuses: Statuses;
-  private readonly slots = new Map<string, Slot>();
+  private readonly supervisors = new Map<string, PipelineSupervisor>();
   private readonly active: Lifetime;
   private failure?: unknown;
 
@@ -41,7 +41,7 @@ export class Worker implements Host {
     this.configs = new Configs(this.cluster, file.configTopic);
     const own = (): WorkerReport => ({
       id: this.workerId,
-      pipelines: Array.from(this.slots.values(), (slot) => slot.report()),
+      pipelines: Array.from(this.supervisors.values(), (supervisor) => supervisor.report()),
     });
     this.statuses = new Statuses(this.cluster, file.statusTopic, file.kafka.sessionTimeoutMs, own);
     this.pool = new Pool(log, file.threads);
@@ -52,11 +52,11 @@ export class Worker implements Host {
   }
 
   runners(): Runner[] {
-    return [...this.slots.values()].flatMap(({ runner }) => runner ?? []);
+    return [...this.supervisors.values()].flatMap(({ runner }) => runner ?? []);
   }
 
   pipeline(name: string): Pipeline | undefined {
-    return this.slots.get(name)?.pipeline;
+    return this.supervisors.get(name)?.pipeline;
   }
 
   reports(): WorkerReport[] {
@@ -67,15 +67,15 @@ export class Worker implements Host {
   async run(): Promise<void> {
     await this.active.race(this.open()).catch(this.stop);
     await new Promise<void>((resolve) => this.active.onEnd(resolve));
-    await Promise.all(Array.from(this.slots.values(), (slot) => slot.want(undefined)));
-    await Promise.race([this.statuses.leave(), this.lifetime.sleep(FAREWELL_MS)]).catch(() => {});
+    await Promise.all(Array.from(this.supervisors.values(), (supervisor) => supervisor.want(undefined)));
+    await Promise.race([this.statuses.leave(), this.lifetime.sleep(LEAVE_MS)]).catch(() => {});
     this.lifetime.end();
     await this.pool.close();
     if (this.failure) throw this.failure;
   }
 
   readonly stop = (error?: unknown): void => {
-    if (!(error instanceof Ended)) this.failure ??= error;
+    if (!(error instanceof LifetimeEnded)) this.failure ??= error;
     this.phase = 'stopping';
     this.active.end();
   };
@@ -85,8 +85,9 @@ export class Worker implements Host {
     await this.configs.open({
       changed: () => this.reconcile(),
       restart: (name, { worker = this.workerId, onlyFailed }) => {
-        const slot = this.slots.get(name);
-        if (worker === this.workerId && (!onlyFailed || slot?.report().state === 'FAILED')) slot?.restart();
+        const supervisor = this.supervisors.get(name);
+        if (worker === this.workerId && (!onlyFailed || supervisor?.report().state === 'FAILED'))
+          supervisor?.restart();
       },
       fail: this.stop,
     });
@@ -100,7 +101,7 @@ export class Worker implements Host {
   }
 
   private reconcile(): void {
-    const { configs, slots, pool, log } = this;
+    const { configs, supervisors, pool, log } = this;
     if (this.active.hasEnded) return;
     const options = {
       pool,
@@ -110,15 +111,17 @@ export class Worker implements Host {
       stallMs: this.file.http.stallMs,
       onChange: (): void => this.statuses.publish(),
     };
-    for (const name of new Set([...slots.keys(), ...configs.stored.keys()])) {
-      const slot = getOrAdd(
-        slots,
+    for (const name of new Set([...supervisors.keys(), ...configs.stored.keys()])) {
+      const supervisor = getOrAdd(
+        supervisors,
         name,
-        () => new Slot(name, (config: Config) => pipelineFrom(name, config, this.file), options),
+        () =>
+          new PipelineSupervisor(name, (config: Config) => pipelineFrom(name, config, this.file), options),
       );
       const stored = configs.stored.get(name);
-      void slot.want(stored && { ...stored, state: configs.stateOf(name) }).then(() => {
-        if (slot.isEmpty && slots.get(name) === slot && slots.delete(name)) this.statuses.publish();
+      void supervisor.want(stored && { ...stored, state: configs.stateOf(name) }).then(() => {
+        if (supervisor.isEmpty && supervisors.get(name) === supervisor && supervisors.delete(name))
+          this.statuses.publish();
       });
     }
   }

@@ -1,14 +1,14 @@
 // From a connector's config to a pipeline. Connections, files and code come from the worker's file alone.
-import { Problems, quote, TidemillError, UsageError } from '../../base/errors';
+import { UsageErrors, quote, TidemillError, UsageError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
-import { compileCurrent } from '../../pipeline/against-store';
-import { PIPELINE } from '../../pipeline/file/definition';
-import { completed, draftPipeline, type Pipeline, type WorkerFile } from '../../pipeline/file/load';
-import { located, throwAll, type Pointer, type Source } from '../../pipeline/file/source';
-import { deadLetterTopic, matcherOf } from '../../pipeline/file/topics';
-import { isMap } from '../../pipeline/file/values';
-import { YamlSource } from '../../pipeline/file/yaml-source';
-import { settingsOf } from '../../pipeline/logic';
+import { compileCurrent } from '../../compiler/compile-for-topic';
+import { PIPELINE } from '../../config/definition';
+import { completed, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
+import { located, throwAll, type Pointer, type ConfigSource } from '../../config/source';
+import { deadLetterTopic, matcherOf } from '../../config/topics';
+import { isMap } from '../../config/values';
+import { YamlSource } from '../../config/yaml-source';
+import { settingsOf } from '../../compiler/logic';
 import { connectRegistry } from '../../runner/connections';
 import type { Config } from '../cluster/configs';
 import { CONNECTOR_CLASS, DEAD_LETTER_KEY, KEYS, problemWithKey } from './keys';
@@ -43,7 +43,7 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
     const key = matcherOf(pipeline.input)(topic) ? 'input' : written.includes(topic) && 'output';
     if (key)
       blame(
-        source.locate({ place: [key] }),
+        source.locate({ configPath: [key] }),
         `the topic ${topic} is the workers' own, and no pipeline may use it`,
       );
   }
@@ -67,8 +67,8 @@ export async function problemsWith(
     return [];
   } catch (error) {
     if (!(error instanceof TidemillError)) throw error;
-    if (!pipeline) return error instanceof Problems ? error.all : [error];
-    return error instanceof Problems ? located(pipeline.source, error) : [];
+    if (!pipeline) return error instanceof UsageErrors ? error.all : [error];
+    return error instanceof UsageErrors ? located(pipeline.source, error) : [];
   }
 }
 
@@ -77,7 +77,7 @@ function sourceOf(
   config: Config,
   worker: WorkerFile,
   blame: (key: string, message: string) => void,
-): Source {
+): ConfigSource {
   // With no environment, `${NAME}` is plain text.
   const yaml = config.pipeline?.trim()
     ? new YamlSource(config.pipeline.replace(/^\ufeff/, ''), 'pipeline')
@@ -86,9 +86,9 @@ function sourceOf(
     blame('pipeline', 'it must be the YAML of a pipeline, not the name of a file');
   const data: Record<string, unknown> = { ...(isMap(yaml?.data) ? yaml.data : {}) };
   for (const key of WORKERS_OWN.filter((key) => key in data))
-    blame(yaml!.locate({ place: [key], isKey: true }), `${key} can be set only in the worker's file`);
+    blame(yaml!.locate({ configPath: [key], isKey: true }), `${key} can be set only in the worker's file`);
   if (data.name !== undefined && data.name !== name)
-    blame(yaml!.locate({ place: ['name'] }), `the name must be the connector's, ${quote(name)}`);
+    blame(yaml!.locate({ configPath: ['name'] }), `the name must be the connector's, ${quote(name)}`);
 
   const setBy = new Map([['name', 'name']]);
   for (const [key, { sets, as }] of KEYS) {
@@ -100,7 +100,7 @@ function sourceOf(
     setBy.set(sets, key);
   }
   const locate = (pointer: Pointer): string => {
-    const [top, inner] = pointer.place.map(String);
+    const [top, inner] = pointer.configPath.map(String);
     if (setBy.has(top)) return inner === 'deadLetter' ? DEAD_LETTER_KEY : setBy.get(top)!;
     return yaml?.locate(pointer) ?? [...KEYS].find(([, { sets }]) => sets === top)?.[0] ?? 'pipeline';
   };

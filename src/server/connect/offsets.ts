@@ -2,7 +2,7 @@
 import { Hono } from 'hono';
 import type { Lifetime } from '../../base/lifetime';
 import { hasCode } from '../../kafka/errors';
-import { GroupOffsets, OUTSIDER } from '../../kafka/group/offsets';
+import { GroupOffsets, NON_MEMBER } from '../../kafka/group/offsets';
 import type { Position, TopicPartition } from '../../kafka/partitions';
 import { jsonBody, parseBody } from '../bodies';
 import type { Worker } from '../cluster/worker';
@@ -62,15 +62,15 @@ export function offsetRoutes(
       const [moved, removed]: [Position[], TopicPartition[]] = [[], []];
       const existing = await briefly((lifetime) => lifetime.race(cluster.listTopics()));
       for (const { partition: given, offset } of parseBody(OFFSET_CHANGES, await jsonBody(c)).offsets) {
-        const place = { topic: given.kafka_topic, partition: given.kafka_partition };
-        if (existing.includes(place.topic)) await cluster.watch([place.topic]);
-        if (place.partition >= cluster.partitionCount(place.topic))
-          refuse(400, `There is no partition ${place.partition} of ${place.topic}`);
-        if (offset) moved.push({ ...place, offset: offset.kafka_offset });
-        else removed.push(place);
+        const topicPartition = { topic: given.kafka_topic, partition: given.kafka_partition };
+        if (existing.includes(topicPartition.topic)) await cluster.watch([topicPartition.topic]);
+        if (topicPartition.partition >= cluster.partitionCount(topicPartition.topic))
+          refuse(400, `There is no partition ${topicPartition.partition} of ${topicPartition.topic}`);
+        if (offset) moved.push({ ...topicPartition, offset: offset.kafka_offset });
+        else removed.push(topicPartition);
       }
       await alter(c.req.param('name'), async (offsets) => {
-        if (moved.length > 0) await offsets.commit(OUTSIDER, moved);
+        if (moved.length > 0) await offsets.commit(NON_MEMBER, moved);
         if (removed.length > 0) await offsets.delete(removed);
       });
       return c.json({ message: 'The offsets have been altered' });

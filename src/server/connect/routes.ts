@@ -1,6 +1,6 @@
 // Kafka Connect's REST API.
 import { Hono, type Context } from 'hono';
-import { Sequence } from '../../base/async';
+import { SerialQueue } from '../../base/async';
 import type { TidemillError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { VERSION } from '../../base/package';
@@ -16,11 +16,11 @@ import { CONFIG_PATCH, configIn, CREATION } from './requests';
 import { HIDDEN } from './secrets';
 import { infoOf, statusOf, storedConfig, taskOf } from './views';
 
-const PATIENCE_MS = 2000;
+const RETRY_TIMEOUT_MS = 2000;
 
 export function connectRoutes(worker: Worker): Hono {
   async function briefly<T>(work: (lifetime: Lifetime) => Promise<T>): Promise<T> {
-    const lifetime = worker.lifetime.child(PATIENCE_MS);
+    const lifetime = worker.lifetime.child(RETRY_TIMEOUT_MS);
     return work(lifetime).finally(() => lifetime.end());
   }
   const validate = (name: string, config: Config): Promise<readonly TidemillError[]> =>
@@ -39,7 +39,7 @@ export function connectRoutes(worker: Worker): Hono {
       if (c.req.method !== 'GET') await worker.configs.catchUp();
       else
         await briefly((lifetime) =>
-          Promise.race([worker.configs.catchUp().catch(() => {}), lifetime.sleep(PATIENCE_MS)]),
+          Promise.race([worker.configs.catchUp().catch(() => {}), lifetime.sleep(RETRY_TIMEOUT_MS)]),
         );
       await next();
     })
@@ -53,9 +53,9 @@ function configRoutes(
   validate: (name: string, config: Config) => Promise<readonly TidemillError[]>,
 ): Hono {
   const { configs } = worker;
-  const changes = new Sequence();
+  const changes = new SerialQueue();
   /** Each change sees the one before it on this worker. */
-  const inTurn = (change: () => Promise<Response>): Promise<Response> => changes.addAlone(change);
+  const inTurn = (change: () => Promise<Response>): Promise<Response> => changes.addIsolated(change);
 
   async function save(
     c: Context,

@@ -1,7 +1,7 @@
 // What the console shows of each pipeline, over all workers, with the last minutes of its rate and lag.
 import { getOrAdd, sum } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
-import type { Pipeline } from '../../pipeline/file/load';
+import type { Pipeline } from '../../config/load';
 import type { Host } from '../host';
 import { reportsOn, totalLag, type State } from '../reports';
 import type { Overview, PipelineView, Point } from './browser/messages';

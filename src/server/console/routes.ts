@@ -3,16 +3,16 @@ import { Hono } from 'hono';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { z } from 'zod';
-import { Problems } from '../../base/errors';
+import { UsageErrors } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { PACKAGE_FOLDER } from '../../base/package';
-import type { Pipeline } from '../../pipeline/file/load';
-import { settingsOf } from '../../pipeline/logic';
+import type { Pipeline } from '../../config/load';
+import { settingsOf } from '../../compiler/logic';
 import { connectKafka, connectRegistry } from '../../runner/connections';
 import { findInputs } from '../../runner/inputs/find-inputs';
 import { previewRows, type Cells } from '../../runner/preview';
 import { recentRecords, type Sample } from '../../runner/samples';
-import { placeSteps } from '../../sql/steps';
+import { locateSteps } from '../../sql/steps';
 import { jsonBody, parseBody } from '../bodies';
 import type { Host } from '../host';
 import { refuse } from '../http-error';
@@ -25,7 +25,7 @@ const RECORDS_SHOWN = 5;
 const MAX_CELL_LENGTH = 200;
 /** Typing asks many times a second, and must not become a load on the brokers. */
 const SAMPLE_LIFE_MS = 10_000;
-const PATIENCE_MS = 2000;
+const RETRY_TIMEOUT_MS = 2000;
 /** A preview runs on the main thread, so its SQL is kept far shorter than a pipeline's. */
 const PREVIEW = z.object({ pipeline: z.string(), sql: z.string().max(20_000) });
 
@@ -39,7 +39,7 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
       const records = await recentRecords(cluster, await findInputs(cluster, pipeline.input), RECORDS_SHOWN);
       samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_LIFE_MS : 0 });
     }
-    const output = { topic: '', steps: placeSteps([{ sql }], []) };
+    const output = { topic: '', steps: locateSteps([{ sql }], []) };
     const cut = (cells?: Cells): Cells | undefined =>
       cells?.map(([path, text]) => [path, text.slice(0, MAX_CELL_LENGTH)]);
     try {
@@ -58,7 +58,7 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
         })),
       };
     } catch (error) {
-      if (error instanceof Problems) return { problem: error.message };
+      if (error instanceof UsageErrors) return { problem: error.message };
       throw error;
     }
   }
@@ -68,7 +68,7 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
     .post('/console/api/preview', async (c) => {
       const { pipeline: name, sql } = parseBody(PREVIEW, await jsonBody(c));
       const pipeline = host.pipeline(name) ?? refuse(404, `There is no pipeline ${name}`);
-      const brief = lifetime.child(PATIENCE_MS);
+      const brief = lifetime.child(RETRY_TIMEOUT_MS);
       return c.json(await preview(pipeline, sql, brief).finally(() => brief.end()));
     });
 

@@ -1,4 +1,4 @@
-import { remember } from '../../base/collections';
+import { setBounded } from '../../base/collections';
 import { type Span, SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
 import { typeName, type SqlType, type Value } from '../types';
@@ -63,7 +63,7 @@ export function parsing<T>(arg: Expr, parse: (text: string) => T): (text: string
     return () => parsed;
   }
   const recent = new Map<string, T>();
-  return (text) => recent.get(text) ?? remember(recent, text, parse(text), REMEMBERED_TEXTS);
+  return (text) => recent.get(text) ?? setBounded(recent, text, parse(text), REMEMBERED_TEXTS);
 }
 
 /** Brings each argument to its parameter's type. `spans` says where they were written, to underline a wrong one. */

@@ -7,10 +7,10 @@ import { characterCount, offsetAfter, widthAt } from './strings';
 type Piece = string[];
 
 function piecesOf(pattern: string, escape: string): Piece[] {
-  const pieces: Piece[] = [['']];
+  const partitions: Piece[] = [['']];
   const characters = [...pattern];
   for (let at = 0; at < characters.length; at++) {
-    const piece = pieces[pieces.length - 1];
+    const piece = partitions[partitions.length - 1];
     if (characters[at] === escape) {
       if (!['%', '_', escape].includes(characters[++at])) {
         failData(
@@ -19,11 +19,11 @@ function piecesOf(pattern: string, escape: string): Piece[] {
         );
       }
       piece[piece.length - 1] += characters[at];
-    } else if (characters[at] === '%') pieces.push(['']);
+    } else if (characters[at] === '%') partitions.push(['']);
     else if (characters[at] === '_') piece.push('');
     else piece[piece.length - 1] += characters[at];
   }
-  return pieces;
+  return partitions;
 }
 
 /** Where the piece ends if it starts at `start`, or -1. */

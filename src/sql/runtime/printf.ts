@@ -33,7 +33,7 @@ const MAX_PRECISION = 1000;
 
 export function formatter(format: string, types: readonly SqlType[]): (values: readonly Value[]) => string {
   let next = 0;
-  const pieces = [...format.matchAll(PIECE)].map(([written, index, flags, width, precision, letter]) => {
+  const partitions = [...format.matchAll(PIECE)].map(([written, index, flags, width, precision, letter]) => {
     if (!written.startsWith('%')) return written;
     if (written === '%%' || written === '%n') return written === '%n' ? '\n' : '%';
     const position = index ? Number(index) - 1 : next++;
@@ -63,7 +63,7 @@ export function formatter(format: string, types: readonly SqlType[]): (values: r
   });
   return (values) => {
     let text = '';
-    for (const piece of pieces)
+    for (const piece of partitions)
       checkLength((text += typeof piece === 'string' ? piece : piece(values)).length);
     return text;
   };

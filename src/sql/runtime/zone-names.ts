@@ -1,5 +1,5 @@
 // The zone names that Spark takes: regions, offsets in Java's forms, and three-letter ids.
-import { remember } from '../../base/collections';
+import { setBounded } from '../../base/collections';
 import { failData, quote } from '../../base/errors';
 import { UTC, Zone } from './zone';
 import { loadRegion } from './zone-database';
@@ -47,7 +47,7 @@ export function findZone(name: string): Zone | undefined {
   const known = cache.get(name);
   if (known) return known;
   const zone = resolve(SHORT_IDS.get(name) ?? name);
-  return zone && remember(cache, name, zone, MAX_CACHED);
+  return zone && setBounded(cache, name, zone, MAX_CACHED);
 }
 
 export function zoneNamed(name: string): Zone {

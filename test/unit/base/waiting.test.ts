@@ -1,5 +1,5 @@
 import { firstSuccess } from '../../../src/base/async';
-import { Backoff, Ended, Lifetime, PassingFault } from '../../../src/base/lifetime';
+import { Backoff, LifetimeEnded, Lifetime, RetriableError } from '../../../src/base/lifetime';
 import { SILENT } from '../../../src/base/log';
 
 const never = () => new Promise<string>(() => {});
@@ -26,7 +26,7 @@ test('a retry ends with its lifetime, even while an attempt hangs', async () => 
   const lifetime = new Lifetime(SILENT);
   const retrying = lifetime.retry('wait', never);
   lifetime.end();
-  await expect(retrying).rejects.toBeInstanceOf(Ended);
+  await expect(retrying).rejects.toBeInstanceOf(LifetimeEnded);
 });
 
 test('pauses between attempts grow to between one and two seconds, as chance has it', async () => {
@@ -35,7 +35,7 @@ test('pauses between attempts grow to between one and two seconds, as chance has
     const sleep = jest.spyOn(lifetime, 'sleep').mockResolvedValue();
     const random = jest.spyOn(Math, 'random').mockReturnValue(chance);
     const backoff = new Backoff(lifetime, 'wait');
-    for (let attempt = 0; attempt < 30; attempt++) await backoff.after(new PassingFault('DOWN', 'down'));
+    for (let attempt = 0; attempt < 30; attempt++) await backoff.after(new RetriableError('DOWN', 'down'));
     random.mockRestore();
     return sleep.mock.lastCall![0];
   };

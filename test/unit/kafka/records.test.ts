@@ -7,7 +7,7 @@ import murmur2 from 'kafkajs/src/producer/partitioners/default/murmur2';
 import { crc32c } from '@node-rs/crc32';
 import { DataError } from '../../../src/base/errors';
 import { partitionForKey } from '../../../src/kafka/partitions';
-import { seal, sequenceAfter } from '../../../src/kafka/records/batch';
+import { setProducerState, sequenceAfter } from '../../../src/kafka/records/batch';
 import { BatchBuilder } from '../../../src/kafka/records/builder';
 import { RecordCursor, wholeBatches } from '../../../src/kafka/records/reader';
 import { Random, times } from '../../support/random';
@@ -158,7 +158,7 @@ describe('writing', () => {
     builder.compression = compression;
     for (const { timestamp, key, value } of records) builder.add(timestamp, key, value, [['h', key]]);
     const bytes = builder.finish(Buffer.alloc);
-    seal(bytes, { producerId: 2n ** 60n, epoch: 3 }, 9, true);
+    setProducerState(bytes, { producerId: 2n ** 60n, epoch: 3 }, 9, true);
 
     const read = await decodeBatch(new Decoder(bytes));
     expect(read).toMatchObject({

@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../../src/pipeline/file/load';
+import type { Pipeline } from '../../../src/config/load';
 import { commitPace } from '../../../src/runner/commit-pace';
 
 test('transactions commit at once until records are out, then late while behind, and soon when caught up', () => {

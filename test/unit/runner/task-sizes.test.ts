@@ -1,4 +1,4 @@
-import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type Outcome } from '../../../src/runner/task';
+import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type TaskResult } from '../../../src/runner/task';
 import { TaskSizes } from '../../../src/runner/task-sizes';
 
 /** What is fetched after some tasks whose output is `growth` times their input. */
@@ -7,7 +7,7 @@ function settled(growth: number, msPerMegabyte: number) {
   for (let task = 0; task < 5; task++) {
     const { bytes } = sizes.nextFetch();
     const outcome = { bytesRead: bytes, bytesWritten: growth * bytes, busyMs: (msPerMegabyte * bytes) / 1e6 };
-    sizes.learn(bytes, growth * bytes, outcome as Outcome);
+    sizes.learn(bytes, growth * bytes, outcome as TaskResult);
   }
   return sizes.nextFetch();
 }

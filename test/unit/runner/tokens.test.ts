@@ -4,11 +4,11 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { TidemillError } from '../../../src/base/errors';
-import { PassingFault } from '../../../src/base/lifetime';
+import { RetriableError } from '../../../src/base/lifetime';
 import { SILENT } from '../../../src/base/log';
-import { SharedToken } from '../../../src/runner/shared-token';
-import { moduleIssuer } from '../../../src/runner/token-module';
-import { tokenSource } from '../../../src/runner/tokens';
+import { SharedToken } from '../../../src/runner/tokens/shared-token';
+import { moduleIssuer } from '../../../src/runner/tokens/token-module';
+import { tokenSource } from '../../../src/runner/tokens/token-source';
 import { Child, cleanUp } from '../../rig/processes';
 import { folderWith, ROOT, tidemill } from '../../support/cli';
 
@@ -48,7 +48,7 @@ test('a valid token outlasts failed renewals, which pause; after it, they are an
   expect(log.warn).toHaveBeenCalledTimes(1);
 
   jest.advanceTimersByTime(2000);
-  expect(await failureOf(shared.get(log))).toBeInstanceOf(PassingFault);
+  expect(await failureOf(shared.get(log))).toBeInstanceOf(RetriableError);
   issue.mockResolvedValue({ token: 'new' });
   jest.advanceTimersByTime(12_000);
   expect(await shared.get(log)).toBe('new');
@@ -112,7 +112,7 @@ test.each([
   [{ token: 's3cret', expiresAt: new Date('2020-01-01') }, /expired \d+ s ago/],
 ])('a module that gives %j is refused', async (result, cause) => {
   const error = await failureOf(fromModule(() => result).get(SILENT));
-  expect(error).not.toBeInstanceOf(PassingFault);
+  expect(error).not.toBeInstanceOf(RetriableError);
   expect(error.message).toMatch(cause);
   expect(error.message).not.toContain('s3cret');
 });
@@ -122,10 +122,10 @@ test('a module that throws from the start is tried for ten seconds', async () =>
   const shared = fromModule(() => {
     throw new Error('no credentials');
   });
-  expect(await failureOf(shared.get(SILENT))).toBeInstanceOf(PassingFault);
+  expect(await failureOf(shared.get(SILENT))).toBeInstanceOf(RetriableError);
   jest.advanceTimersByTime(10_000);
   const error = await failureOf(shared.get(SILENT));
-  expect(error).not.toBeInstanceOf(PassingFault);
+  expect(error).not.toBeInstanceOf(RetriableError);
   expect(error.message).toBe('the token module m.js failed: no credentials');
 });
 
@@ -161,7 +161,7 @@ test("the example for MSK passes on what a stand-in for AWS's signer gives", asy
     'iam-token.mjs': readFileSync(join(ROOT, 'examples/msk/iam-token.mjs')),
     'node_modules/aws-msk-iam-sasl-signer-js/index.js':
       'exports.generateAuthToken = async ({ region }) => ({ token: region, expiryTime: 4e12 });',
-    'main.js': `require(${JSON.stringify(join(ROOT, 'dist/src/runner/token-module'))})
+    'main.js': `require(${JSON.stringify(join(ROOT, 'dist/src/runner/tokens/token-module'))})
       .moduleIssuer(__dirname + '/iam-token.mjs').issue().then((token) => console.log(JSON.stringify(token)));`,
   });
   const child = new Child(process.execPath, ['main.js'], { cwd, env: { AWS_REGION: 'eu-west-1' } });

@@ -11,10 +11,10 @@ export function readPattern(pattern: string, use: PatternUse): Part[] {
   if (pattern.length > MAX_PATTERN_LENGTH) {
     failData('INVALID_DATETIME_PATTERN', `a pattern has at most ${MAX_PATTERN_LENGTH} characters`);
   }
-  const pieces = pattern.split("'");
-  const unquoted = outsideQuotes(pieces).join(' ');
+  const partitions = pattern.split("'");
+  const unquoted = outsideQuotes(partitions).join(' ');
   const refuse = (problem: string): never =>
-    failData(refusalCode(pieces, use), `${quote(pattern)} is not a datetime pattern: ${problem}`);
+    failData(refusalCode(partitions, use), `${quote(pattern)} is not a datetime pattern: ${problem}`);
 
   const weekBased = WEEK_BASED.exec(unquoted)?.[0];
   if (weekBased) refuse(`Spark no longer takes ${weekBased}, which counts in weeks; the year is y`);
@@ -24,7 +24,8 @@ export function readPattern(pattern: string, use: PatternUse): Part[] {
   const style = { hasEra: unquoted.includes('G'), parsing: use !== 'format' };
   const root: Part[] = [];
   const open = [root];
-  const tokens = style.parsing && pattern.includes('S') ? looseTokens(pieces) : (pattern.match(TOKEN) ?? []);
+  const tokens =
+    style.parsing && pattern.includes('S') ? looseTokens(partitions) : (pattern.match(TOKEN) ?? []);
   for (const token of tokens) {
     const parts = open[open.length - 1];
     if (token === '[') {
@@ -52,8 +53,8 @@ const BANNED = /[ABnNp]|([GMLEQq])\1{4}|y{7}/;
 const NEVER_VALID = /(?![GyMdkHmsSEDFwWahKzZYuXL])[a-zA-Z]|XXXX/;
 const TOKEN = /([a-zA-Z])\1*|'(?:[^']|'')*'(?!')|[^]/g;
 
-function outsideQuotes(pieces: readonly string[]): string[] {
-  return pieces.filter((_, i) => i % 2 === 0);
+function outsideQuotes(partitions: readonly string[]): string[] {
+  return partitions.filter((_, i) => i % 2 === 0);
 }
 
 function unquote(token: string): string {
@@ -61,8 +62,8 @@ function unquote(token: string): string {
 }
 
 /** To parse with an S in the pattern, Spark cuts at the quotes, and so forgives one that stays open. */
-function looseTokens(pieces: readonly string[]): string[] {
-  const used = pieces.slice(0, pieces.findLastIndex((piece) => piece !== '') + 1);
+function looseTokens(partitions: readonly string[]): string[] {
+  const used = partitions.slice(0, partitions.findLastIndex((piece) => piece !== '') + 1);
   return used.flatMap((piece, i) => {
     const quoted = i % 2 === 1 || (i > 0 && piece === '');
     return quoted ? [`'${piece}'`] : (piece.match(TOKEN) ?? []);
@@ -70,9 +71,9 @@ function looseTokens(pieces: readonly string[]): string[] {
 }
 
 /** Spark has a condition of its own for a pattern that its version 2 took, or that counts in weeks. */
-function refusalCode(pieces: readonly string[], use: PatternUse): string {
-  const runs = outsideQuotes(pieces);
-  const onceValid = pieces.length % 2 === 1 && !runs.some((run) => NEVER_VALID.test(run));
+function refusalCode(partitions: readonly string[], use: PatternUse): string {
+  const runs = outsideQuotes(partitions);
+  const onceValid = partitions.length % 2 === 1 && !runs.some((run) => NEVER_VALID.test(run));
   const isBanned = (run: string): boolean =>
     WEEK_BASED.test(run) || BANNED.test(run) || (use !== 'format' && FORMAT_ONLY.test(run));
   const countsWeeks = WEEK_BASED.test(runs.find(isBanned) ?? '');

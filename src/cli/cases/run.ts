@@ -1,0 +1,88 @@
+import { decodePlain } from '../../formats/avro/plain/decode';
+import { encodePlain } from '../../formats/avro/plain/encode';
+import { fromReadable, toReadable } from '../../formats/avro/plain/readable';
+import type { AvroType } from '../../formats/avro/schema';
+import { ByteReader } from '../../base/byte-reader';
+import { ByteWriter } from '../../base/byte-writer';
+import { DataError, quote } from '../../base/errors';
+import { floorDivide, type Integer } from '../../base/integer';
+import { jsonText } from '../../base/json';
+import { contextAt } from '../../sql/context';
+import type { ConfigPath } from '../../sql/step-error';
+import type { RecordContext } from '../../sql/tree';
+import type { Settings } from '../../sql/typing/settings';
+import { errorAt } from '../../config/source';
+import { parseInstant } from '../../config/times';
+import type { Transform } from '../../compiler/transform';
+import { differences, type Difference } from './differences';
+import type { CaseFile } from './file';
+
+const DEFAULT_CLOCK = '2000-01-01';
+
+/** Empty if the case passes. A mistake in the case itself is thrown. */
+export function runCase(
+  file: CaseFile,
+  index: number,
+  schema: AvroType,
+  transform: Transform,
+  settings: Settings,
+): Difference[] {
+  const { input, output, dropped, error: wantedError, exact = false } = file.cases[index];
+  const [body, result] = [new ByteWriter(256), new ByteWriter(256)];
+  try {
+    encodePlain(schema, input, body, fromReadable(settings.zone));
+  } catch (error) {
+    if (error instanceof DataError)
+      throw errorAt(file.source, { configPath: ['cases', index, 'input'], message: error.message });
+    throw error;
+  }
+
+  const expected = wantedError ? `the error ${wantedError}` : dropped ? 'dropped' : 'written';
+  const instead = (actual: string): Difference[] => [{ path: 'the record', expected, actual }];
+  try {
+    if (!transform.build()(new ByteReader(body.written()), result, contextFor(file, index, settings)))
+      return dropped ? [] : instead('dropped');
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    const isExpected =
+      wantedError && (error.code === wantedError.toUpperCase() || error.message.includes(wantedError));
+    return isExpected ? [] : instead(`the error ${error.code}: ${error.message}`);
+  }
+  const actual = decodePlain(
+    transform.outputSchema,
+    new ByteReader(result.written()),
+    toReadable(settings.zone),
+  );
+  if (wantedError || dropped) return instead(`written, as ${jsonText(actual)}`);
+  return output === undefined
+    ? []
+    : differences(transform.outputSchema, output, actual, settings.zone, exact);
+}
+
+function contextFor(
+  { cases, now: fileClock, source }: CaseFile,
+  index: number,
+  { zone }: Settings,
+): RecordContext {
+  const { now: ownClock, record: { key, headers = {}, timestamp, ...configPath } = {} } = cases[index];
+  const instant = (text: string, configPath: ConfigPath): Integer => {
+    const micros = parseInstant(text, zone.id);
+    if (micros === undefined)
+      throw errorAt(source, {
+        configPath,
+        message: `${quote(text)} is not a timestamp such as 2024-03-01 14:30:00`,
+      });
+    return micros;
+  };
+  const now = instant(ownClock ?? fileClock ?? DEFAULT_CLOCK, ownClock ? ['cases', index, 'now'] : ['now']);
+  const bytesOf = (text?: string | null): Buffer | null =>
+    typeof text === 'string' ? Buffer.from(text) : null;
+  return contextAt(now, {
+    ...configPath,
+    timestamp: Number(
+      floorDivide(timestamp ? instant(timestamp, ['cases', index, 'record', 'timestamp']) : now, 1000),
+    ),
+    key: () => bytesOf(key),
+    headers: () => Object.entries(headers).map(([name, value]) => [name, bytesOf(value)]),
+  });
+}

@@ -1,0 +1,34 @@
+// For commands that look at a cluster for a moment, and so do not wait out its outages.
+import type { SchemaStore } from '../registry/store';
+import type { AvroType } from '../formats/avro/schema';
+import { DataError } from '../base/errors';
+import { Lifetime } from '../base/lifetime';
+import { SILENT } from '../base/log';
+import type { Cluster } from '../kafka/cluster';
+import { recentRecords } from '../runner/samples';
+import { unframer } from '../runner/unframe';
+
+const RETRY_TIMEOUT_MS = 3000;
+const RECORDS_TRIED = 10;
+
+export function commandLifetime(): Lifetime {
+  return new Lifetime(SILENT, RETRY_TIMEOUT_MS);
+}
+
+/** That of the newest record which can be read, for a topic that has no subject of its own. */
+export async function schemaOfRecords(
+  cluster: Cluster,
+  store: SchemaStore,
+  topic: string,
+): Promise<AvroType | undefined> {
+  await cluster.watch([topic]);
+  const unframe = unframer(store);
+  for (const sample of (await recentRecords(cluster, [topic], RECORDS_TRIED)).reverse()) {
+    try {
+      if (sample.value) return (await unframe(sample)).schema;
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+    }
+  }
+  return undefined;
+}

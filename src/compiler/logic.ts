@@ -1,0 +1,58 @@
+// What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
+import type { AvroType } from '../formats/avro/schema';
+import { UsageErrors, UsageError, type TidemillError } from '../base/errors';
+import { zoneNamed } from '../sql/runtime/zone-names';
+import type { LocatedStep } from '../sql/steps';
+import type { IntervalMode, Settings } from '../sql/typing/settings';
+import { compileTransform, type Transform, type TransformOptions } from './transform';
+import { loadFunctions } from './user-functions';
+
+export interface Output {
+  readonly topic: string;
+  /** The common steps, and then its own. */
+  readonly steps: readonly LocatedStep[];
+}
+
+export interface PipelineLogic {
+  readonly timeZone: string;
+  readonly intervals: IntervalMode;
+  /** Absolute paths. */
+  readonly functions: readonly string[];
+  readonly outputs: readonly Output[];
+}
+
+export async function settingsOf({ timeZone, intervals, functions }: PipelineLogic): Promise<Settings> {
+  return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
+}
+
+/** For commands that give one output at a time. It need not be named where all have the same steps. */
+export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output {
+  const areAlike = outputs.every(({ steps }) => steps.at(-1) === outputs[0].steps.at(-1));
+  const output = outputs.find((output) => output.topic === topic || (areAlike && (!topic || !output.topic)));
+  if (output) return output;
+  throw new UsageError(
+    'INVALID_ARGUMENT',
+    `say which output is meant: ${outputs.map((output) => output.topic).join(' or ')}`,
+  );
+}
+
+/** One transform for each output, or `Problems` with what is wrong in any of them. */
+export function compileOutputs(
+  outputs: readonly Output[],
+  schema: AvroType,
+  settings: Settings,
+  options?: TransformOptions,
+): Transform[] {
+  const problems: TidemillError[] = [];
+  const transforms = outputs.flatMap(({ steps }) => {
+    try {
+      return [compileTransform(schema, steps, settings, options)];
+    } catch (error) {
+      if (!(error instanceof UsageErrors)) throw error;
+      problems.push(...error.all);
+      return [];
+    }
+  });
+  if (problems.length > 0) throw new UsageErrors(problems);
+  return transforms;
+}

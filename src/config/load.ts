@@ -1,0 +1,115 @@
+// From a source to settings that are known to be right, or to all that is wrong with them.
+import { resolve } from 'node:path';
+import type { TidemillError } from '../base/errors';
+import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/steps';
+import type { PipelineLogic, Output } from '../compiler/logic';
+import { connectionMistakes } from './credentials';
+import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
+import { withProperties } from './properties/with-properties';
+import { errorAt, located, throwAll, type ConfigSource } from './source';
+import { parseStart, type Start, startMistakes } from './times';
+import { topicMistakes } from './topics';
+import { validate } from './validate';
+import { isMap } from './values';
+
+export interface Pipeline extends Omit<PipelineValues, 'start'> {
+  readonly start: Start;
+  readonly logic: PipelineLogic;
+  readonly source: ConfigSource;
+  /** For the log, once, at the start. */
+  readonly warnings: readonly string[];
+}
+
+export interface WorkerFile extends WorkerValues {
+  /** Absolute paths. */
+  readonly functions: string[];
+  readonly configTopic: string;
+  readonly statusTopic: string;
+  readonly source: ConfigSource;
+  /** For the log, once, at the start. */
+  readonly warnings: readonly string[];
+}
+
+/** As much as could be read, for a command that goes on to look for more mistakes. */
+export interface PipelineDraft {
+  readonly values: Partial<PipelineValues>;
+  readonly logic?: PipelineLogic;
+  readonly errors: TidemillError[];
+  readonly warnings: readonly string[];
+}
+
+const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
+
+export function loadPipeline(source: ConfigSource): Pipeline {
+  const { values, logic, errors, warnings } = draftPipeline(source);
+  throwAll(errors);
+  return { ...completed(values, logic!, source), warnings };
+}
+
+/** For values that are known to have no mistakes. */
+export function completed(
+  values: Partial<PipelineValues>,
+  logic: PipelineLogic,
+  source: ConfigSource,
+): Pipeline {
+  const all = values as PipelineValues;
+  return { ...all, start: parseStart(all.start, all.timeZone)!, logic, source, warnings: [] };
+}
+
+/** For commands that need no Kafka, and so none of its settings or variables. */
+export function loadLogic(source: ConfigSource): PipelineLogic {
+  const { logic, errors } = draftPipeline(source, logicKeysOf(source));
+  throwAll(errors);
+  return logic!;
+}
+
+export function logicKeysOf({ data }: ConfigSource): string[] {
+  const outputs = isMap(data) ? [data.output].flat() : [];
+  return outputs.some(isMap) ? [...LOGIC_KEYS, 'output'] : LOGIC_KEYS;
+}
+
+export function loadWorker(source: ConfigSource): WorkerFile {
+  const { source: merged, warnings } = withProperties(source);
+  const { values, mistakes } = validate(merged, WORKER);
+  throwAll([...mistakes, ...connectionMistakes(values)].map((mistake) => errorAt(merged, mistake)));
+  const all = values as WorkerValues;
+  const { name, configTopic = `${name}-configs`, statusTopic = `${name}-status` } = all;
+  return {
+    ...all,
+    configTopic,
+    statusTopic,
+    functions: (all.functions ?? []).map((path) => resolve(source.folder, path)),
+    source,
+    warnings,
+  };
+}
+
+export function draftPipeline(source: ConfigSource, keys?: readonly string[]): PipelineDraft {
+  const wantsKafka = keys?.includes('kafka') ?? true;
+  const { source: merged, warnings } = wantsKafka ? withProperties(source) : { source, warnings: [] };
+  const { values, mistakes } = validate(merged, PIPELINE, keys);
+  const { timeZone = 'UTC', intervals = 'ansi', start = 'earliest', output = [''] } = values;
+  mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
+
+  const common = values.steps ? locateSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source);
+  const outputs = output.map((item, i): Output => {
+    const own = typeof item === 'string' ? [] : locateSteps(item.steps as Step[], ['output', i, 'steps']);
+    return { topic: typeof item === 'string' ? item : item.topic, steps: [...common, ...own] };
+  });
+  const errors = [
+    ...mistakes.map((mistake) => errorAt(merged, mistake)),
+    ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => located(source, error)),
+  ];
+  const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));
+  return { values, errors, warnings, logic: values.steps && { timeZone, intervals, functions, outputs } };
+}
+
+function wellFormedSteps({ data, mistakes }: ConfigSource): LocatedStep[] {
+  const items: unknown[] = isMap(data) && Array.isArray(data.steps) ? data.steps : [];
+  return items.flatMap((item, i) => {
+    const result = step.safeParse(item);
+    const isWhole =
+      result.success && !mistakes.some(({ configPath }) => configPath[0] === 'steps' && configPath[1] === i);
+    return isWhole ? [{ step: result.data as Step, configPath: ['steps', i] }] : [];
+  });
+}

@@ -1,0 +1,52 @@
+// Which topics a pipeline reads, and that it writes none of them.
+
+import { messageOf } from '../base/errors';
+import { regexLibrary } from '../sql/runtime/libraries';
+import type { PipelineValues } from './definition';
+import type { Mistake } from './source';
+
+export type Input = PipelineValues['input'];
+
+export function matcherOf(input: Input): (topic: string) => boolean {
+  if (Array.isArray(input)) return (topic) => input.includes(topic);
+
+  const pattern = regexLibrary().RE2JS.compile(input.pattern);
+  return (topic) => pattern.matches(topic);
+}
+
+export function deadLetterTopic(onError: PipelineValues['onError'] | undefined): string | undefined {
+  return typeof onError === 'object' ? onError.deadLetter : undefined;
+}
+
+export function topicMistakes({ input = [], output = [], onError }: Partial<PipelineValues>): Mistake[] {
+  let reads: (topic: string) => boolean;
+  try {
+    reads = matcherOf(input);
+  } catch (error) {
+    return [
+      {
+        configPath: ['input', 'pattern'],
+        message: `input.pattern is not a regular expression: ${messageOf(error)}`,
+      },
+    ];
+  }
+  const dead = deadLetterTopic(onError);
+  const written = [
+    ...output.map((item, i) => ({
+      topic: typeof item === 'string' ? item : item.topic,
+      configPath: ['output', i],
+    })),
+    ...(dead ? [{ topic: dead, configPath: ['onError', 'deadLetter'] }] : []),
+  ];
+  return written.flatMap(({ topic, configPath }, i) => {
+    if (reads(topic))
+      return {
+        configPath,
+        message: `the topic ${topic} is also an input, so the pipeline would feed itself`,
+      };
+    const isRepeat = written.findIndex((other) => other.topic === topic) < i;
+    return isRepeat
+      ? { configPath, message: `the topic ${topic} is written twice; give each output a topic of its own` }
+      : [];
+  });
+}

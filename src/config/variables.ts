@@ -1,0 +1,54 @@
+// `${NAME}` and `${NAME:-default}`. Each is hidden from the YAML parser behind a placeholder of its
+// own length, so that places stay true and no variable's value is ever read as YAML.
+import { quote } from '../base/errors';
+import { didYouMean, nearest } from '../base/suggest';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+const REFERENCE = /\$?\$\{[^}\n]*\}|\$\$\{/g;
+const WELL_FORMED = /^\$\{([A-Za-z_]\w*)(?::-(.*))?\}$/;
+// Unicode keeps these for a program's own use.
+const [MARK, FIRST_DIGIT, BASE] = ['\ufdd0', 0xe000, 0x1000];
+const PLACEHOLDER = /\ufdd0([\ue000-\uefff])([\ue000-\uefff])\ufdd1*/g;
+
+export class Variables {
+  private readonly references: string[] = [];
+
+  constructor(private readonly environment: Environment) {}
+
+  hide(text: string): string {
+    return text.replace(REFERENCE, (reference) => {
+      const index = this.references.push(reference) - 1;
+      const digits = String.fromCharCode(
+        FIRST_DIGIT + Math.floor(index / BASE),
+        FIRST_DIGIT + (index % BASE),
+      );
+      return (MARK + digits).padEnd(reference.length, '\ufdd1');
+    });
+  }
+
+  fillIn(text: string, onMistake: (message: string, offset: number) => void): string {
+    return text.replace(PLACEHOLDER, (_, high: string, low: string, offset: number) => {
+      const reference =
+        this.references[(high.charCodeAt(0) - FIRST_DIGIT) * BASE + low.charCodeAt(0) - FIRST_DIGIT];
+      if (reference.startsWith('$$')) return reference.slice(1);
+      const [, name, fallback] = WELL_FORMED.exec(reference) ?? [];
+      const value = name && Object.hasOwn(this.environment, name) ? this.environment[name] : undefined;
+      const result = fallback?.includes('${')
+        ? undefined
+        : fallback === undefined
+          ? value
+          : value || fallback;
+      if (result === undefined)
+        onMistake(this.explain(reference, fallback === undefined ? name : undefined), offset);
+      return result ?? '';
+    });
+  }
+
+  private explain(reference: string, name: string | undefined): string {
+    if (name === undefined)
+      return `${quote(reference)} is not \${NAME} or \${NAME:-default}; to keep it as text, start it with $\${`;
+    const hint = didYouMean(nearest(name, Object.keys(this.environment)));
+    return `the variable ${name} is not set; set it, or give a default as in \${${name}:-value}.${hint}`;
+  }
+}

@@ -1,0 +1,145 @@
+// The reading half of a generated function. Expressions and the writer first say what they need of
+// each field. One pass then checks the whole record, and keeps just that.
+import { js, lines, type Code } from '../../base/code';
+import type { InputColumn } from '../../sql/tree';
+import type { SqlType } from '../../sql/types';
+import type { Decoders } from './decoders';
+import { fastSkip, FAST_SKIP_FIELDS, inlineSkip } from './fast-skip';
+import { logicalTypeOf } from './logical-types';
+import { admitsNull, coreOf, type AvroField, type AvroType } from './schema';
+import { sqlTypeOf } from './sql-types';
+
+/** Reading one of these costs no more than skipping it. Others are decoded only where they are used. */
+const READ_IN_PASSING = ['boolean', 'int', 'long', 'float', 'double', 'enum'];
+
+type Need = 'start' | 'end' | 'present' | 'raw';
+
+export class InputField implements InputColumn {
+  readonly name: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  /** The type within a union with null. */
+  readonly core: AvroType;
+  private children?: InputField[];
+  private readonly variables = new Map<Need, Code>();
+  private decoded = false;
+
+  constructor(
+    readonly field: AvroField,
+    private readonly decoders: Decoders,
+    readonly parent?: InputField,
+    readonly position = 0,
+  ) {
+    this.name = field.name;
+    this.type = sqlTypeOf(field.type);
+    this.nullable = admitsNull(field.type);
+    this.core = coreOf(field.type);
+  }
+
+  path(): string[] {
+    return this.parent ? [...this.parent.path(), this.name] : [];
+  }
+
+  /** Whether a record around the field may be null. */
+  mayBeAbsent(): boolean {
+    return this.parent !== undefined && (this.parent.nullable || this.parent.mayBeAbsent());
+  }
+
+  fields(): readonly InputField[] | undefined {
+    const { core, decoders } = this;
+    if (core.kind !== 'record' || (this.parent && logicalTypeOf(core))) return undefined;
+    return (this.children ??= core.fields.map(
+      (field, position) => new InputField(field, decoders, this, position),
+    ));
+  }
+
+  value(): Code {
+    const { core, decoders } = this;
+    this.decoded = true;
+    if (!READ_IN_PASSING.includes(core.kind)) {
+      const read = js`(reader.seek(${this.start()}), ${decoders.read(this.field.type)})`;
+      return this.mayBeAbsent() ? js`${this.start()} < 0 ? null : ${read}` : read;
+    }
+    const raw = this.need('raw');
+    return logicalTypeOf(core)?.decode ? js`${raw} === null ? null : ${decoders.decode(core, raw)}` : raw;
+  }
+
+  isNull(): Code {
+    return js`(!${this.need('present')})`;
+  }
+
+  /** Where the field's bytes start, or -1 where it is absent. */
+  start(): Code {
+    return this.need('start');
+  }
+
+  end(): Code {
+    return this.need('end');
+  }
+
+  /** This field and those inside it whose values an expression has asked for. */
+  decodedFields(): InputField[] {
+    return [
+      ...(this.decoded ? [this] : []),
+      ...(this.children ?? []).flatMap((child) => child.decodedFields()),
+    ];
+  }
+
+  declarations(): Code[] {
+    const initial = { start: js`-1`, end: js`-1`, present: js`false`, raw: js`null` };
+    const own = [...this.variables].map(([need, variable]) => js`let ${variable} = ${initial[need]};`);
+    return [...own, ...(this.children ?? []).flatMap((child) => child.declarations())];
+  }
+
+  /** `mark` gives a statement that notes which field is being read, for errors. */
+  scan(mark: (field: InputField) => Code): Code {
+    const { type } = this.field;
+    const scanBranch = (branch: AvroType): Code => {
+      if (branch.kind === 'null') return js``;
+      const body = branch === this.core ? this.scanCore(mark) : this.decoders.skip(branch);
+      return js`${this.keep('present', js`true`)}${body}`;
+    };
+    const body = type.kind === 'union' ? this.decoders.branches(type, scanBranch) : scanBranch(type);
+    return js`${this.keep('start', js`reader.at`)}${body}${this.keep('end', js`reader.at`)}`;
+  }
+
+  private scanCore(mark: (field: InputField) => Code): Code {
+    if (this.children) return lines(this.runs().map((run) => this.scanRun(run, mark)));
+    return this.variables.has('raw')
+      ? this.keep('raw', this.decoders.readRaw(this.core))
+      : this.decoders.skip(this.core);
+  }
+
+  /** The fields in order. Neighbours that are plain and not needed share a run. */
+  private runs(): InputField[][] {
+    const isIdle = ({ variables, field }: InputField): boolean =>
+      variables.size === 0 && inlineSkip(field.type) !== undefined;
+    const runs: InputField[][] = [];
+    for (const child of this.children!) {
+      const last = runs.at(-1);
+      if (last && last.length < FAST_SKIP_FIELDS.most && isIdle(last[0]) && isIdle(child)) last.push(child);
+      else runs.push([child]);
+    }
+    return runs;
+  }
+
+  private scanRun(run: readonly InputField[], mark: (field: InputField) => Code): Code {
+    const careful = lines(run.map((child) => js`${mark(child)} ${child.scan(mark)}`));
+    if (run.length < FAST_SKIP_FIELDS.least) return careful;
+    return js`if (!${fastSkip(
+      this.decoders.program,
+      run.map(({ field }) => field.type),
+    )}) {\n${careful}\n}`;
+  }
+
+  private need(need: Need): Code {
+    const prefix = { start: js`start`, end: js`end`, present: js`present`, raw: js`raw` }[need];
+    if (!this.variables.has(need)) this.variables.set(need, this.decoders.program.name(prefix));
+    return this.variables.get(need)!;
+  }
+
+  private keep(need: Need, value: Code): Code {
+    const variable = this.variables.get(need);
+    return variable ? js` ${variable} = ${value}; ` : js``;
+  }
+}

@@ -1,0 +1,102 @@
+// An Avro schema as a graph. Each node keeps the JSON it was written as, so that nothing is lost
+// when it is written again.
+import type { Json, JsonObject } from '../../base/json';
+
+export const PRIMITIVES = ['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes', 'string'] as const;
+export type PrimitiveKind = (typeof PRIMITIVES)[number];
+
+export type AvroType = { readonly json: JsonObject } & (
+  | { readonly kind: PrimitiveKind }
+  | { readonly kind: 'fixed'; readonly name: string; readonly size: number }
+  | { readonly kind: 'enum'; readonly name: string; readonly symbols: readonly string[] }
+  | { readonly kind: 'record'; readonly name: string; readonly fields: readonly AvroField[] }
+  | { readonly kind: 'array' | 'map'; readonly item: AvroType }
+  | { readonly kind: 'union'; readonly branches: readonly AvroType[] }
+);
+
+export type AvroRecord = Extract<AvroType, { kind: 'record' }>;
+export type AvroUnion = Extract<AvroType, { kind: 'union' }>;
+export type AvroCollection = Extract<AvroType, { item: AvroType }>;
+export type NamedType = Extract<AvroType, { name: string }>;
+
+export interface AvroField {
+  readonly name: string;
+  readonly type: AvroType;
+  readonly json: JsonObject;
+}
+
+/** The key under which an array or a map names what it holds. */
+export const ITEM_KEY = { array: 'items', map: 'values' } as const;
+
+export function primitive(kind: PrimitiveKind, json: JsonObject = {}): AvroType {
+  return { kind, json };
+}
+
+export function unionOf(branches: readonly AvroType[]): AvroUnion {
+  return { kind: 'union', branches, json: {} };
+}
+
+export function branchesOf(type: AvroType): readonly AvroType[] {
+  return type.kind === 'union' ? type.branches : [type];
+}
+
+/** -1 where the type holds no null. */
+export function nullIndexOf(type: AvroType): number {
+  return branchesOf(type).findIndex((branch) => branch.kind === 'null');
+}
+
+export function admitsNull(type: AvroType): boolean {
+  return nullIndexOf(type) >= 0;
+}
+
+export function valueBranchesOf(type: AvroType): AvroType[] {
+  return branchesOf(type).filter((branch) => branch.kind !== 'null');
+}
+
+/** `T` for a union of `T` and null, and any other type itself. */
+export function coreOf(type: AvroType): AvroType {
+  const branches = valueBranchesOf(type);
+  return branches.length === 1 ? branches[0] : type;
+}
+
+export function childTypesOf(type: AvroType): readonly AvroType[] {
+  if (type.kind === 'record') return type.fields.map((field) => field.type);
+  if (type.kind === 'union') return type.branches;
+  return 'item' in type ? [type.item] : [];
+}
+
+/** Every type that `root` reaches, each once. */
+export function typesIn(root: AvroType): Set<AvroType> {
+  const found = new Set([root]);
+  for (const type of found) for (const child of childTypesOf(type)) found.add(child);
+  return found;
+}
+
+const emptiness = new WeakMap<AvroType, boolean>();
+
+/** Whether a value takes no bytes, so that the length of a record cannot bound their number. */
+export function takesNoBytes(type: AvroType): boolean {
+  if (type.kind !== 'record') return type.kind === 'null' || (type.kind === 'fixed' && type.size === 0);
+  if (!emptiness.has(type)) {
+    emptiness.set(type, false);
+    emptiness.set(type, childTypesOf(type).every(takesNoBytes));
+  }
+  return emptiness.get(type)!;
+}
+
+export function recordNameOf(type: AvroType): string | undefined {
+  return type.kind === 'record' ? type.name : undefined;
+}
+
+export function simpleName(fullName: string): string {
+  return fullName.slice(fullName.lastIndexOf('.') + 1);
+}
+
+export function namespaceOf(fullName: string): string {
+  return fullName.slice(0, Math.max(0, fullName.lastIndexOf('.')));
+}
+
+export function fullName(name: string, namespace: Json | undefined): string {
+  if (name.includes('.')) return name.replace(/^\./, '');
+  return typeof namespace === 'string' && namespace !== '' ? `${namespace}.${name}` : name;
+}

@@ -1,0 +1,219 @@
+// Takes each fetch through the pool and on to the producer. Threads finish in any order; their results
+// are released in the order fetched.
+import { awaitedLater, Signal, SerialQueue } from '../base/async';
+import { sum } from '../base/collections';
+import type { Lifetime } from '../base/lifetime';
+import { asBuffer } from '../base/buffer-pool';
+import type { Cluster } from '../kafka/cluster';
+import { checkpointIn, type FetchSize, type FetchedPartition } from '../kafka/fetch/fetcher';
+import type { Checkpoint } from '../kafka/partitions';
+import type { Pipeline } from '../config/load';
+import { readClock } from '../sql/context';
+import type { AckRate } from './ack-rate';
+import type { Delivery, Trial } from './delivery';
+import type { Progress } from './health/progress';
+import type { SharedJson } from './shared-json';
+import type { OutputTopics } from './outputs/output-topics';
+import type { SchemaResolver } from './schema-resolver';
+import type { Pool } from './pool';
+import type { Stats } from './stats';
+import { RecordError, type JobSpec, type TaskResult, type Task, type TaskPartition } from './task';
+import { SMALLEST_FETCH_BYTES, TaskSizes } from './task-sizes';
+
+export interface DispatcherContext {
+  readonly pipeline: Pipeline;
+  readonly cluster: Cluster;
+  readonly pool: Pool;
+  readonly job: SharedJson<JobSpec>;
+  readonly schemas: SchemaResolver;
+  readonly outputTopics: OutputTopics;
+  readonly stats: Stats;
+  readonly progress: Progress;
+  readonly ackRate: AckRate;
+}
+
+interface Computed {
+  readonly task: Task;
+  readonly outcome: TaskResult;
+  readonly limitsVersion: number;
+}
+
+/** One on its way to the broker while the next is fetched. At the end of the log, more would each hold less. */
+const MIN_FETCHES_IN_FLIGHT = 2;
+/** How long one task's output should take to write, unless transactions must be shorter. */
+const WRITE_MS = 1000;
+
+export class OrderedDispatcher {
+  private readonly releases = new SerialQueue();
+  private readonly changed = new Signal();
+  private lastWritten: Promise<unknown> = Promise.resolve();
+  private inFlight = 0;
+  private isBehind = true;
+  private computing = 0;
+  private writing = 0;
+  private readonly sizes: TaskSizes;
+
+  /** What was fetched is still seen through after `intake` has ended, unless it needs the registry. */
+  constructor(
+    private readonly context: DispatcherContext,
+    private readonly delivery: Delivery,
+    private readonly lifetime: Lifetime,
+    private readonly fetching: Lifetime,
+    private readonly onFailure: (error: unknown) => void,
+  ) {
+    const { ackRate, pipeline } = context;
+    const writeMs = Math.min(WRITE_MS, pipeline.kafka.transactionTimeoutMs / 10);
+    this.sizes = new TaskSizes(() => (ackRate.bytesPerSecond * writeMs) / 1000);
+  }
+
+  get waitingFor(): string {
+    if (this.computing > 0) return 'the threads have not finished their records';
+    return this.writing > 0
+      ? 'the brokers have not acknowledged the output'
+      : 'the brokers have not answered a fetch or a commit';
+  }
+
+  async room(): Promise<FetchSize> {
+    const isOutputBackedUp = (): boolean => this.writing > 0 && this.sizes.isLimitedByOutput;
+    await this.changed.until(
+      () =>
+        this.inFlight < MIN_FETCHES_IN_FLIGHT ||
+        (this.isBehind && this.context.pool.hasRoom && !isOutputBackedUp()),
+    );
+    return this.sizes.nextFetch();
+  }
+
+  add(frame: Buffer, fetched: readonly FetchedPartition[]): void {
+    const { cluster, progress, pool, pipeline } = this.context;
+    const partitions = fetched.map((piece) => ({
+      ...piece,
+      partitionCount: cluster.partitionCount(piece.topic),
+    }));
+    const fetchedAt = performance.now();
+    progress.sawEnds(
+      partitions.map(({ topic, partition, endOffset }) => ({ topic, partition, offset: endOffset })),
+    );
+    this.inFlight++;
+    pool.fetchesInFlight++;
+    this.isBehind =
+      frame.length > SMALLEST_FETCH_BYTES || partitions.some(({ to, endOffset }) => to < endOffset);
+    const first = awaitedLater(this.compute(frame, partitions));
+    this.releases
+      .add(() => this.release(first, fetchedAt))
+      .then(({ written }) => written)
+      .finally(() => pool.fetchesInFlight--)
+      .then(() => {
+        pool.onLatency?.(pipeline.name, (performance.now() - fetchedAt) / 1000);
+        this.inFlight--;
+        this.changed.notify();
+      }, this.onFailure);
+  }
+
+  /** Counts these as done, after all that was fetched before. */
+  async skipTo(reached: readonly Checkpoint[]): Promise<void> {
+    await this.releases.add(() => {
+      this.lastWritten = awaitedLater(this.delivery.write({ batches: [], reached }));
+    });
+    await this.lastWritten;
+  }
+
+  /** Resolves when all that was added so far is acknowledged. After a failure, it waits for what came before that. */
+  async drained(): Promise<void> {
+    await this.releases.finished().finally(() => this.lastWritten);
+  }
+
+  private async compute(frame: Buffer, partitions: readonly TaskPartition[]): Promise<Computed> {
+    const { pool, job, schemas, outputTopics } = this.context;
+    const buffer = pool.buffers.take(this.sizes.spaceFor(bytesIn(partitions)));
+    const task = {
+      job,
+      schemas: schemas.shared,
+      outputTopics: outputTopics.current(),
+      frame,
+      partitions,
+      space: Buffer.from(buffer.buffer),
+      maxOutputBytes: this.sizes.maxOutputBytes,
+      now: readClock(),
+    };
+    const limitsVersion = outputTopics.version;
+    this.computing++;
+    const outcome = await this.lifetime.race(pool.run(task, this.lifetime)).finally(() => this.computing--);
+    return { task, outcome, limitsVersion };
+  }
+
+  /** What a thread left undone is done here, in its turn. */
+  private async release(first: Promise<Computed>, fetchedAt: number): Promise<{ written: Promise<unknown> }> {
+    const { pool, schemas } = this.context;
+    for (let computed = await first; ;) {
+      const { task, outcome } = computed;
+      const { partitions } = task;
+      const { stop } = outcome;
+      const frame = asBuffer(task.frame);
+      const isCurrent = !outcome.brokeLimits || (await this.usedPresentLimits(computed, fetchedAt));
+      const written = isCurrent && (this.lastWritten = awaitedLater(this.write(task, outcome)));
+      if (!written || (outcome.trial && !(await written))) {
+        pool.buffers.release(task.space);
+        computed = await this.compute(frame, partitions);
+        continue;
+      }
+      if (!stop) {
+        pool.buffers.release(frame);
+        return { written };
+      }
+      const piece = partitions[stop.piece];
+      if (stop.reason === 'failed') throw new RecordError(stop.failure);
+      if (stop.reason === 'needs-plan') await this.fetching.race(schemas.ensure(piece.topic, stop.key));
+      await written;
+      computed = await this.compute(frame, [
+        { ...piece, from: stop.offset },
+        ...partitions.slice(stop.piece + 1),
+      ]);
+    }
+  }
+
+  /** An operator may have raised a limit, so a record is bad only by settings that were read after it was fetched. */
+  private async usedPresentLimits({ limitsVersion }: Computed, fetchedAt: number): Promise<boolean> {
+    const { outputTopics } = this.context;
+    await outputTopics.refreshSince(fetchedAt, this.lifetime);
+    return outputTopics.version === limitsVersion;
+  }
+
+  /** False if the broker refused the record that was on trial. Nothing is written then. */
+  private async write({ partitions, outputTopics, space }: Task, outcome: TaskResult): Promise<boolean> {
+    const { pool, stats, ackRate } = this.context;
+    const { stop, counts, failures } = outcome;
+    const done = stop
+      ? [...partitions.slice(0, stop.piece), { ...partitions[stop.piece], to: stop.offset }]
+      : partitions;
+    const reached = done.map((piece) => checkpointIn(piece, piece.to));
+    const all = outcome.batches.map(({ route, partition, bytes }) => ({
+      route,
+      topic: outputTopics[route].topic,
+      partition,
+      records: asBuffer(bytes instanceof Uint8Array ? bytes : space.subarray(...bytes)),
+    }));
+    const bytes = sum(all.map(({ records }) => records.length));
+    this.sizes.learn(bytesIn(partitions), bytes, outcome);
+    this.context.outputTopics.checkRetention(all);
+
+    const { record = '', outputTopics: doubted = [] } = outcome.trial ?? {};
+    const trial: Trial | undefined = outcome.trial && {
+      batches: all.filter(({ route }) => doubted.includes(route)),
+      onVerdict: (batch, refusal) => this.context.outputTopics.noteTrial(record, batch, !refusal),
+    };
+    const batches = trial ? all.filter(({ route }) => !doubted.includes(route)) : all;
+    const sentAt = performance.now();
+    const onVisible = (): void => stats.count({ counts, failures });
+    this.writing++;
+    const isWritten = await this.delivery.write({ batches, reached, onVisible }, trial);
+    this.writing--;
+    if (!isWritten) return false;
+    if (bytes > 0) ackRate.record(bytes, sentAt);
+    pool.buffers.release(space);
+    return true;
+  }
+}
+
+function bytesIn(partitions: readonly FetchedPartition[]): number {
+  return sum(partitions.map(({ start, end }) => end - start));
+}

@@ -1,0 +1,126 @@
+// The topics that a pipeline writes to, and what each allows.
+import { isDeepStrictEqual } from 'node:util';
+import { TidemillError } from '../../base/errors';
+import { RetriableError, type Lifetime } from '../../base/lifetime';
+import type { Cluster } from '../../kafka/cluster';
+import { largestBatch, type BatchRefused, type OutgoingBatch } from '../../kafka/producer';
+import { firstTimestamp } from '../../kafka/records/batch';
+import { rulesOf } from '../../kafka/topic-rules';
+import { readSettings } from '../../kafka/topics';
+import type { Pipeline } from '../../config/load';
+import { TOPIC_DELETED } from '../inputs/data-loss';
+import type { InputTopics } from '../inputs/input-topics';
+import type { OutputTopic } from '../task';
+import { createTopics, writtenTopics } from './create-topics';
+import { retentionWarning } from './retention';
+import { TopicLimits } from './topic-limits';
+
+/** Whoever deletes an output may be about to create it again, with settings of their own. */
+const RECREATE_AFTER_MS = 10_000;
+
+export class OutputTopics {
+  /** Goes up whenever a topic's settings are found to have changed. */
+  version = 0;
+  readonly topics: readonly string[];
+  private readonly limits = new Map<string, TopicLimits>();
+  private readonly warnedOfRetention = new Set<string>();
+  /** When the last whole reading of the settings began, as `performance.now()` counts. */
+  private readAt = 0;
+  private isOutdated = false;
+
+  /** `onReplaced` hears of a topic that was deleted or made anew. Batches that were built for it are then of no use. */
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly pipeline: Pipeline,
+    private readonly transactionalId: string | undefined,
+    onReplaced: (topic: string) => void,
+  ) {
+    this.topics = writtenTopics(pipeline);
+    cluster.onTopicChange((topic) => {
+      if (!this.limits.has(topic)) return;
+      const fate = cluster.topic(topic) ? 'was made anew' : 'was deleted';
+      cluster.lifetime.log.error(
+        { code: TOPIC_DELETED, topic },
+        `the output topic ${topic} ${fate}, so the records that were written to it are gone`,
+      );
+      this.isOutdated = true;
+      onReplaced(topic);
+    });
+  }
+
+  async open(inputs: InputTopics, lifetime: Lifetime): Promise<void> {
+    await lifetime.race(createTopics(this.cluster, this.pipeline, inputs.names));
+    await this.reread(lifetime);
+  }
+
+  /** After a topic was deleted or made anew. */
+  async reopenIfReplaced(inputs: InputTopics, lifetime: Lifetime): Promise<void> {
+    if (!this.isOutdated) return;
+    const since = Date.now();
+    await lifetime.retry('write the output', async () => {
+      await this.cluster.refresh();
+      const missing = this.topics.find((topic) => !this.cluster.topic(topic));
+      if (missing === undefined) return;
+      const problem = `the topic ${missing} was deleted`;
+      if (Date.now() - since < RECREATE_AFTER_MS || inputs.names.length === 0)
+        throw new RetriableError(TOPIC_DELETED, problem);
+      if (!this.pipeline.createTopics)
+        throw new TidemillError(TOPIC_DELETED, `${problem}, and createTopics is false`);
+    });
+    this.limits.clear();
+    this.isOutdated = false;
+    await this.open(inputs, lifetime);
+  }
+
+  current(): OutputTopic[] {
+    return this.topics.map((topic) => ({
+      ...this.limits.get(topic)!.current(),
+      topic,
+      partitionCount: this.cluster.partitionCount(topic),
+    }));
+  }
+
+  /** Makes sure that the settings were read after `time`, as `performance.now()` counts. */
+  async refreshSince(time: number, lifetime: Lifetime): Promise<void> {
+    if (this.readAt < time) await this.reread(lifetime);
+  }
+
+  /** `version` is the oldest that the batch may have been built for. False if the refusal would only come again. */
+  async learnFrom(refusal: BatchRefused, version: number, lifetime: Lifetime): Promise<boolean> {
+    const { topic, partition } = refusal.batch;
+    await this.read(topic, lifetime, partition);
+    return this.version !== version || this.limits.get(topic)!.correct(refusal);
+  }
+
+  noteTrial(record: string, { topic, records }: OutgoingBatch, isAccepted: boolean): void {
+    this.limits.get(topic)?.noteTrial(record, records.length, isAccepted);
+  }
+
+  /** Warns once for each topic that gets records which are already past its retention. */
+  checkRetention(batches: readonly OutgoingBatch[]): void {
+    for (const { topic, records } of batches) {
+      const retentionMs = this.limits.get(topic)?.rules.retentionMs ?? Infinity;
+      const timestamp = firstTimestamp(records);
+      if (timestamp < 0 || timestamp >= Date.now() - retentionMs || this.warnedOfRetention.has(topic))
+        continue;
+      this.warnedOfRetention.add(topic);
+      const warning = retentionWarning(topic, retentionMs, 'records that this pipeline writes');
+      this.cluster.lifetime.log.warn({ code: 'PAST_RETENTION', topic }, warning);
+    }
+  }
+
+  private async reread(lifetime: Lifetime): Promise<void> {
+    const startedAt = performance.now();
+    await Promise.all(this.topics.map((topic) => this.read(topic, lifetime)));
+    this.readAt = startedAt;
+  }
+
+  private async read(topic: string, lifetime: Lifetime, partition = 0): Promise<void> {
+    const { cluster } = this;
+    const rules = rulesOf(await readSettings(cluster, topic, { partition, lifetime }));
+    if (isDeepStrictEqual(rules, this.limits.get(topic)?.rules)) return;
+    this.limits.set(topic, new TopicLimits(rules, largestBatch(cluster.config, topic, this.transactionalId)));
+    this.warnedOfRetention.delete(topic);
+    this.version++;
+  }
+}
