@@ -1,15 +1,14 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
-import { ContainerEncoder, isContainer, readContainer } from '../formats/avro/container';
-import { jsonLinesOf, readJsonLines } from '../formats/json-lines';
-import { ByteStream, type RecordFile } from '../formats/record-file';
-import { readSchemaFile } from '../formats/avro/schema-files';
 import { DataError, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
+import { chooseOutput, settingsOf } from '../compiler/logic';
+import { compileTransform } from '../compiler/transform';
 import { draftPipeline, logicKeysOf } from '../config/load';
 import { explaining, throwAll } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
-import { chooseOutput, settingsOf } from '../compiler/logic';
-import { compileTransform } from '../compiler/transform';
+import { openContainer, readSchemaFile } from '../formats';
+import { jsonLineOf, readJsonLines } from '../formats/json-lines';
+import { ByteStream } from '../formats/record-file';
 import { contextAt } from '../sql/context';
 import { BLOCK_BYTES, applyToBlock } from './apply-block';
 import { clockAt } from './clock';
@@ -40,28 +39,27 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   };
 
   const { stream, size, name } = openInput(input);
-  let records: RecordFile;
-  if (await isContainer(stream)) records = await readContainer(stream, name);
-  else if (options.schema)
-    records = readJsonLines(stream, name, readSchemaFile(options.schema), settings.zone, onBad);
-  else
+  const records =
+    (await openContainer(stream, name)) ??
+    (options.schema && readJsonLines(stream, name, readSchemaFile(options.schema), settings.zone, onBad));
+  if (!records)
     throw new UsageError(
       'NOT_A_CONTAINER',
       `${name} is not an Avro container file; for JSON lines, give their schema with --schema`,
     );
-  const transform = explaining(source, () =>
-    compileTransform(records.schema, steps, settings, { delimited: false }),
-  );
+  const { schema, isDelimited, metadata } = records;
+  const transform = explaining(source, () => compileTransform(schema, steps, settings, { isDelimited }));
+  const { outputSchema } = transform;
   for (const warning of transform.warnings) complain('warning', warning);
-  const runs = {
+  const transforms = {
     transform: transform.build(),
-    copy: compileTransform(records.schema, [], settings, { delimited: false }).build(),
+    copy: compileTransform(schema, [], settings, { isDelimited }).build(),
   };
 
   const target = options.output && options.output !== '-' ? new OutputFile(options.output) : undefined;
   const container =
     target && !/\.(nd)?jsonl?$/i.test(options.output!)
-      ? new ContainerEncoder(transform.outputSchema, records.metadata)
+      ? outputSchema.format.container?.encoder(outputSchema, metadata)
       : undefined;
   if (container) target!.write(container.header());
   // On a terminal that shows the records, a status line would only get between them.
@@ -75,13 +73,16 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   );
   try {
     for await (const block of records.blocks()) {
-      for (const { bodies, count } of applyToBlock(block, runs, contextAt(clock()), onBad)) {
+      for (const sink of applyToBlock(block, transforms, contextAt(clock()), onBad)) {
         const bytes =
-          container?.block(bodies, count) ??
-          jsonLinesOf(bodies, count, transform.outputSchema, settings.zone);
+          container?.block(sink.bytes(), sink.count) ??
+          sink
+            .records()
+            .map(({ value }) => jsonLineOf(value, outputSchema, settings.zone))
+            .join('');
         if (target) target.write(bytes);
         else await printInTurn(bytes);
-        counts.written += count;
+        counts.written += sink.count;
       }
       counts.read += block.count;
     }

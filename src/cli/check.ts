@@ -1,15 +1,14 @@
-import type { SchemaStore } from '../registry/store';
-import { readSchemaFile } from '../formats/avro/schema-files';
-import { schemaText } from '../formats/avro/schema-json';
 import { UsageErrors, TidemillError } from '../base/errors';
-import type { Cluster } from '../kafka/cluster';
 import { compileCurrent } from '../compiler/compile-for-topic';
+import { chooseOutput, compileOutputs, settingsOf, type PipelineLogic } from '../compiler/logic';
+import type { SchemaCatalog } from '../compiler/schema-catalog';
+import type { Transform } from '../compiler/transform';
 import { completed, draftPipeline, logicKeysOf, type PipelineDraft } from '../config/load';
 import { errorAt, located, throwAll, type ConfigSource } from '../config/source';
 import { isMap } from '../config/values';
 import { readYamlFile } from '../config/yaml-source';
-import { chooseOutput, compileOutputs, settingsOf, type PipelineLogic } from '../compiler/logic';
-import type { Transform } from '../compiler/transform';
+import { readSchemaFile } from '../formats';
+import type { Cluster } from '../kafka/cluster';
 import { checkTokenModule, connectKafka, connectRegistry } from '../runner/connections';
 import { findInputs } from '../runner/inputs/find-inputs';
 import { typeName } from '../sql/types';
@@ -29,7 +28,7 @@ interface Typed {
   readonly from: string;
   /** One for each output. */
   readonly transforms: Transform[];
-  readonly store?: SchemaStore;
+  readonly catalog?: SchemaCatalog;
 }
 
 export async function check(file: string, options: CheckOptions): Promise<number> {
@@ -55,16 +54,16 @@ export async function check(file: string, options: CheckOptions): Promise<number
   const outputs =
     options.topic || options.outputSchema ? [chooseOutput(logic!, options.topic)] : logic!.outputs;
   const refusals: TidemillError[] = [];
-  for (const { from, transforms, store } of typed) {
+  for (const { from, transforms, catalog } of typed) {
     for (const output of outputs) {
       const transform = transforms[logic!.outputs.indexOf(output)];
       for (const warning of transform.warnings) complain('warning', warning);
       if (options.outputSchema) {
-        print(schemaText(transform.outputSchema, 2));
+        print(transform.outputSchema.text(2));
         continue;
       }
       describe(`${from}${output.topic && ` -> ${output.topic}`}`, transform, options.explain);
-      const refusal = await store?.refusal(output.topic, transform.outputSchema);
+      const refusal = await catalog?.refusal(output.topic, transform.outputSchema);
       if (refusal)
         refusals.push(
           errorAt(source, {
@@ -74,7 +73,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
         );
       else
         print(
-          store
+          catalog
             ? 'The registry would accept this schema.\n'
             : 'The registry was not asked, since --schema was given.\n',
         );
@@ -105,7 +104,7 @@ async function typeSteps(
     ];
   if (!registry || !input) return [];
 
-  const store = connectRegistry({ registry, source }, lifetime);
+  const catalog = connectRegistry({ registry, source }, lifetime);
   const topics = Array.isArray(input) ? input : cluster ? await findInputs(cluster, input) : [];
   const noSchema = (what: string): TidemillError =>
     errorAt(source, {
@@ -115,13 +114,13 @@ async function typeSteps(
   if (topics.length === 0) throw noSchema('no topic matches');
   const typed: Typed[] = [];
   for (const topic of topics) {
-    const transforms = await compileCurrent(logic.outputs, settings, store, topic);
-    const schema = transforms || !cluster ? undefined : await schemaOfRecords(cluster, store, topic);
+    const transforms = await compileCurrent(logic.outputs, settings, catalog, topic);
+    const schema = transforms || !cluster ? undefined : await schemaOfRecords(cluster, catalog, topic);
     if (!transforms && !schema)
       throw noSchema(`neither the registry nor the records of ${topic} tell its schema`);
     typed.push({
       from: topic,
-      store,
+      catalog,
       transforms: transforms ?? compileOutputs(logic.outputs, schema!, settings),
     });
   }

@@ -1,13 +1,13 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { stringify } from 'yaml';
-import type { AvroType } from '../formats/avro/schema';
-import { readSchemaFile } from '../formats/avro/schema-files';
 import { escapeControls, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
+import { compileTransform } from '../compiler/transform';
 import { loadPipeline } from '../config/load';
 import { objectSource } from '../config/source';
-import { compileTransform } from '../compiler/transform';
+import { isSchemaFile, readSchemaFile } from '../formats';
+import type { Schema } from '../formats/format';
 import { connectKafka, connectRegistry } from '../runner/connections';
 import { requireInputs } from '../runner/inputs/find-inputs';
 import { UTC } from '../sql/runtime/zone';
@@ -29,7 +29,7 @@ const DEFAULT_REGISTRY = 'http://localhost:8081';
 const MAX_COLUMNS_LISTED = 40;
 
 export async function init(given: string | undefined, options: InitOptions): Promise<number> {
-  const isFile = given !== undefined && /\.(avsc|json)$/i.test(given);
+  const isFile = given !== undefined && isSchemaFile(given);
   const schemaFile = options.schema ?? (isFile ? given : undefined);
   const topic =
     options.topic ??
@@ -69,11 +69,11 @@ export async function init(given: string | undefined, options: InitOptions): Pro
   return 0;
 }
 
-async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: string): Promise<AvroType> {
+async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: string): Promise<Schema> {
   const lifetime = commandLifetime();
-  const [cluster, store] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
+  const [cluster, catalog] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
   await requireInputs(cluster, [topic], pipeline.source);
-  const schema = (await store.current(topic))[0] ?? (await schemaOfRecords(cluster, store, topic));
+  const schema = (await catalog.latest(topic))[0] ?? (await schemaOfRecords(cluster, catalog, topic));
   if (schema) return schema;
   throw new UsageError(
     'UNKNOWN_SCHEMA',
@@ -90,7 +90,7 @@ function withoutPassword(address: string): object {
 }
 
 /** One step that works on this schema, to be changed. */
-function stepsFor(schema: AvroType): string {
+function stepsFor(schema: Schema): string {
   const { columns } = compileTransform(schema, [], { zone: UTC, intervals: 'ansi' });
   const time = firstTime(columns.filter(({ name }) => name !== 'before'));
   const name = [

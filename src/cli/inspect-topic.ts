@@ -1,12 +1,12 @@
 // For commands that look at a cluster for a moment, and so do not wait out its outages.
-import type { SchemaStore } from '../registry/store';
-import type { AvroType } from '../formats/avro/schema';
 import { DataError } from '../base/errors';
 import { Lifetime } from '../base/lifetime';
 import { SILENT } from '../base/log';
+import type { SchemaCatalog } from '../compiler/schema-catalog';
+import type { Schema } from '../formats/format';
 import type { Cluster } from '../kafka/cluster';
 import { recentRecords } from '../runner/samples';
-import { unframer } from '../runner/unframe';
+import { sampleUnframer } from '../runner/unframe';
 
 const RETRY_TIMEOUT_MS = 3000;
 const RECORDS_TRIED = 10;
@@ -18,11 +18,11 @@ export function commandLifetime(): Lifetime {
 /** That of the newest record which can be read, for a topic that has no subject of its own. */
 export async function schemaOfRecords(
   cluster: Cluster,
-  store: SchemaStore,
+  catalog: SchemaCatalog,
   topic: string,
-): Promise<AvroType | undefined> {
+): Promise<Schema | undefined> {
   await cluster.watch([topic]);
-  const unframe = unframer(store);
+  const unframe = sampleUnframer(catalog);
   for (const sample of (await recentRecords(cluster, [topic], RECORDS_TRIED)).reverse()) {
     try {
       if (sample.value) return (await unframe(sample)).schema;

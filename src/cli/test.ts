@@ -1,19 +1,20 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { FolderStore } from '../registry/folder-store';
-import type { AvroType } from '../formats/avro/schema';
-import { readSchemaFile } from '../formats/avro/schema-files';
 import { escapeControls, messageOf, TidemillError, UsageError } from '../base/errors';
-import type { Difference } from './cases/differences';
-import { loadCases } from './cases/file';
-import { runCase } from './cases/run';
+import { chooseOutput, settingsOf } from '../compiler/logic';
+import { SchemaCatalog } from '../compiler/schema-catalog';
+import { compileTransform } from '../compiler/transform';
 import { draftPipeline, loadLogic } from '../config/load';
 import { errorAt, explaining, type ConfigSource } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
-import { chooseOutput, settingsOf } from '../compiler/logic';
-import { compileTransform } from '../compiler/transform';
+import { readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
+import type { Schema } from '../formats/format';
+import { FolderStore } from '../registry/folder-store';
 import { runExample } from '../sql/examples';
 import type { Settings } from '../sql/typing/settings';
+import type { Difference } from './cases/differences';
+import { loadCases } from './cases/file';
+import { runCase } from './cases/run';
 import { figure, paint, print } from './terminal';
 
 export async function test(file: string, caseFiles: string[], options: { schema?: string }): Promise<number> {
@@ -79,15 +80,14 @@ function casesBeside(file: string): string {
 }
 
 /** A registry's server is never asked, so that tests run anywhere. */
-async function pipelinesOwnSchema(source: ConfigSource): Promise<AvroType | undefined> {
+async function pipelinesOwnSchema(source: ConfigSource): Promise<Schema | undefined> {
   const { registry, input } = draftPipeline(source, ['registry', 'input']).values;
   if (registry?.schema) return readSchemaFile(resolve(source.folder, registry.schema));
   if (!registry?.folder) return undefined;
-  return (
-    await new FolderStore(resolve(source.folder, registry.folder)).current(
-      Array.isArray(input) ? input[0] : '',
-    )
-  )[0];
+  const catalog = new SchemaCatalog(
+    new FolderStore(resolve(source.folder, registry.folder), SCHEMA_FOLDER_FORMAT),
+  );
+  return (await catalog.latest(Array.isArray(input) ? input[0] : ''))[0];
 }
 
 function checkExample(sql: string, expected: string | null, { functions }: Settings): Difference[] {

@@ -1,21 +1,21 @@
-// Compiles steps with what a schema store knows of a topic.
-import type { SchemaStore } from '../registry/store';
-import type { AvroType } from '../formats/avro/schema';
+// Compiles steps against the schemas that the registry has for a topic.
 import { UsageErrors } from '../base/errors';
+import type { Schema } from '../formats/format';
 import { StepError } from '../sql/step-error';
 import type { Settings } from '../sql/typing/settings';
 import { compileOutputs, type Output } from './logic';
+import type { SchemaCatalog } from './schema-catalog';
 import type { Transform } from './transform';
 
-/** For the first of the topic's current schemas that the steps fit. Undefined if the store knows of none. */
+/** For the first of the topic's current schemas that the steps fit. Undefined if the catalog knows of none. */
 export async function compileCurrent(
   outputs: readonly Output[],
   settings: Settings,
-  store: SchemaStore,
+  catalog: SchemaCatalog,
   topic: string,
 ): Promise<Transform[] | undefined> {
   let firstProblems: UsageErrors | undefined;
-  for (const schema of await store.current(topic)) {
+  for (const schema of await catalog.latest(topic)) {
     try {
       return compileOutputs(outputs, schema, settings);
     } catch (error) {
@@ -31,10 +31,10 @@ export async function compileCurrent(
 export async function compileEvolving(
   outputs: readonly Output[],
   settings: Settings,
-  store: SchemaStore,
+  catalog: SchemaCatalog,
   topic: string,
-  schema: AvroType,
-): Promise<{ transforms: Transform[]; newer: AvroType[] }> {
+  schema: Schema,
+): Promise<{ transforms: Transform[]; newer: Schema[] }> {
   try {
     return { transforms: compileOutputs(outputs, schema, settings), newer: [] };
   } catch (error) {
@@ -44,6 +44,6 @@ export async function compileEvolving(
     ))
       throw error;
   }
-  const newer = await store.current(topic, schema);
+  const newer = await catalog.latest(topic, schema);
   return { transforms: compileOutputs(outputs, schema, settings, { newer }), newer };
 }

@@ -1,107 +1,109 @@
-// Joins SQL and Avro: one function from the bytes of a record to the bytes of its result.
-import { checkAtEnd, checkWithinEnd } from '../formats/avro/checks';
-import { Decoders } from '../formats/avro/decoders';
-import { InputField } from '../formats/avro/input-field';
-import { logicalTypeOf } from '../formats/avro/logical-types';
-import { RowWriter } from '../formats/avro/row-writer';
-import type { AvroRecord } from '../formats/avro/schema';
-import type { ByteReader } from '../base/byte-reader';
-import type { ByteWriter } from '../base/byte-writer';
-import { js, lines, Program, type Code } from '../base/code';
+// Joins a reader, a plan and a writer into the body of one function: from a record's bytes to its results in a sink.
+import { commas, js, lines, type Code, type Program } from '../base/code';
 import { DataError, failData, quote } from '../base/errors';
+import type { OutputVariant, ValueWriter } from '../formats/format';
 import { Emitter } from '../sql/emitter';
-import { planSteps, type Plan } from '../sql/planner';
-import type { LocatedStep } from '../sql/steps';
-import { input, type Expr, type RecordContext } from '../sql/tree';
-import type { Settings } from '../sql/typing/settings';
-import { opened } from '../sql/typing/structs';
+import type { Emit, Operator } from '../sql/plan';
+import type { Expr } from '../sql/tree';
 
-/**
- * Reads the record at `reader.at` and leaves the reader after it. False means filtered out. After a
- * DataError, a part of the result may have been written.
- */
-export type Run = (reader: ByteReader, writer: ByteWriter, context: RecordContext) => boolean;
-
-export interface Generated {
+export interface GeneratedBody {
+  readonly code: Code;
   readonly warnings: readonly string[];
-  source(): string;
-  build(): Run;
 }
 
-/** The steps over one record type. */
-export class RecordCompiler {
-  readonly root: InputField;
-  readonly plan: Plan;
-  private readonly program = new Program();
-  private readonly emitter = new Emitter(this.program);
-  /** What the generated code is busy with, by the number that it keeps in `place`. */
-  private readonly places: string[] = [''];
+/** The code for one variant of the input. It is used once. */
+export class BodyGenerator {
+  private readonly emitter: Emitter;
+  /** What errors start with, by the number that the generated code keeps in `errorSite`. */
+  private readonly errorSites: string[] = [''];
 
-  constructor(record: AvroRecord, steps: readonly LocatedStep[], settings: Settings) {
-    // Without its annotations, a record that stands for one value still has columns.
-    const type = logicalTypeOf(record) ? { ...record, name: `${record.name}_`, json: {} } : record;
-    this.root = new InputField({ name: '', type, json: {} }, new Decoders(this.program));
-    this.plan = planSteps(steps, opened(input(this.root)), settings);
+  constructor(
+    private readonly program: Program,
+    private readonly variant: OutputVariant,
+    private readonly writer: ValueWriter,
+  ) {
+    this.emitter = new Emitter(program);
   }
 
-  /** `delimited` says that the record must end where the reader does. */
-  generate(output: AvroRecord, delimited: boolean): Generated {
-    const { emitter, program, root } = this;
-    for (const filter of this.plan.filters) {
-      emitter.add(js`if (${this.evaluate(filter, 'a filter')} !== true) { reader.at = end; return false; }`);
-    }
-    const writer = new RowWriter(emitter, (expr, column) => this.evaluate(expr, `column ${quote(column)}`));
-    writer.writeRecord(this.plan.row, output);
-
-    const main = lines([
-      js`function transform(reader, writer, context) {`,
-      js`const depth = 0;`,
-      js`let place = 0;`,
-      ...root.declarations(),
+  generate(operators: readonly Operator[], emit: Omit<Emit, 'value'>): GeneratedBody {
+    const { emitter, program, variant } = this;
+    let writingWarnings: readonly string[] = [];
+    emitter.block(js`row:`, () => {
+      for (const operator of operators) this.apply(operator);
+      writingWarnings = this.emitRecord(emit);
+    });
+    // The scan runs first, but only now is it known which columns it must keep.
+    const code = lines([
+      js`let errorSite = 0;`,
       js`try {`,
-      js`reader.seek(reader.at);`,
-      root.scan((field) => this.mark(`field ${quote(field.path().join('.'))}`)),
-      js`place = 0; ${program.bind(delimited ? checkAtEnd : checkWithinEnd)}(reader);`,
+      variant.input.scan((site) => this.mark(site)),
       js`const end = reader.at;`,
       emitter.code(),
       js`reader.at = end;`,
-      js`return true;`,
       js`} catch (error) {`,
-      js`${program.bind(failAt)}(error, ${program.bind(this.places)}[place]);`,
-      js`}`,
+      js`${program.bind(failAt)}(error, ${program.bind(this.errorSites)}[errorSite]);`,
       js`}`,
     ]);
-    const warnings = [...root.decodedFields().flatMap(readingWarning), ...writer.warnings];
-    return { warnings, source: () => program.source(main), build: () => program.build(main) };
+    return { code, warnings: [...variant.input.warnings(), ...writingWarnings] };
   }
 
-  /** Columns of earlier steps come first, each under its own name. */
-  private evaluate(expr: Expr, what: string): Code {
+  private apply(operator: Operator): void {
+    switch (operator.kind) {
+      case 'filter':
+        return this.emitter.add(
+          js`if (${this.evaluate(operator.condition, 'a filter')} !== true) break row;`,
+        );
+      default:
+        return operator.kind satisfies never;
+    }
+  }
+
+  private emitRecord(emit: Omit<Emit, 'value'>): readonly string[] {
+    const { emitter } = this;
+    const parts = this.recordParts(emit);
+    emitter.add(js`${this.mark('')} const writer = sink.begin(${parts});`);
+    const warnings = this.writer.write(this.variant, {
+      emitter,
+      evaluate: (expr, column) => this.evaluate(expr, `column ${quote(column)}`),
+    });
+    emitter.add(js`${this.mark('')} sink.end();`);
+    return warnings;
+  }
+
+  /** A `RecordParts` literal, or nothing where the record keeps all of the input's. */
+  private recordParts({ key, headers, timestamp, partition }: Omit<Emit, 'value'>): Code {
+    const pairs = headers?.map(
+      ({ name, value }) => js`[${this.program.bind(name)}, ${this.evaluate(value, `header ${quote(name)}`)}]`,
+    );
+    const members = [
+      key && js`key: ${this.evaluate(key, 'the key')}`,
+      pairs && js`headers: [${commas(pairs)}]`,
+      timestamp && js`timestamp: ${this.evaluate(timestamp, 'the timestamp')}`,
+      partition && js`partition: ${this.evaluate(partition, 'the partition')}`,
+    ].filter((member) => member !== undefined);
+    return members.length > 0 ? js`{ ${commas(members)} }` : js``;
+  }
+
+  /** Columns of earlier steps are computed first, so that an error in one has that column's name. */
+  private evaluate(expr: Expr, site: string): Code {
     const { emitter } = this;
     for (const column of emitter.namedIn(expr)) {
       emitter.add(this.mark(`column ${quote(column.name)}`));
       emitter.value(column);
     }
-    emitter.add(this.mark(what));
+    emitter.add(this.mark(site));
     return emitter.value(expr);
   }
 
-  private mark(what: string): Code {
-    return js`place = ${this.places.push(what) - 1};`;
+  private mark(site: string): Code {
+    return js`errorSite = ${site === '' ? 0 : this.errorSites.push(site) - 1};`;
   }
 }
 
-function readingWarning(field: InputField): string[] {
-  const logical = logicalTypeOf(field.core);
-  if (!logical?.readingDrops) return [];
-  return [
-    `${quote(field.path().join('.'))} is ${logical.name}, and expressions drop its ${logical.readingDrops}`,
-  ];
-}
-
-function failAt(error: unknown, place: string): never {
+function failAt(error: unknown, site: string): never {
+  const prefix = site && `${site}: `;
   // JavaScript's limit on a string's length is met in too many helpers to be checked in each.
-  if (error instanceof RangeError) failData('VALUE_TOO_LARGE', `${place}: ${error.message}`);
-  if (error instanceof DataError && place !== '') failData(error.code, `${place}: ${error.message}`);
+  if (error instanceof RangeError) failData('VALUE_TOO_LARGE', prefix + error.message);
+  if (error instanceof DataError && prefix) failData(error.code, prefix + error.message);
   throw error;
 }

@@ -1,6 +1,6 @@
 // What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
-import type { AvroType } from '../formats/avro/schema';
 import { UsageErrors, UsageError, type TidemillError } from '../base/errors';
+import type { Schema } from '../formats/format';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { LocatedStep } from '../sql/steps';
 import type { IntervalMode, Settings } from '../sql/typing/settings';
@@ -39,7 +39,7 @@ export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output
 /** One transform for each output, or `Problems` with what is wrong in any of them. */
 export function compileOutputs(
   outputs: readonly Output[],
-  schema: AvroType,
+  schema: Schema,
   settings: Settings,
   options?: TransformOptions,
 ): Transform[] {

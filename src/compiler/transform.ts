@@ -1,55 +1,65 @@
-// A list of steps, compiled for one writer schema of any shape.
-import { checkAtEnd, readBranch } from '../formats/avro/checks';
-import { misplacedLogicalTypes } from '../formats/avro/lint';
-import { OutputSchema } from '../formats/avro/output-schema';
-import {
-  admitsNull,
-  branchesOf,
-  unionOf,
-  valueBranchesOf,
-  type AvroRecord,
-  type AvroType,
-} from '../formats/avro/schema';
-import { SchemaUpgrade } from '../formats/avro/upgrade';
-import { ByteReader } from '../base/byte-reader';
-import { ByteWriter } from '../base/byte-writer';
+// Compiles a list of steps for one input schema, in any format, to one function.
+import { js, lines, Program, type Code } from '../base/code';
 import { failData, UsageErrors } from '../base/errors';
+import type { Format, RowReader, Schema, ValueReader } from '../formats/format';
+import type { Plan } from '../sql/plan';
+import { planSteps } from '../sql/planner';
 import { withinStack, type StepError } from '../sql/step-error';
 import type { LocatedStep } from '../sql/steps';
+import { input } from '../sql/tree';
 import type { StructField } from '../sql/types';
 import type { Settings } from '../sql/typing/settings';
-import { RecordCompiler, type Generated, type Run } from './generate';
+import { opened } from '../sql/typing/structs';
+import { BodyGenerator } from './generate';
+import type { TransformFunction } from './sink';
 
-export interface Transform extends Generated {
-  readonly outputSchema: AvroType;
+export interface Transform {
+  readonly outputSchema: Schema;
   readonly columns: readonly StructField[];
+  readonly warnings: readonly string[];
+  /** The generated JavaScript. */
+  source(): string;
+  build(): TransformFunction;
 }
 
 export interface TransformOptions {
   /** Schemas whose defaults stand in for columns that this one lacks. */
-  readonly newer?: readonly AvroType[];
-  /** False where records follow one another with nothing to mark their ends, as in a file. */
-  readonly delimited?: boolean;
+  readonly newer?: readonly Schema[];
+  /** False where values follow one another with nothing to mark their ends, as in a container file. */
+  readonly isDelimited?: boolean;
+  /** By default, the input's. */
+  readonly outputFormat?: Format;
 }
 
-/** Throws `Problems` with all that is wrong with the steps. */
+/** A variant that has no row has no plan. */
+interface PlannedVariant {
+  readonly input: RowReader;
+  readonly plan?: Plan;
+}
+
+const PARAMETERS = js`reader, sink, context`;
+
+/** Throws `UsageErrors` with all that is wrong, unless the steps fit at least one variant of the schema. */
 export function compileTransform(
-  schema: AvroType,
+  schema: Schema,
   steps: readonly LocatedStep[],
   settings: Settings,
-  { newer = [], delimited = true }: TransformOptions = {},
+  { newer = [], isDelimited = true, outputFormat = schema.format }: TransformOptions = {},
 ): Transform {
   return withinStack(() => {
-    const upgrade = new SchemaUpgrade(schema, newer);
-    for (let current = schema; ; current = upgrade.schema()) {
-      const rows = new Map(rowTypesOf(current).map((row) => [row, new RecordCompiler(row, steps, settings)]));
-      const errors = [...rows.values()].flatMap(({ plan }) => plan.errors);
-      if (errors.some((error) => error.missing && upgrade.add(error.missing, !isDrop(error)))) continue;
-      if ([...rows.values()].every(({ plan }) => plan.errors.length > 0)) throw new UsageErrors(errors);
-      const transform = assemble(current, rows, delimited);
-      return current === schema
-        ? transform
-        : { ...transform, build: () => upgrading(upgrade, transform.build()) };
+    const evolution = schema.evolution(newer);
+    for (let current = schema; ; current = evolution.schema()) {
+      const program = new Program();
+      const reader = current.reader(program, isDelimited);
+      const variants = reader.variants.map((variant) => ({
+        input: variant,
+        plan: variant.row && planSteps(steps, opened(input(variant.row)), settings),
+      }));
+      const errors = variants.flatMap(({ plan }) => plan?.errors ?? []);
+      if (errors.some((error) => error.missing && evolution.addColumn(error.missing, !isDrop(error))))
+        continue;
+      if (!variants.some(({ plan }) => plan?.errors.length === 0)) throw new UsageErrors(errors);
+      return assemble(program, current, reader, variants, outputFormat);
     }
   });
 }
@@ -58,72 +68,46 @@ function isDrop({ text }: StepError): boolean {
   return text.configPath.at(-2) === 'drop' && typeof text.configPath.at(-1) === 'number';
 }
 
-/** A union of records gives a kind of row for each. Any other value is a row of one column, `value`. */
-function rowTypesOf(schema: AvroType): AvroRecord[] {
-  const branches = valueBranchesOf(schema);
-  if (branches.length > 0 && branches.every((branch) => branch.kind === 'record')) return branches;
-  return [
-    { kind: 'record', name: 'tidemill.Value', fields: [{ name: 'value', type: schema, json: {} }], json: {} },
-  ];
-}
-
-function assemble(
-  schema: AvroType,
-  rows: ReadonlyMap<AvroType, RecordCompiler>,
-  delimited: boolean,
+/** Exported for plans that no step can make yet. */
+export function assemble(
+  program: Program,
+  schema: Schema,
+  reader: ValueReader,
+  variants: readonly PlannedVariant[],
+  outputFormat: Format,
 ): Transform {
-  const output = new OutputSchema();
-  const parts = new Map<AvroType, { record: AvroRecord; generated: Generated }>();
-  for (const [row, compiler] of rows) {
-    if (compiler.plan.errors.length > 0) continue;
-    const record = output.recordFor(compiler.plan.row, compiler.root);
-    parts.set(row, { record, generated: compiler.generate(record, delimited) });
-  }
-  const [[firstRow, first]] = parts;
-  const branches = branchesOf(schema);
-  const isUnionOfRows = schema.kind === 'union' && branches.includes(firstRow);
-  const kept = branches.filter((branch) => branch.kind === 'null' || parts.has(branch));
-  const single = first.record === firstRow ? schema : first.record;
-  const outputSchema = isUnionOfRows
-    ? unionOf(kept.map((branch) => parts.get(branch)?.record ?? branch))
-    : single;
-  output.settleNames(outputSchema);
+  const fitting = variants.filter(({ plan }) => !plan?.errors.length);
+  const outputs = new Map(
+    fitting.map((variant) => [variant, { input: variant.input, row: variant.plan?.emit.value }]),
+  );
+  const writer = outputFormat.writer(program, schema, [...outputs.values()]);
+  const warnings = new Set(reader.warnings);
 
-  const runFor = (branch: AvroType): Run => {
-    const run = parts.get(branch)?.generated.build();
-    const error = rows.get(branch)?.plan.errors[0];
-    return (reader, writer, context) => {
-      if (error) failData(error.code, error.message.split('\n')[0]);
-      if (!run && delimited) checkAtEnd(reader);
-      writer.int(kept.indexOf(branch));
-      return run?.(reader, writer, context) ?? true;
-    };
-  };
-  const all = [...parts.values()].map(({ generated }) => generated);
-  const computed = rows.get(firstRow)!.plan.row.fields;
+  const bodies = variants.map((variant): Code => {
+    const { operators = [], emit = {}, errors = [] } = variant.plan ?? {};
+    // The steps do not fit this variant, so its records are bad.
+    if (errors.length > 0)
+      return js`${program.bind(failData)}(${program.bind(errors[0].code)}, ${program.bind(errors[0].message.split('\n')[0])});`;
+    const body = new BodyGenerator(program, outputs.get(variant)!, writer).generate(operators, emit);
+    for (const warning of body.warnings) warnings.add(warning);
+    return body.code;
+  });
+  const body = reader.variantIndex ? byVariant(program, reader.variantIndex, bodies) : bodies[0];
+  const main = lines([js`function transform(${PARAMETERS}) {`, reader.prelude ?? js``, body, js`}`]);
   return {
-    outputSchema,
-    columns: first.record.fields.map(({ name, type }, i) => ({
-      name,
-      type: computed[i].expr.type,
-      nullable: admitsNull(type),
-    })),
-    warnings: [...new Set([...misplacedLogicalTypes(schema), ...all.flatMap(({ warnings }) => warnings)])],
-    source: () => all.map((generated) => generated.source()).join('\n\n'),
-    build: () => (isUnionOfRows ? byBranch(branches.map(runFor)) : first.generated.build()),
+    outputSchema: writer.schema,
+    columns: writer.columns,
+    warnings: [...warnings],
+    source: () => program.source(main),
+    build: () => program.build(main),
   };
 }
 
-function byBranch(runs: readonly Run[]): Run {
-  return (reader, writer, context) => runs[readBranch(reader, runs.length)](reader, writer, context);
-}
-
-function upgrading(upgrade: SchemaUpgrade, run: Run): Run {
-  const convert = upgrade.converter();
-  const upgraded = new ByteWriter(1024);
-  return (reader, writer, context) => {
-    upgraded.at = 0;
-    convert(reader, upgraded);
-    return run(new ByteReader(upgraded.written()), writer, context);
-  };
+/** Each variant has a function of its own, since V8 does not optimise a very long one. */
+function byVariant(program: Program, index: Code, bodies: readonly Code[]): Code {
+  const cases = bodies.map((body, i) => {
+    const name = program.helper(new Map(), i, js`variant`, PARAMETERS, () => body);
+    return js`case ${i}: return ${name}(${PARAMETERS});`;
+  });
+  return lines([js`switch (${index}) {`, ...cases, js`}`]);
 }

@@ -1,7 +1,7 @@
 // The pipeline file and the worker file. Validation, the JSON Schemas and the reference page all come from here.
 import { z } from 'zod';
-import { SUBJECT_STRATEGIES } from '../registry/client';
 import { COMPRESSIONS } from '../base/codecs';
+import { SUBJECT_STRATEGIES } from '../registry/subjects';
 import { choice, flag, list, mapOr, milliseconds, secret, section, text, wholeNumber } from './values';
 import { address, topic, webAddress, zone } from './values';
 

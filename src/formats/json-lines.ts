@@ -7,31 +7,28 @@ import { jsonText } from '../base/json';
 import { parseJsonFile } from '../base/json-file';
 import { encodingOf, notText } from '../base/text-file';
 import type { Zone } from '../sql/runtime/zone';
-import { decodePlain } from './avro/plain/decode';
-import { encodePlain } from './avro/plain/encode';
-import { fromReadable, toReadable } from './avro/plain/readable';
-import type { AvroType } from './avro/schema';
+import type { Schema } from './format';
 import type { Block, ByteStream, RecordFile } from './record-file';
 
 /** `onBadLine` either throws, or has the line left out. */
 export function readJsonLines(
   stream: ByteStream,
   path: string,
-  schema: AvroType,
+  schema: Schema,
   zone: Zone,
   onBadLine: (error: DataError) => void,
 ): RecordFile {
-  const interpret = fromReadable(zone);
+  const isRecord = schema.recordName !== undefined;
 
   function encode(line: string, number: number, writer: ByteWriter): DataError | undefined {
     const start = writer.at;
     try {
-      if (/^\s*(\[\s*\{?|\{|\{.*\},|\[\s*\{.*)\s*$/.test(line) && schema.kind === 'record')
+      if (/^\s*(\[\s*\{?|\{|\{.*\},|\[\s*\{.*)\s*$/.test(line) && isRecord)
         failData(
           'INVALID_JSON',
           'write each record on one line of its own, with no [ ] around them and no comma between',
         );
-      encodePlain(schema, parseJsonFile(line, path, number), writer, interpret);
+      schema.encode(parseJsonFile(line, path, number), writer, zone);
       return undefined;
     } catch (error) {
       if (!(error instanceof TidemillError)) throw error;
@@ -46,27 +43,29 @@ export function readJsonLines(
   async function* blocks(): AsyncIterable<Block> {
     for await (const { lines, first } of linesOf(stream, path)) {
       const writer = new ByteWriter(2 ** 16);
-      let numbers: number[] = [];
-      const block = (own = numbers): Block => ({
-        bytes: writer.written(),
-        count: own.length,
-        locate: (index) => `${path}:${own[index]}`,
-      });
+      const lineNumbers: number[] = [];
+      const ends: number[] = [];
+      const takeBlock = (): Block => {
+        const numbers = lineNumbers.splice(0);
+        const locate = (index: number): string => `${path}:${numbers[index]}`;
+        return { bytes: writer.written(), count: numbers.length, ends: ends.splice(0), locate };
+      };
       for (const [i, line] of lines.entries()) {
         if (/^\s*(\/\/.*)?$/.test(line)) continue;
         const error = encode(line, first + i, writer);
         if (!error) {
-          numbers.push(first + i);
+          lineNumbers.push(first + i);
+          ends.push(writer.at);
           continue;
         }
-        yield block();
-        [writer.at, numbers] = [0, []];
+        yield takeBlock();
+        writer.at = 0;
         onBadLine(error);
       }
-      yield block();
+      yield takeBlock();
     }
   }
-  return { schema, metadata: new Map(), blocks };
+  return { schema, isDelimited: true, metadata: new Map(), blocks };
 }
 
 async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines: string[]; first: number }> {
@@ -97,9 +96,6 @@ async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines
   }
 }
 
-export function jsonLinesOf(bodies: Buffer, count: number, schema: AvroType, zone: Zone): string {
-  const [reader, present] = [new ByteReader(bodies), toReadable(zone)];
-  let text = '';
-  for (let i = 0; i < count; i++) text += `${jsonText(decodePlain(schema, reader, present))}\n`;
-  return text;
+export function jsonLineOf(value: Buffer, schema: Schema, zone: Zone): string {
+  return `${jsonText(schema.decode(new ByteReader(value), zone))}\n`;
 }

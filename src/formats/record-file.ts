@@ -1,19 +1,37 @@
-// What container files and JSON lines have in common: they come in blocks of Avro bodies.
-import type { AvroType } from './avro/schema';
+// Files of records, as `tidemill apply` reads and writes them. They come in blocks of unframed values.
+import type { Schema } from './format';
 
 export interface Block {
-  /** `count` bodies, one after the other. */
+  /** `count` values, one after the other. */
   readonly bytes: Buffer;
   readonly count: number;
-  /** Where a record is, for an error about it. */
+  /** Where each value ends, if the file `isDelimited`. */
+  readonly ends?: readonly number[];
+  /** Where a record is in the file, for an error about it. */
   locate(index: number): string;
 }
 
 export interface RecordFile {
-  readonly schema: AvroType;
-  /** A container's own, with its codec. */
+  readonly schema: Schema;
+  /** False where only reading a value tells where it ends. */
+  readonly isDelimited: boolean;
+  /** A container's own, with its codec. It is carried over to the output. */
   readonly metadata: ReadonlyMap<string, Buffer>;
   blocks(): AsyncIterable<Block>;
+}
+
+/** A format's own kind of file, which holds a schema and records. */
+export interface ContainerFormat {
+  /** It takes nothing from the stream. */
+  recognises(stream: ByteStream): Promise<boolean>;
+  read(stream: ByteStream, path: string): Promise<RecordFile>;
+  encoder(schema: Schema, metadata: ReadonlyMap<string, Buffer>): ContainerWriter;
+}
+
+export interface ContainerWriter {
+  header(): Buffer;
+  /** `values` lie end to end. */
+  block(values: Buffer, count: number): Buffer;
 }
 
 /** A stream of bytes, taken in pieces of the reader's choosing. */

@@ -1,17 +1,14 @@
-import { parseSchema } from '../formats/avro/parse-schema';
-import { decodePlain } from '../formats/avro/plain/decode';
-import { encodePlain } from '../formats/avro/plain/encode';
-import { fromReadable } from '../formats/avro/plain/readable';
-import { schemaText } from '../formats/avro/schema-json';
+import { asBuffer } from '../base/buffer-pool';
 import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
 import { UsageError } from '../base/errors';
 import { multiply } from '../base/integer';
-import { asBuffer } from '../base/buffer-pool';
-import { loadLogic } from '../config/load';
-import { explaining, objectSource } from '../config/source';
+import { MemorySink } from '../compiler/memory-sink';
 import { compileTransform } from '../compiler/transform';
 import { defineFunctions, type UserFunction } from '../compiler/user-functions';
+import { loadLogic } from '../config/load';
+import { explaining, objectSource } from '../config/source';
+import { DEFAULT_FORMAT } from '../formats';
 import { contextAt, readClock } from '../sql/context';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { Step } from '../sql/steps';
@@ -68,7 +65,7 @@ export function compile(query: Query, options: CompileOptions): Job {
       'INVALID_SCHEMA',
       "options.schema must be the input's Avro schema, as JSON or as its text",
     );
-  const schema = parseSchema(given, references);
+  const schema = DEFAULT_FORMAT.parse(given, references);
   const source = objectSource({ timeZone, intervals, steps: stepsOf(query) });
   const logic = loadLogic(source);
   const settings: Settings = {
@@ -79,16 +76,15 @@ export function compile(query: Query, options: CompileOptions): Job {
   const transform = explaining(source, () => compileTransform(schema, logic.outputs[0].steps, settings));
 
   const run = transform.build();
-  const interpret = fromReadable(settings.zone);
-  const [input, output] = [new ByteWriter(1024), new ByteWriter(1024)];
+  const input = new ByteWriter(1024);
+  const sink = new MemorySink();
   const transformed = (body: Uint8Array, record: RecordInfo = {}): Buffer | null => {
     if (!(body instanceof Uint8Array))
       throw new UsageError('INVALID_ARGUMENT', 'apply takes the bytes of one Avro body');
-    output.at = 0;
-    return run(new ByteReader(asBuffer(body)), output, contextOf(record)) ? output.written() : null;
+    return sink.resultsOf(run, new ByteReader(asBuffer(body)), contextOf(record))[0]?.value ?? null;
   };
   return {
-    outputSchema: JSON.parse(schemaText(transform.outputSchema)),
+    outputSchema: JSON.parse(transform.outputSchema.text()),
     columns: transform.columns.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
     warnings: transform.warnings,
     apply(body, record) {
@@ -97,9 +93,9 @@ export function compile(query: Query, options: CompileOptions): Job {
     },
     applyToObject<Result>(value: unknown, record?: RecordInfo) {
       input.at = 0;
-      encodePlain(schema, value, input, interpret);
+      schema.encode(value, input, settings.zone);
       const result = transformed(input.written(), record);
-      return result && (decodePlain(transform.outputSchema, new ByteReader(result)) as Result);
+      return result && (transform.outputSchema.decode(new ByteReader(result)) as Result);
     },
   };
 }

@@ -3,8 +3,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { escapeControls, TidemillError } from '../base/errors';
 import { exchange, type HttpAnswer } from '../base/http';
 import { RetriableError, type Lifetime } from '../base/lifetime';
-
-export const SUBJECT_STRATEGIES = ['topic', 'record', 'topic-record'] as const;
+import type { SubjectStrategy } from './subjects';
 
 export interface ServerConfig {
   /** Of the same registry, without credentials. They are tried in turn. */
@@ -12,7 +11,7 @@ export interface ServerConfig {
   readonly authorization?: () => Promise<string>;
   readonly tls?: ConnectionOptions;
   readonly timeoutMs: number;
-  readonly subjects: (typeof SUBJECT_STRATEGIES)[number];
+  readonly subjects: SubjectStrategy;
   readonly register: boolean;
   readonly framing: 'prefix' | 'header';
 }

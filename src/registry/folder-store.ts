@@ -1,109 +1,119 @@
-// A folder of `.avsc` files in place of a registry. Records name their schema by its fingerprint.
+// A folder of schema files in place of a registry. Records name their schema by its fingerprint.
 import { randomUUID } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { failData, TidemillError, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
-import { canonicalForm, fingerprint } from '../formats/avro/fingerprint';
-import {
-  describeSchemaId,
-  fingerprintId,
-  singleObjectPrefix,
-  type OutputFraming,
-  type SchemaId,
-} from './framing';
-import { logicalTypeOf } from '../formats/avro/logical-types';
-import { recordNameOf, type AvroType } from '../formats/avro/schema';
-import { readSchemaFile, schemaFilesIn } from '../formats/avro/schema-files';
-import { schemaText } from '../formats/avro/schema-json';
-import type { SchemaStore } from './store';
+import { describeSchemaId, fingerprintId, singleObjectPrefix } from './framing';
+import type { OutputFraming, SchemaId } from './framing';
+import type { SchemaDefinition, SchemaStore } from './store';
+import { topicSubject, type SubjectOwner } from './subjects';
 
-interface Entry {
-  readonly path: string;
-  readonly schema: AvroType;
+/** What a format must supply for its schemas to be kept in a folder. */
+export interface SchemaFolderFormat {
+  /** With its dot. */
+  readonly extension: string;
+  list(folder: string): string[];
+  /** The file may use types that its `neighbours` define. */
+  read(path: string, neighbours: readonly string[]): FolderSchema;
+  describe(schema: SchemaDefinition): FolderSchema;
 }
 
-const DERIVED_NAME = /^(.*)-value\.[\da-f]{16}\.avsc$/;
+export interface FolderSchema {
+  readonly definition: SchemaDefinition;
+  readonly recordName?: string;
+  readonly fingerprint: Buffer;
+  /** A fingerprint leaves logical types out. Schemas with the same one are read alike only if this is the same too. */
+  readonly logicalForm: string;
+  /** As it is saved. */
+  readonly fileText: string;
+}
+
+interface Entry extends FolderSchema {
+  readonly path: string;
+}
+
+/** The name of a file that `publish` wrote: a subject, a fingerprint and an extension. */
+const PUBLISHED_NAME = /^(.*-(?:key|value))\.[\da-f]{16}\.\w+$/;
 
 export class FolderStore implements SchemaStore {
   readonly framing = 'single-object';
-  private readonly byPath = new Map<string, Entry>();
-  private readonly byId = new Map<SchemaId, Entry>();
+  private readonly entriesByPath = new Map<string, Entry>();
+  private readonly entriesById = new Map<SchemaId, Entry>();
 
-  constructor(private readonly folder: string) {
+  constructor(
+    private readonly folder: string,
+    private readonly format: SchemaFolderFormat,
+  ) {
     this.readNewFiles();
   }
 
-  async writer(id: SchemaId): Promise<AvroType> {
-    if (!this.byId.has(id)) this.readNewFiles();
-    const schema = this.byId.get(id)?.schema;
+  async byId(id: SchemaId): Promise<SchemaDefinition> {
+    if (!this.entriesById.has(id)) this.readNewFiles();
+    const definition = this.entriesById.get(id)?.definition;
     return (
-      schema ?? failData('UNKNOWN_SCHEMA', `${describeSchemaId(id)} is not in the folder ${this.folder}`)
+      definition ?? failData('UNKNOWN_SCHEMA', `${describeSchemaId(id)} is not in the folder ${this.folder}`)
     );
   }
 
-  async current(topic: string, like?: AvroType): Promise<AvroType[]> {
-    const isTopics = ({ path }: Entry): boolean =>
-      basename(path).toLowerCase().startsWith(topic.toLowerCase());
-    return [...this.byPath.values()]
-      .filter(({ path }) => (DERIVED_NAME.exec(basename(path))?.[1] ?? topic) === topic)
-      .filter(({ schema }) => !like || recordNameOf(schema) === recordNameOf(like))
+  /** Files that are named after the topic come first, and then later names before earlier ones. */
+  async latest(owner: SubjectOwner, like?: { recordName?: string }): Promise<SchemaDefinition[]> {
+    const subject = topicSubject(owner);
+    const isNamedAfterTopic = ({ path }: Entry): boolean =>
+      basename(path).toLowerCase().startsWith(owner.topic.toLowerCase());
+    return [...this.entriesByPath.values()]
+      .filter(({ path }) => (PUBLISHED_NAME.exec(basename(path))?.[1] ?? subject) === subject)
+      .filter(({ recordName }) => !like || recordName === like.recordName)
       .reverse()
-      .sort((a, b) => Number(isTopics(b)) - Number(isTopics(a)))
-      .map(({ schema }) => schema);
+      .sort((a, b) => Number(isNamedAfterTopic(b)) - Number(isNamedAfterTopic(a)))
+      .map(({ definition }) => definition);
   }
 
-  async publish(topic: string, schema: AvroType): Promise<OutputFraming> {
-    const refusal = await this.refusal(topic, schema);
+  async publish(owner: SubjectOwner, schema: SchemaDefinition): Promise<OutputFraming> {
+    const refusal = await this.refusal(owner, schema);
     if (refusal)
-      throw new TidemillError('FINGERPRINT_CLASH', `cannot write to the topic ${topic}: ${refusal}`);
-    const print = fingerprint(schema);
-    if (!this.byId.has(fingerprintId(print)))
-      this.save(`${topic}-value.${print.toString('hex')}.avsc`, schema);
-    return { prefix: singleObjectPrefix(print) };
+      throw new TidemillError('FINGERPRINT_CLASH', `cannot write to the topic ${owner.topic}: ${refusal}`);
+    const { fingerprint, fileText } = this.format.describe(schema);
+    if (!this.entriesById.has(fingerprintId(fingerprint)))
+      this.save(`${topicSubject(owner)}.${fingerprint.toString('hex')}${this.format.extension}`, fileText);
+    return { prefix: singleObjectPrefix(fingerprint) };
   }
 
-  async refusal(_topic: string, schema: AvroType): Promise<string | undefined> {
+  async refusal(_owner: SubjectOwner, schema: SchemaDefinition): Promise<string | undefined> {
     this.readNewFiles();
-    return this.clash(schema, 'the output schema');
+    return this.clash(this.format.describe(schema), 'the output schema');
   }
 
   private readNewFiles(): void {
-    const paths = schemaFilesIn(this.folder);
-    for (const path of paths.filter((path) => !this.byPath.has(path))) {
-      const schema = readSchemaFile(path, () => paths);
-      const clash = this.clash(schema, path);
+    const paths = this.format.list(this.folder);
+    for (const path of paths.filter((path) => !this.entriesByPath.has(path))) {
+      const entry = { ...this.format.read(path, paths), path };
+      const clash = this.clash(entry, path);
       if (clash) throw new UsageError('FINGERPRINT_CLASH', clash);
-      this.byPath.set(path, { path, schema });
-      this.byId.set(fingerprintId(fingerprint(schema)), { path, schema });
+      this.entriesByPath.set(path, entry);
+      this.entriesById.set(fingerprintId(entry.fingerprint), entry);
     }
   }
 
-  private clash(schema: AvroType, name: string): string | undefined {
-    const twin = this.byId.get(fingerprintId(fingerprint(schema)));
-    if (!twin || withMeanings(twin.schema) === withMeanings(schema)) return undefined;
+  private clash({ fingerprint, logicalForm }: FolderSchema, name: string): string | undefined {
+    const twin = this.entriesById.get(fingerprintId(fingerprint));
+    if (!twin || twin.logicalForm === logicalForm) return undefined;
     return (
       `${name} and ${twin.path} share a fingerprint but differ in logical types, ` +
       'so their records cannot be told apart; rename a record or a field in one'
     );
   }
 
-  /** Other workers may be reading the folder, so the file appears whole. */
-  private save(name: string, schema: AvroType): void {
-    const [draft, path] = [join(this.folder, `.${randomUUID()}`), join(this.folder, name)];
+  /** Other workers may be reading the folder, so the file is written under another name and then renamed. */
+  private save(name: string, text: string): void {
+    const draft = join(this.folder, `.${randomUUID()}`);
+    const path = join(this.folder, name);
     try {
-      writeFileSync(draft, `${schemaText(schema, 2)}\n`, { flush: true });
+      writeFileSync(draft, text, { flush: true });
       renameSync(draft, path);
     } catch (error) {
       throw fileError('write', path, error);
     }
     this.readNewFiles();
   }
-}
-
-function withMeanings(schema: AvroType): string {
-  return canonicalForm(schema, (type) => {
-    const logical = type.kind === 'union' ? undefined : logicalTypeOf(type);
-    return logical ? [logical.name, JSON.stringify(logical.type)] : (type.json.logicalType ?? null);
-  });
 }

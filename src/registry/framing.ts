@@ -1,25 +1,33 @@
-// How a record says which schema it was written with.
+// How a key or a value names the schema that it was written with.
 import type { ByteReader } from '../base/byte-reader';
 import { failData } from '../base/errors';
-import { otherFormatOf } from './guess-format';
+import { guessFormat } from './guess-format';
+import type { RecordPart } from './subjects';
 
+/** `confluent` is an id in a prefix or a header, and `single-object` a fingerprint in a prefix. */
 export type Framing = 'confluent' | 'single-object' | 'none';
 
-/** A registry's id, or `GUID …`, `fingerprint …` or `GIVEN`. */
+/** A registry's numeric id, or text: `GUID …`, `fingerprint …`, or `given` where there is no framing. */
 export type SchemaId = number | string;
 const GIVEN = 'given';
 
-export const SCHEMA_ID_HEADER = '__value_schema_id';
-
-/** What goes with each record of one schema. */
+/** The bytes that name an output schema in each of its records. */
 export interface OutputFraming {
   readonly prefix: readonly number[];
-  /** The value of `SCHEMA_ID_HEADER`. */
+  /** The value of the `schemaIdHeader`, where the id goes in a header. */
   readonly header?: readonly number[];
 }
 
-const [ID_MAGIC, GUID_MAGIC] = [0, 1];
+const ID_MAGIC = 0;
+const GUID_MAGIC = 1;
+const ID_BYTES = 5;
+const GUID_BYTES = 17;
 const SINGLE_OBJECT_MAGIC = [0xc3, 0x01];
+const SINGLE_OBJECT_BYTES = 10;
+
+export function schemaIdHeader(part: RecordPart): string {
+  return `__${part}_schema_id`;
+}
 
 export function describeSchemaId(id: SchemaId): string {
   if (id === GIVEN) return 'the given schema';
@@ -42,65 +50,71 @@ export function fingerprintId(fingerprint: Buffer): SchemaId {
   return `fingerprint ${fingerprint.toString('hex')}`;
 }
 
-export function keyInHeader(value: Buffer): SchemaId {
-  if (value[0] === ID_MAGIC && value.length >= 5) return value.readInt32BE(1);
-  if (value[0] !== GUID_MAGIC || value.length < 17)
-    failData('UNKNOWN_FRAMING', `the header ${SCHEMA_ID_HEADER} holds neither a schema id nor a GUID`);
-  return `GUID ${value.toString('hex', 1, 17).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')}`;
-}
+/** Takes the framing off keys or values. The threads use it for each record, and so do the commands that show records. */
+export class Unframer {
+  readonly headerName: string;
+  /** Most records have the fingerprint of the one before, so its text is not made again. */
+  private last?: { readonly low: number; readonly high: number; readonly id: SchemaId };
 
-/** Reads the key at the front of a value, and leaves the reader at the body. */
-export function prefixReader(framing: Framing): (reader: ByteReader) => SchemaId {
-  if (framing === 'none') return () => GIVEN;
-  return framing === 'confluent' ? readId : fingerprintReader();
-}
+  constructor(
+    private readonly framing: Framing,
+    private readonly part: RecordPart,
+  ) {
+    this.headerName = schemaIdHeader(part);
+  }
 
-function readId(reader: ByteReader): SchemaId {
-  const { at } = reader;
-  if (reader.end - at < 5 || reader.bytes[at] !== ID_MAGIC)
-    failUnframed(reader, 'a zero byte and a schema id');
-  reader.at = at + 5;
-  return reader.view.getInt32(at + 1);
-}
+  /** Leaves the reader at the body. `header` is the record's last one named `headerName`, and wins over a prefix. */
+  read(reader: ByteReader, header?: Buffer | null): SchemaId {
+    if (this.framing === 'confluent') return header ? this.idInHeader(header) : this.idInPrefix(reader);
+    return this.framing === 'none' ? GIVEN : this.fingerprintInPrefix(reader);
+  }
 
-function fingerprintReader(): (reader: ByteReader) => SchemaId {
-  // Most records have the schema of the one before, so its key is not made again.
-  let [lastLow, lastHigh] = [0, 0];
-  let lastKey: SchemaId | undefined;
-  return (reader) => {
+  private idInHeader(value: Buffer): SchemaId {
+    if (value[0] === ID_MAGIC && value.length >= ID_BYTES) return value.readInt32BE(1);
+    if (value[0] !== GUID_MAGIC || value.length < GUID_BYTES)
+      failData('UNKNOWN_FRAMING', `the header ${this.headerName} holds neither a schema id nor a GUID`);
+    return `GUID ${value.toString('hex', 1, GUID_BYTES).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')}`;
+  }
+
+  private idInPrefix(reader: ByteReader): SchemaId {
+    const { at } = reader;
+    if (reader.end - at < ID_BYTES || reader.bytes[at] !== ID_MAGIC)
+      this.fail(reader, 'a zero byte and a schema id');
+    reader.at = at + ID_BYTES;
+    return reader.view.getInt32(at + 1);
+  }
+
+  private fingerprintInPrefix(reader: ByteReader): SchemaId {
     const { at, bytes, view } = reader;
-    if (
-      reader.end - at < 10 ||
-      bytes[at] !== SINGLE_OBJECT_MAGIC[0] ||
-      bytes[at + 1] !== SINGLE_OBJECT_MAGIC[1]
-    )
-      failUnframed(reader, 'C3 01 and a fingerprint');
-    reader.at = at + 10;
+    const hasMagic = bytes[at] === SINGLE_OBJECT_MAGIC[0] && bytes[at + 1] === SINGLE_OBJECT_MAGIC[1];
+    if (reader.end - at < SINGLE_OBJECT_BYTES || !hasMagic) this.fail(reader, 'C3 01 and a fingerprint');
+    reader.at = at + SINGLE_OBJECT_BYTES;
     const low = view.getInt32(at + 2);
     const high = view.getInt32(at + 6);
-    if (lastKey === undefined || low !== lastLow || high !== lastHigh) {
-      [lastLow, lastHigh] = [low, high];
-      lastKey = fingerprintId(bytes.subarray(at + 2, at + 10));
-    }
-    return lastKey;
-  };
+    if (this.last?.low !== low || this.last.high !== high)
+      this.last = { low, high, id: fingerprintId(bytes.subarray(at + 2, reader.at)) };
+    return this.last.id;
+  }
+
+  private fail(reader: ByteReader, expected: string): never {
+    const bytes = reader.bytes.subarray(reader.at, reader.end);
+    const guess = looksLike(bytes) ?? 'unframed Avro, which registry.schema reads, or another binary format';
+    return failData(
+      'UNKNOWN_FRAMING',
+      `the ${this.part} does not start with ${expected}; it looks like ${guess}`,
+    );
+  }
 }
 
-function failUnframed(reader: ByteReader, expected: string): never {
-  const value = reader.bytes.subarray(reader.at, reader.end);
-  const guess = looksLike(value) ?? 'unframed Avro, which registry.schema reads, or another binary format';
-  return failData('UNKNOWN_FRAMING', `the value does not start with ${expected}; it looks like ${guess}`);
-}
-
+/** A guess at what unexpected bytes are, for an error message. */
 export function looksLike(value: Buffer): string | undefined {
+  const CUT_SHORT = 'a prefix that was cut short';
   if (value.length === 0) return 'an empty value, which is not the same as a tombstone';
   if (value[0] === ID_MAGIC)
-    return value.length < 5
-      ? 'a prefix that was cut short'
-      : "a registry's framing, which registry.url reads";
+    return value.length < ID_BYTES ? CUT_SHORT : "a registry's framing, which registry.url reads";
   if (value[0] === SINGLE_OBJECT_MAGIC[0] && value[1] === SINGLE_OBJECT_MAGIC[1])
-    return value.length < 10
-      ? 'a prefix that was cut short'
+    return value.length < SINGLE_OBJECT_BYTES
+      ? CUT_SHORT
       : 'single-object encoding, which registry.folder reads';
-  return otherFormatOf(value);
+  return guessFormat(value);
 }

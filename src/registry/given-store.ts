@@ -1,13 +1,11 @@
-import { readSchemaFile } from '../formats/avro/schema-files';
-import type { SchemaStore } from './store';
+import type { SchemaDefinition, SchemaStore } from './store';
 
-/** Records that are bare Avro bodies, all of the schema in one file. */
-export function givenStore(path: string): SchemaStore {
-  const schema = readSchemaFile(path);
+/** For records with no framing, which all have this one schema. */
+export function givenStore(schema: SchemaDefinition): SchemaStore {
   return {
     framing: 'none',
-    writer: async () => schema,
-    current: async () => [schema],
+    byId: async () => schema,
+    latest: async () => [schema],
     publish: async () => ({ prefix: [] }),
     refusal: async () => undefined,
   };

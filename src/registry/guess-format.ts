@@ -1,7 +1,7 @@
-// Guesses what a value that is not framed Avro may be, for the error message.
+// Guesses the format of bytes that lack the expected framing, for the error message.
 import { isUtf8 } from 'node:buffer';
 
-export function otherFormatOf(value: Buffer): string | undefined {
+export function guessFormat(value: Buffer): string | undefined {
   if (value.toString('latin1', 0, 4) === 'Obj\x01') return 'an Avro container file';
   const text = isUtf8(value) ? value.toString() : '\0';
   const isText = !/[^\P{Cc}\t\r\n]/u.test(text);

@@ -1,18 +1,18 @@
-import { DataError, failData, TidemillError, UsageError } from '../base/errors';
-import type { HttpAnswer } from '../base/http';
-import { isObject, type Json, type JsonObject } from '../base/json';
+import { DataError, failData, TidemillError } from '../base/errors';
+import { isObject, jsonText, type JsonObject } from '../base/json';
 import type { Lifetime } from '../base/lifetime';
-import { describeSchemaId, guidBytes, idBytes, type OutputFraming, type SchemaId } from './framing';
-import { parseSchema } from '../formats/avro/parse-schema';
-import { recordNameOf, type AvroType } from '../formats/avro/schema';
-import { schemaText } from '../formats/avro/schema-json';
 import { isNotFound, reasonIn, RegistryClient, type ServerConfig } from './client';
-import type { SchemaStore } from './store';
+import { describeSchemaId, guidBytes, idBytes, type OutputFraming, type SchemaId } from './framing';
+import type { OutputSchemaDefinition, SchemaDefinition, SchemaStore } from './store';
+import { possibleSubjects, subjectName, type SubjectOwner } from './subjects';
 
 /** A registry's replicas learn of a new schema a moment after its writer does. */
 const REPLICATION_DELAY_MS = 100;
 const REGISTER_ATTEMPTS = 4;
-const OTHER_FORMATS: Record<string, string> = { PROTOBUF: 'Protobuf', JSON: 'JSON' };
+/** The API leaves `schemaType` out for this one, and old registries refuse the key. */
+const IMPLIED_SCHEMA_TYPE = 'AVRO';
+
+type Reference = SchemaDefinition['references'][number];
 
 /** A schema registry with Confluent's API. */
 export class ServerStore implements SchemaStore {
@@ -26,44 +26,46 @@ export class ServerStore implements SchemaStore {
     this.client = new RegistryClient(config, lifetime);
   }
 
-  async writer(id: SchemaId): Promise<AvroType> {
+  async byId(id: SchemaId): Promise<SchemaDefinition> {
     const name = describeSchemaId(id);
     if (typeof id === 'number' && id < 0) failData('UNKNOWN_SCHEMA', `there can be no ${name}`);
     const path = typeof id === 'number' ? `/schemas/ids/${id}` : `/schemas/guids/${id.split(' ')[1]}`;
     const found =
       (await this.find(path)) ??
       (await this.lifetime.sleep(REPLICATION_DELAY_MS).then(() => this.find(path)));
-    return this.parse(found ?? failData('UNKNOWN_SCHEMA', `the registry does not have ${name}`), name);
+    return this.definitionIn(found ?? failData('UNKNOWN_SCHEMA', `the registry does not have ${name}`));
   }
 
-  async current(topic: string, like?: AvroType): Promise<AvroType[]> {
-    const record = like && recordNameOf(like);
-    const schemas: AvroType[] = [];
-    for (const subject of [`${topic}-value`, ...(record ? [`${topic}-${record}`, record] : [])]) {
+  async latest(owner: SubjectOwner, like?: { recordName?: string }): Promise<SchemaDefinition[]> {
+    const schemas: SchemaDefinition[] = [];
+    for (const subject of possibleSubjects(owner, like?.recordName)) {
       const found = await this.find(`${subjectPath(subject)}/versions/latest`);
       try {
-        if (found) schemas.push(await this.parse(found, subject));
+        if (found) schemas.push(await this.definitionIn(found));
       } catch (error) {
-        // The records that use it will say what is wrong with it.
+        // A missing reference is reported for the records that use this schema.
         if (!(error instanceof DataError)) throw error;
       }
     }
     return schemas;
   }
 
-  async publish(topic: string, schema: AvroType): Promise<OutputFraming> {
-    const subject = this.subjectFor(topic, schema);
-    const body = { schema: schemaText(schema) };
-    const found = await this.findOrRegister(subject, body, `cannot write to the topic ${topic}`);
+  async publish(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<OutputFraming> {
+    const subject = subjectName(this.config.subjects, owner, schema.recordName);
+    const found = await this.findOrRegister(
+      subject,
+      bodyFor(schema),
+      `cannot write to the topic ${owner.topic}`,
+    );
     if (typeof found.id !== 'number')
       throw new TidemillError('NOT_A_REGISTRY', `the registry gives no id for ${subject}`);
     if (this.config.framing === 'prefix') return { prefix: idBytes(found.id) };
     return { prefix: [], header: typeof found.guid === 'string' ? guidBytes(found.guid) : idBytes(found.id) };
   }
 
-  async refusal(topic: string, schema: AvroType): Promise<string | undefined> {
-    const subject = this.subjectFor(topic, schema);
-    const body = { schema: schemaText(schema) };
+  async refusal(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined> {
+    const subject = subjectName(this.config.subjects, owner, schema.recordName);
+    const body = bodyFor(schema);
     if (await this.find(subjectPath(subject), body)) return undefined;
     if (!this.config.register) return notRegistered(subject);
     const answer = await this.client.ask(
@@ -96,56 +98,45 @@ export class ServerStore implements SchemaStore {
     }
   }
 
-  private subjectFor(topic: string, schema: AvroType): string {
-    const { subjects } = this.config;
-    if (subjects === 'topic') return `${topic}-value`;
-    const record = recordNameOf(schema);
-    if (!record)
-      throw new UsageError(
-        'INVALID_PIPELINE',
-        `registry.subjects is ${subjects}, and the output of ${topic} is no record`,
-      );
-    return subjects === 'record' ? record : `${topic}-${record}`;
-  }
-
   private async find(path: string, body?: object): Promise<JsonObject | undefined> {
-    const answer: HttpAnswer = await this.client.ask(path, body);
+    const answer = await this.client.ask(path, body);
     if (answer.status < 300) return answer.json;
     if (isNotFound(answer)) return undefined;
     throw new TidemillError('REGISTRY_REFUSED', `the schema registry refuses ${path}: ${reasonIn(answer)}`);
   }
 
-  private async parse(found: JsonObject, name: string): Promise<AvroType> {
-    const format = OTHER_FORMATS[String(found.schemaType)] ?? formatOf(String(found.schema));
-    if (format)
-      failData('NOT_AVRO', `the value looks like ${format}: ${name} is a ${format} schema, not an Avro one`);
-    const references = new Map<string, Json | undefined>();
-    await this.collectReferences(found, references);
-    try {
-      return parseSchema(found.schema, [...references.values()]);
-    } catch (error) {
-      if (error instanceof UsageError) failData(error.code, `${name}: ${error.message}`);
-      throw error;
-    }
+  private async definitionIn(found: JsonObject): Promise<SchemaDefinition> {
+    const references = new Map<string, Reference>();
+    await this.collectReferences(found, references, new Set());
+    const format = typeof found.schemaType === 'string' ? found.schemaType : IMPLIED_SCHEMA_TYPE;
+    return { format, text: textIn(found), references: [...references.values()] };
   }
 
-  /** Each comes after those that it refers to itself. */
+  /** Depth first, so that each comes after those that it refers to. `seen` ends a circle of references. */
   private async collectReferences(
     { references }: JsonObject,
-    schemas: Map<string, Json | undefined>,
+    collected: Map<string, Reference>,
+    seen: Set<string>,
   ): Promise<void> {
-    for (const { subject, version } of Array.isArray(references) ? references.filter(isObject) : []) {
+    for (const { name, subject, version } of Array.isArray(references) ? references.filter(isObject) : []) {
       const path = `${subjectPath(String(subject))}/versions/${Number(version) < 0 ? 'latest' : Number(version)}`;
-      if (schemas.has(path)) continue;
-      schemas.set(path, undefined);
+      if (seen.has(path)) continue;
+      seen.add(path);
       const found = (await this.find(path)) ?? (await this.find(`${path}?deleted=true`));
       if (!found)
         failData('UNKNOWN_SCHEMA', `the schema refers to ${path}, which the registry does not have`);
-      await this.collectReferences(found, schemas);
-      schemas.delete(path);
-      schemas.set(path, found.schema);
+      await this.collectReferences(found, collected, seen);
+      collected.set(path, { name: String(name), text: textIn(found) });
     }
   }
+}
+
+function textIn({ schema }: JsonObject): string {
+  return typeof schema === 'string' ? schema : jsonText(schema ?? null);
+}
+
+function bodyFor({ format, text }: SchemaDefinition): object {
+  return format === IMPLIED_SCHEMA_TYPE ? { schema: text } : { schema: text, schemaType: format };
 }
 
 function subjectPath(subject: string): string {
@@ -154,12 +145,4 @@ function subjectPath(subject: string): string {
 
 function notRegistered(subject: string): string {
   return `its schema is not under ${subject}, and registry.register is false; "tidemill check --output-schema" prints it`;
-}
-
-/** Not every registry says of which format a schema is. */
-function formatOf(text: string): string | undefined {
-  if (!/^\s*[[{"]/.test(text)) return /\bmessage\s+\w+\s*\{/.test(text) ? 'Protobuf' : undefined;
-  return /"\$schema"\s*:|"type"\s*:\s*"object"/.test(text) && !/"fields"\s*:\s*\[/.test(text)
-    ? 'JSON'
-    : undefined;
 }

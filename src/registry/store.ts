@@ -1,14 +1,32 @@
 import type { Framing, OutputFraming, SchemaId } from './framing';
-import type { AvroType } from '../formats/avro/schema';
+import type { SubjectOwner } from './subjects';
 
-/** Where the schemas of a pipeline's input come from, and those of its output go. */
+/** A schema as a registry holds it. Nothing in this folder reads the text. */
+export interface SchemaDefinition {
+  /** The registry's `schemaType`, such as `AVRO` or `PROTOBUF`. */
+  readonly format: string;
+  readonly text: string;
+  /** The schemas that `text` refers to, each after those that it refers to itself. */
+  readonly references: readonly { readonly name: string; readonly text: string }[];
+}
+
+/** A schema to write records with. Some subject name strategies need the name of its record type. */
+export interface OutputSchemaDefinition extends SchemaDefinition {
+  readonly recordName?: string;
+}
+
+/** Where the schemas of a pipeline's input come from, and where those of its output go. */
 export interface SchemaStore {
   readonly framing: Framing;
-  /** Throws a `DataError` where the key names no Avro schema. */
-  writer(id: SchemaId): Promise<AvroType>;
-  /** What the topic's newest records may be written with, the likeliest first. `like` narrows it to one record's kin. */
-  current(topic: string, like?: AvroType): Promise<AvroType[]>;
-  publish(topic: string, schema: AvroType): Promise<OutputFraming>;
-  /** Why `publish` would fail. It changes nothing. */
-  refusal(topic: string, schema: AvroType): Promise<string | undefined>;
+  /** Throws a `DataError` if there is no such schema. */
+  byId(id: SchemaId): Promise<SchemaDefinition>;
+  /**
+   * The schemas that a topic's newest keys or values may be written with, the likeliest first.
+   * With `like`, they are other versions of the schema that has this record name.
+   */
+  latest(owner: SubjectOwner, like?: { readonly recordName?: string }): Promise<SchemaDefinition[]>;
+  /** Registers the schema if need be, and returns how records must name it. */
+  publish(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<OutputFraming>;
+  /** Why `publish` would fail, if it would. This changes nothing. */
+  refusal(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined>;
 }

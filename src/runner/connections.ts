@@ -2,19 +2,21 @@
 import { resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
-import { FolderStore } from '../registry/folder-store';
-import { givenStore } from '../registry/given-store';
-import { ServerStore } from '../registry/server-store';
-import type { SchemaStore } from '../registry/store';
 import { messageOf, UsageError } from '../base/errors';
 import { basicAuthorization } from '../base/http';
 import type { Lifetime } from '../base/lifetime';
 import { readBytes, readText } from '../base/text-file';
-import { Cluster } from '../kafka/cluster';
-import type { Sasl } from '../kafka/config';
+import { SchemaCatalog } from '../compiler/schema-catalog';
 import type { KafkaValues, RegistryValues, TlsValues } from '../config/definition';
 import { errorAt, type ConfigSource } from '../config/source';
 import { parseAddress } from '../config/values';
+import { definitionOf, readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
+import { Cluster } from '../kafka/cluster';
+import type { Sasl } from '../kafka/config';
+import { FolderStore } from '../registry/folder-store';
+import { givenStore } from '../registry/given-store';
+import { ServerStore } from '../registry/server-store';
+import type { SchemaStore } from '../registry/store';
 import type { ConfigPath } from '../sql/step-error';
 import { loadTokenModule } from './tokens/token-module';
 import { tokenSource } from './tokens/token-source';
@@ -48,12 +50,22 @@ export function connectKafka(
 export function connectRegistry(
   { registry, source }: { registry: RegistryValues; source: ConfigSource },
   lifetime: Lifetime,
-): SchemaStore {
+): SchemaCatalog {
+  return new SchemaCatalog(openStore(registry, source, lifetime));
+}
+
+function openStore(registry: RegistryValues, source: ConfigSource, lifetime: Lifetime): SchemaStore {
   const { folder, schema, url = [] } = registry;
   if (folder)
-    return blaming(source, ['registry', 'folder'], () => new FolderStore(resolve(source.folder, folder)));
+    return blaming(
+      source,
+      ['registry', 'folder'],
+      () => new FolderStore(resolve(source.folder, folder), SCHEMA_FOLDER_FORMAT),
+    );
   if (schema)
-    return blaming(source, ['registry', 'schema'], () => givenStore(resolve(source.folder, schema)));
+    return blaming(source, ['registry', 'schema'], () =>
+      givenStore(definitionOf(readSchemaFile(resolve(source.folder, schema)))),
+    );
   const addresses = url.map((address) => new URL(address));
   const { username = unescape(addresses[0].username), password = unescape(addresses[0].password) } = registry;
   const token = tokenSource(registry, source.folder, lifetime.log);
@@ -61,7 +73,6 @@ export function connectRegistry(
   return new ServerStore(
     {
       ...registry,
-
       urls: addresses.map(({ origin, pathname }) => origin + pathname.replace(/\/+$/, '')),
       authorization: token ? async (): Promise<string> => `Bearer ${await token()}` : basic,
       tls: registry.tls && tlsOptions(registry.tls, source, ['registry', 'tls']),

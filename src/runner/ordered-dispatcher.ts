@@ -1,21 +1,21 @@
 // Takes each fetch through the pool and on to the producer. Threads finish in any order; their results
 // are released in the order fetched.
 import { awaitedLater, Signal, SerialQueue } from '../base/async';
+import { asBuffer } from '../base/buffer-pool';
 import { sum } from '../base/collections';
 import type { Lifetime } from '../base/lifetime';
-import { asBuffer } from '../base/buffer-pool';
+import type { Pipeline } from '../config/load';
 import type { Cluster } from '../kafka/cluster';
 import { checkpointIn, type FetchSize, type FetchedPartition } from '../kafka/fetch/fetcher';
 import type { Checkpoint } from '../kafka/partitions';
-import type { Pipeline } from '../config/load';
 import { readClock } from '../sql/context';
 import type { AckRate } from './ack-rate';
 import type { Delivery, Trial } from './delivery';
 import type { Progress } from './health/progress';
-import type { SharedJson } from './shared-json';
 import type { OutputTopics } from './outputs/output-topics';
-import type { SchemaResolver } from './schema-resolver';
 import type { Pool } from './pool';
+import type { SchemaResolver } from './schema-resolver';
+import type { SharedJson } from './shared-json';
 import type { Stats } from './stats';
 import { RecordError, type JobSpec, type TaskResult, type Task, type TaskPartition } from './task';
 import { SMALLEST_FETCH_BYTES, TaskSizes } from './task-sizes';
@@ -34,7 +34,7 @@ export interface DispatcherContext {
 
 interface Computed {
   readonly task: Task;
-  readonly outcome: TaskResult;
+  readonly result: TaskResult;
   readonly limitsVersion: number;
 }
 
@@ -53,7 +53,7 @@ export class OrderedDispatcher {
   private writing = 0;
   private readonly sizes: TaskSizes;
 
-  /** What was fetched is still seen through after `intake` has ended, unless it needs the registry. */
+  /** What was fetched is still seen through after `fetching` has ended, unless it needs the registry. */
   constructor(
     private readonly context: DispatcherContext,
     private readonly delivery: Delivery,
@@ -85,9 +85,9 @@ export class OrderedDispatcher {
 
   add(frame: Buffer, fetched: readonly FetchedPartition[]): void {
     const { cluster, progress, pool, pipeline } = this.context;
-    const partitions = fetched.map((piece) => ({
-      ...piece,
-      partitionCount: cluster.partitionCount(piece.topic),
+    const partitions = fetched.map((partition) => ({
+      ...partition,
+      partitionCount: cluster.partitionCount(partition.topic),
     }));
     const fetchedAt = performance.now();
     progress.sawEnds(
@@ -131,28 +131,28 @@ export class OrderedDispatcher {
       outputTopics: outputTopics.current(),
       frame,
       partitions,
-      space: Buffer.from(buffer.buffer),
+      outputMemory: Buffer.from(buffer.buffer),
       maxOutputBytes: this.sizes.maxOutputBytes,
       now: readClock(),
     };
     const limitsVersion = outputTopics.version;
     this.computing++;
-    const outcome = await this.lifetime.race(pool.run(task, this.lifetime)).finally(() => this.computing--);
-    return { task, outcome, limitsVersion };
+    const result = await this.lifetime.race(pool.run(task, this.lifetime)).finally(() => this.computing--);
+    return { task, result, limitsVersion };
   }
 
   /** What a thread left undone is done here, in its turn. */
   private async release(first: Promise<Computed>, fetchedAt: number): Promise<{ written: Promise<unknown> }> {
     const { pool, schemas } = this.context;
     for (let computed = await first; ;) {
-      const { task, outcome } = computed;
+      const { task, result } = computed;
       const { partitions } = task;
-      const { stop } = outcome;
+      const { stop } = result;
       const frame = asBuffer(task.frame);
-      const isCurrent = !outcome.brokeLimits || (await this.usedPresentLimits(computed, fetchedAt));
-      const written = isCurrent && (this.lastWritten = awaitedLater(this.write(task, outcome)));
-      if (!written || (outcome.trial && !(await written))) {
-        pool.buffers.release(task.space);
+      const isCurrent = !result.brokeLimits || (await this.usedPresentLimits(computed, fetchedAt));
+      const written = isCurrent && (this.lastWritten = awaitedLater(this.write(task, result)));
+      if (!written || (result.probe && !(await written))) {
+        pool.buffers.release(task.outputMemory);
         computed = await this.compute(frame, partitions);
         continue;
       }
@@ -160,13 +160,14 @@ export class OrderedDispatcher {
         pool.buffers.release(frame);
         return { written };
       }
-      const piece = partitions[stop.piece];
+      const partition = partitions[stop.partitionIndex];
       if (stop.reason === 'failed') throw new RecordError(stop.failure);
-      if (stop.reason === 'needs-plan') await this.fetching.race(schemas.ensure(piece.topic, stop.key));
+      if (stop.reason === 'unknown-schema')
+        await this.fetching.race(schemas.ensure(partition.topic, stop.schemaId));
       await written;
       computed = await this.compute(frame, [
-        { ...piece, from: stop.offset },
-        ...partitions.slice(stop.piece + 1),
+        { ...partition, from: stop.offset },
+        ...partitions.slice(stop.partitionIndex + 1),
       ]);
     }
   }
@@ -179,29 +180,32 @@ export class OrderedDispatcher {
   }
 
   /** False if the broker refused the record that was on trial. Nothing is written then. */
-  private async write({ partitions, outputTopics, space }: Task, outcome: TaskResult): Promise<boolean> {
+  private async write(
+    { partitions, outputTopics, outputMemory }: Task,
+    result: TaskResult,
+  ): Promise<boolean> {
     const { pool, stats, ackRate } = this.context;
-    const { stop, counts, failures } = outcome;
+    const { stop, counts, failures } = result;
     const done = stop
-      ? [...partitions.slice(0, stop.piece), { ...partitions[stop.piece], to: stop.offset }]
+      ? [...partitions.slice(0, stop.partitionIndex), { ...partitions[stop.partitionIndex], to: stop.offset }]
       : partitions;
-    const reached = done.map((piece) => checkpointIn(piece, piece.to));
-    const all = outcome.batches.map(({ route, partition, bytes }) => ({
-      route,
-      topic: outputTopics[route].topic,
+    const reached = done.map((partition) => checkpointIn(partition, partition.to));
+    const all = result.batches.map(({ topicIndex, partition, bytes }) => ({
+      topicIndex,
+      topic: outputTopics[topicIndex].topic,
       partition,
-      records: asBuffer(bytes instanceof Uint8Array ? bytes : space.subarray(...bytes)),
+      records: asBuffer(bytes instanceof Uint8Array ? bytes : outputMemory.subarray(...bytes)),
     }));
     const bytes = sum(all.map(({ records }) => records.length));
-    this.sizes.learn(bytesIn(partitions), bytes, outcome);
+    this.sizes.learn(bytesIn(partitions), bytes, result);
     this.context.outputTopics.checkRetention(all);
 
-    const { record = '', outputTopics: doubted = [] } = outcome.trial ?? {};
-    const trial: Trial | undefined = outcome.trial && {
-      batches: all.filter(({ route }) => doubted.includes(route)),
+    const { record = '', topicIndexes: doubted = [] } = result.probe ?? {};
+    const trial: Trial | undefined = result.probe && {
+      batches: all.filter(({ topicIndex }) => doubted.includes(topicIndex)),
       onVerdict: (batch, refusal) => this.context.outputTopics.noteTrial(record, batch, !refusal),
     };
-    const batches = trial ? all.filter(({ route }) => !doubted.includes(route)) : all;
+    const batches = trial ? all.filter(({ topicIndex }) => !doubted.includes(topicIndex)) : all;
     const sentAt = performance.now();
     const onVisible = (): void => stats.count({ counts, failures });
     this.writing++;
@@ -209,7 +213,7 @@ export class OrderedDispatcher {
     this.writing--;
     if (!isWritten) return false;
     if (bytes > 0) ackRate.record(bytes, sentAt);
-    pool.buffers.release(space);
+    pool.buffers.release(outputMemory);
     return true;
   }
 }

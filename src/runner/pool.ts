@@ -4,17 +4,18 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Piscina } from 'piscina';
 import { SerialQueue } from '../base/async';
-import { messageOf, TidemillError } from '../base/errors';
+import { BufferPool } from '../base/buffer-pool';
+import { messageOf, TidemillError, UsageError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
-import { BufferPool } from '../base/buffer-pool';
 import { nameOf } from '../kafka/partitions';
 import { shareJson, type SharedJson } from './shared-json';
-import type { JobSpec, TaskResult, Task } from './task';
+import type { JobSpec, Task, TaskResult, ThrownInThread } from './task';
 
 /** Past this, the main thread is the bound for all but the heaviest steps. */
 const MAX_DEFAULT_THREADS = 8;
 const MAX_ATTEMPTS = 4;
+const MAX_PARTITIONS_NAMED = 8;
 /** Besides one on each thread: one that waits for a thread, and two on their way to the broker. */
 const SPARE_FETCHES = 3;
 
@@ -27,7 +28,7 @@ export class Pool {
   fetchesInFlight = 0;
   /** Hears how long each fetch took to be acknowledged. */
   onLatency?: (pipeline: string, seconds: number) => void;
-  private readonly piscina: Piscina<Task, TaskResult>;
+  private readonly piscina: Piscina<Task, TaskResult | ThrownInThread>;
   private readonly redos = new SerialQueue();
 
   constructor(
@@ -59,26 +60,12 @@ export class Pool {
     return this.piscina.queueSize;
   }
 
-  /** A task whose thread dies is done again on another. */
+  /** A task whose thread dies is done again on another. One that throws is not, since it would throw again. */
   async run(task: Task, lifetime: Lifetime): Promise<TaskResult> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        const outcome = await (attempt === 1 ? this.piscina.run(task) : this.redo(task));
-        this.busySeconds += outcome.busyMs / 1000;
-        return outcome;
-      } catch (error) {
-        lifetime.check();
-        this.crashes++;
-        const records = task.partitions
-          .map((piece) => `${nameOf(piece)} from offset ${piece.from}`)
-          .slice(0, 8)
-          .join(', ');
-        const problem = `a thread died on the records of ${records}`;
-        if (attempt === MAX_ATTEMPTS)
-          throw new TidemillError('THREAD_CRASHED', `${problem}, ${attempt} times over: ${messageOf(error)}`);
-        lifetime.log.warn({ code: 'THREAD_CRASHED' }, `${problem}: ${messageOf(error)}; doing them again`);
-      }
-    }
+    const result = await this.runUntilNoCrash(task, lifetime);
+    if ('thrown' in result) throw rethrown(result, task);
+    this.busySeconds += result.busyMs / 1000;
+    return result;
   }
 
   /** Has the threads load what the job needs, while the main thread is still joining the group. */
@@ -90,7 +77,7 @@ export class Pool {
       outputTopics: [],
       frame: nothing,
       partitions: [],
-      space: nothing,
+      outputMemory: nothing,
       maxOutputBytes: 0,
       now: 0,
     };
@@ -101,10 +88,42 @@ export class Pool {
     return this.piscina.destroy();
   }
 
+  private async runUntilNoCrash(task: Task, lifetime: Lifetime): Promise<TaskResult | ThrownInThread> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await (attempt === 1 ? this.piscina.run(task) : this.redo(task));
+      } catch (error) {
+        lifetime.check();
+        this.crashes++;
+        const problem = `a thread died on ${describeRecords(task)}`;
+        if (attempt === MAX_ATTEMPTS)
+          throw new TidemillError('THREAD_CRASHED', `${problem}, ${attempt} times over: ${messageOf(error)}`);
+        lifetime.log.warn({ code: 'THREAD_CRASHED' }, `${problem}: ${messageOf(error)}; doing them again`);
+      }
+    }
+  }
+
   /** One at a time, so that a task which kills threads does not keep taking its neighbour along. */
-  private redo(task: Task): Promise<TaskResult> {
+  private redo(task: Task): Promise<TaskResult | ThrownInThread> {
     return this.redos.addIsolated(() => this.piscina.run(task));
   }
+}
+
+function describeRecords({ partitions }: Task): string {
+  const starts = partitions
+    .slice(0, MAX_PARTITIONS_NAMED)
+    .map((one) => `${nameOf(one)} from offset ${one.from}`);
+  return `the records of ${starts.join(', ')}`;
+}
+
+/** An error of Tidemill's own keeps its code and message. Any other is a bug, so its stack is shown. */
+function rethrown({ thrown }: ThrownInThread, task: Task): TidemillError {
+  const { code, isUsageError, message, stack } = thrown;
+  if (code) return isUsageError ? new UsageError(code, message) : new TidemillError(code, message);
+  return new TidemillError(
+    'INTERNAL_ERROR',
+    `a thread threw on ${describeRecords(task)}: ${stack ?? message}`,
+  );
 }
 
 /** Node 20 does not count a container's CPU limit. */

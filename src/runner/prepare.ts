@@ -1,21 +1,21 @@
 // All that a runner does before it joins its group. What can be wrong with the pipeline shows here, before
 // anything is created or consumed.
 import { randomUUID } from 'node:crypto';
+import { settingsOf } from '../compiler/logic';
+import type { Pipeline } from '../config/load';
 import type { Cluster } from '../kafka/cluster';
 import { requireFeatures } from '../kafka/features';
 import { Membership, type GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
 import type { TransactionConfig } from '../kafka/transactions';
-import type { Pipeline } from '../config/load';
-import { settingsOf } from '../compiler/logic';
 import { AckRate } from './ack-rate';
 import { connectRegistry } from './connections';
-import type { RunnerContext } from './processing-loop';
 import { commitStart } from './inputs/find-inputs';
 import { EndOffsets } from './inputs/until-end';
-import { shareJson } from './shared-json';
 import { OutputTopics } from './outputs/output-topics';
+import type { RunnerContext } from './processing-loop';
 import { SchemaResolver } from './schema-resolver';
+import { shareJson } from './shared-json';
 import type { JobSpec } from './task';
 
 type Basis = Pick<

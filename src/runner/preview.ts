@@ -1,20 +1,18 @@
 // What steps would make of some records. Nothing is registered, produced or committed.
-import { decodePlain } from '../formats/avro/plain/decode';
-import { toReadable } from '../formats/avro/plain/readable';
-import type { SchemaStore } from '../registry/store';
-import type { AvroType } from '../formats/avro/schema';
 import { ByteReader } from '../base/byte-reader';
-import { ByteWriter } from '../base/byte-writer';
 import { getOrAdd } from '../base/collections';
 import { DataError, UsageErrors, type TidemillError } from '../base/errors';
 import { isObject, jsonText, LongNumber } from '../base/json';
 import { compileEvolving } from '../compiler/compile-for-topic';
-import type { Run } from '../compiler/generate';
 import type { Output } from '../compiler/logic';
+import { MemorySink } from '../compiler/memory-sink';
+import type { SchemaCatalog } from '../compiler/schema-catalog';
+import type { TransformFunction } from '../compiler/sink';
+import type { Schema } from '../formats/format';
 import { contextAt, readClock } from '../sql/context';
 import type { Settings } from '../sql/typing/settings';
 import type { Sample } from './samples';
-import { unframer } from './unframe';
+import { sampleUnframer } from './unframe';
 
 /** Each field's path, such as `after.id`, with its value as text. */
 export type Cells = [path: string, text: string][];
@@ -27,17 +25,28 @@ export interface PreviewRow extends Pick<Sample, 'topic' | 'partition' | 'offset
   readonly error?: string;
 }
 
-/** Throws `Problems` if the steps fit none of the records. */
+interface Compiled {
+  readonly transform: TransformFunction;
+  readonly outputSchema: Schema;
+}
+
+/** Throws `UsageErrors` if the steps fit none of the records. */
 export async function previewRows(
   samples: readonly Sample[],
   output: Output,
   settings: Settings,
-  store: SchemaStore,
+  catalog: SchemaCatalog,
 ): Promise<PreviewRow[]> {
-  const [unframe, present, now] = [unframer(store), toReadable(settings.zone), readClock()];
-  const cellsIn = (schema: AvroType, bytes: Buffer): Cells =>
-    cellsOf(decodePlain(schema, new ByteReader(bytes), present));
-  const compiled = new Map<string, Promise<{ run: Run; outputSchema: AvroType }>>();
+  const unframe = sampleUnframer(catalog);
+  const now = readClock();
+  const sink = new MemorySink();
+  const cellsIn = (schema: Schema, body: Buffer): Cells =>
+    cellsOf(schema.decode(new ByteReader(body), settings.zone));
+  const compile = async (topic: string, schema: Schema): Promise<Compiled> => {
+    const [transform] = (await compileEvolving([output], settings, catalog, topic, schema)).transforms;
+    return { transform: transform.build(), outputSchema: transform.outputSchema };
+  };
+  const compiled = new Map<string, Promise<Compiled>>();
   const rows: PreviewRow[] = [];
 
   for (const sample of samples) {
@@ -54,13 +63,11 @@ export async function previewRows(
       continue;
     }
     try {
-      const body = await unframe(sample);
-      row.before = cellsIn(body.schema, body.bytes);
-      const { run, outputSchema } = await getOrAdd(compiled, `${topic}/${body.key}`, async () => {
-        const [transform] = (await compileEvolving([output], settings, store, topic, body.schema)).transforms;
-        return { run: transform.build(), outputSchema: transform.outputSchema };
-      });
-      const writer = new ByteWriter(1024);
+      const { schemaId, schema, body } = await unframe(sample);
+      row.before = cellsIn(schema, body);
+      const { transform, outputSchema } = await getOrAdd(compiled, `${topic}/${schemaId}`, () =>
+        compile(topic, schema),
+      );
       const context = contextAt(now, {
         topic,
         partition,
@@ -69,19 +76,14 @@ export async function previewRows(
         key: () => key,
         headers: () => headers,
       });
-      const isKept = run(new ByteReader(body.bytes), writer, context);
-      rows.push(
-        isKept
-          ? { ...row, outcome: 'written', after: cellsIn(outputSchema, writer.written()) }
-          : { ...row, outcome: 'filtered' },
-      );
+      const results = sink.resultsOf(transform, new ByteReader(body), context);
+      if (results.length === 0) rows.push({ ...row, outcome: 'filtered' });
+      for (const { value } of results)
+        rows.push({ ...row, outcome: 'written', after: cellsIn(outputSchema, value) });
     } catch (error) {
       if (!(error instanceof DataError || error instanceof UsageErrors)) throw error;
-      rows.push({
-        ...row,
-        outcome: 'failed',
-        error: `${error.message.split('\n')[0]} [${(error as TidemillError).code}]`,
-      });
+      const { message, code }: TidemillError = error;
+      rows.push({ ...row, outcome: 'failed', error: `${message.split('\n')[0]} [${code}]` });
     }
   }
   if (compiled.size > 0)

@@ -2,9 +2,9 @@
 import { BufferPool } from '../base/buffer-pool';
 import type { Cluster } from '../kafka/cluster';
 import { Fetcher } from '../kafka/fetch/fetcher';
+import { findOffsets } from '../kafka/list-offsets';
 import { byName, nameOf, type Position } from '../kafka/partitions';
 import { RecordCursor, type Header } from '../kafka/records/reader';
-import { findOffsets } from '../kafka/list-offsets';
 
 export interface Sample extends Position {
   readonly timestamp: number;

@@ -1,12 +1,13 @@
 // What goes between the main thread and the pool. All of it is plain data, and the bulk is shared memory.
-import type { Framing, OutputFraming, SchemaId } from '../registry/framing';
 import type { Compression } from '../base/codecs';
-import { TidemillError } from '../base/errors';
+import { messageOf, TidemillError, UsageError } from '../base/errors';
 import type { Integer } from '../base/integer';
+import type { PipelineLogic } from '../compiler/logic';
 import type { FetchedPartition } from '../kafka/fetch/fetcher';
 import { nameOf, type Position } from '../kafka/partitions';
 import type { TopicRules } from '../kafka/topic-rules';
-import type { PipelineLogic } from '../compiler/logic';
+import type { Framing, OutputFraming, SchemaId } from '../registry/framing';
+import type { SchemaDefinition } from '../registry/store';
 import type { SharedJson } from './shared-json';
 
 /** Before compression, and unless the topic allows less. */
@@ -45,16 +46,22 @@ export class RecordError extends TidemillError {
   }
 }
 
-/** What to do with one topic's records of one writer schema. */
-export type ResolvedSchema = { readonly topic: string; readonly key: SchemaId } & (
+/** What the main thread has found for one topic's records of one writer schema. */
+export type ResolvedSchema = { readonly topic: string; readonly id: SchemaId } & (
   | {
-      readonly schema: string;
-      readonly newer: readonly string[];
+      readonly schema: SchemaDefinition;
+      /** Those whose defaults stand in for columns that it lacks. */
+      readonly newer: readonly SchemaDefinition[];
+      /** One for each output. */
       readonly framings: readonly OutputFraming[];
     }
-  /** It holds only for a while, since the schema may yet turn up. */
+  /** Its records are bad, until the schema is looked up again at `expiresAt`. */
   | { readonly failure: Failure; readonly expiresAt: number }
 );
+
+export function resolutionKey(topic: string, id: SchemaId): string {
+  return `${topic}/${id}`;
+}
 
 export interface OutputLimits extends Pick<
   TopicRules,
@@ -81,7 +88,7 @@ export interface OutputTopic extends OutputLimits {
 }
 
 export interface TaskPartition extends FetchedPartition {
-  /** Of its topic. */
+  /** How many partitions the input topic has. */
   readonly partitionCount: number;
 }
 
@@ -90,19 +97,21 @@ export interface Task {
   readonly schemas: SharedJson<readonly ResolvedSchema[]>;
   /** The outputs in order, and then the dead-letter topic if there is one. */
   readonly outputTopics: readonly OutputTopic[];
+  /** The fetch response that holds the input batches. */
   readonly frame: Uint8Array;
   readonly partitions: readonly TaskPartition[];
   /** Where the output batches go. */
-  readonly space: Uint8Array;
+  readonly outputMemory: Uint8Array;
   /** The task stops once it has written this much, uncompressed. */
   readonly maxOutputBytes: number;
   readonly now: Integer;
 }
 
 export interface BuiltBatch {
-  readonly route: number;
+  /** In the task's `outputTopics`. */
+  readonly topicIndex: number;
   readonly partition: number;
-  /** Its place in the task's space, or its own memory if that was full. */
+  /** Where it lies in the task's `outputMemory`, or memory of its own if that was full. */
   readonly bytes: readonly [start: number, end: number] | Uint8Array;
 }
 
@@ -113,14 +122,21 @@ export interface Counts {
   failed: number;
 }
 
-/** Why a task was not done to its end. All before `offset` of piece number `piece` was. */
-export type TaskStop = { readonly piece: number; readonly offset: number } & StopReason;
+/** Where a task stopped early. The partitions before `partitionIndex` are done, and that one up to `offset`. */
+export type TaskStop = { readonly partitionIndex: number; readonly offset: number } & StopReason;
 export type StopReason =
-  | { readonly reason: 'needs-plan'; readonly key: SchemaId }
+  | { readonly reason: 'unknown-schema'; readonly schemaId: SchemaId }
   | { readonly reason: 'full' }
-  /** A record whose size the broker must judge is a task of its own. */
-  | { readonly reason: 'trial' }
+  /** A record whose size the broker must judge needs a task of its own. */
+  | { readonly reason: 'size-probe' }
   | { readonly reason: 'failed'; readonly failure: RecordFailure };
+
+/** A task's only record, whose results may be too large for these topics. Only their brokers can tell. */
+export interface SizeProbe {
+  /** As `recordName` gives it. */
+  readonly record: string;
+  readonly topicIndexes: number[];
+}
 
 export interface TaskResult {
   readonly batches: readonly BuiltBatch[];
@@ -134,6 +150,21 @@ export interface TaskResult {
   readonly stop?: TaskStop;
   /** Whether a record was bad by an output's limits, which may have changed since they were read. */
   readonly brokeLimits: boolean;
-  /** Where the task's only record may be too large: its name, and for which routes. */
-  readonly trial?: { readonly record: string; readonly outputTopics: readonly number[] };
+  readonly probe?: SizeProbe;
+}
+
+/** An exception as plain data, since one loses its class and its code between threads. */
+export interface ThrownInThread {
+  readonly thrown: {
+    readonly code?: string;
+    readonly isUsageError: boolean;
+    readonly message: string;
+    readonly stack?: string;
+  };
+}
+
+export function describeThrown(error: unknown): ThrownInThread {
+  const code = error instanceof TidemillError ? error.code : undefined;
+  const stack = error instanceof Error ? error.stack : undefined;
+  return { thrown: { code, isUsageError: error instanceof UsageError, message: messageOf(error), stack } };
 }

@@ -1,34 +1,24 @@
-import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaId } from '../registry/framing';
-import type { SchemaStore } from '../registry/store';
-import type { AvroType } from '../formats/avro/schema';
 import { ByteReader } from '../base/byte-reader';
-import { ByteWriter } from '../base/byte-writer';
 import { getOrAdd } from '../base/collections';
-import { isWrittenRaw } from '../compiler/framed';
+import type { SchemaCatalog } from '../compiler/schema-catalog';
+import type { Schema } from '../formats/format';
+import { Unframer, type SchemaId } from '../registry/framing';
 import type { Sample } from './samples';
 
-export interface Body {
-  readonly key: SchemaId;
-  readonly schema: AvroType;
-  readonly bytes: Buffer;
+export interface UnframedValue {
+  readonly schemaId: SchemaId;
+  readonly schema: Schema;
+  readonly body: Buffer;
 }
 
-/** Takes the framing off values, and asks the store once for each schema. */
-export function unframer(store: SchemaStore): (sample: Sample) => Promise<Body> {
-  const readPrefix = prefixReader(store.framing);
-  const schemas = new Map<SchemaId, Promise<AvroType>>();
+/** Gives the schema and the body of samples' values, and asks the catalog once for each schema. */
+export function sampleUnframer(catalog: SchemaCatalog): (sample: Sample) => Promise<UnframedValue> {
+  const unframer = new Unframer(catalog.framing, 'value');
+  const schemas = new Map<SchemaId, Promise<Schema>>();
   return async ({ value, headers }) => {
     const reader = new ByteReader(value!);
-    const header =
-      store.framing === 'confluent'
-        ? headers.findLast(([name]) => name === SCHEMA_ID_HEADER)?.[1]
-        : undefined;
-    const key = header ? keyInHeader(header) : readPrefix(reader);
-    const schema = await getOrAdd(schemas, key, () => store.writer(key));
-    const bytes = reader.bytes.subarray(reader.at);
-    if (!isWrittenRaw(schema, store.framing)) return { key, schema, bytes };
-    const writer = new ByteWriter(bytes.length + 5);
-    writer.prefixed(bytes);
-    return { key, schema, bytes: writer.written() };
+    const schemaId = unframer.read(reader, headers.findLast(([name]) => name === unframer.headerName)?.[1]);
+    const schema = await getOrAdd(schemas, schemaId, () => catalog.byId(schemaId));
+    return { schemaId, schema, body: reader.bytes.subarray(reader.at) };
   };
 }

@@ -1,26 +1,17 @@
 // Applies the steps, one after the other, to a row of typed expressions.
 import { blaming, SqlError } from './errors';
+import type { Emit, Operator, Plan, Row } from './plan';
 import type { StepError, ConfigPath, StepText } from './step-error';
 import { attempt, pairsOf, type LocatedStep, type Step } from './steps';
 import type { Node } from './syntax/nodes';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
-import { named, structOf, type Column, type Expr, type ExprOf } from './tree';
+import { named, structOf, type Column } from './tree';
 import { sameType } from './types';
 import { Analyzer } from './typing/analyzer';
 import { RowEditor } from './typing/reshape';
 import { Scope } from './typing/scope';
 import type { Settings } from './typing/settings';
 import { fieldsOf, positionsOf, showName } from './typing/structs';
-
-export type Row = ExprOf<'struct'>;
-
-export interface Plan {
-  /** A record is kept where each of these is true, in this order. */
-  readonly filters: readonly Expr[];
-  readonly row: Row;
-  /** All that is wrong with the steps. With any, the rest of the plan means nothing. */
-  readonly errors: readonly StepError[];
-}
 
 export function planSteps(steps: readonly LocatedStep[], row: Row, settings: Settings): Plan {
   const planner = new Planner(row, settings);
@@ -29,12 +20,12 @@ export function planSteps(steps: readonly LocatedStep[], row: Row, settings: Set
 }
 
 class Planner implements Plan {
-  readonly filters: Expr[] = [];
+  readonly operators: Operator[] = [];
   readonly errors: StepError[] = [];
-  /** Columns that a failed step would have made. That they are missing is no news. */
-  private readonly lost = new Set<string>();
+  /** Columns that a failed step would have made. Later steps that miss them report no error of their own. */
+  private readonly failedColumns = new Set<string>();
 
-  /** It lasts over `set` and `where` steps, so that a step for each column costs no more than one for all. */
+  /** One editor serves a run of `set` and `where` steps, so that compiling them takes linear time. */
   private editor: RowEditor;
 
   constructor(
@@ -44,7 +35,11 @@ class Planner implements Plan {
     this.editor = new RowEditor(row);
   }
 
-  get row(): Row {
+  get emit(): Emit {
+    return { value: this.row };
+  }
+
+  private get row(): Row {
     return this.editor.result();
   }
 
@@ -66,8 +61,8 @@ class Planner implements Plan {
 
   private attempt(text: StepText, work: () => unknown, makes?: string): void {
     attempt(text, work, (error) => {
-      if (!this.lost.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
-      if (makes) this.lost.add(makes.toLowerCase());
+      if (!this.failedColumns.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
+      if (makes) this.failedColumns.add(makes.toLowerCase());
     });
   }
 
@@ -81,7 +76,10 @@ class Planner implements Plan {
 
   private filter(node: Node, scope: Scope): void {
     const analyzer = new Analyzer(scope, this.settings);
-    this.filters.push(analyzer.checked(analyzer.condition(node, 'a filter')));
+    this.operators.push({
+      kind: 'filter',
+      condition: analyzer.checked(analyzer.condition(node, 'a filter')),
+    });
   }
 
   private set(pairs: readonly [StepText, StepText][]): void {

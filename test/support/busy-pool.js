@@ -14,17 +14,21 @@ for (let i = 0; i < RECORDS; i++) builder.add(0, null, body);
 const frame = builder.finish(Buffer.alloc);
 setProducerState(frame, { producerId: 1n, epoch: 0 }, 0, false);
 
-const schema = JSON.stringify({ type: 'fixed', name: 'Blob', size: 500 });
+const schema = {
+  format: 'AVRO',
+  text: JSON.stringify({ type: 'fixed', name: 'Blob', size: 500 }),
+  references: [],
+};
 const logic = { timeZone: 'UTC', intervals: 'ansi', functions: [], outputs: [{ topic: 'out', steps: [] }] };
 const limits = { targetBytes: 2 ** 20, maxBatchBytes: 2 ** 20, maxBehindMs: Infinity, maxAheadMs: Infinity };
 const place = { topic: 'in', partition: 0, partitionCount: 1 };
 const task = {
   job: shareJson({ name: 'busy', framing: 'confluent', onError: 'fail', logic }),
-  schemas: shareJson([{ topic: 'in', key: 1, schema, newer: [], framings: [{ prefix }] }]),
+  schemas: shareJson([{ topic: 'in', id: 1, schema, newer: [], framings: [{ prefix }] }]),
   outputTopics: [{ topic: 'out', partitionCount: 1, ...limits }],
   partitions: [{ ...place, start: 0, end: frame.length, from: 0, to: RECORDS, aborted: [] }],
   frame,
-  space: new Uint8Array(new SharedArrayBuffer(2 ** 20)),
+  outputMemory: new Uint8Array(new SharedArrayBuffer(2 ** 20)),
   maxOutputBytes: 2 ** 23,
   now: 0,
 };

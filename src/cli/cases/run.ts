@@ -1,19 +1,17 @@
-import { decodePlain } from '../../formats/avro/plain/decode';
-import { encodePlain } from '../../formats/avro/plain/encode';
-import { fromReadable, toReadable } from '../../formats/avro/plain/readable';
-import type { AvroType } from '../../formats/avro/schema';
 import { ByteReader } from '../../base/byte-reader';
 import { ByteWriter } from '../../base/byte-writer';
 import { DataError, quote } from '../../base/errors';
 import { floorDivide, type Integer } from '../../base/integer';
 import { jsonText } from '../../base/json';
+import { MemorySink, type OutputRecord } from '../../compiler/memory-sink';
+import type { Transform } from '../../compiler/transform';
+import { errorAt } from '../../config/source';
+import { parseInstant } from '../../config/times';
+import type { Schema } from '../../formats/format';
 import { contextAt } from '../../sql/context';
 import type { ConfigPath } from '../../sql/step-error';
 import type { RecordContext } from '../../sql/tree';
 import type { Settings } from '../../sql/typing/settings';
-import { errorAt } from '../../config/source';
-import { parseInstant } from '../../config/times';
-import type { Transform } from '../../compiler/transform';
 import { differences, type Difference } from './differences';
 import type { CaseFile } from './file';
 
@@ -23,14 +21,14 @@ const DEFAULT_CLOCK = '2000-01-01';
 export function runCase(
   file: CaseFile,
   index: number,
-  schema: AvroType,
+  schema: Schema,
   transform: Transform,
   settings: Settings,
 ): Difference[] {
   const { input, output, dropped, error: wantedError, exact = false } = file.cases[index];
-  const [body, result] = [new ByteWriter(256), new ByteWriter(256)];
+  const body = new ByteWriter(256);
   try {
-    encodePlain(schema, input, body, fromReadable(settings.zone));
+    schema.encode(input, body, settings.zone);
   } catch (error) {
     if (error instanceof DataError)
       throw errorAt(file.source, { configPath: ['cases', index, 'input'], message: error.message });
@@ -39,20 +37,18 @@ export function runCase(
 
   const expected = wantedError ? `the error ${wantedError}` : dropped ? 'dropped' : 'written';
   const instead = (actual: string): Difference[] => [{ path: 'the record', expected, actual }];
+  let results: OutputRecord[];
   try {
-    if (!transform.build()(new ByteReader(body.written()), result, contextFor(file, index, settings)))
-      return dropped ? [] : instead('dropped');
+    const context = contextFor(file, index, settings);
+    results = new MemorySink().resultsOf(transform.build(), new ByteReader(body.written()), context);
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
     const isExpected =
       wantedError && (error.code === wantedError.toUpperCase() || error.message.includes(wantedError));
     return isExpected ? [] : instead(`the error ${error.code}: ${error.message}`);
   }
-  const actual = decodePlain(
-    transform.outputSchema,
-    new ByteReader(result.written()),
-    toReadable(settings.zone),
-  );
+  if (results.length === 0) return dropped ? [] : instead('dropped');
+  const actual = transform.outputSchema.decode(new ByteReader(results[0].value), settings.zone);
   if (wantedError || dropped) return instead(`written, as ${jsonText(actual)}`);
   return output === undefined
     ? []

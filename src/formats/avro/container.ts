@@ -5,11 +5,10 @@ import { ByteReader } from '../../base/byte-reader';
 import { ByteWriter } from '../../base/byte-writer';
 import { CODECS, MAX_EXPANDED_BYTES, type Codec } from '../../base/codecs';
 import { DataError, failData, quote, TidemillError } from '../../base/errors';
+import type { Block, ByteStream, ContainerWriter, RecordFile } from '../record-file';
 import { MAX_EMPTY_ITEMS } from './checks';
 import { parseSchema } from './parse-schema';
 import { takesNoBytes, type AvroType } from './schema';
-import { schemaText } from './schema-json';
-import type { Block, ByteStream, RecordFile } from '../record-file';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
 const SYNC_BYTES = 16;
@@ -47,11 +46,13 @@ function damaged(problem: string): never {
   return failData('MALFORMED_FILE', problem);
 }
 
+type AvroContainer = Pick<RecordFile, 'metadata' | 'blocks'> & { readonly schema: AvroType };
+
 export async function isContainer(stream: ByteStream): Promise<boolean> {
   return MAGIC.equals(await stream.peek(MAGIC.length));
 }
 
-export async function readContainer(stream: ByteStream, path: string): Promise<RecordFile> {
+export async function readContainer(stream: ByteStream, path: string): Promise<AvroContainer> {
   const exactly = async (length: number): Promise<Buffer> => {
     if (length < 0 || length > MAX_EXPANDED_BYTES)
       damaged(`a length of ${length} is not within the limit of ${MAX_EXPANDED_BYTES} bytes`);
@@ -71,7 +72,7 @@ export async function readContainer(stream: ByteStream, path: string): Promise<R
       : error;
   };
 
-  async function readHeader(): Promise<RecordFile> {
+  async function readHeader(): Promise<AvroContainer> {
     await exactly(MAGIC.length);
     const metadata = new Map<string, Buffer>();
     for (let count, total = 0; (count = await number()) !== 0;) {
@@ -105,12 +106,12 @@ export async function readContainer(stream: ByteStream, path: string): Promise<R
 }
 
 /** Makes the bytes of a container. `metadata` is carried over, and names the codec. */
-export class ContainerEncoder {
+export class ContainerEncoder implements ContainerWriter {
   private readonly sync = randomBytes(SYNC_BYTES);
   private readonly codec: Codec;
 
   constructor(
-    private readonly schema: AvroType,
+    private readonly schemaText: string,
     private readonly metadata: ReadonlyMap<string, Buffer>,
   ) {
     this.codec = codecIn(metadata);
@@ -120,7 +121,7 @@ export class ContainerEncoder {
     const entries = new Map([
       ['avro.codec', Buffer.from('null')],
       ...this.metadata,
-      ['avro.schema', Buffer.from(schemaText(this.schema))],
+      ['avro.schema', Buffer.from(this.schemaText)],
     ]);
     const writer = new ByteWriter(1024);
     writer.raw(MAGIC);

@@ -143,3 +143,8 @@ export class InputField implements InputColumn {
     return variable ? js` ${variable} = ${value}; ` : js``;
   }
 }
+
+/** Undefined for a column of another format, whose bytes and schema cannot be carried over. */
+export function avroFieldOf(column: InputColumn | undefined): InputField | undefined {
+  return column instanceof InputField ? column : undefined;
+}

@@ -3,7 +3,7 @@ import { quote, UsageError } from '../../base/errors';
 import { isObject, jsonText, without, type JsonObject } from '../../base/json';
 import type { Column, Expr, ExprOf } from '../../sql/tree';
 import { holdsAll, sameType, typeName, type SqlType } from '../../sql/types';
-import type { InputField } from './input-field';
+import { avroFieldOf, type InputField } from './input-field';
 import { SPARK_TYPE_KEY } from './logical-types';
 import { INTERVAL_RECORD } from './logical-types/times';
 import {
@@ -63,7 +63,7 @@ export class OutputSchema {
   }
 
   private fieldFor({ name, expr, origin }: Column, path: Path): AvroField {
-    const template = templateFor(expr, origin as InputField | undefined);
+    const template = templateFor(expr, avroFieldOf(origin));
     if (name !== template?.name && !isAvroName(name)) {
       throw unusable(path, 'is no valid Avro name: use letters, digits and _, and no digit first');
     }
@@ -128,6 +128,7 @@ export class OutputSchema {
       case 'day-time':
         return primitive(type.kind === 'year-month' ? 'int' : 'long', { [SPARK_TYPE_KEY]: typeName(type) });
       default: {
+        // A new SQL type fails to compile here until it has a case or an entry in the table.
         const [kind, logicalType] = NEW_TYPES[type.kind];
         return primitive(kind, logicalType ? { logicalType } : {});
       }
@@ -168,10 +169,10 @@ export class OutputSchema {
 function templateFor(expr: Expr, origin: InputField | undefined): InputField | undefined {
   if (expr.kind === 'struct') {
     const alike = origin?.fields() && sameType(origin.type, expr.type);
-    return alike ? origin : (expr.origin as InputField | undefined);
+    return alike ? origin : avroFieldOf(expr.origin);
   }
   if (origin && (expr.type.kind === 'void' || holdsAll(origin.type, expr.type))) return origin;
-  return expr.kind === 'input' ? (expr.source as InputField) : undefined;
+  return expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
 }
 
 function hasNoNamespace(type: AvroType): boolean {

@@ -3,8 +3,9 @@ import { js, type Code } from '../../base/code';
 import { quote } from '../../base/errors';
 import type { Emitter } from '../../sql/emitter';
 import type { Expr, ExprOf } from '../../sql/tree';
+import type { WriteContext } from '../format';
 import { Encoders } from './encoders';
-import type { InputField } from './input-field';
+import { avroFieldOf, type InputField } from './input-field';
 import { logicalTypeOf } from './logical-types';
 import { branchesOf, coreOf, nullIndexOf, type AvroRecord, type AvroType } from './schema';
 
@@ -13,11 +14,12 @@ export class RowWriter {
   readonly warnings: string[] = [];
   private readonly encoders: Encoders;
 
-  /** `evaluate` computes a value, so that a failure names the column. */
-  constructor(
-    private readonly emitter: Emitter,
-    private readonly evaluate: (expr: Expr, column: string) => Code,
-  ) {
+  private readonly emitter: Emitter;
+  private readonly evaluate: WriteContext['evaluate'];
+
+  constructor({ emitter, evaluate }: WriteContext) {
+    this.emitter = emitter;
+    this.evaluate = evaluate;
     this.encoders = new Encoders(emitter.program);
   }
 
@@ -37,7 +39,7 @@ export class RowWriter {
   private writeColumn(expr: Expr, type: AvroType, path: readonly string[]): void {
     const name = path.join('.');
     if (expr.kind === 'struct') return this.writeStruct(expr, type, path);
-    const source = expr.kind === 'input' ? (expr.source as InputField) : undefined;
+    const source = expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
     if (source && branchesOf(source.field.type).every((branch) => branchesOf(type).includes(branch))) {
       return this.copyOrNull(source, type);
     }
@@ -72,7 +74,7 @@ export class RowWriter {
 }
 
 function copiedAsIs(expr: Expr, type: AvroType): InputField | undefined {
-  const source = expr.kind === 'input' ? (expr.source as InputField) : undefined;
+  const source = expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
   return source?.field.type === type && !(expr.nullable && source.mayBeAbsent()) ? source : undefined;
 }
 

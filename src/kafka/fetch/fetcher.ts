@@ -1,8 +1,8 @@
 // Keeps one fetch going to each broker that serves a partition of ours.
 import { Signal } from '../../base/async';
+import type { BufferPool } from '../../base/buffer-pool';
 import { getOrAdd, groupBy } from '../../base/collections';
 import { Backoff, RetriableError, type Lifetime } from '../../base/lifetime';
-import type { BufferPool } from '../../base/buffer-pool';
 import type { Cluster } from '../cluster';
 import { addressText, type Address } from '../config';
 import { check, isError, kafkaError } from '../errors';

@@ -1,8 +1,8 @@
 // What members tell each other through the coordinator. It is Kafka's consumer protocol, so Kafka's
 // tools can show the group.
+import { partitionList } from '../wire/api';
 import { always, array, bytes, decode, encode, int16, int32, string, struct, structs } from '../wire/fields';
 import type { Field, ValueOf } from '../wire/fields';
-import { partitionList } from '../wire/api';
 
 /** Stored by the group and shared between releases: it stays as it is. */
 export const PROTOCOL_NAME = 'tidemill-cooperative-sticky';

@@ -1,42 +1,62 @@
 // Writes records into one batch. A record is written in place, front to back, before its length is known.
+// It is then staged, and becomes part of the batch only when it is kept.
+import { ByteReader } from '../../base/byte-reader';
 import { ByteWriter, copyInto, putInt, sizeOfLength } from '../../base/byte-writer';
 import { CODECS, COMPRESSIONS, type Compression } from '../../base/codecs';
 import { setInt64 } from '../wire/fields';
 import { AT, LENGTH_OVERHEAD, MAGIC } from './batch';
 import type { Header, RecordCursor } from './reader';
 
+/** A record apart from any batch. `body` is its key, value and headers, as they are encoded in one. */
+export interface DetachedRecord {
+  readonly timestamp: number;
+  readonly body: Buffer;
+}
+
 export class BatchBuilder {
   readonly writer = new ByteWriter(2 ** 12);
-  count = 0;
+  /** Where the batch is to go. It is not part of its bytes. */
+  partition = 0;
   compression: Compression = 'none';
+  /** Of the kept records. */
+  count = 0;
+  stagedCount = 0;
   private baseTimestamp = 0;
-  private maxTimestamp = 0;
-  /** Where the last kept record ends. */
+  private maxTimestamp = -Infinity;
+  private maxStagedTimestamp = -Infinity;
   private keptEnd: number = AT.records;
+  private stagedEnd: number = AT.records;
+  private lastStagedAt = 0;
+  /** Of the record that was begun: its timestamp, and the bytes left for its length and its value's. */
   private timestamp = 0;
   private recordRoom = 0;
   private valueAt = 0;
   private valueRoom = 0;
 
-  /** With the record in hand, and before compression. */
+  /** With the staged records, and before compression. */
   get size(): number {
-    return this.writer.at;
+    return this.stagedEnd;
+  }
+
+  get isEmpty(): boolean {
+    return this.stagedEnd === AT.records;
   }
 
   /**
-   * Starts a record, over any that was not kept. The key comes next, with its length. A wrong guess
-   * at a length costs a move of the bytes and nothing else.
+   * Starts a record, over any that was begun and not ended. The key comes next, with its length. A wrong
+   * guess at a length only costs a move of the bytes.
    */
   begin(timestamp: number, guessedLength: number): void {
     const { writer } = this;
-    if (this.count === 0) this.baseTimestamp = this.maxTimestamp = timestamp;
+    const offsetDelta = this.count + this.stagedCount;
+    if (offsetDelta === 0) this.baseTimestamp = timestamp;
     this.timestamp = timestamp;
     this.recordRoom = sizeOfLength(guessedLength);
-    writer.at = this.keptEnd;
+    writer.at = this.stagedEnd;
     writer.skip(this.recordRoom);
     writer.byte(0);
     writer.long(timestamp - this.baseTimestamp);
-    writer.int(this.count);
+    writer.int(offsetDelta);
   }
 
   beginValue(guessedLength: number): void {
@@ -49,15 +69,45 @@ export class BatchBuilder {
     return this.putLength(this.valueAt, this.valueRoom);
   }
 
-  /** Returns the record's length. */
+  /** Stages the record, and returns its length. */
   end(): number {
-    return this.putLength(this.keptEnd, this.recordRoom);
+    const length = this.putLength(this.stagedEnd, this.recordRoom);
+    this.lastStagedAt = this.stagedEnd;
+    this.stagedEnd = this.writer.at;
+    this.stagedCount++;
+    if (this.timestamp > this.maxStagedTimestamp) this.maxStagedTimestamp = this.timestamp;
+    return length;
   }
 
   keep(): void {
-    this.keptEnd = this.writer.at;
-    if (this.timestamp > this.maxTimestamp) this.maxTimestamp = this.timestamp;
-    this.count++;
+    this.count += this.stagedCount;
+    this.stagedCount = 0;
+    this.keptEnd = this.stagedEnd;
+    this.maxTimestamp = this.maxStagedTimestamp;
+  }
+
+  rollBack(): void {
+    this.stagedCount = 0;
+    this.stagedEnd = this.keptEnd;
+    this.maxStagedTimestamp = this.maxTimestamp;
+  }
+
+  /** Rolls the staged records back, and returns copies of them. */
+  takeStaged(): DetachedRecord[] {
+    const records = this.recordsIn(Buffer.from(this.writer.bytes.subarray(this.keptEnd, this.stagedEnd)));
+    this.rollBack();
+    return records;
+  }
+
+  /** Its body is a view of this builder's memory. */
+  lastStaged(): DetachedRecord {
+    return this.recordsIn(this.writer.bytes.subarray(this.lastStagedAt, this.stagedEnd))[0];
+  }
+
+  stageCopy({ timestamp, body }: DetachedRecord): void {
+    this.begin(timestamp, body.length);
+    this.writer.raw(body);
+    this.end();
   }
 
   /** The plain way to add a record, where speed does not matter. */
@@ -70,12 +120,12 @@ export class BatchBuilder {
     this.keep();
   }
 
-  /** What the batch would take on the wire with the record in hand. */
+  /** What the batch would take on the wire with the staged records. */
   compressedSize(): number {
-    return AT.records + this.compressed(this.writer.at).length;
+    return AT.records + this.compressed(this.stagedEnd).length;
   }
 
-  /** Copies the kept records into a batch that lacks only its seal, and starts afresh. */
+  /** Copies the kept records into a batch that lacks only its producer state and checksum, and starts afresh. */
   finish(allocate: (length: number) => Buffer): Buffer {
     const records = this.compressed(this.keptEnd);
     const isCompressed = records.length < this.keptEnd - AT.records;
@@ -99,6 +149,23 @@ export class BatchBuilder {
   clear(): void {
     this.count = 0;
     this.keptEnd = AT.records;
+    this.maxTimestamp = -Infinity;
+    this.rollBack();
+  }
+
+  private recordsIn(bytes: Buffer): DetachedRecord[] {
+    const reader = new ByteReader(bytes);
+    const records: DetachedRecord[] = [];
+    while (reader.at < reader.end) {
+      const length = reader.int();
+      const end = reader.at + length;
+      // The attributes and the offset delta, which are made anew for each batch, lie around the timestamp.
+      reader.take(1);
+      const timestamp = this.baseTimestamp + Number(reader.long());
+      reader.int();
+      records.push({ timestamp, body: reader.slice(end - reader.at) });
+    }
+    return records;
   }
 
   /** The records as they are, if compression would not shrink them. */
@@ -122,19 +189,19 @@ export class BatchBuilder {
   }
 }
 
-function writeNullable(writer: ByteWriter, bytes: Buffer | null): void {
+export function writeNullable(writer: ByteWriter, bytes: Buffer | null): void {
   if (bytes === null) writer.int(-1);
   else writer.prefixed(bytes);
 }
 
-/** `added` follow those of the record that `from` is at, which keep their bytes, but for any named `dropped`. */
+/** First come the headers of the record that `from` is at, unless their names are in `removed`, and then `added`. */
 export function writeHeaders(
   writer: ByteWriter,
   added: readonly Header[],
   from?: RecordCursor,
-  dropped?: Buffer,
+  removed: readonly Buffer[] = [],
 ): void {
-  const kept = from?.rawHeaders().filter(([name]) => !dropped?.equals(name)) ?? [];
+  const kept = from?.rawHeaders().filter(([name]) => !removed.some((other) => other.equals(name))) ?? [];
   writer.int(kept.length + added.length);
   for (const [name, value] of [...kept, ...added]) {
     writer.prefixed(typeof name === 'string' ? Buffer.from(name) : name);

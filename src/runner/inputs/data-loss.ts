@@ -1,8 +1,8 @@
 // What a pipeline says and does when its input has lost records.
 import { TidemillError } from '../../base/errors';
 import type { Log } from '../../base/log';
-import { nameOf, type Position } from '../../kafka/partitions';
 import type { Pipeline } from '../../config/load';
+import { nameOf, type Position } from '../../kafka/partitions';
 
 export const TOPIC_DELETED = 'TOPIC_DELETED';
 

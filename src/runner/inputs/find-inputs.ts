@@ -1,13 +1,13 @@
 // Which topics a pipeline reads, and where its group starts in them.
 import type { UsageError } from '../../base/errors';
 import { didYouMean, nearest } from '../../base/suggest';
+import { errorAt, type ConfigSource } from '../../config/source';
+import type { Start } from '../../config/times';
+import { matcherOf, type Input } from '../../config/topics';
 import type { Cluster } from '../../kafka/cluster';
 import { hasCode } from '../../kafka/errors';
 import { NON_MEMBER, type GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
-import { errorAt, type ConfigSource } from '../../config/source';
-import type { Start } from '../../config/times';
-import { matcherOf, type Input } from '../../config/topics';
 
 /** A topic that was created a moment ago may not have reached this broker yet. */
 const [LOOKS, PAUSE_MS] = [10, 200];

@@ -1,10 +1,10 @@
 // Follows a running pipeline's input topics as operators create, delete and remake them.
 import { setBounded } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
+import type { Pipeline } from '../../config/load';
 import type { Cluster } from '../../kafka/cluster';
 import type { TopicInfo } from '../../kafka/metadata';
 import type { TopicPartition } from '../../kafka/partitions';
-import type { Pipeline } from '../../config/load';
 import { findInputs, requireInputs } from './find-inputs';
 
 export interface InputListener {

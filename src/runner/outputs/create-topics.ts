@@ -1,9 +1,9 @@
 // Creates the topics that a pipeline writes to, where they are missing.
-import type { Cluster } from '../../kafka/cluster';
-import { ensureTopic, readSettings, type NewTopic } from '../../kafka/topics';
 import type { Pipeline } from '../../config/load';
 import { errorAt } from '../../config/source';
 import { deadLetterTopic as deadLetterName } from '../../config/topics';
+import type { Cluster } from '../../kafka/cluster';
+import { ensureTopic, readSettings, type NewTopic } from '../../kafka/topics';
 import { deadLetterTopic, outputTopic, type InputShape } from './new-topics';
 
 /** The outputs in order, and then the dead-letter topic if there is one. */

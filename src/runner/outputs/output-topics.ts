@@ -2,12 +2,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { TidemillError } from '../../base/errors';
 import { RetriableError, type Lifetime } from '../../base/lifetime';
+import type { Pipeline } from '../../config/load';
 import type { Cluster } from '../../kafka/cluster';
 import { largestBatch, type BatchRefused, type OutgoingBatch } from '../../kafka/producer';
 import { firstTimestamp } from '../../kafka/records/batch';
 import { rulesOf } from '../../kafka/topic-rules';
 import { readSettings } from '../../kafka/topics';
-import type { Pipeline } from '../../config/load';
 import { TOPIC_DELETED } from '../inputs/data-loss';
 import type { InputTopics } from '../inputs/input-topics';
 import type { OutputTopic } from '../task';

@@ -1,10 +1,10 @@
 // Records keep their timestamps, so old ones can be past an output's retention as soon as they are written.
 import { sum } from '../../base/collections';
+import type { Pipeline } from '../../config/load';
 import type { Cluster } from '../../kafka/cluster';
 import { GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
 import { byName, nameOf } from '../../kafka/partitions';
-import type { Pipeline } from '../../config/load';
 
 export function retentionWarning(topic: string, retentionMs: number, records: string): string {
   return (

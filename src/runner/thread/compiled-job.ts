@@ -1,73 +1,70 @@
-// A job as a thread keeps it between tasks: with the code for each writer schema that it has met.
-import { describeSchemaId, type SchemaId } from '../../registry/framing';
-import { parseSchema } from '../../formats/avro/parse-schema';
+// What a thread keeps of a pipeline between tasks: the generated functions for each writer schema that it has met.
 import { setBounded } from '../../base/collections';
-import { buildFramed } from '../../compiler/framed';
-import type { Run } from '../../compiler/generate';
 import { compileOutputs, settingsOf } from '../../compiler/logic';
+import { parseFramed } from '../../compiler/schema-catalog';
+import type { TransformFunction } from '../../compiler/sink';
+import { describeSchemaId, type SchemaId } from '../../registry/framing';
 import type { Settings } from '../../sql/typing/settings';
 import { readSharedJson, type SharedJson } from '../shared-json';
-import type { Failure, JobSpec, ResolvedSchema } from '../task';
+import { resolutionKey, type Failure, type JobSpec, type ResolvedSchema } from '../task';
+import type { ValueFraming } from './kafka-sink';
 
-export interface CompiledOutput {
-  readonly run: Run;
-  readonly prefix: Uint8Array;
-  readonly header?: Buffer;
-}
-
-export interface CompiledPlan {
-  readonly schemaName: string;
-  readonly outputs: readonly CompiledOutput[];
+/** For one topic's records of one writer schema: a function for each output, or why they are all bad. */
+export interface CompiledSchema {
+  /** For messages, such as `schema id 7`. */
+  readonly name: string;
+  readonly outputs: readonly { readonly transform: TransformFunction; readonly framing: ValueFraming }[];
   readonly failure?: Failure;
 }
 
 const MAX_JOBS = 256;
-const MAX_COMPILED_PLANS = 1000;
+const MAX_COMPILED_SCHEMAS = 1000;
 const jobs = new Map<number, Promise<CompiledJob>>();
 
 export function compiledJob(shared: SharedJson<JobSpec>): Promise<CompiledJob> {
-  const open = async (job: JobSpec): Promise<CompiledJob> =>
-    new CompiledJob(job, await settingsOf(job.logic));
+  const open = async (spec: JobSpec): Promise<CompiledJob> =>
+    new CompiledJob(spec, await settingsOf(spec.logic));
   return setBounded(jobs, shared.id, jobs.get(shared.id) ?? open(readSharedJson(shared)), MAX_JOBS);
 }
 
 export class CompiledJob {
-  private schemas = new Map<string, ResolvedSchema>();
-  private plansId = 0;
-  private readonly compiled = new Map<string, CompiledPlan>();
+  private resolved = new Map<string, ResolvedSchema>();
+  private resolvedVersion = 0;
+  private readonly compiled = new Map<string, CompiledSchema>();
 
   constructor(
-    readonly job: JobSpec,
+    readonly spec: JobSpec,
     private readonly settings: Settings,
   ) {}
 
-  learn(schemas: SharedJson<readonly ResolvedSchema[]>): void {
-    if (schemas.id <= this.plansId) return;
-    this.plansId = schemas.id;
-    this.schemas = new Map(readSharedJson(schemas).map((plan) => [`${plan.topic}/${plan.key}`, plan]));
+  /** Takes the schemas that the main thread has looked up so far. */
+  updateSchemas(schemas: SharedJson<readonly ResolvedSchema[]>): void {
+    if (schemas.id <= this.resolvedVersion) return;
+    this.resolvedVersion = schemas.id;
+    this.resolved = new Map(readSharedJson(schemas).map((one) => [resolutionKey(one.topic, one.id), one]));
   }
 
   /** Undefined where the main thread must first look the schema up. `now` is when the task was given out. */
-  planFor(topic: string, key: SchemaId, now: number): CompiledPlan | undefined {
-    const name = `${topic}/${key}`;
-    const known = this.compiled.get(name);
-    const plan = this.schemas.get(name);
-    if (known || !plan) return known;
-    const schemaName = describeSchemaId(key);
-    if ('failure' in plan)
-      return now < plan.expiresAt ? { schemaName, outputs: [], failure: plan.failure } : undefined;
+  compiledFor(topic: string, id: SchemaId, now: number): CompiledSchema | undefined {
+    const key = resolutionKey(topic, id);
+    const known = this.compiled.get(key);
+    const resolved = this.resolved.get(key);
+    if (known || !resolved) return known;
+    const name = describeSchemaId(id);
+    if ('failure' in resolved)
+      return now < resolved.expiresAt ? { name, outputs: [], failure: resolved.failure } : undefined;
 
-    const { logic, framing } = this.job;
-    const schema = parseSchema(plan.schema);
-    const newer = plan.newer.map((text) => parseSchema(text));
+    const { logic, framing } = this.spec;
+    const [schema, ...newer] = [resolved.schema, ...resolved.newer].map((one) =>
+      parseFramed(one, name, framing),
+    );
     const outputs = compileOutputs(logic.outputs, schema, this.settings, { newer }).map((transform, i) => {
-      const { prefix, header } = plan.framings[i];
+      const { prefix, header } = resolved.framings[i];
       return {
-        run: buildFramed(transform, schema, framing),
-        prefix: Uint8Array.from(prefix),
-        header: header && Buffer.from(header),
+        transform: transform.build(),
+        framing: { prefix: Uint8Array.from(prefix), header: header && Buffer.from(header) },
       };
     });
-    return setBounded(this.compiled, name, { schemaName, outputs }, MAX_COMPILED_PLANS);
+    return setBounded(this.compiled, key, { name, outputs }, MAX_COMPILED_SCHEMAS);
   }
 }

@@ -6,7 +6,7 @@ import type { TopicWriter } from './topic-writer';
 const PREFIX = '__connect.errors.';
 const MAX_MESSAGE_LENGTH = 2000;
 
-const UNREADABLE = [
+const DECODING_CODES = [
   'UNKNOWN_FRAMING',
   'UNKNOWN_SCHEMA',
   'INVALID_SCHEMA',
@@ -14,24 +14,23 @@ const UNREADABLE = [
   'MALFORMED_RECORD',
   'INVALID_AVRO_VALUE',
 ];
-export const UNWRITABLE = ['RECORD_TOO_LARGE', 'NULL_KEY', 'INVALID_TIMESTAMP'];
+export const OUTPUT_LIMIT_CODES = ['RECORD_TOO_LARGE', 'NULL_KEY', 'INVALID_TIMESTAMP'];
 
 function stageOf(code: string): string {
-  return UNREADABLE.includes(code)
+  return DECODING_CODES.includes(code)
     ? 'VALUE_CONVERTER'
-    : UNWRITABLE.includes(code)
+    : OUTPUT_LIMIT_CODES.includes(code)
       ? 'KAFKA_PRODUCE'
       : 'TRANSFORMATION';
 }
 
-/** The record as it came, with the headers that Kafka Connect adds. Returns its length. */
-export function writeDeadLetter(
-  outlet: TopicWriter,
+/** The record as it came, with the headers that Kafka Connect adds. */
+export function stageDeadLetter(
+  writer: TopicWriter,
   cursor: RecordCursor,
   failure: RecordFailure,
   pipeline: string,
-): number {
-  outlet.checkKey(cursor);
+): void {
   const message = failure.message.slice(0, MAX_MESSAGE_LENGTH);
   const context = {
     topic: failure.topic,
@@ -50,14 +49,11 @@ export function writeDeadLetter(
     Buffer.from(String(value)),
   ]);
   // The timestamp may be the very thing that is wrong with the record.
-  const timestamp = outlet.takesTimestamp(cursor.timestamp) ? cursor.timestamp : Date.now();
-  const builder = outlet.builderFor(cursor);
-  do {
-    builder.begin(timestamp, cursor.end - cursor.start);
-    builder.writer.copy(cursor.reader, cursor.start, cursor.valueEnd);
-    writeHeaders(builder.writer, added, cursor);
-    outlet.recordLength = builder.end();
-  } while (!outlet.fits(builder));
-  builder.keep();
-  return outlet.recordLength;
+  const timestamp = writer.acceptsTimestamp(cursor.timestamp) ? cursor.timestamp : Date.now();
+  writer.checkKey(cursor.keyLength >= 0);
+  const builder = writer.builderFor(writer.defaultPartition());
+  builder.begin(timestamp, cursor.end - cursor.start);
+  builder.writer.copy(cursor.reader, cursor.start, cursor.valueEnd);
+  writeHeaders(builder.writer, added, cursor);
+  writer.stage(builder);
 }

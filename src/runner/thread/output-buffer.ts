@@ -1,20 +1,25 @@
 import type { BatchBuilder } from '../../kafka/records/builder';
 import type { BuiltBatch } from '../task';
 
-/** The memory that a task's batches are copied to. */
+/** The shared memory that a task's finished batches are copied to. One that does not fit gets memory of its own. */
 export class OutputBuffer {
   readonly batches: BuiltBatch[] = [];
   private at = 0;
 
-  constructor(private readonly space: Buffer) {}
+  constructor(private readonly memory: Buffer) {}
 
-  put(route: number, partition: number, builder: BatchBuilder): void {
+  /** Finishes the builder's kept records as one batch, and leaves the builder empty. */
+  add(topicIndex: number, builder: BatchBuilder): void {
     const start = this.at;
-    const batch = builder.finish((length) =>
-      start + length <= this.space.length
-        ? this.space.subarray(start, (this.at += length))
-        : Buffer.allocUnsafeSlow(length),
-    );
-    this.batches.push({ route, partition, bytes: this.at > start ? [start, this.at] : batch });
+    const batch = builder.finish((length) => {
+      if (start + length > this.memory.length) return Buffer.allocUnsafeSlow(length);
+      this.at += length;
+      return this.memory.subarray(start, this.at);
+    });
+    this.batches.push({
+      topicIndex,
+      partition: builder.partition,
+      bytes: this.at > start ? [start, this.at] : batch,
+    });
   }
 }

@@ -1,95 +1,80 @@
 // The hot path: every record of one task, from input batches to output batches.
-import { keyInHeader, prefixReader, SCHEMA_ID_HEADER, type SchemaId } from '../../registry/framing';
-import type { ByteReader } from '../../base/byte-reader';
-import { DataError, failData } from '../../base/errors';
 import { asBuffer } from '../../base/buffer-pool';
-import { writeHeaders, type BatchBuilder } from '../../kafka/records/builder';
+import type { Compression } from '../../base/codecs';
+import { DataError, failData } from '../../base/errors';
 import { RecordCursor } from '../../kafka/records/reader';
-import { CursorContext } from '../cursor-context';
-import {
-  recordName,
-  type Counts,
-  type TaskResult,
-  type RecordFailure,
-  type TaskStop,
-  type StopReason,
-  type Task,
-  type TaskPartition,
-} from '../task';
-import type { CompiledJob, CompiledOutput, CompiledPlan } from './compiled-job';
-import { UNWRITABLE, writeDeadLetter } from './dead-letters';
-import { TopicWriter, type SizeJudge } from './topic-writer';
+import { Unframer, type SchemaId } from '../../registry/framing';
+import { recordName, type Counts, type RecordFailure, type SizeProbe, type StopReason } from '../task';
+import type { Task, TaskPartition, TaskResult, TaskStop } from '../task';
+import type { CompiledJob, CompiledSchema } from './compiled-job';
+import { CursorContext } from './cursor-context';
+import { OUTPUT_LIMIT_CODES, stageDeadLetter } from './dead-letters';
+import { KafkaSink } from './kafka-sink';
 import { OutputBuffer } from './output-buffer';
+import { TopicWriter, type TopicWriterContext } from './topic-writer';
 
 const MAX_FAILURES_SHOWN = 10;
-const SCHEMA_ID_NAME = Buffer.from(SCHEMA_ID_HEADER);
 
-/** Thrown for a record that the broker must judge, where it is not the first of its task. */
+/** Thrown for a record whose size the broker must judge, where it is not the first of its task. */
 class NeedsOwnTask extends Error {}
 
-export class RecordLoop implements SizeJudge {
-  private readonly cursor: RecordCursor;
+export class RecordLoop implements TopicWriterContext {
+  readonly cursor: RecordCursor;
+  readonly output: OutputBuffer;
+  readonly compression: Compression | undefined;
+  readonly nowMs: number;
   private readonly context: CursorContext;
-  private readonly shelf: OutputBuffer;
-  private readonly outlets: TopicWriter[];
+  private readonly unframer: Unframer;
+  private readonly schemaHeaderName: Buffer;
+  /** One for each output, and then the dead-letter topic's. */
+  private readonly writers: TopicWriter[];
+  private readonly sinks: KafkaSink[];
   private readonly deadLetters?: TopicWriter;
-  private readonly readPrefix: (reader: ByteReader) => SchemaId;
-  private readonly nowMs: number;
   private readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
   private readonly failures: RecordFailure[] = [];
   private bytesWritten = 0;
   private maxOutputBytes: number;
   private brokeLimits = false;
-  private trial?: { record: string; outputTopics: number[] };
-  private key: SchemaId | undefined = undefined;
-  private plan: CompiledPlan | undefined = undefined;
-  private hasSchemaHeader = false;
+  private probe?: SizeProbe;
+  /** Of the last record, which the next one most likely shares. */
+  private schemaId: SchemaId | undefined = undefined;
+  private schema: CompiledSchema | undefined = undefined;
 
   constructor(
-    private readonly compiled: CompiledJob,
+    private readonly job: CompiledJob,
     private readonly task: Task,
   ) {
-    const { framing, compression, onError } = compiled.job;
+    const { framing, compression, onError } = job.spec;
     this.cursor = new RecordCursor(asBuffer(task.frame));
-    this.context = new CursorContext(this.cursor, task.now);
-    this.shelf = new OutputBuffer(asBuffer(task.space));
+    this.output = new OutputBuffer(asBuffer(task.outputMemory));
+    this.compression = compression;
     this.nowMs = Number(task.now) / 1000;
-    this.outlets = task.outputTopics.map(
-      (route, i) => new TopicWriter(route, i, this.shelf, compression, this, this.nowMs),
-    );
     this.maxOutputBytes = task.maxOutputBytes;
-    this.deadLetters = onError === 'dead-letter' ? this.outlets.pop() : undefined;
-    this.readPrefix = prefixReader(framing);
+    this.context = new CursorContext(this.cursor, task.now);
+    this.unframer = new Unframer(framing, 'value');
+    this.schemaHeaderName = Buffer.from(this.unframer.headerName);
+    this.writers = task.outputTopics.map((topic, i) => new TopicWriter(topic, i, this));
+    this.deadLetters = onError === 'dead-letter' ? this.writers.at(-1) : undefined;
+    this.sinks = this.writers
+      .filter((writer) => writer !== this.deadLetters)
+      .map((writer) => new KafkaSink(writer, this.cursor));
   }
 
   run(): TaskResult {
     const started = performance.now();
-
-    const all = this.deadLetters ? [...this.outlets, this.deadLetters] : this.outlets;
     let stop: TaskStop | undefined;
-    for (const [index, piece] of this.task.partitions.entries()) {
-      for (const outlet of all) outlet.openPiece(piece);
-      stop = this.readPiece(piece, index);
+    for (const [index, partition] of this.task.partitions.entries()) {
+      stop = this.readPartition(partition, index);
       if (stop) break;
     }
-    for (const outlet of all) outlet.close();
-    const busyMs = performance.now() - started;
-    const { shelf, cursor, counts, failures, bytesWritten, brokeLimits, trial } = this;
-    return {
-      batches: shelf.batches,
-      counts,
-      failures,
-      bytesRead: cursor.bytesRead,
-      bytesWritten,
-      busyMs,
-      stop,
-      brokeLimits,
-      trial,
-    };
+    for (const writer of this.writers) writer.flush();
+    const { output, cursor, counts, failures, bytesWritten, brokeLimits, probe } = this;
+    const sizes = { bytesRead: cursor.bytesRead, bytesWritten, busyMs: performance.now() - started };
+    return { batches: output.batches, counts, failures, ...sizes, stop, brokeLimits, probe };
   }
 
-  askBroker(route: number, bytes: number): void {
-    const { topic, refusedRecords } = this.task.outputTopics[route];
+  probeSize(topicIndex: number, bytes: number): void {
+    const { topic, refusedRecords } = this.task.outputTopics[topicIndex];
     const record = recordName(this.context);
     if (refusedRecords.includes(record))
       failData(
@@ -97,45 +82,49 @@ export class RecordLoop implements SizeJudge {
         `the record takes ${bytes} bytes uncompressed, and the broker refuses it as too large for the topic ${topic}`,
       );
     if (this.counts.read > 0) throw new NeedsOwnTask();
-    (this.trial ??= { record, outputTopics: [] }).outputTopics.push(route);
+    this.probe ??= { record, topicIndexes: [] };
+    this.probe.topicIndexes.push(topicIndex);
     // This ends the task before its next record.
     this.maxOutputBytes = -1;
   }
 
-  private readPiece(piece: TaskPartition, index: number): TaskStop | undefined {
+  private readPartition(partition: TaskPartition, partitionIndex: number): TaskStop | undefined {
     const { cursor, context } = this;
-    if (piece.topic !== context.topic) this.key = undefined;
-    context.topic = piece.topic;
-    context.partition = piece.partition;
-    cursor.open(piece);
+    if (partition.topic !== context.topic) this.schemaId = undefined;
+    context.topic = partition.topic;
+    context.partition = partition.partition;
+    for (const writer of this.writers) writer.startInputPartition(partition);
+    cursor.open(partition);
     try {
       const reason = this.readRecords();
-      return reason && { ...reason, piece: index, offset: cursor.offset };
+      return reason && { ...reason, partitionIndex, offset: cursor.offset };
     } catch (error) {
-      if (error instanceof NeedsOwnTask) return { reason: 'trial', piece: index, offset: cursor.offset };
-      // What records a damaged batch held cannot be known, so no policy can deal with them.
+      if (error instanceof NeedsOwnTask)
+        return { reason: 'size-probe', partitionIndex, offset: cursor.offset };
       if (!(error instanceof DataError)) throw error;
+      // The records of a damaged batch cannot be told apart, so none can be skipped or dead-lettered.
       const offset = cursor.offset + 1;
       const failure = {
         ...this.failureOf(error),
         offset,
         message: `its batch cannot be read: ${error.message}`,
       };
-      return { reason: 'failed', failure, piece: index, offset };
+      return { reason: 'failed', failure, partitionIndex, offset };
     }
   }
 
   private readRecords(): StopReason | undefined {
     const { cursor, counts } = this;
     while (cursor.next()) {
-      if (this.bytesWritten > this.maxOutputBytes) return { reason: this.trial ? 'trial' : 'full' };
+      if (this.bytesWritten > this.maxOutputBytes) return { reason: this.probe ? 'size-probe' : 'full' };
       try {
         if (cursor.valueLength < 0) this.stageTombstone();
-        else if (!this.stageResults()) return { reason: 'needs-plan', key: this.key! };
+        else if (!this.stageResults()) return { reason: 'unknown-schema', schemaId: this.schemaId! };
         this.keepStaged();
       } catch (error) {
+        for (const writer of this.writers) writer.rollBack();
         if (!(error instanceof DataError)) throw error;
-        const failure = this.setAside(this.failureOf(error));
+        const failure = this.applyErrorPolicy(this.failureOf(error));
         if (failure) return { reason: 'failed', failure };
       }
       counts.read++;
@@ -143,110 +132,77 @@ export class RecordLoop implements SizeJudge {
     return undefined;
   }
 
-  /** False if there is no plan yet for the record's schema. */
+  /** False if the main thread must first look up the record's schema. */
   private stageResults(): boolean {
-    const { cursor, outlets } = this;
+    const { cursor, sinks } = this;
     const { reader } = cursor;
-    const header = cursor.hasHeaders ? cursor.lastHeader(SCHEMA_ID_NAME) : undefined;
-    this.hasSchemaHeader = header !== undefined;
+    const header = cursor.hasHeaders ? cursor.lastHeader(this.schemaHeaderName) : undefined;
     reader.at = cursor.valueEnd - cursor.valueLength;
     reader.end = cursor.valueEnd;
-    const key =
-      header && this.compiled.job.framing === 'confluent' ? keyInHeader(header) : this.readPrefix(reader);
-    if (key !== this.key) {
-      this.key = key;
-      this.plan = this.compiled.planFor(this.context.topic, key, this.nowMs);
+    const schemaId = this.unframer.read(reader, header);
+    if (schemaId !== this.schemaId) {
+      this.schemaId = schemaId;
+      this.schema = this.job.compiledFor(this.context.topic, schemaId, this.nowMs);
     }
-    const { plan } = this;
-    if (!plan) return false;
-    if (plan.failure) failData(plan.failure.code, plan.failure.message);
+    const { schema } = this;
+    if (!schema) return false;
+    if (schema.failure) failData(schema.failure.code, schema.failure.message);
     const body = reader.at;
-    for (let i = 0; i < outlets.length; i++)
-      outlets[i].staged = this.stage(outlets[i], plan.outputs[i], body);
+    for (let i = 0; i < sinks.length; i++) {
+      const { transform, framing } = schema.outputs[i];
+      sinks[i].prepare(framing, header !== undefined);
+      reader.at = body;
+      transform(reader, sinks[i], this.context);
+    }
     return true;
   }
 
-  /** Undefined where the record is filtered out. */
-  private stage(
-    outlet: TopicWriter,
-    { run, prefix, header }: CompiledOutput,
-    body: number,
-  ): BatchBuilder | undefined {
-    const { cursor } = this;
-    const { reader } = cursor;
-    const builder = outlet.builderFor(cursor);
-    const { writer } = builder;
-    do {
-      builder.begin(cursor.timestamp, outlet.recordLength);
-      writer.copy(reader, cursor.start, cursor.keyEnd);
-      builder.beginValue(outlet.valueLength);
-      const prefixAt = writer.skip(prefix.length);
-      for (let i = 0; i < prefix.length; i++) writer.bytes[prefixAt + i] = prefix[i];
-      reader.at = body;
-      if (!run(reader, writer, this.context)) return undefined;
-      outlet.valueLength = builder.endValue();
-      // The input's schema id would be believed over the output's prefix.
-      if (header || this.hasSchemaHeader)
-        writeHeaders(writer, header ? [[SCHEMA_ID_HEADER, header]] : [], cursor, SCHEMA_ID_NAME);
-      else writer.copy(reader, cursor.valueEnd, cursor.end);
-      outlet.recordLength = builder.end();
-    } while (!outlet.fits(builder));
-    outlet.checkKey(cursor);
-    outlet.checkTimestamp(cursor);
-    return builder;
-  }
-
   private stageTombstone(): void {
-    const { cursor } = this;
-    for (const outlet of this.outlets) {
-      outlet.checkKey(cursor);
-      outlet.checkTimestamp(cursor);
-      const builder = (outlet.staged = outlet.builderFor(cursor));
-      do {
-        builder.begin(cursor.timestamp, cursor.end - cursor.start);
-        builder.writer.copy(cursor.reader, cursor.start, cursor.end);
-        outlet.recordLength = builder.end();
-      } while (!outlet.fits(builder));
-    }
+    for (const sink of this.sinks) sink.copyInput();
   }
 
-  /** Only when every output has its result, so that a record reaches all of them or none. */
+  /** Only when every output has its results, so that a record reaches all of them or none. */
   private keepStaged(): void {
-    const { outlets, counts } = this;
+    const { sinks, counts } = this;
     const before = counts.written;
-    for (let i = 0; i < outlets.length; i++) {
-      const { staged, recordLength } = outlets[i];
-      if (!staged) continue;
-      staged.keep();
-      counts.written++;
-      this.bytesWritten += recordLength;
+    for (let i = 0; i < sinks.length; i++) {
+      const { writer } = sinks[i];
+      this.bytesWritten += writer.stagedBytes;
+      counts.written += writer.keep();
     }
     if (counts.written === before) counts.filtered++;
   }
 
-  /** Returns the failure if it must stop the job. */
-  private setAside(failure: RecordFailure): RecordFailure | undefined {
-    const { onError, name } = this.compiled.job;
-    if (UNWRITABLE.includes(failure.code)) this.brokeLimits = true;
+  /** Skips or dead-letters the record. Returns the failure if it must stop the job. */
+  private applyErrorPolicy(failure: RecordFailure): RecordFailure | undefined {
+    const { onError } = this.job.spec;
+    if (OUTPUT_LIMIT_CODES.includes(failure.code)) this.brokeLimits = true;
     if (onError === 'fail') return failure;
+    const refusal = this.deadLetters && this.writeDeadLetter(this.deadLetters, failure);
+    if (refusal)
+      return { ...failure, message: `${failure.message}; it cannot be dead-lettered either: ${refusal}` };
+    if (this.counts.failed++ < MAX_FAILURES_SHOWN) this.failures.push(failure);
+    return undefined;
+  }
+
+  /** Returns why the dead-letter topic would refuse the record, if it would. */
+  private writeDeadLetter(writer: TopicWriter, failure: RecordFailure): string | undefined {
     try {
-      if (this.deadLetters)
-        this.bytesWritten += writeDeadLetter(this.deadLetters, this.cursor, failure, name);
+      stageDeadLetter(writer, this.cursor, failure, this.job.spec.name);
     } catch (error) {
+      writer.rollBack();
       if (!(error instanceof DataError)) throw error;
       this.brokeLimits = true;
-      return {
-        ...failure,
-        message: `${failure.message}; it cannot be dead-lettered either: ${error.message}`,
-      };
+      return error.message;
     }
-    if (this.counts.failed++ < MAX_FAILURES_SHOWN) this.failures.push(failure);
+    this.bytesWritten += writer.stagedBytes;
+    writer.keep();
     return undefined;
   }
 
   private failureOf({ code, message }: DataError): RecordFailure {
     const { topic, partition, offset } = this.context;
-    const schema = code === 'MALFORMED_RECORD' && this.plan ? ` (read as ${this.plan.schemaName})` : '';
+    const schema = code === 'MALFORMED_RECORD' && this.schema ? ` (read as ${this.schema.name})` : '';
     return { code, message: message + schema, topic, partition, offset };
   }
 }

@@ -1,140 +1,180 @@
-// The batches that one task builds for one topic.
+// The batches that one task builds for one topic. An input record's results are staged here, and then all kept
+// or all rolled back. Batches are cut only when they are kept, so a rollback never has to reopen one.
 import type { Compression } from '../../base/codecs';
 import { failData } from '../../base/errors';
 import { partitionForKey } from '../../kafka/partitions';
+import { AT } from '../../kafka/records/batch';
 import { BatchBuilder } from '../../kafka/records/builder';
 import type { RecordCursor } from '../../kafka/records/reader';
 import type { OutputTopic, TaskPartition } from '../task';
+import { returnBuilder, takeBuilder } from './builder-pool';
 import type { OutputBuffer } from './output-buffer';
 
-/** Builders keep their memory from task to task, up to this much in all. */
-const MAX_SPARE_BYTES = 2 ** 23;
-const spares: BatchBuilder[] = [];
-let spareBytes = 0;
-
-function takeBuilder(): BatchBuilder {
-  const builder = spares.pop();
-  spareBytes -= builder?.writer.bytes.length ?? 0;
-  return builder ?? new BatchBuilder();
-}
-
-function spare(builder: BatchBuilder): void {
-  builder.clear();
-  if (spareBytes + builder.writer.bytes.length > MAX_SPARE_BYTES) return;
-  spareBytes += builder.writer.bytes.length;
-  spares.push(builder);
-}
-
 const NO_TIMESTAMP = -1;
+/** The most that a batch of one record holds besides that record: its header, and the record's length. */
+const BATCH_OVERHEAD = AT.records + 5;
 
-export interface SizeJudge {
-  /** Has the broker judge the record in hand for this route. Throws if it has already refused it. */
-  askBroker(route: number, bytes: number): void;
+export interface TopicWriterContext {
+  /** At the input record whose results are being written. */
+  readonly cursor: RecordCursor;
+  readonly output: OutputBuffer;
+  /** By default, each batch has the compression of its first record's input. */
+  readonly compression: Compression | undefined;
+  readonly nowMs: number;
+  /** Has the broker judge the size of the staged record. Throws if the broker has refused it already. */
+  probeSize(topicIndex: number, bytes: number): void;
 }
 
 export class TopicWriter {
-  /** The builder that holds the record in hand, until that is kept or dropped. */
-  staged: BatchBuilder | undefined = undefined;
-  /** The lengths of the last record and its value, as guesses at the next one's. */
-  recordLength = 0;
-  valueLength = 0;
+  /** Of the staged records, before compression. */
+  stagedBytes = 0;
   private readonly builders = new Map<number, BatchBuilder>();
-  private partition = -1;
-  private builder!: BatchBuilder;
+  /** The builders that hold staged records are the first `stagingCount` of these. */
+  private readonly staging: BatchBuilder[] = [];
+  private stagingCount = 0;
+  /** The one that was used last. */
+  private builder?: BatchBuilder;
   private keepsPartitions = true;
   private inputPartition = 0;
-  private readonly earliest: number;
-  private readonly latest: number;
+  private readonly earliestTimestamp: number;
+  private readonly latestTimestamp: number;
 
   constructor(
-    readonly route: OutputTopic,
-    private readonly index: number,
-    private readonly shelf: OutputBuffer,
-    private readonly compression: Compression | undefined,
-    private readonly judge: SizeJudge,
-    now: number,
+    readonly topic: OutputTopic,
+    private readonly topicIndex: number,
+    private readonly context: TopicWriterContext,
   ) {
-    this.earliest = now - route.maxBehindMs;
-    this.latest = now + route.maxAheadMs;
+    this.earliestTimestamp = context.nowMs - topic.maxBehindMs;
+    this.latestTimestamp = context.nowMs + topic.maxAheadMs;
   }
 
-  openPiece({ partition, partitionCount }: TaskPartition): void {
-    // No later piece is likely to write to the last one's partition, so its builder can serve again.
-    if (this.keepsPartitions) this.close();
-    this.keepsPartitions = partitionCount === this.route.partitionCount;
-    this.inputPartition = partition % this.route.partitionCount;
+  startInputPartition({ partition, partitionCount }: TaskPartition): void {
+    // Each input partition then has an output partition of its own, so the last one's batch is complete.
+    if (this.keepsPartitions) this.flush();
+    this.keepsPartitions = partitionCount === this.topic.partitionCount;
+    this.inputPartition = partition % this.topic.partitionCount;
   }
 
-  /** The builder of the partition that the cursor's record goes to. */
-  builderFor(cursor: RecordCursor): BatchBuilder {
-    const { keyEnd, keyLength } = cursor;
-    const partition =
-      this.keepsPartitions || keyLength < 0
-        ? this.inputPartition
-        : partitionForKey(cursor.reader.view, keyEnd - keyLength, keyEnd, this.route.partitionCount);
-    if (partition !== this.partition) this.turnTo(partition);
-    if (this.builder.count === 0) this.builder.compression = this.compression ?? cursor.compression;
-    return this.builder;
+  /** Where a record with the input record's key goes. */
+  defaultPartition(): number {
+    const { keyEnd, keyLength, reader } = this.context.cursor;
+    if (this.keepsPartitions || keyLength < 0) return this.inputPartition;
+    return partitionForKey(reader.view, keyEnd - keyLength, keyEnd, this.topic.partitionCount);
   }
 
-  /** False if the record must be written again, to the fresh batch that this has made room for. */
-  fits(builder: BatchBuilder): boolean {
-    if (builder.size <= this.route.targetBytes) return true;
-    if (builder.count > 0) {
-      this.shelf.put(this.index, this.partition, builder);
-      return false;
-    }
-    this.checkSize(builder);
-    return true;
-  }
-
-  takesTimestamp(timestamp: number): boolean {
-    return (timestamp >= this.earliest && timestamp <= this.latest) || timestamp === NO_TIMESTAMP;
-  }
-
-  /** The broker would refuse the whole batch for one such record. */
-  checkKey(cursor: RecordCursor): void {
-    if (cursor.keyLength < 0 && this.route.isCompacted)
-      failData('NULL_KEY', `the record has no key, which the compacted topic ${this.route.topic} needs`);
-  }
-
-  checkTimestamp({ timestamp }: RecordCursor): void {
-    if (this.takesTimestamp(timestamp)) return;
-    const side = timestamp < this.earliest ? 'before' : 'after';
-    const setting = `message.timestamp.${this.route.hasOneTimestampLimit ? 'difference' : side}.max.ms`;
-    failData(
-      'INVALID_TIMESTAMP',
-      `the record's timestamp, ${timestamp}, is beyond ${setting} of the topic ${this.route.topic}`,
+  /** Where a record with a key of its own goes. */
+  partitionOfKey(key: Buffer | null): number {
+    if (key === null) return this.inputPartition;
+    return partitionForKey(
+      new DataView(key.buffer, key.byteOffset),
+      0,
+      key.length,
+      this.topic.partitionCount,
     );
   }
 
-  close(): void {
-    for (const [partition, builder] of this.builders) {
-      if (builder.count > 0) this.shelf.put(this.index, partition, builder);
-      spare(builder);
-    }
-    this.builders.clear();
-    this.partition = -1;
+  builderFor(partition: number): BatchBuilder {
+    const builder = this.builder?.partition === partition ? this.builder : this.switchTo(partition);
+    if (builder.isEmpty) builder.compression = this.context.compression ?? this.context.cursor.compression;
+    return builder;
   }
 
-  /** For a record that is alone in its batch. */
+  /** Ends the record that was begun in the builder, and returns its length. Throws if it is too large. */
+  stage(builder: BatchBuilder): number {
+    const length = builder.end();
+    this.stagedBytes += length;
+    if (builder.stagedCount === 1) this.staging[this.stagingCount++] = builder;
+    if (length + BATCH_OVERHEAD > this.topic.targetBytes) this.checkSize(builder);
+    return length;
+  }
+
+  /** Returns how many records were staged. */
+  keep(): number {
+    let count = 0;
+    for (let i = 0; i < this.stagingCount; i++) {
+      const builder = this.staging[i];
+      count += builder.stagedCount;
+      if (builder.size <= this.topic.targetBytes) builder.keep();
+      else this.keepInSeveralBatches(builder);
+    }
+    this.stagingCount = this.stagedBytes = 0;
+    return count;
+  }
+
+  rollBack(): void {
+    while (this.stagingCount > 0) this.staging[--this.stagingCount].rollBack();
+    this.stagedBytes = 0;
+  }
+
+  acceptsTimestamp(timestamp: number): boolean {
+    return (
+      (timestamp >= this.earliestTimestamp && timestamp <= this.latestTimestamp) || timestamp === NO_TIMESTAMP
+    );
+  }
+
+  /** The broker would refuse a whole batch for one record that fails this check, or the next. */
+  checkKey(hasKey: boolean): void {
+    if (!hasKey && this.topic.isCompacted)
+      failData('NULL_KEY', `the record has no key, which the compacted topic ${this.topic.topic} needs`);
+  }
+
+  checkTimestamp(timestamp: number): void {
+    if (this.acceptsTimestamp(timestamp)) return;
+    const { topic, hasOneTimestampLimit } = this.topic;
+    const side = timestamp < this.earliestTimestamp ? 'before' : 'after';
+    const setting = `message.timestamp.${hasOneTimestampLimit ? 'difference' : side}.max.ms`;
+    failData(
+      'INVALID_TIMESTAMP',
+      `the record's timestamp, ${timestamp}, is beyond ${setting} of the topic ${topic}`,
+    );
+  }
+
+  /** Finishes all open batches. */
+  flush(): void {
+    for (const builder of this.builders.values()) {
+      if (builder.count > 0) this.context.output.add(this.topicIndex, builder);
+      returnBuilder(builder);
+    }
+    this.builders.clear();
+    this.builder = undefined;
+  }
+
+  private keepInSeveralBatches(builder: BatchBuilder): void {
+    for (const record of builder.takeStaged()) {
+      builder.stageCopy(record);
+      if (builder.size > this.topic.targetBytes && builder.count > 0) {
+        this.context.output.add(this.topicIndex, builder);
+        builder.stageCopy(record);
+      }
+      builder.keep();
+    }
+  }
+
+  /** A record that is larger than a batch should be is sent alone, and so is measured alone. */
   private checkSize(builder: BatchBuilder): void {
-    const { topic, maxBatchBytes, requestRoom, sizeCheck } = this.route;
-    const plain = builder.size;
-    const sent = plain > Math.min(maxBatchBytes, requestRoom) ? builder.compressedSize() : plain;
+    const { topic, targetBytes, maxBatchBytes, requestRoom, sizeCheck } = this.topic;
+    const alone = new BatchBuilder();
+    alone.compression = builder.compression;
+    alone.stageCopy(builder.lastStaged());
+    const plain = alone.size;
+    if (plain <= targetBytes) return;
+    const sent = plain > Math.min(maxBatchBytes, requestRoom) ? alone.compressedSize() : plain;
     const stored = sizeCheck === 'uncompressed' ? plain : sent;
     const refuse = (bytes: number, limit: string): never =>
       failData('RECORD_TOO_LARGE', `the record takes ${bytes} bytes, and ${limit}`);
     if (stored > maxBatchBytes)
       refuse(stored, `max.message.bytes of the topic ${topic} allows ${maxBatchBytes}`);
     if (sent > requestRoom) refuse(sent, `kafka.maxRequestBytes leaves room for ${requestRoom}`);
-    if (sizeCheck === 'broker') this.judge.askBroker(this.index, plain);
+    if (sizeCheck === 'broker') this.context.probeSize(this.topicIndex, plain);
   }
 
-  private turnTo(partition: number): void {
+  private switchTo(partition: number): BatchBuilder {
     let builder = this.builders.get(partition);
-    if (!builder) this.builders.set(partition, (builder = takeBuilder()));
+    if (!builder) {
+      builder = takeBuilder(partition);
+      this.builders.set(partition, builder);
+    }
     this.builder = builder;
-    this.partition = partition;
+    return builder;
   }
 }

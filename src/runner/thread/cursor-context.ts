@@ -1,6 +1,6 @@
-import type { Integer } from '../base/integer';
-import type { Header, RecordCursor } from '../kafka/records/reader';
-import type { RecordContext } from '../sql/tree';
+import type { Integer } from '../../base/integer';
+import type { Header, RecordCursor } from '../../kafka/records/reader';
+import type { RecordContext } from '../../sql/tree';
 
 /** Whichever record the cursor is at, as expressions see it. */
 export class CursorContext implements RecordContext {

@@ -1,0 +1,110 @@
+// What a format must supply. All of it but `decode` and `encode` runs at compile time: a reader and a writer
+// give code, which the compiler joins with that of the steps into one function.
+//
+// Generated code has a `ByteReader` named `reader`, which holds the input, and a `ByteWriter` named `writer`.
+import type { ByteReader } from '../base/byte-reader';
+import type { ByteWriter } from '../base/byte-writer';
+import type { Code, Program } from '../base/code';
+import type { Emitter } from '../sql/emitter';
+import type { Row } from '../sql/plan';
+import type { Zone } from '../sql/runtime/zone';
+import type { Expr, InputColumn } from '../sql/tree';
+import type { StructField } from '../sql/types';
+import type { ContainerFormat } from './record-file';
+
+export interface Format {
+  /** The registry's name for it, such as `AVRO`. */
+  readonly schemaType: string;
+  /**
+   * `schema` and `references` are text; the library may also pass them as parsed JSON. Throws a `UsageError`
+   * that says what is wrong.
+   */
+  parse(schema: unknown, references?: readonly unknown[], options?: ParseOptions): Schema;
+  /** Whether a schema file of this name is in this format. */
+  isSchemaFile(path: string): boolean;
+  readSchemaFile(path: string): Schema;
+  /** Derives the output schema from the rows, and writes them. `input` may be of any format. */
+  writer(program: Program, input: Schema, variants: readonly OutputVariant[]): ValueWriter;
+  /** Its own kind of file, if it has one that holds a schema and records. */
+  readonly container?: ContainerFormat;
+}
+
+export interface ParseOptions {
+  /** The values are framed for a registry, whose serializers may write a body in a way of their own. */
+  readonly isRegistryFramed?: boolean;
+}
+
+export interface Schema {
+  readonly format: Format;
+  /** The full name of the top-level record or message, if it is one. */
+  readonly recordName: string | undefined;
+  /** With all that it refers to, so that `parse` needs no references for it. */
+  text(indent?: number): string;
+  /** Unless `isDelimited`, values follow one another with nothing to mark their ends. */
+  reader(program: Program, isDelimited: boolean): ValueReader;
+  /** Lets values of this schema be read with columns that only the `newer` ones have. */
+  evolution(newer: readonly Schema[]): SchemaEvolution;
+
+  /** One value as plain JavaScript. With a zone it is as people read it: dates as text, and bytes in base64. */
+  decode(reader: ByteReader, readableIn?: Zone): unknown;
+  /** Takes either form that `decode` gives. Throws a `DataError` for a value that does not fit. */
+  encode(value: unknown, writer: ByteWriter, zone: Zone): void;
+  /** The schemas of a record's fields, by name. Undefined for any other value. */
+  fields(): ReadonlyMap<string, Schema> | undefined;
+}
+
+export interface SchemaEvolution {
+  /** False if no newer schema can supply the column. One that is only dropped needs no value. */
+  addColumn(name: string, isValueNeeded: boolean): boolean;
+  /** With the columns added so far. Its reader still takes the bytes of the original schema. */
+  schema(): Schema;
+}
+
+export interface ValueReader {
+  /** The shapes that a value can have. Most schemas have one; a union of records has one for each branch. */
+  readonly variants: readonly RowReader[];
+  /** Statements that run first. They may replace `reader`. */
+  readonly prelude?: Code;
+  /** An expression that reads the index of a value's variant. Absent where the bytes hold none. */
+  readonly variantIndex?: Code;
+  /** What is doubtful in the schema itself. */
+  readonly warnings: readonly string[];
+}
+
+/** A statement that notes where the function is, so that an error there starts with `site`. */
+export type MarkErrorSite = (site: string) => Code;
+
+export interface RowReader {
+  /** A struct of the columns. It is absent for a variant such as null, which passes the steps untouched. */
+  readonly row?: InputColumn;
+  /**
+   * Statements that check the whole value and leave `reader` at its end. They are asked for last, and keep
+   * only what expressions and the writer have asked of the columns.
+   */
+  scan(mark: MarkErrorSite): Code;
+  /** What reading the columns in use loses, such as nanoseconds. */
+  warnings(): readonly string[];
+}
+
+/** A variant of the input that the steps fit, with the row that they make of it. */
+export interface OutputVariant {
+  readonly input: RowReader;
+  readonly row?: Row;
+}
+
+export interface WriteContext {
+  readonly emitter: Emitter;
+  /** Emits the code for a value, so that an error in it names the column. */
+  evaluate(expr: Expr, column: string): Code;
+}
+
+export interface ValueWriter {
+  readonly schema: Schema;
+  /** Of the first variant that has a row. */
+  readonly columns: readonly StructField[];
+  /**
+   * Emits statements that write the variant's row to `writer`, and returns warnings of what that loses. A column
+   * that comes untouched from an input of the same format is copied as bytes, and any other is encoded.
+   */
+  write(variant: OutputVariant, context: WriteContext): readonly string[];
+}

@@ -1,0 +1,34 @@
+// The names under which a registry keeps a topic's schemas.
+import { UsageError } from '../base/errors';
+
+/** Confluent's TopicNameStrategy, RecordNameStrategy and TopicRecordNameStrategy. */
+export const SUBJECT_STRATEGIES = ['topic', 'record', 'topic-record'] as const;
+export type SubjectStrategy = (typeof SUBJECT_STRATEGIES)[number];
+
+export type RecordPart = 'key' | 'value';
+
+/** What a subject is for: the keys of a topic, or its values. */
+export interface SubjectOwner {
+  readonly topic: string;
+  readonly part: RecordPart;
+}
+
+export function topicSubject({ topic, part }: SubjectOwner): string {
+  return `${topic}-${part}`;
+}
+
+export function subjectName(strategy: SubjectStrategy, owner: SubjectOwner, recordName?: string): string {
+  if (strategy === 'topic') return topicSubject(owner);
+  if (!recordName)
+    throw new UsageError(
+      'INVALID_PIPELINE',
+      `registry.subjects is ${strategy}, and the output of ${owner.topic} is no record`,
+    );
+  return strategy === 'record' ? recordName : `${owner.topic}-${recordName}`;
+}
+
+/** An input's producer may use any strategy, so each is tried, the usual one first. */
+export function possibleSubjects(owner: SubjectOwner, recordName?: string): string[] {
+  const strategies: SubjectStrategy[] = recordName ? ['topic', 'topic-record', 'record'] : ['topic'];
+  return strategies.map((strategy) => subjectName(strategy, owner, recordName));
+}
