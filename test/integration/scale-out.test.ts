@@ -180,3 +180,14 @@ test.each([
     await consumer.kill();
   },
 );
+
+test('what a thread throws keeps its cause, and is not taken for a crash', async () => {
+  const scene = await Scene.open();
+  await scene.send(scene.events(1));
+  // The file loads on the main thread, and is then missing for the pool.
+  scene.files['gone.js'] = `if (!require('node:worker_threads').isMainThread) require('./missing');
+    module.exports = { name: 'same', takes: { id: 'bigint' }, returns: 'bigint', run: (id) => id };`;
+  const { code, stderr } = await scene.runToEnd({ functions: 'gone.js' });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/gone\.js.*Cannot find module '\.\/missing'/)]);
+  expect(stderr).not.toMatch(/THREAD_CRASHED|a thread died/);
+});
