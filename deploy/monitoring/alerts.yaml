@@ -42,6 +42,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.pipeline }} names an input topic that does not exist.'
+      - alert: TidemillBlockedByTransaction
+        expr: sum by (pipeline) (tidemill_blocked_records) > 0 and sum by (pipeline) (rate(tidemill_records_in_total[15m])) == 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'An open transaction in the input of {{ $labels.pipeline }} holds its records back.'
       - alert: TidemillThrottled
         expr: max by (pipeline) (rate(tidemill_throttled_seconds_total[5m])) > 0.5
         for: 10m

@@ -72,7 +72,7 @@ export class Cluster {
   async watch(topics: readonly string[]): Promise<void> {
     for (const topic of topics) this.watched.add(topic);
     await this.lifetime.retry('reach Kafka', async () => {
-      const answer = await this.load(topics);
+      const { answer } = await this.load(topics);
       const present = answer.topics.filter(({ error }) => !isError(error, 'UNKNOWN_TOPIC_OR_PARTITION'));
       checkAll(present, ({ topic }) => `use the topic ${topic}`);
     });
@@ -90,7 +90,7 @@ export class Cluster {
 
   /** One attempt, for callers that have a retry loop of their own. */
   readonly refresh = singleFlight(async () => {
-    const answer = await this.load([...this.watched]);
+    const { answer } = await this.load([...this.watched]);
     // A topic's ACLs are often deleted with it, so a refusal matters only for one that exists.
     const refused = answer.topics.filter(({ error }) => isError(error, 'TOPIC_AUTHORIZATION_FAILED'));
     checkAll(
@@ -105,9 +105,12 @@ export class Cluster {
 
   /** One attempt to have all brokers agree on these topics, before a grave conclusion is drawn from them. */
   async confirm(topics: readonly string[]): Promise<void> {
-    const [disputed] = this.metadata.settle(topics, await this.survey(topics));
-    if (disputed)
-      throw new RetriableError('STALE_METADATA', `the brokers do not agree on the topic ${disputed}`);
+    failIfDisputed(this.metadata.settle(topics, await this.survey(topics)));
+  }
+
+  /** A cheaper `confirm`: the other brokers are asked only if the first contradicts what is known. */
+  async verify(topics: readonly string[]): Promise<void> {
+    failIfDisputed((await this.load(topics)).disputed);
   }
 
   /** Those that this client may see, without Kafka's own. */
@@ -195,11 +198,11 @@ export class Cluster {
     return distinct([...rotated(preferred), ...rotated(this.config.brokers)]);
   }
 
-  private async load(topics: readonly string[]): Promise<MetadataAnswer> {
+  private async load(topics: readonly string[]): Promise<{ answer: MetadataAnswer; disputed: string[] }> {
     const answer = await this.onAnyBroker((address) => this.askMetadata(address, topics));
     const disputed = this.metadata.learn(answer);
-    if (disputed.length > 0) this.metadata.settle(disputed, await this.survey(disputed));
-    return answer;
+    if (disputed.length === 0) return { answer, disputed };
+    return { answer, disputed: this.metadata.settle(disputed, await this.survey(disputed)) };
   }
 
   /** Asks all brokers, and leaves out those that do not answer soon. */
@@ -231,6 +234,10 @@ export class Cluster {
       );
     return answer;
   }
+}
+
+function failIfDisputed([topic]: readonly string[]): void {
+  if (topic) throw new RetriableError('STALE_METADATA', `the brokers do not agree on the topic ${topic}`);
 }
 
 function distinct(addresses: readonly Address[]): Address[] {

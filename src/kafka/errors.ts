@@ -23,6 +23,13 @@ const NEWER: ErrorDescription[] = [
 const BY_CODE = new Map([...errorCodes, ...NEWER].map((error) => [error.code, error]));
 const ALSO_PASSING = ['UNKNOWN', 'BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
 
+/** For errors that one of our settings causes, which the protocol's own words do not name. */
+const OWN_WORDS: Readonly<Record<string, string>> = {
+  INVALID_TRANSACTION_TIMEOUT: "kafka.transactionTimeoutMs is above the broker's transaction.max.timeout.ms",
+  INVALID_SESSION_TIMEOUT:
+    "kafka.sessionTimeoutMs is outside the broker's group.min.session.timeout.ms and group.max.session.timeout.ms",
+};
+
 /** The error's `code` is the protocol's name for it. `about` says what was being done, and to what. */
 export function kafkaError(code: number, about: string, detail?: string | null): TidemillError {
   const known = BY_CODE.get(code) ?? { type: `KAFKA_ERROR_${code}`, retriable: false, message: 'Refused' };
@@ -30,7 +37,7 @@ export function kafkaError(code: number, about: string, detail?: string | null):
     return new RetriableError(known.type, detail || known.message);
   const reason = known.type.endsWith('AUTHORIZATION_FAILED')
     ? 'the broker denies access; an ACL is missing'
-    : detail || known.message;
+    : (OWN_WORDS[known.type] ?? (detail || known.message));
   return new TidemillError(known.type, `cannot ${about}: ${reason} (${known.type})`);
 }
 

@@ -35,6 +35,15 @@ export class BatchRefused extends TidemillError {
   get isTooLarge(): boolean {
     return TOO_LARGE.includes(this.code);
   }
+
+  get lacksKey(): boolean {
+    return this.reason.includes('without key');
+  }
+
+  /** Whether it is for one of a topic's usual limits: on size, keys or timestamps. */
+  get isForLimit(): boolean {
+    return this.isTooLarge || this.lacksKey || this.code === 'INVALID_TIMESTAMP';
+  }
 }
 
 export interface Transactional {
@@ -46,7 +55,7 @@ export interface Transactional {
 interface Waiting {
   readonly batch: OutgoingBatch;
   acknowledge(): void;
-  /** With this, a batch that is too large does not fail the producer. */
+  /** With this, a batch that breaks a limit of its topic does not fail the producer. */
   refuse?(refusal: BatchRefused): void;
 }
 
@@ -127,7 +136,7 @@ export class Producer {
     await this.enqueue(batches, false);
   }
 
-  /** Like `send`, but a batch that is too large is no failure: it resolves with the refusal. */
+  /** Like `send`, but a batch that breaks a limit of its topic is no failure: it resolves with the refusal. */
   offer(batch: OutgoingBatch): Promise<BatchRefused | undefined> {
     return this.enqueue([batch], true);
   }
@@ -236,7 +245,7 @@ export class Producer {
       if (hasCode(fault, ...REFUSALS))
         refusal = new BatchRefused(batch, fault.code, reason ?? describeError(error));
       else if (fault instanceof RetriableError) return this.retryLater([queue], fault);
-      if (!refusal?.isTooLarge || !refuse) throw refusal ?? fault;
+      if (!refusal?.isForLimit || !refuse) throw refusal ?? fault;
     }
     queue.backoff.succeeded();
     queue.hasProducerState = false;

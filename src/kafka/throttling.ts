@@ -1,17 +1,24 @@
 import type { Log } from '../base/log';
 
 const REMINDER_MS = 60_000;
+const LONG_PAUSE_MS = 10_000;
 /** Between two pauses, a client that is over its quota sends for a moment. */
 const AFTERMATH_MS = 2000;
 
 /** How much the brokers' quotas have held this client back. */
 export class Throttling {
-  /** Pauses that overlap count once. */
-  seconds = 0;
+  /** Of all pauses so far, to their ends. */
+  private totalMs = 0;
+  private loggedMs = 0;
   private until = -Infinity;
   private loggedAt = -Infinity;
 
   constructor(private readonly log: Log) {}
+
+  /** The time spent in pauses so far. Pauses that overlap count once. */
+  get seconds(): number {
+    return (this.totalMs - Math.max(0, this.until - performance.now())) / 1000;
+  }
 
   get isActive(): boolean {
     return performance.now() < this.until + AFTERMATH_MS;
@@ -20,9 +27,11 @@ export class Throttling {
   record(api: string, throttleMs: number): void {
     const now = performance.now();
     const until = Math.max(this.until, now + throttleMs);
-    this.seconds += (until - Math.max(this.until, now)) / 1000;
+    this.totalMs += until - Math.max(this.until, now);
     this.until = until;
-    if (now - this.loggedAt < REMINDER_MS) return;
+    const isMuchLonger = throttleMs > Math.max(LONG_PAUSE_MS, 2 * this.loggedMs);
+    if (now - this.loggedAt < REMINDER_MS && !isMuchLonger) return;
+    this.loggedMs = throttleMs;
     this.loggedAt = now;
     this.log.warn(
       { code: 'THROTTLED', throttleMs },

@@ -58,22 +58,36 @@ export async function ensureTopic(cluster: Cluster, topic: string, wanted: NewTo
   await cluster.watch([topic]);
   if (cluster.topic(topic)) return false;
   const what = `create the topic ${topic}`;
-  const { partitions, replicas = await defaultReplicas(cluster), settings = {} } = wanted;
-  const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
-  const request = {
-    topics: [{ topic, partitions, replicas, configs }],
-    timeoutMs: cluster.config.requestTimeoutMs,
-  };
   let isNew = false;
   await cluster.lifetime.retry(what, async () => {
     await cluster.refresh();
     if (cluster.topic(topic)) return;
-    const [{ error, message }] = (await cluster.ask(cluster.controller, CreateTopics, request)).topics;
-    if (error !== 0 && !isError(error, 'TOPIC_ALREADY_EXISTS')) throw kafkaError(error, what, message);
-    isNew ||= error === 0;
+    if (await requestTopic(cluster, topic, wanted, false)) isNew = true;
     throw new RetriableError('LEADER_NOT_AVAILABLE', 'the brokers do not show it yet');
   });
   return isNew;
+}
+
+/** Throws what creating it would throw, and creates nothing. */
+export async function validateTopic(cluster: Cluster, topic: string, wanted: NewTopic): Promise<void> {
+  await cluster.lifetime.retry(`create the topic ${topic}`, () => requestTopic(cluster, topic, wanted, true));
+}
+
+/** One attempt. False if the topic exists. */
+async function requestTopic(
+  cluster: Cluster,
+  topic: string,
+  wanted: NewTopic,
+  validateOnly: boolean,
+): Promise<boolean> {
+  const { partitions, replicas = await defaultReplicas(cluster), settings = {} } = wanted;
+  const configs = Object.entries(settings).map(([name, value]) => ({ name, value }));
+  const timeoutMs = cluster.config.requestTimeoutMs;
+  const request = { topics: [{ topic, partitions, replicas, configs }], timeoutMs, validateOnly };
+  const [{ error, message }] = (await cluster.ask(cluster.controller, CreateTopics, request)).topics;
+  if (error !== 0 && !isError(error, 'TOPIC_ALREADY_EXISTS'))
+    throw kafkaError(error, `create the topic ${topic}`, message);
+  return error === 0;
 }
 
 /** Brokers before 2.4 cannot be asked to use their default. */

@@ -9,12 +9,16 @@ import { idempotentId, Producer, type BatchRefused, type OutgoingBatch } from '.
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
 import type { CommitPace } from './commit-pace';
 import type { Progress } from './health/progress';
+import type { LastCommits } from './inputs/last-commits';
+import type { OutputTopics } from './outputs/output-topics';
 
 export interface DeliveryContext {
   readonly cluster: Cluster;
   readonly membership: Membership;
   readonly offsets: GroupOffsets;
   readonly progress: Progress;
+  readonly lastCommits: LastCommits;
+  readonly outputTopics: OutputTopics;
   readonly lifetime: Lifetime;
   /** Ends when the pipeline starts to stop. What a quota still holds back is then left to the next owner. */
   readonly running: Lifetime;
@@ -31,10 +35,10 @@ export interface Write {
   onVisible?(): void;
 }
 
-/** Batches of one record, which the broker may find too large. */
-export interface Trial {
+/** Batches of one record, which may break a limit that only the broker knows. */
+export interface ProbeWrite {
   readonly batches: readonly OutgoingBatch[];
-  onVerdict(batch: OutgoingBatch, refusal?: BatchRefused): void;
+  onVerdict(index: number, refusal?: BatchRefused): void;
 }
 
 export class Delivery {
@@ -71,14 +75,14 @@ export class Delivery {
 
   /**
    * Resolves when these batches and all before them are acknowledged. Only then can `reached` be committed.
-   * The batches of a `trial` go first, and it resolves to false, with nothing written, if the first is too large.
+   * The batches of a `probe` go first, and it resolves to false, with nothing written, if the first is refused.
    */
-  async write(write: Write, trial?: Trial): Promise<boolean> {
+  async write(write: Write, probe?: ProbeWrite): Promise<boolean> {
     const { batches } = write;
     const sending = await this.sends.add(async () => {
-      if (batches.length > 0 || trial) await this.waitOutThrottle();
-      await this.transactions?.addPartitions([...batches, ...(trial?.batches ?? [])]);
-      if (trial && !(await this.passes(trial))) return undefined;
+      if (batches.length > 0 || probe) await this.waitOutThrottle();
+      await this.transactions?.addPartitions([...batches, ...(probe?.batches ?? [])]);
+      if (probe && !(await this.passes(probe))) return undefined;
       const sent = awaitedLater(this.producer.send(batches));
       return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.reach(write))) };
     });
@@ -98,19 +102,27 @@ export class Delivery {
 
   private async commitNow(): Promise<void> {
     const { transactions, uncommitted } = this;
-    const { membership, offsets, progress, lifetime } = this.context;
+    const { cluster, membership, offsets, outputTopics, progress, lastCommits, lifetime } = this.context;
     if (transactions) await this.acknowledgements.finished();
     clearTimeout(this.timer);
     this.timer = undefined;
     if (uncommitted.size === 0) return;
-    const checkpoints = [...uncommitted.values()].filter(({ topic }) => !this.replacedTopics.has(topic));
+    const reached = [...uncommitted.values()];
     uncommitted.clear();
+    // A transaction's offsets count only once it ends, so they can be sent meanwhile.
+    const verified = awaitedLater(outputTopics.verifyUnchanged(lifetime));
+    if (!transactions) await verified;
+    const checkpoints = reached.filter(({ topic }) => !this.replacedTopics.has(topic));
     if (checkpoints.length > 0)
       await membership.asMember(lifetime, (member) =>
         transactions ? transactions.addOffsets(member, checkpoints) : offsets.commit(member, checkpoints),
       );
+    await verified;
     await transactions?.commit();
     progress.committed(checkpoints);
+    lastCommits.record(
+      checkpoints.filter((one) => cluster.partition(one) && !this.replacedTopics.has(one.topic)),
+    );
     for (const onVisible of this.inTransaction.splice(0)) onVisible?.();
   }
 
@@ -123,12 +135,12 @@ export class Delivery {
       await context.lifetime.race(context.running.sleep(Math.ceil(producer.throttledMs)));
   }
 
-  private async passes({ batches, onVerdict }: Trial): Promise<boolean> {
+  private async passes({ batches, onVerdict }: ProbeWrite): Promise<boolean> {
     await this.acknowledgements.finished();
-    for (const batch of batches) {
+    for (const [index, batch] of batches.entries()) {
       const refusal = await this.producer.offer(batch);
-      onVerdict(batch, refusal);
-      if (refusal && batch === batches[0]) return false;
+      onVerdict(index, refusal);
+      if (refusal && index === 0) return false;
       // Another output has the record by now, which only an abort can undo.
       if (refusal) throw refusal;
     }

@@ -8,16 +8,24 @@ import type { Pipeline } from '../config/load';
 import type { Cluster } from '../kafka/cluster';
 import { checkpointIn, type FetchSize, type FetchedPartition } from '../kafka/fetch/fetcher';
 import type { Checkpoint } from '../kafka/partitions';
+import type { OutgoingBatch } from '../kafka/producer';
 import { readClock } from '../sql/context';
 import type { AckRate } from './ack-rate';
-import type { Delivery, Trial } from './delivery';
+import type { Delivery, ProbeWrite } from './delivery';
 import type { Progress } from './health/progress';
 import type { OutputTopics } from './outputs/output-topics';
 import type { Pool } from './pool';
 import type { SchemaResolver } from './schema-resolver';
 import type { SharedJson } from './shared-json';
 import type { Stats } from './stats';
-import { RecordError, type JobSpec, type TaskResult, type Task, type TaskPartition } from './task';
+import {
+  RecordError,
+  type JobSpec,
+  type Probe,
+  type TaskResult,
+  type Task,
+  type TaskPartition,
+} from './task';
 import { SMALLEST_FETCH_BYTES, TaskSizes } from './task-sizes';
 
 export interface DispatcherContext {
@@ -179,7 +187,7 @@ export class OrderedDispatcher {
     return outputTopics.version === limitsVersion;
   }
 
-  /** False if the broker refused the record that was on trial. Nothing is written then. */
+  /** False if the broker refused the record that was sent as a probe. Nothing is written then. */
   private async write(
     { partitions, outputTopics, outputMemory }: Task,
     result: TaskResult,
@@ -200,21 +208,33 @@ export class OrderedDispatcher {
     this.sizes.learn(bytesIn(partitions), bytes, result);
     this.context.outputTopics.checkRetention(all);
 
-    const { record = '', topicIndexes: doubted = [] } = result.probe ?? {};
-    const trial: Trial | undefined = result.probe && {
-      batches: all.filter(({ topicIndex }) => doubted.includes(topicIndex)),
-      onVerdict: (batch, refusal) => this.context.outputTopics.noteTrial(record, batch, !refusal),
-    };
-    const batches = trial ? all.filter(({ topicIndex }) => !doubted.includes(topicIndex)) : all;
+    const probe = result.probe && this.probeOf(result.probe, all);
+    const batches = probe ? all.filter((batch) => !probe.batches.includes(batch)) : all;
     const sentAt = performance.now();
     const onVisible = (): void => stats.count({ counts, failures });
     this.writing++;
-    const isWritten = await this.delivery.write({ batches, reached, onVisible }, trial);
+    const isWritten = await this.delivery.write({ batches, reached, onVisible }, probe);
     this.writing--;
     if (!isWritten) return false;
     if (bytes > 0) ackRate.record(bytes, sentAt);
     pool.buffers.release(outputMemory);
     return true;
+  }
+
+  private probeOf(
+    { record, topicIndexes, ruleIndexes }: Probe,
+    all: readonly (OutgoingBatch & { readonly topicIndex: number })[],
+  ): ProbeWrite {
+    const batches = all.filter(({ topicIndex }) => topicIndexes.includes(topicIndex));
+    return {
+      batches,
+      onVerdict: (index, refusal) => {
+        const { topic, topicIndex, records } = batches[index];
+        const limits = this.context.outputTopics.limitsOf(topic);
+        if (refusal) limits?.probeRefused(record, refusal);
+        else limits?.probeAccepted(records.length, ruleIndexes.includes(topicIndex));
+      },
+    };
   }
 }
 

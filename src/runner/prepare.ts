@@ -20,7 +20,7 @@ import type { JobSpec } from './task';
 
 type Basis = Pick<
   RunnerContext,
-  'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'running'
+  'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'lastCommits' | 'running'
 >;
 
 /** Undefined where there is nothing to do. */

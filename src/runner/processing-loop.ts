@@ -122,13 +122,10 @@ export class ProcessingLoop {
 
   private async open(): Promise<Stages> {
     const { context, lifetime, fetching, offsets } = this;
-    const { cluster, membership, progress, running, transactional, pool, pipeline, dataLoss } = context;
+    const { cluster, progress, transactional, pool, pipeline, dataLoss } = context;
     const onFailure = (error: unknown): void => this.fail(error);
     const pace = commitPace(pipeline, progress);
-    const delivery = await Delivery.open(
-      { cluster, membership, offsets, progress, lifetime, running, onFailure, pace },
-      transactional,
-    );
+    const delivery = await Delivery.open({ ...context, offsets, lifetime, onFailure, pace }, transactional);
     const dispatcher = new OrderedDispatcher(context, delivery, lifetime, fetching, onFailure);
     this.dispatcher = dispatcher;
     const fetcher = new Fetcher(cluster, fetching, pool.buffers, {

@@ -7,7 +7,7 @@ import type { Pipeline } from '../config/load';
 import { hasCode } from '../kafka/errors';
 import type { GroupListener } from '../kafka/group/membership';
 import { GroupOffsets } from '../kafka/group/offsets';
-import { byName, nameOf, namesOf } from '../kafka/partitions';
+import { byName, nameOf, namesOf, type TopicPartition } from '../kafka/partitions';
 import type { Throttling } from '../kafka/throttling';
 import { Transactions } from '../kafka/transactions';
 import { longestCommitIntervalMs } from './commit-pace';
@@ -18,6 +18,7 @@ import { Progress } from './health/progress';
 import { logStalls } from './health/stall-log';
 import { DataLoss, TOPIC_DELETED } from './inputs/data-loss';
 import { InputTopics, refreshMsOf, type InputListener } from './inputs/input-topics';
+import { LastCommits } from './inputs/last-commits';
 import type { Pool } from './pool';
 import { prepare } from './prepare';
 import { ProcessingLoop, type RunnerContext } from './processing-loop';
@@ -62,10 +63,11 @@ export class Runner {
   private readonly active: Lifetime;
   /** Ends only at `stop`, and so outlasts a failure. */
   private readonly afterFailure = new Lifetime(SILENT);
+  private readonly lastCommits = new LastCommits();
   private loop?: ProcessingLoop;
   private context?: RunnerContext;
   private lastRewind?: { readonly time: number; readonly reason: string };
-  /** Under `untilEnd`, why the end that was seen at the start cannot be reached. */
+  /** Under `untilEnd`, why the output will not be whole at the end. */
   private incomplete?: TidemillError;
 
   constructor(
@@ -129,15 +131,30 @@ export class Runner {
   }
 
   private async prepare(): Promise<RunnerContext | undefined> {
-    const { pipeline, stats, progress, dataLoss, active: running } = this;
+    const { pipeline, stats, progress, dataLoss, lastCommits, active: running } = this;
     const cluster = connectKafka(pipeline, this.lifetime);
     this.throttling = cluster.throttling;
     this.inputs = new InputTopics(cluster, pipeline, this.inputListener());
     const { pool } = this.options;
-    const basis = { pipeline, cluster, pool, inputs: this.inputs, stats, progress, dataLoss, running };
-    return prepare(basis, this.options, this.groupListener(), (topic) =>
-      this.loop?.abandon(new TidemillError(TOPIC_CHANGED, `the output topic ${topic} is no longer the same`)),
-    );
+    const basis = {
+      pipeline,
+      cluster,
+      pool,
+      inputs: this.inputs,
+      stats,
+      progress,
+      dataLoss,
+      lastCommits,
+      running,
+    };
+    return prepare(basis, this.options, this.groupListener(), (topic) => {
+      const problem = `the output topic ${topic} was deleted during the run`;
+      this.incomplete = new TidemillError(
+        TOPIC_DELETED,
+        `${problem}, so it lacks the records that were written before`,
+      );
+      this.loop?.abandon(new TidemillError(TOPIC_CHANGED, problem));
+    });
   }
 
   private async work(context: RunnerContext): Promise<void> {
@@ -183,7 +200,7 @@ export class Runner {
       () => this.stallCause(context),
       active,
     ).catch(this.halt);
-    // A commit that fails is dealt with by its flow.
+    // A commit that fails is dealt with by its processing loop.
     const commit = async (): Promise<void> => this.loop?.commit().catch(() => {});
     ends
       ?.reached(context, new GroupOffsets(cluster, pipeline.name, active), active, commit)
@@ -215,7 +232,7 @@ export class Runner {
       revoked: async (partitions) => {
         await this.loop?.release(partitions);
         const released = byName(partitions);
-        progress.released((partition) => released.has(nameOf(partition)));
+        this.forget((partition) => released.has(nameOf(partition)));
         log.info({ revoked: partitions.map(nameOf) }, `handed over ${namesOf(partitions)}`);
       },
       lost: () => {
@@ -230,7 +247,7 @@ export class Runner {
   private inputListener(): InputListener {
     const { progress, dataLoss } = this;
     const forget = (topic: string): void => {
-      progress.released((partition) => partition.topic === topic);
+      this.forget((partition) => partition.topic === topic);
       this.context?.membership.checkTopics();
     };
     return {
@@ -249,7 +266,12 @@ export class Runner {
     };
   }
 
-  /** Neither is needed, but each spares the others a time-out. */
+  private forget(isForgotten: (partition: TopicPartition) => boolean): void {
+    this.progress.released(isForgotten);
+    this.lastCommits.forget(isForgotten);
+  }
+
+  /** Aborts a transaction that a failure left open, and leaves. Without this, the other copies would wait for time-outs. */
   private async leaveGroup({ cluster, membership, transactional }: RunnerContext): Promise<void> {
     const isReplaced = hasCode(this.failure, 'FENCED_INSTANCE_ID');
     const leave = async (lifetime: Lifetime): Promise<void> => {

@@ -73,8 +73,18 @@ export interface OutputLimits extends Pick<
   readonly requestRoom: number;
   /** Which size of such a record counts against `maxBatchBytes`. With `broker`, only the broker can tell. */
   readonly sizeCheck: 'compressed' | 'uncompressed' | 'broker';
-  /** Input records whose results the broker has found too large, as `recordName` gives them. */
-  readonly refusedRecords: readonly string[];
+  /** The rules on keys and timestamps come from refusals of a while ago, so the broker must judge a record that breaks one. */
+  readonly areRulesInDoubt: boolean;
+  readonly refusedRecords: readonly RefusedRecord[];
+}
+
+/** An input record whose result the broker refused when it was sent alone. */
+export interface RefusedRecord {
+  /** As `recordName` gives it. */
+  readonly record: string;
+  readonly code: string;
+  /** In the broker's words. */
+  readonly reason: string;
 }
 
 export function recordName(record: Position): string {
@@ -127,15 +137,17 @@ export type TaskStop = { readonly partitionIndex: number; readonly offset: numbe
 export type StopReason =
   | { readonly reason: 'unknown-schema'; readonly schemaId: SchemaId }
   | { readonly reason: 'full' }
-  /** A record whose size the broker must judge needs a task of its own. */
-  | { readonly reason: 'size-probe' }
+  /** A record that only the broker can judge needs a task of its own. */
+  | { readonly reason: 'probe' }
   | { readonly reason: 'failed'; readonly failure: RecordFailure };
 
-/** A task's only record, whose results may be too large for these topics. Only their brokers can tell. */
-export interface SizeProbe {
+/** A task's only record, whose results may break a limit of these topics. They are sent first, for the brokers to judge. */
+export interface Probe {
   /** As `recordName` gives it. */
   readonly record: string;
   readonly topicIndexes: number[];
+  /** Those of them whose rule on keys or timestamps is in doubt, rather than only their limit on size. */
+  readonly ruleIndexes: number[];
 }
 
 export interface TaskResult {
@@ -150,7 +162,7 @@ export interface TaskResult {
   readonly stop?: TaskStop;
   /** Whether a record was bad by an output's limits, which may have changed since they were read. */
   readonly brokeLimits: boolean;
-  readonly probe?: SizeProbe;
+  readonly probe?: Probe;
 }
 
 /** An exception as plain data, since one loses its class and its code between threads. */

@@ -21,7 +21,7 @@ export function healthRoutes(host: Host, stallMs: number): Hono {
     if (live().some(({ progress }) => progress.unownedMs > stallMs))
       return `records have been waiting for over ${stallMs / 1000} s in partitions with no owner`;
     const isWaiting = host.outages.length > 0 || host.runners().some(({ outages }) => outages.length > 0);
-    return isWaiting ? 'Kafka or the schema registry cannot be reached' : undefined;
+    return isWaiting ? 'Kafka or the schema registry cannot be reached or used; the log says why' : undefined;
   }
 
   const answer = (problem: string | undefined, status: string, code: number): Response =>

@@ -1,8 +1,9 @@
 // Prometheus metrics. All but the latency are read at each scrape, so they cost a record nothing.
 import { Hono } from 'hono';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { Runner } from '../runner/runner';
+import { sum } from '../base/collections';
 import { lagOf } from '../runner/health/progress';
+import type { Runner } from '../runner/runner';
 import type { Host } from './host';
 import { STATES } from './reports';
 
@@ -69,6 +70,11 @@ export function metricRoutes(host: Host): Hono {
     'tidemill_unowned_partitions',
     'Input partitions that no member of the group owns.',
     ({ progress }) => progress.unowned.length,
+  );
+  ofPipeline(
+    'tidemill_blocked_records',
+    "Records in this worker's partitions that an open transaction of their producer holds back.",
+    ({ progress }) => sum(progress.blocked.map(({ records }) => records)),
   );
   ofPipeline(
     'tidemill_throttled_seconds_total',

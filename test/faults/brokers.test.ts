@@ -155,6 +155,12 @@ test('after an unclean election, running and stopped jobs find where the logs di
   await waitFor('the unclean election', async () => (await client.partitions(scene.input))[0].leader === 2);
   await scene.send(scene.events(30, 100));
   await cluster.bringBack(1);
+  // Until broker 1 has caught up, it still takes itself for the leader and serves its old log.
+  await waitFor(
+    'both replicas',
+    async () =>
+      (await client.partitions(scene.input))[0].inSync === 2 && (await scene.ids(scene.input)).length === 50,
+  );
   expect(await scene.ids(scene.input)).toEqual([...numbers(20), ...numbers(30, 100)]);
 
   const truncation = {

@@ -146,3 +146,81 @@ test('a worker whose status topic is deleted makes it again, and its pipeline na
   );
   await api.child!.kill();
 });
+
+test.each(['at-least-once', 'exactly-once'])(
+  '%s, records that were written to a deleted output and not yet committed are written to the new one',
+  async (delivery) => {
+    const scene = await Scene.open();
+    await scene.complete();
+    await scene.send(scene.events(100));
+    const rarely = { commitIntervalMs: 500_000, transactionTimeoutMs: 600_000, metadataRefreshMs: 600_000 };
+    const worker = scene.start({ delivery, kafka: { ...rarely, sessionTimeoutMs: 60_000 } });
+    await worker.until('it has written', async () => (await kafka.ends(scene.output))[0] >= 100);
+    await recreateUnseen(worker, scene.output, async () => {});
+    await worker.kill('SIGTERM');
+    expect(worker.stderr).toContain(`the output topic ${scene.output} was made anew`);
+    await scene.complete({ delivery });
+    expect(await scene.ids()).toEqual(numbers(100));
+  },
+);
+
+test('a group that is deleted under its job gets its offsets back, and nothing is repeated', async () => {
+  const scene = await Scene.open({ partitions: 2 });
+  await scene.send(scene.events(50, 1000));
+  const worker = scene.start({
+    delivery: 'exactly-once',
+    start: 'latest',
+    kafka: { sessionTimeoutMs: 60_000 },
+  });
+  await worker.printed(/reading/);
+  await scene.send(scene.events(100));
+  await scene.caughtUp(worker);
+  await worker.until('the output', async () => (await scene.ids()).length === 100);
+  worker.signal('SIGSTOP');
+  await kafka.ask('deleteGroup', { group: scene.name });
+  worker.signal('SIGCONT');
+  await scene.send(scene.events(100, 100));
+  await scene.caughtUp(worker);
+  expect(await worker.kill('SIGTERM')).toBe(0);
+  expect(worker.stderr).toContain('OFFSETS_DELETED');
+  expect(sorted(await scene.ids())).toEqual(numbers(200));
+});
+
+test("after a group's deletion, a copy that is given another's partitions stops rather than repeat them", async () => {
+  const scene = await Scene.open({ partitions: 2 });
+  const settings = { delivery: 'exactly-once', kafka: { sessionTimeoutMs: 60_000 } };
+  const [stays, goes] = [scene.start(settings), scene.start(settings)];
+  await stays.until('each has a partition', async () => {
+    const { state, members } = await kafka.group(scene.name);
+    return state === 'Stable' && members.map(({ partitions }) => partitions.length).join() === '1,1';
+  });
+  await scene.send(scene.events(100));
+  await scene.caughtUp(stays);
+  await goes.kill();
+  stays.signal('SIGSTOP');
+  await kafka.ask('deleteGroup', { group: scene.name });
+  stays.signal('SIGCONT');
+  expect([await stays.exited, lastCode(stays.stderr)]).toEqual([1, 'OFFSETS_DELETED']);
+  expect(sorted(await scene.ids())).toEqual(numbers(100));
+});
+
+test('a worker whose config topic is made anew is unready, until its pipelines are stored again', async () => {
+  const scene = await Scene.open();
+  const topic = `${scene.name}-workers-configs`;
+  const api = await serve(`${scene.name}-workers`, {
+    kafka: { brokers: kafka.brokers, sessionTimeoutMs: 60_000 },
+  });
+  const put = () => api.call(`PUT /connectors/${scene.name}/config`, configFor(scene));
+  await put();
+  await api.tasksAre(scene.name, 'RUNNING');
+  api.child!.signal('SIGSTOP');
+  await kafka.deleteTopic(topic);
+  await kafka.createTopic(topic, 1, { 'cleanup.policy': 'compact' });
+  api.child!.signal('SIGCONT');
+  await api.child!.printed(new RegExp(`"code":"TOPIC_RECREATED".*PUT again: ${scene.name}`));
+  expect((await api.call('GET /readyz')).status).toBe(503);
+  expect((await put()).status).toBe(200);
+  await waitFor('readiness', async () => (await api.call('GET /readyz')).status === 200);
+  expect(await kafka.consume(topic)).toHaveLength(1);
+  await api.child!.kill();
+});

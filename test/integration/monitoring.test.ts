@@ -128,3 +128,19 @@ test("a failed pipeline's lag goes on growing, and its partitions show as having
   expect(await health(api)).toEqual([200, 200, 200]);
   await api.child!.kill();
 });
+
+test("records behind another's open transaction show in a metric and the log, and fail no health check", async () => {
+  const scene = await Scene.open();
+  const producer = { 'transactional.id': scene.name };
+  await kafka.produce(scene.input, scene.events(2), producer, 'wait');
+  await scene.send(scene.events(10, 2));
+  expect((await scene.complete()).stderr).toContain(`a transaction that is open in ${scene.input}-0`);
+  const api = await Api.of(
+    scene.start({ http: { port: 0, stallMs: 200 }, kafka: { metadataRefreshMs: 200 } }),
+  );
+  await api.child!.printed(/"code":"OPEN_TRANSACTION".*has held 12 records back/);
+  expect([await api.metric('tidemill_blocked_records'), await health(api)]).toEqual([12, [200, 200, 200]]);
+  await kafka.produce(scene.input, [], producer, 'commit');
+  await api.child!.until('none is blocked', async () => (await api.metric('tidemill_blocked_records')) === 0);
+  await api.child!.kill();
+});

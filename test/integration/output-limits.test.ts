@@ -141,6 +141,12 @@ describe('created topics', () => {
       code: 1,
       stderr: expect.stringContaining('INVALID_REPLICATION_FACTOR'),
     });
+    expect(
+      await tidemill(['check', scene.file({ createTopics: { config: { 'retension.ms': 1 } } })]),
+    ).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('retension.ms'),
+    });
     await scene.complete({ createTopics: { partitions: 3, config: { 'retention.ms': -1 } } });
     expect(await kafka.ends(scene.output)).toHaveLength(3);
     expect(await settingsOf(scene.output)).toMatchObject({ 'retention.ms': '-1' });

@@ -399,6 +399,45 @@ test('each missing ACL is named, and the documented ones are enough', async () =
   expect(await scene.ids()).toEqual(numbers(3000));
 });
 
+test("where an output's settings cannot be read, a record is bad only while the broker refuses it", async () => {
+  const scene = await Scene.open({ client: admin });
+  const limits = {
+    'max.message.bytes': 1000,
+    'cleanup.policy': 'compact',
+    'message.timestamp.before.max.ms': 3_600_000,
+  };
+  await admin.createTopic(scene.output, 1, limits);
+  for (const [type, prefix, operation] of [
+    ['topic', scene.input, 'read'],
+    ['topic', scene.output, 'write'],
+    ['group', scene.name, 'read'],
+    ['transactional_id', scene.name, 'write'],
+  ])
+    await admin.ask('allow', { settings: { principal: 'User:guest', type, prefix, operation } });
+  const sendAwkward = async (first: number) => {
+    const [keyless, old, good] = scene.events(3, first);
+    await scene.send([
+      { ...keyless, key: null },
+      { ...old, timestamp: 1000 },
+      good,
+      ...scene.events(1, first + 3, 'x'.repeat(2000)),
+    ]);
+    await scene.caughtUp(worker);
+  };
+  const worker = scene.start({ ...at('LOGIN', plain('guest')), delivery: 'exactly-once', onError: 'skip' });
+  await sendAwkward(0);
+  const refusedAt = Date.now();
+  await admin.configure(scene.output, {
+    'max.message.bytes': 100_000,
+    'cleanup.policy': 'delete',
+    'message.timestamp.before.max.ms': 2 ** 50,
+  });
+  await waitFor('the refusals to be a second old', () => Date.now() - refusedAt > 1000);
+  await sendAwkward(4);
+  expect(await worker.kill('SIGTERM')).toBe(0);
+  expect(await scene.ids()).toEqual([2, 4, 5, 6, 7]);
+});
+
 test('a connection that kafkajs has opened sets no timers while it is idle', async () => {
   const lifetime = new Lifetime(SILENT);
   const sasl = { mechanism: 'plain' as const, username: 'app', password: PASSWORD };

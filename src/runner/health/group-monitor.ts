@@ -75,7 +75,9 @@ export class GroupMonitor {
     const notStarted = own.filter((one) => !progress.reading.has(nameOf(one)));
     const unread = [...notStarted, ...unowned];
 
+    const written = await this.findOffsets(own, 'written');
     const ends = await this.findOffsets([...own, ...unowned], 'latest');
+    progress.sawOpenTransactions(ends, [...written.values()]);
     const committed = byName(unread.length > 0 ? await this.offsets.read(unread, false) : []);
     const firsts = await this.findOffsets(
       unread.filter((one) => !committed.has(nameOf(one))),

@@ -1,6 +1,6 @@
 // How far the group is in its partitions. Lag counts from the committed offsets, since only those outlast a crash.
 import { sum } from '../../base/collections';
-import { nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
+import { byName, nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
 
 export interface PartitionLag extends TopicPartition {
   committed: number;
@@ -12,6 +12,13 @@ export interface ReadingProgress extends PartitionLag {
   readonly first: number;
   /** All before it is written. */
   acknowledged: number;
+}
+
+export interface BlockedPartition extends TopicPartition {
+  /** Where the oldest open transaction starts. */
+  readonly offset: number;
+  readonly records: number;
+  readonly since: number;
 }
 
 export function lagOf({ committed, end }: PartitionLag): number {
@@ -27,6 +34,8 @@ export class Progress {
   readonly reading = new Map<string, ReadingProgress>();
   /** When this copy last committed, or else when it started. */
   committedAt = Date.now();
+  /** The records in this copy's partitions that an open transaction hides. They are not yet part of the lag. */
+  blocked: readonly BlockedPartition[] = [];
   /** Given to this copy, which has not begun to read them. */
   private notStarted: readonly PartitionLag[] = [];
   private ownerless: readonly PartitionLag[] = [];
@@ -99,6 +108,7 @@ export class Progress {
   released(isReleased: (partition: TopicPartition) => boolean): void {
     for (const [name, partition] of this.reading) if (isReleased(partition)) this.reading.delete(name);
     this.notStarted = this.notStarted.filter((partition) => !isReleased(partition));
+    this.blocked = this.blocked.filter((partition) => !isReleased(partition));
   }
 
   /** An end can also go down, when an unclean election cuts records that were not yet read. */
@@ -108,6 +118,17 @@ export class Progress {
       const progress = this.reading.get(nameOf(end));
       if (progress) progress.end = end.offset;
     }
+  }
+
+  /** `stable` are the last stable offsets, and `written` the ends that were read just before. */
+  sawOpenTransactions(stable: ReadonlyMap<string, Position>, written: readonly Position[]): void {
+    const before = byName(this.blocked);
+    this.blocked = written.flatMap(({ topic, partition, offset: end }) => {
+      const name = nameOf({ topic, partition });
+      const offset = stable.get(name)?.offset ?? end;
+      const since = before.get(name)?.offset === offset ? before.get(name)!.since : Date.now();
+      return offset < end ? { topic, partition, offset, records: end - offset, since } : [];
+    });
   }
 
   sawUnread(notStarted: readonly PartitionLag[], unowned: readonly PartitionLag[]): void {

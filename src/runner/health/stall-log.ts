@@ -1,5 +1,5 @@
 import type { Lifetime } from '../../base/lifetime';
-import { namesOf } from '../../kafka/partitions';
+import { nameOf, namesOf } from '../../kafka/partitions';
 import { lagOf, type Progress } from './progress';
 
 const CHECK_MS = 1000;
@@ -22,8 +22,22 @@ export async function logStalls(
     return `records have waited ${seconds(unownedMs)} s in ${namesOf(waiting)}, which no copy owns`;
   };
 
+  // The fault is another application's, so this fails no health check.
+  let blockedLoggedAt = 0;
+  const warnIfBlocked = (): void => {
+    const blocked = progress.blocked.find(({ since }) => Date.now() - since > stallMs);
+    if (!blocked || Date.now() - blockedLoggedAt < REMINDER_MS) return;
+    blockedLoggedAt = Date.now();
+    const held = `has held ${blocked.records} records back for ${seconds(Date.now() - blocked.since)} s`;
+    lifetime.log.warn(
+      { code: 'OPEN_TRANSACTION' },
+      `a transaction that is open at offset ${blocked.offset} of ${nameOf(blocked)} ${held}`,
+    );
+  };
+
   for (let loggedAt = 0; ;) {
     await lifetime.sleep(Math.min(CHECK_MS, stallMs));
+    warnIfBlocked();
     const problem = findProblem();
     if (!problem) {
       if (loggedAt > 0) lifetime.log.info({}, 'the stall is over');

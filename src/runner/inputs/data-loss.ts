@@ -2,7 +2,7 @@
 import { TidemillError } from '../../base/errors';
 import type { Log } from '../../base/log';
 import type { Pipeline } from '../../config/load';
-import { nameOf, type Position } from '../../kafka/partitions';
+import { nameOf, namesOf, type Position, type TopicPartition } from '../../kafka/partitions';
 
 export const TOPIC_DELETED = 'TOPIC_DELETED';
 
@@ -38,6 +38,20 @@ export class DataLoss {
   recreated(topic: string): void {
     const problem = `the input topic ${topic} was deleted and made anew, so any records that were not yet read from the old one are lost`;
     this.report('TOPIC_RECREATED', problem, 'the start of the new one');
+  }
+
+  /** This copy can go on exactly in the `restored` partitions, and does not know how far the group had come in the `unknown`. */
+  offsetsDeleted(restored: readonly Position[], unknown: readonly TopicPartition[]): void {
+    const code = 'OFFSETS_DELETED';
+    const problem = "the group's offsets were deleted while it ran";
+    if (restored.length > 0)
+      this.log.error(
+        { code },
+        `${problem}; going on in ${namesOf(restored)} from those that this copy last committed`,
+      );
+    if (unknown.length === 0) return;
+    const consequence = `it is not known how far it had come in ${namesOf(unknown)}, and records that are read again will be written again`;
+    this.report(code, `${problem}, so ${consequence}`, 'their first records');
   }
 
   /** This stops no job, since there is no wrong place to go on from. Returns what was logged. */

@@ -6,11 +6,13 @@ import { streamOffsets } from '../../kafka/list-offsets';
 import { byName, nameOf, type Checkpoint, type TopicPartition } from '../../kafka/partitions';
 import type { DataLoss } from './data-loss';
 import type { InputTopics } from './input-topics';
+import type { LastCommits } from './last-commits';
 
 export interface StartContext {
   readonly cluster: Cluster;
   readonly inputs: InputTopics;
   readonly dataLoss: DataLoss;
+  readonly lastCommits: LastCommits;
 }
 
 export interface PartitionReader {
@@ -33,8 +35,13 @@ export async function startPartitions(
   lifetime: Lifetime,
   reader: PartitionReader,
 ): Promise<void> {
-  const { cluster, inputs, dataLoss } = context;
+  const { cluster, inputs, dataLoss, lastCommits } = context;
   const committed = byName(await lifetime.race(offsets.read(partitions)));
+  const uncommitted = partitions.filter((one) => !committed.has(nameOf(one)) && !inputs.wasRecreated(one));
+  const restored = await restoreDeletedOffsets(context, offsets, uncommitted, lifetime);
+  for (const checkpoint of restored) committed.set(nameOf(checkpoint), checkpoint);
+  if (restored.some(reader.isWanted)) reader.commit(restored.filter(reader.isWanted));
+
   const isOfOtherTopic = ({ topic, topicId }: Checkpoint): boolean => {
     const presentId = cluster.topic(topic)?.id;
     return topicId === DELETED_TOPIC_ID || (!!topicId && !!presentId && topicId !== presentId);
@@ -59,8 +66,12 @@ export async function startPartitions(
   const fresh: TopicPartition[] = [];
   for (const partition of wanted) {
     const checkpoint = committed.get(nameOf(partition));
-    if (checkpoint && !recreated.has(nameOf(partition))) reader.start(checkpoint);
-    else fresh.push(partition);
+    if (!checkpoint || recreated.has(nameOf(partition))) {
+      fresh.push(partition);
+      continue;
+    }
+    lastCommits.record([{ ...checkpoint, topicId: cluster.topic(partition.topic)?.id }]);
+    reader.start(checkpoint);
   }
   await streamOffsets(cluster, fresh, 'earliest', lifetime, {
     isWanted: reader.isWanted,
@@ -73,6 +84,34 @@ export async function startPartitions(
       for (const checkpoint of found) reader.start(checkpoint);
     },
   });
+}
+
+/** `uncommitted` have no offset. That is usual for new partitions, unless offsets that this copy committed are gone too. */
+async function restoreDeletedOffsets(
+  { cluster, dataLoss, lastCommits }: StartContext,
+  offsets: GroupOffsets,
+  uncommitted: readonly TopicPartition[],
+  lifetime: Lifetime,
+): Promise<Checkpoint[]> {
+  const known = lastCommits.all;
+  if (uncommitted.length === 0 || known.length === 0) return [];
+  const present = byName(await lifetime.race(offsets.read(known, false)));
+  const gone = known.filter((checkpoint) => !present.has(nameOf(checkpoint)));
+  if (gone.length === 0) return [];
+  // Kafka also deletes a topic's offsets with it. If that is the cause, `lastCommits` forgets them meanwhile.
+  await lifetime.retry('look up topic ids', () => cluster.confirm(topicsOf(gone)));
+  if (!gone.some((checkpoint) => lastCommits.of(checkpoint) && cluster.partition(checkpoint))) return [];
+
+  // Without a topic id, an offset might belong to a topic that was made anew unseen.
+  const restored = uncommitted
+    .flatMap((partition) => lastCommits.of(partition) ?? [])
+    .filter(({ topicId }) => topicId);
+  const restoredNames = byName(restored);
+  dataLoss.offsetsDeleted(
+    restored,
+    uncommitted.filter((partition) => !restoredNames.has(nameOf(partition))),
+  );
+  return restored;
 }
 
 function topicsOf(partitions: readonly TopicPartition[]): string[] {

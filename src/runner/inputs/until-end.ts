@@ -5,7 +5,7 @@ import type { Membership } from '../../kafka/group/membership';
 import type { GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
 import type { TopicInfo } from '../../kafka/metadata';
-import { byName, nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
+import { byName, nameOf, namesOf, type Position, type TopicPartition } from '../../kafka/partitions';
 import type { Progress } from '../health/progress';
 
 const CHECK_MS = 50;
@@ -28,7 +28,15 @@ export class EndOffsets {
     for (const topic of topics) {
       const source = cluster.topic(topic);
       if (sources.get(topic) === source) continue;
-      const found = await findOffsets(cluster, cluster.partitionsOf([topic]), 'latest', lifetime);
+      const partitions = cluster.partitionsOf([topic]);
+      const written = byName(await findOffsets(cluster, partitions, 'written', lifetime));
+      const found = await findOffsets(cluster, partitions, 'latest', lifetime);
+      const blocked = found.filter((end) => end.offset < (written.get(nameOf(end))?.offset ?? 0));
+      if (blocked.length > 0)
+        lifetime.log.warn(
+          { code: 'OPEN_TRANSACTION' },
+          `this run ends before a transaction that is open in ${namesOf(blocked)}, and leaves the records from there on`,
+        );
       for (const [name, end] of ends) if (end.topic === topic) ends.delete(name);
       for (const end of found) ends.set(nameOf(end), end);
       sources.set(topic, source);

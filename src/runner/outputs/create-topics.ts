@@ -13,7 +13,7 @@ export function writtenTopics({ logic, onError }: Pipeline): string[] {
 }
 
 /** Throws if one is missing and may not be created. */
-export async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promise<string[]> {
+async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promise<string[]> {
   const topics = writtenTopics(pipeline);
   const findMissing = (): string[] => topics.filter((topic) => !cluster.topic(topic));
   await cluster.watch(topics);
@@ -25,29 +25,41 @@ export async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promi
   throw errorAt(pipeline.source, { configPath: ['createTopics'], message }, 'UNKNOWN_TOPIC');
 }
 
+/** How each missing topic would be created, and an input whose settings could not be read for that. */
+export async function plannedTopics(
+  cluster: Cluster,
+  pipeline: Pipeline,
+  inputs: readonly string[],
+): Promise<{ topics: Map<string, NewTopic>; unreadableInput?: string }> {
+  const missing = await missingTopics(cluster, pipeline);
+  if (missing.length === 0 || inputs.length === 0) return { topics: new Map() };
+  const overrides = typeof pipeline.createTopics === 'object' ? pipeline.createTopics : {};
+  const shapes = await Promise.all(inputs.map((topic) => shapeOf(cluster, topic)));
+  const plan = (topic: string): NewTopic =>
+    (topic === deadLetterName(pipeline.onError) ? deadLetterTopic : outputTopic)(shapes, overrides);
+  const needsSettings = overrides.config?.['retention.ms'] === undefined;
+  return {
+    topics: new Map(missing.map((topic) => [topic, plan(topic)])),
+    unreadableInput: inputs.find((_, i) => needsSettings && shapes[i].settings.size === 0),
+  };
+}
+
 export async function createTopics(
   cluster: Cluster,
   pipeline: Pipeline,
   inputs: readonly string[],
 ): Promise<void> {
   const { log } = cluster.lifetime;
-  const missing = await missingTopics(cluster, pipeline);
-  if (missing.length === 0) return;
-  const overrides = typeof pipeline.createTopics === 'object' ? pipeline.createTopics : {};
-  const shapes = await Promise.all(inputs.map((topic) => shapeOf(cluster, topic)));
-  const unreadable = inputs.find((_, i) => shapes[i].settings.size === 0);
-  for (const topic of missing) {
-    const wanted = (topic === deadLetterName(pipeline.onError) ? deadLetterTopic : outputTopic)(
-      shapes,
-      overrides,
-    );
+  const { topics, unreadableInput } = await plannedTopics(cluster, pipeline, inputs);
+  for (const [topic, wanted] of topics) {
     if (!(await ensureTopic(cluster, topic, wanted))) continue;
     log.info({ topic, ...wanted }, `created the topic ${topic} with ${describe(wanted)}`);
-    if (unreadable && overrides.config?.['retention.ms'] === undefined)
-      log.warn(
-        { topic },
-        `the settings of the input ${unreadable} cannot be read, for want of the DescribeConfigs request or its ACL, so ${topic} keeps records for ever; createTopics.config can set another retention.ms`,
-      );
+    if (!unreadableInput) continue;
+    const cause = `the settings of the input ${unreadableInput} cannot be read, for want of the DescribeConfigs request or its ACL`;
+    log.warn(
+      { topic },
+      `${cause}, so ${topic} keeps records for ever; createTopics.config can set another retention.ms`,
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 // The topics that a pipeline writes to, and what each allows.
 import { isDeepStrictEqual } from 'node:util';
+import { sum } from '../../base/collections';
 import { TidemillError } from '../../base/errors';
 import { RetriableError, type Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../config/load';
@@ -17,6 +18,7 @@ import { TopicLimits } from './topic-limits';
 
 /** Whoever deletes an output may be about to create it again, with settings of their own. */
 const RECREATE_AFTER_MS = 10_000;
+const VERIFY_MS_PER_PARTITION = 3;
 
 export class OutputTopics {
   /** Goes up whenever a topic's settings are found to have changed. */
@@ -26,6 +28,7 @@ export class OutputTopics {
   private readonly warnedOfRetention = new Set<string>();
   /** When the last whole reading of the settings began, as `performance.now()` counts. */
   private readAt = 0;
+  private verifiedAt = -Infinity;
   private isOutdated = false;
 
   /** `onReplaced` hears of a topic that was deleted or made anew. Batches that were built for it are then of no use. */
@@ -92,8 +95,20 @@ export class OutputTopics {
     return this.version !== version || this.limits.get(topic)!.correct(refusal);
   }
 
-  noteTrial(record: string, { topic, records }: OutgoingBatch, isAccepted: boolean): void {
-    this.limits.get(topic)?.noteTrial(record, records.length, isAccepted);
+  limitsOf(topic: string): TopicLimits | undefined {
+    return this.limits.get(topic);
+  }
+
+  /**
+   * Comes before a commit. Records that were written to a topic which has since been deleted are gone, and can only
+   * be written again if their offsets are not yet committed. With many partitions it looks less often.
+   */
+  async verifyUnchanged(lifetime: Lifetime): Promise<void> {
+    const { cluster, topics } = this;
+    const intervalMs = VERIFY_MS_PER_PARTITION * sum(topics.map((topic) => cluster.partitionCount(topic)));
+    if (performance.now() - this.verifiedAt < intervalMs) return;
+    await lifetime.retry('look up the output topics', () => cluster.verify(topics));
+    this.verifiedAt = performance.now();
   }
 
   /** Warns once for each topic that gets records which are already past its retention. */

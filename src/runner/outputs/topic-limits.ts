@@ -2,29 +2,30 @@
 import type { BatchRefused } from '../../kafka/producer';
 import { isCompressed, recordCount } from '../../kafka/records/batch';
 import type { TopicRules } from '../../kafka/topic-rules';
-import { MAX_BATCH_BYTES, type OutputLimits } from '../task';
+import { MAX_BATCH_BYTES, type OutputLimits, type RefusedRecord } from '../task';
 
 /** A record that is this close to being too old would be so by the time it reaches the broker. */
 const TRANSIT_MS = 1000;
 const FIRST_MARGIN_MS = 250;
-/** What makes records bad is forgotten after this, so that the broker is asked again. */
-const CORRECTION_LIFE_MS = 60_000;
+/** After this, a record that breaks a correction is sent as a probe, to see whether the broker still refuses it. */
+const CORRECTION_TRUST_MS = 1000;
+const REFUSAL_LIFE_MS = 30_000;
 const MAX_REFUSED_RECORDS = 100;
 /** A codec adds a little to data that it cannot shrink. */
 const RECOMPRESSION_SHARE = 0.95;
 
 /** What the broker's refusals have shown of rules that the settings do not. */
 interface Correction extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'>> {
-  /** Kept from both ends of the range of timestamps. */
+  /** The range of timestamps is narrowed by this at both ends. */
   readonly marginMs?: number;
 }
 
 export class TopicLimits {
   private targetBytes: number;
   private sizeCheck: OutputLimits['sizeCheck'];
-  private correction: Correction = {};
-  private refusedRecords: string[] = [];
-  private correctedAt = 0;
+  private correction?: Correction;
+  private refusedRecords: RefusedRecord[] = [];
+  private refusedAt = 0;
 
   /** `requestRoom` is the largest batch that fits in a request. */
   constructor(
@@ -39,46 +40,50 @@ export class TopicLimits {
   }
 
   current(): OutputLimits {
-    this.forgetOldCorrections();
-    const { targetBytes, sizeCheck, requestRoom, refusedRecords } = this;
-    const {
-      maxBatchBytes,
-      isCompacted,
-      maxBehindMs,
-      maxAheadMs,
-      marginMs = 0,
-    } = { ...this.rules, ...this.correction };
-    const transitMs = Math.min(TRANSIT_MS, maxBehindMs / 10);
+    const { targetBytes, sizeCheck, requestRoom, rules, correction } = this;
+    const { maxBatchBytes, isCompacted, maxBehindMs, maxAheadMs, marginMs = 0 } = { ...rules, ...correction };
+    const ageMs = Date.now() - this.refusedAt;
     return {
-      ...{ targetBytes, maxBatchBytes, requestRoom, sizeCheck, refusedRecords, isCompacted },
-      hasOneTimestampLimit: this.rules.hasOneTimestampLimit,
-      maxBehindMs: narrowed(maxBehindMs, transitMs + marginMs),
+      targetBytes,
+      maxBatchBytes,
+      requestRoom,
+      sizeCheck,
+      isCompacted,
+      maxBehindMs: narrowed(maxBehindMs, Math.min(TRANSIT_MS, maxBehindMs / 10) + marginMs),
       maxAheadMs: narrowed(maxAheadMs, marginMs),
+      hasOneTimestampLimit: rules.hasOneTimestampLimit,
+      areRulesInDoubt: correction !== undefined && ageMs > CORRECTION_TRUST_MS,
+      refusedRecords: ageMs < REFUSAL_LIFE_MS ? this.refusedRecords : [],
     };
   }
 
-  /** The broker has judged a record that was sent alone. `record` is as `recordName` gives it. */
-  noteTrial(record: string, batchBytes: number, isAccepted: boolean): void {
-    if (isAccepted) {
-      this.targetBytes = Math.max(
-        this.targetBytes,
-        Math.min(MAX_BATCH_BYTES, Math.floor(RECOMPRESSION_SHARE * batchBytes)),
-      );
-      return;
-    }
-    this.refusedRecords = [...this.refusedRecords.slice(-MAX_REFUSED_RECORDS), record];
-    this.correctedAt = Date.now();
+  /** The broker has taken a record that was sent alone, as a batch of this many bytes. */
+  probeAccepted(batchBytes: number, brokeRule: boolean): void {
+    const provenBytes = Math.min(MAX_BATCH_BYTES, Math.floor(RECOMPRESSION_SHARE * batchBytes));
+    this.targetBytes = Math.max(this.targetBytes, provenBytes);
+    if (brokeRule) this.correction = undefined;
+  }
+
+  /** `record` is as `recordName` gives it. */
+  probeRefused(record: string, refusal: BatchRefused): void {
+    const code = refusal.isTooLarge ? 'RECORD_TOO_LARGE' : refusal.lacksKey ? 'NULL_KEY' : refusal.code;
+    const earlier = this.current().refusedRecords.slice(-MAX_REFUSED_RECORDS);
+    this.refusedRecords = [...earlier, { record, code, reason: refusal.reason }];
+    this.refusedAt = Date.now();
+    if (!refusal.isTooLarge) this.correction = { ...this.correction, ...rulesNamedIn(refusal) };
   }
 
   /** For a refusal that the settings do not explain. False if nothing can be learned from it. */
   correct(refusal: BatchRefused): boolean {
     if (refusal.isTooLarge) return this.shrinkBatches(refusal);
-    this.forgetOldCorrections();
-    const correction =
-      refusal.code === 'INVALID_TIMESTAMP' ? this.narrowTimestamps(refusal) : this.requireKeys(refusal);
-    if (!correction) return false;
-    this.correction = { ...this.correction, ...correction };
-    this.correctedAt = Date.now();
+    const named = rulesNamedIn(refusal);
+    // The batch was late, the clocks differ, or the settings cannot be read.
+    const widensMargin = refusal.code === 'INVALID_TIMESTAMP';
+    const marginMs = widensMargin ? Math.max(FIRST_MARGIN_MS, 2 * (this.correction?.marginMs ?? 0)) : 0;
+    const limitMs = Math.min(this.rules.maxBehindMs, this.rules.maxAheadMs);
+    if (!named && !(widensMargin && marginMs < limitMs && limitMs < Infinity)) return false;
+    this.correction = { ...this.correction, ...named, ...(widensMargin && { marginMs }) };
+    this.refusedAt = Date.now();
     return true;
   }
 
@@ -89,30 +94,14 @@ export class TopicLimits {
     this.sizeCheck = 'broker';
     return true;
   }
+}
 
-  /** The batch was late, the clocks differ, or the settings cannot be read. From Kafka 2.4 on, the broker says what it takes. */
-  private narrowTimestamps({ reason }: BatchRefused): Correction | undefined {
-    const marginMs = Math.max(FIRST_MARGIN_MS, 2 * (this.correction.marginMs ?? 0));
-    const range = /within \[(-?\d+), (-?\d+)\]/.exec(reason);
-    if (range)
-      return {
-        marginMs,
-        maxBehindMs: Date.now() - Number(range[1]),
-        maxAheadMs: Number(range[2]) - Date.now(),
-      };
-    const limitMs = Math.min(this.rules.maxBehindMs, this.rules.maxAheadMs);
-    return limitMs < Infinity && marginMs < limitMs ? { marginMs } : undefined;
-  }
-
-  private requireKeys({ reason }: BatchRefused): Correction | undefined {
-    return reason.includes('without key') ? { isCompacted: true } : undefined;
-  }
-
-  private forgetOldCorrections(): void {
-    if (Date.now() - this.correctedAt < CORRECTION_LIFE_MS) return;
-    this.correction = {};
-    this.refusedRecords = [];
-  }
+/** From Kafka 2.4 on, a broker's refusal says which rule a record broke. */
+function rulesNamedIn({ lacksKey, reason }: BatchRefused): Correction | undefined {
+  if (lacksKey) return { isCompacted: true };
+  const range = /within \[(-?\d+), (-?\d+)\]/.exec(reason);
+  if (!range) return undefined;
+  return { maxBehindMs: Date.now() - Number(range[1]), maxAheadMs: Number(range[2]) - Date.now() };
 }
 
 /** A margin never takes more than half of a limit. */

@@ -4,7 +4,7 @@ import type { Compression } from '../../base/codecs';
 import { DataError, failData } from '../../base/errors';
 import { RecordCursor } from '../../kafka/records/reader';
 import { Unframer, type SchemaId } from '../../registry/framing';
-import { recordName, type Counts, type RecordFailure, type SizeProbe, type StopReason } from '../task';
+import { recordName, type Counts, type RecordFailure, type Probe, type StopReason } from '../task';
 import type { Task, TaskPartition, TaskResult, TaskStop } from '../task';
 import type { CompiledJob, CompiledSchema } from './compiled-job';
 import { CursorContext } from './cursor-context';
@@ -15,7 +15,7 @@ import { TopicWriter, type TopicWriterContext } from './topic-writer';
 
 const MAX_FAILURES_SHOWN = 10;
 
-/** Thrown for a record whose size the broker must judge, where it is not the first of its task. */
+/** Thrown for a record that only the broker can judge, where it is not the first of its task. */
 class NeedsOwnTask extends Error {}
 
 export class RecordLoop implements TopicWriterContext {
@@ -35,7 +35,7 @@ export class RecordLoop implements TopicWriterContext {
   private bytesWritten = 0;
   private maxOutputBytes: number;
   private brokeLimits = false;
-  private probe?: SizeProbe;
+  private probe?: Probe;
   /** Of the last record, which the next one most likely shares. */
   private schemaId: SchemaId | undefined = undefined;
   private schema: CompiledSchema | undefined = undefined;
@@ -73,17 +73,16 @@ export class RecordLoop implements TopicWriterContext {
     return { batches: output.batches, counts, failures, ...sizes, stop, brokeLimits, probe };
   }
 
-  probeSize(topicIndex: number, bytes: number): void {
+  askBroker(topicIndex: number, about: 'size' | 'rule'): void {
     const { topic, refusedRecords } = this.task.outputTopics[topicIndex];
     const record = recordName(this.context);
-    if (refusedRecords.includes(record))
-      failData(
-        'RECORD_TOO_LARGE',
-        `the record takes ${bytes} bytes uncompressed, and the broker refuses it as too large for the topic ${topic}`,
-      );
+    const refusal = refusedRecords.find((refused) => refused.record === record);
+    if (refusal)
+      failData(refusal.code, `the broker refuses the record for the topic ${topic}: ${refusal.reason}`);
     if (this.counts.read > 0) throw new NeedsOwnTask();
-    this.probe ??= { record, topicIndexes: [] };
+    this.probe ??= { record, topicIndexes: [], ruleIndexes: [] };
     this.probe.topicIndexes.push(topicIndex);
+    if (about === 'rule') this.probe.ruleIndexes.push(topicIndex);
     // This ends the task before its next record.
     this.maxOutputBytes = -1;
   }
@@ -99,8 +98,7 @@ export class RecordLoop implements TopicWriterContext {
       const reason = this.readRecords();
       return reason && { ...reason, partitionIndex, offset: cursor.offset };
     } catch (error) {
-      if (error instanceof NeedsOwnTask)
-        return { reason: 'size-probe', partitionIndex, offset: cursor.offset };
+      if (error instanceof NeedsOwnTask) return { reason: 'probe', partitionIndex, offset: cursor.offset };
       if (!(error instanceof DataError)) throw error;
       // The records of a damaged batch cannot be told apart, so none can be skipped or dead-lettered.
       const offset = cursor.offset + 1;
@@ -116,7 +114,7 @@ export class RecordLoop implements TopicWriterContext {
   private readRecords(): StopReason | undefined {
     const { cursor, counts } = this;
     while (cursor.next()) {
-      if (this.bytesWritten > this.maxOutputBytes) return { reason: this.probe ? 'size-probe' : 'full' };
+      if (this.bytesWritten > this.maxOutputBytes) return { reason: this.probe ? 'probe' : 'full' };
       try {
         if (cursor.valueLength < 0) this.stageTombstone();
         else if (!this.stageResults()) return { reason: 'unknown-schema', schemaId: this.schemaId! };

@@ -21,8 +21,8 @@ export interface TopicWriterContext {
   /** By default, each batch has the compression of its first record's input. */
   readonly compression: Compression | undefined;
   readonly nowMs: number;
-  /** Has the broker judge the size of the staged record. Throws if the broker has refused it already. */
-  probeSize(topicIndex: number, bytes: number): void;
+  /** Has the broker judge the record that is being staged. Throws if the broker has refused it already. */
+  askBroker(topicIndex: number, about: 'size' | 'rule'): void;
 }
 
 export class TopicWriter {
@@ -115,7 +115,10 @@ export class TopicWriter {
   /** The broker would refuse a whole batch for one record that fails this check, or the next. */
   checkKey(hasKey: boolean): void {
     if (!hasKey && this.topic.isCompacted)
-      failData('NULL_KEY', `the record has no key, which the compacted topic ${this.topic.topic} needs`);
+      this.breakRule(
+        'NULL_KEY',
+        `the record has no key, which the compacted topic ${this.topic.topic} needs`,
+      );
   }
 
   checkTimestamp(timestamp: number): void {
@@ -123,7 +126,7 @@ export class TopicWriter {
     const { topic, hasOneTimestampLimit } = this.topic;
     const side = timestamp < this.earliestTimestamp ? 'before' : 'after';
     const setting = `message.timestamp.${hasOneTimestampLimit ? 'difference' : side}.max.ms`;
-    failData(
+    this.breakRule(
       'INVALID_TIMESTAMP',
       `the record's timestamp, ${timestamp}, is beyond ${setting} of the topic ${topic}`,
     );
@@ -137,6 +140,11 @@ export class TopicWriter {
     }
     this.builders.clear();
     this.builder = undefined;
+  }
+
+  private breakRule(code: string, message: string): void {
+    if (this.topic.areRulesInDoubt) this.context.askBroker(this.topicIndex, 'rule');
+    else failData(code, message);
   }
 
   private keepInSeveralBatches(builder: BatchBuilder): void {
@@ -165,7 +173,7 @@ export class TopicWriter {
     if (stored > maxBatchBytes)
       refuse(stored, `max.message.bytes of the topic ${topic} allows ${maxBatchBytes}`);
     if (sent > requestRoom) refuse(sent, `kafka.maxRequestBytes leaves room for ${requestRoom}`);
-    if (sizeCheck === 'broker') this.context.probeSize(this.topicIndex, plain);
+    if (sizeCheck === 'broker') this.context.askBroker(this.topicIndex, 'size');
   }
 
   private switchTo(partition: number): BatchBuilder {

@@ -1,6 +1,7 @@
 // The pipelines that the workers share. docs/rest-api.md gives the format, which later releases must still read.
 import { quote, UsageError } from '../../base/errors';
 import { isObject, objectIn } from '../../base/json';
+import type { Outage } from '../../base/lifetime';
 import type { Log } from '../../base/log';
 import type { Cluster } from '../../kafka/cluster';
 import { ensureTopic, readSettings } from '../../kafka/topics';
@@ -14,7 +15,7 @@ export type TargetState = (typeof TARGET_STATES)[number];
 
 export interface StoredConfig {
   readonly config: Config;
-  /** The offset of its record. */
+  /** Changes whenever the config is stored again. */
   readonly revision: number;
   /** Set where this release cannot read it. */
   readonly problem?: string;
@@ -38,6 +39,14 @@ const TOPIC_SETTINGS = { 'cleanup.policy': 'compact' };
 export class Configs {
   readonly stored = new Map<string, StoredConfig>();
   private readonly states = new Map<string, TargetState>();
+  /** Pipelines that run here, and whose configs went with a topic that was made anew. */
+  private readonly unsaved = new Set<string>();
+  private readonly outage: Outage = {
+    what: 'keep the pipelines',
+    since: 0,
+    cause: 'their topic was made anew',
+  };
+  private revisions = 0;
   private readonly topicLog: TopicLog;
   private readonly log: Log;
 
@@ -52,12 +61,12 @@ export class Configs {
   async open(listener: ConfigListener): Promise<void> {
     const { cluster, topic } = this;
     await ensureTopic(cluster, topic, { partitions: 1, settings: TOPIC_SETTINGS });
-    const policy = (await readSettings(cluster, topic)).get('cleanup.policy')?.value ?? 'compact';
-    if (policy !== 'compact' || cluster.partitionCount(topic) !== 1)
-      throw new UsageError(
-        'INVALID_CONFIG_TOPIC',
-        `the topic ${topic} must have one partition and cleanup.policy=compact, or pipelines could be lost`,
-      );
+    await this.checkTopic();
+    cluster.onTopicChange((changed) => {
+      if (changed !== topic || !cluster.topic(topic)) return;
+      this.noteLostConfigs();
+      this.checkTopic().catch(listener.fail);
+    });
     let isLoaded = false;
     await this.topicLog.follow('earliest', {
       read: (key, value, offset) => this.read(key, value, offset, isLoaded ? listener : undefined),
@@ -92,13 +101,37 @@ export class Configs {
     return this.write(['config', 'state', 'restart'].map((kind) => [`${kind}/${name}`, null]));
   }
 
+  private async checkTopic(): Promise<void> {
+    const { cluster, topic } = this;
+    const policy = (await readSettings(cluster, topic)).get('cleanup.policy')?.value ?? 'compact';
+    if (policy !== 'compact' || cluster.partitionCount(topic) > 1)
+      throw new UsageError(
+        'INVALID_CONFIG_TOPIC',
+        `the topic ${topic} must have one partition and cleanup.policy=compact, or pipelines could be lost`,
+      );
+  }
+
+  /** They are not written back, since whoever made the topic may be about to restore it. */
+  private noteLostConfigs(): void {
+    for (const name of this.stored.keys()) this.unsaved.add(name);
+    if (this.unsaved.size === 0) return;
+    this.cluster.lifetime.outages.add(this.outage);
+    this.log.error(
+      { code: 'TOPIC_RECREATED', topic: this.topic },
+      `the topic ${this.topic} was made anew, so these pipelines will be gone after a restart, unless their configs are PUT again: ${[...this.unsaved].join(', ')}`,
+    );
+  }
+
   private async write(entries: readonly Entry[]): Promise<void> {
     await this.topicLog.append(entries);
     await this.catchUp();
   }
 
-  private read(key: string, text: string | null, revision: number, listener?: ConfigListener): void {
+  private read(key: string, text: string | null, offset: number, listener?: ConfigListener): void {
     const [, kind, name] = /^(config|state|restart)\/(.+)$/s.exec(key) ?? [];
+    const revision = ++this.revisions;
+    if (kind === 'config' && this.unsaved.delete(name) && this.unsaved.size === 0)
+      this.cluster.lifetime.outages.delete(this.outage);
     if (text === null)
       return void (kind === 'config'
         ? this.stored.delete(name)
@@ -123,7 +156,7 @@ export class Configs {
         Number(value.version) > FORMAT_VERSION
           ? `is in format ${Number(value.version)}, which needs a newer Tidemill`
           : 'cannot be read';
-      const problem = `the record ${quote(key)} at offset ${revision} of ${this.topic} ${reason}`;
+      const problem = `the record ${quote(key)} at offset ${offset} of ${this.topic} ${reason}`;
       this.log.warn({}, problem);
       // It is shown as failed rather than run in an older form, or forgotten.
       if (kind === 'config') this.stored.set(name, { config: {}, revision, problem });

@@ -43,7 +43,7 @@ function openSink() {
     output,
     compression: 'none',
     nowMs: 0,
-    probeSize() {},
+    askBroker() {},
   });
   writer.startInputPartition({ partition: 1, partitionCount: PARTITIONS } as never);
   const finish = async () => {

@@ -59,7 +59,7 @@ export const CreateTopics = api(
       configs: structs({ name: string, value: string }),
     }),
     timeoutMs: int32,
-    validateOnly: always(bool, false),
+    validateOnly: bool,
   },
   { throttleMs: int32, topics: structs({ topic: string, error: int16, message: nullableString }) },
 );
