@@ -9,7 +9,7 @@ export const BLOCK_BYTES = 2 ** 18;
 
 export interface BlockTransforms {
   readonly transform: TransformFunction;
-  /** One with no steps, which finds the end of a record that `transform` failed on. */
+  /** A transform with no steps, which finds the end of a record that `transform` failed on. */
   readonly copy: TransformFunction;
 }
 
@@ -41,7 +41,7 @@ export function* applyToBlock(
       sink.clear();
     }
     if (!error) continue;
-    // Only a record that can be read has an end to go on from.
+    // The next record's start is known only if this one can be decoded.
     reader.at = start;
     const unreadable = attempt(copy, index);
     if (unreadable) throw unreadable;

@@ -25,7 +25,7 @@ const INVALID_TOPIC_CODES = [
 const DEADLINE_MS = 10_000;
 const RETRY_TIMEOUT_MS = 1000;
 
-/** The steps can be checked where Kafka cannot be reached, as in a build, so that is no failure. */
+/** Kafka being unreachable is not a failure, so that the steps can be checked in a build. */
 export async function checkCluster(pipeline: Pipeline): Promise<void> {
   try {
     await commandLifetime().within(DEADLINE_MS, (lifetime) => inspect(pipeline, lifetime), RETRY_TIMEOUT_MS);

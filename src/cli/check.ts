@@ -26,7 +26,7 @@ interface CheckOptions {
 /** The steps, typed for one input. */
 interface Typed {
   readonly from: string;
-  /** One for each output. */
+  /** There is a transform for each output. */
   readonly transforms: Transform[];
   readonly catalog?: SchemaCatalog;
 }
@@ -44,7 +44,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
   try {
     if (logic) typed = await typeSteps(source, draft, logic, options.schema);
   } catch (error) {
-    // A server that is away must not hide the mistakes that were found without it.
+    // An unreachable server must not hide the mistakes that were found without it.
     if (!(error instanceof TidemillError) || (errors.length === 0 && !(error instanceof UsageErrors)))
       throw error;
     errors.push(...located(source, error));

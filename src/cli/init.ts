@@ -89,7 +89,7 @@ function withoutPassword(address: string): object {
     : { url: address };
 }
 
-/** One step that works on this schema, to be changed. */
+/** Writes an example step that works on this schema, for the user to edit. */
 function stepsFor(schema: Schema): string {
   const { columns } = compileTransform(schema, [], { zone: UTC, intervals: 'ansi' });
   const time = firstTime(columns.filter(({ name }) => name !== 'before'));

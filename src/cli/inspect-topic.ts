@@ -15,7 +15,7 @@ export function commandLifetime(): Lifetime {
   return new Lifetime(SILENT, RETRY_TIMEOUT_MS);
 }
 
-/** That of the newest record which can be read, for a topic that has no subject of its own. */
+/** The schema of the newest readable record, for a topic that has no subject of its own. */
 export async function schemaOfRecords(
   cluster: Cluster,
   catalog: SchemaCatalog,

@@ -7,7 +7,7 @@ import { compileOutputs, type Output } from './logic';
 import type { SchemaCatalog } from './schema-catalog';
 import type { Transform } from './transform';
 
-/** For the first of the topic's current schemas that the steps fit. Undefined if the catalog knows of none. */
+/** Compiles for the first of the topic's latest schemas that the steps fit. Returns undefined if the topic has none. */
 export async function compileCurrent(
   outputs: readonly Output[],
   settings: Settings,

@@ -11,10 +11,10 @@ export interface GeneratedBody {
   readonly warnings: readonly string[];
 }
 
-/** The code for one variant of the input. It is used once. */
+/** Generates the code for one variant of the input. Each instance is used once. */
 export class BodyGenerator {
   private readonly emitter: Emitter;
-  /** What errors start with, by the number that the generated code keeps in `errorSite`. */
+  /** The prefixes of error messages. The generated code keeps an index into this list in `errorSite`. */
   private readonly errorSites: string[] = [''];
 
   constructor(

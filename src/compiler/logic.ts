@@ -25,7 +25,7 @@ export async function settingsOf({ timeZone, intervals, functions }: PipelineLog
   return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
 }
 
-/** For commands that give one output at a time. It need not be named where all have the same steps. */
+/** Picks the output for commands that show only one. It need not be named if all outputs have the same steps. */
 export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output {
   const areAlike = outputs.every(({ steps }) => steps.at(-1) === outputs[0].steps.at(-1));
   const output = outputs.find((output) => output.topic === topic || (areAlike && (!topic || !output.topic)));
@@ -36,7 +36,7 @@ export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output
   );
 }
 
-/** One transform for each output, or `Problems` with what is wrong in any of them. */
+/** Returns a transform for each output, or throws `UsageErrors` with the errors of all of them. */
 export function compileOutputs(
   outputs: readonly Output[],
   schema: Schema,

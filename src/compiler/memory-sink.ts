@@ -4,7 +4,7 @@ import type { RecordContext } from '../sql/tree';
 import type { RecordParts, RecordSink, TransformFunction } from './sink';
 
 export interface OutputRecord extends RecordParts {
-  /** A view of the sink's memory, which holds until the sink is used again. */
+  /** A view of the sink's memory, which is valid until the sink is used again. */
   readonly value: Buffer;
 }
 
@@ -42,7 +42,7 @@ export class MemorySink implements RecordSink {
     }
   }
 
-  /** The results of this input record alone. */
+  /** Clears the sink, and returns the results of this one input record. */
   resultsOf(transform: TransformFunction, reader: ByteReader, context: RecordContext): OutputRecord[] {
     this.clear();
     this.add(transform, reader, context);

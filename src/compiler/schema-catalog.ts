@@ -10,7 +10,7 @@ export function parseFramed(definition: SchemaDefinition, name: string, framing:
   return parseDefinition(definition, name, { isRegistryFramed: framing === 'confluent' });
 }
 
-/** The schemas of topics' values, or of their keys: those of a store, parsed by their formats. */
+/** Gets the schemas of topics' values, or of their keys, from a store, and parses each in its format. */
 export class SchemaCatalog {
   readonly framing: Framing;
 
@@ -26,14 +26,17 @@ export class SchemaCatalog {
     return parseFramed(await this.store.byId(id), describeSchemaId(id), this.framing);
   }
 
-  /** What the topic's newest records may be written with, the likeliest first. With `like`, other versions of that. */
+  /**
+   * The schemas that the topic's newest records may have, likeliest first. With `like`, only versions of that
+   * schema.
+   */
   async latest(topic: string, like?: Schema): Promise<Schema[]> {
     const definitions = await this.store.latest({ topic, part: this.part }, like);
     return definitions.flatMap((definition) => {
       try {
         return [parseFramed(definition, topic, this.framing)];
       } catch (error) {
-        // What is wrong with it is reported for the records that use it.
+        // An unusable schema is reported later, for the records that use it.
         if (error instanceof DataError) return [];
         throw error;
       }
@@ -44,7 +47,7 @@ export class SchemaCatalog {
     return this.store.publish({ topic, part: this.part }, definitionOf(schema));
   }
 
-  /** Why `publish` would fail, if it would. */
+  /** Returns the reason why `publish` would fail, or undefined if it would succeed. */
   refusal(topic: string, schema: Schema): Promise<string | undefined> {
     return this.store.refusal({ topic, part: this.part }, definitionOf(schema));
   }

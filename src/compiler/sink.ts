@@ -7,7 +7,7 @@ export interface RecordParts {
   readonly key?: Buffer | null;
   /** Each replaces the input's headers of that name. A null value only removes them. */
   readonly headers?: readonly (readonly [name: string, value: Buffer | null])[];
-  /** In milliseconds. */
+  /** The timestamp in milliseconds since 1970. */
   readonly timestamp?: number;
   readonly partition?: number;
 }
@@ -19,7 +19,7 @@ export interface RecordParts {
 export interface RecordSink {
   /** Starts a record, and returns the writer for its value. */
   begin(parts?: RecordParts): ByteWriter;
-  /** Throws a `DataError` if the record cannot be taken. */
+  /** Stages the record. Throws a `DataError` if the sink cannot accept it. */
   end(): void;
 }
 

@@ -27,7 +27,7 @@ export interface TransformOptions {
   readonly newer?: readonly Schema[];
   /** False where values follow one another with nothing to mark their ends, as in a container file. */
   readonly isDelimited?: boolean;
-  /** By default, the input's. */
+  /** The default is the input's format. */
   readonly outputFormat?: Format;
 }
 
@@ -68,7 +68,7 @@ function isDrop({ text }: StepError): boolean {
   return text.configPath.at(-2) === 'drop' && typeof text.configPath.at(-1) === 'number';
 }
 
-/** Exported for plans that no step can make yet. */
+/** This is exported so that tests can compile plans that no step can make yet. */
 export function assemble(
   program: Program,
   schema: Schema,

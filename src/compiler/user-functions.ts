@@ -19,7 +19,7 @@ export interface UserFunction {
   readonly doc?: string;
   /** SQL and its result as text. `tidemill test` runs them. */
   readonly examples?: Readonly<Record<string, string | null>>;
-  /** Never called with a null: that gives null. */
+  /** This is never called with a null argument: the result is then null. */
   run(...args: never[]): unknown;
 }
 
@@ -42,7 +42,7 @@ export async function loadFunctions(paths: readonly string[]): Promise<Functions
   return functions;
 }
 
-/** One, a list, or several by name, from either kind of module. */
+/** Finds the definitions that an ES or CommonJS module exports: a single one, a list, or several by name. */
 function definitionsIn(exported: unknown, depth = 0): UserFunction[] {
   if (typeof exported !== 'object' || exported === null || depth > 3) return [];
   if ('run' in exported || 'returns' in exported) return [exported as UserFunction];
@@ -97,7 +97,7 @@ function typeOf(text: unknown, what: string): SqlType {
   return parseType(text);
 }
 
-/** Bytes are views of the input batch, and other expressions share nested values. */
+/** A user's function gets copies, since bytes are views of the input batch, and expressions share nested values. */
 function copyOf(value: Value): Value {
   if (typeof value !== 'object' || value === null) return value;
   if (Buffer.isBuffer(value)) return Buffer.from(value);

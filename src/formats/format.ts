@@ -13,7 +13,7 @@ import type { StructField } from '../sql/types';
 import type { ContainerFormat } from './record-file';
 
 export interface Format {
-  /** The registry's name for it, such as `AVRO`. */
+  /** The registry's name for the format, such as `AVRO`. */
   readonly schemaType: string;
   /**
    * `schema` and `references` are text; the library may also pass them as parsed JSON. Throws a `UsageError`
@@ -25,7 +25,7 @@ export interface Format {
   readSchemaFile(path: string): Schema;
   /** Derives the output schema from the rows, and writes them. `input` may be of any format. */
   writer(program: Program, input: Schema, variants: readonly OutputVariant[]): ValueWriter;
-  /** Its own kind of file, if it has one that holds a schema and records. */
+  /** The format's own file type, if it has one that holds a schema and records. */
   readonly container?: ContainerFormat;
 }
 
@@ -38,14 +38,14 @@ export interface Schema {
   readonly format: Format;
   /** The full name of the top-level record or message, if it is one. */
   readonly recordName: string | undefined;
-  /** With all that it refers to, so that `parse` needs no references for it. */
+  /** The schema's text, with all referenced types inlined, so that `parse` needs no references for it. */
   text(indent?: number): string;
   /** Unless `isDelimited`, values follow one another with nothing to mark their ends. */
   reader(program: Program, isDelimited: boolean): ValueReader;
   /** Lets values of this schema be read with columns that only the `newer` ones have. */
   evolution(newer: readonly Schema[]): SchemaEvolution;
 
-  /** One value as plain JavaScript. With a zone it is as people read it: dates as text, and bytes in base64. */
+  /** Decodes one value to plain JavaScript. With a zone, dates become text and bytes become base64. */
   decode(reader: ByteReader, readableIn?: Zone): unknown;
   /** Takes either form that `decode` gives. Throws a `DataError` for a value that does not fit. */
   encode(value: unknown, writer: ByteWriter, zone: Zone): void;
@@ -54,9 +54,9 @@ export interface Schema {
 }
 
 export interface SchemaEvolution {
-  /** False if no newer schema can supply the column. One that is only dropped needs no value. */
+  /** Returns false if no newer schema can supply the column. A column that is only dropped needs no value. */
   addColumn(name: string, isValueNeeded: boolean): boolean;
-  /** With the columns added so far. Its reader still takes the bytes of the original schema. */
+  /** The schema with the columns added so far. Its reader still takes the bytes of the original schema. */
   schema(): Schema;
 }
 
@@ -67,22 +67,22 @@ export interface ValueReader {
   readonly prelude?: Code;
   /** An expression that reads the index of a value's variant. Absent where the bytes hold none. */
   readonly variantIndex?: Code;
-  /** What is doubtful in the schema itself. */
+  /** Warnings about the schema itself. */
   readonly warnings: readonly string[];
 }
 
-/** A statement that notes where the function is, so that an error there starts with `site`. */
+/** Returns a statement after which error messages start with `site`. */
 export type MarkErrorSite = (site: string) => Code;
 
 export interface RowReader {
   /** A struct of the columns. It is absent for a variant such as null, which passes the steps untouched. */
   readonly row?: InputColumn;
   /**
-   * Statements that check the whole value and leave `reader` at its end. They are asked for last, and keep
-   * only what expressions and the writer have asked of the columns.
+   * Returns statements that check the whole value and leave `reader` at its end. The compiler calls this
+   * last, so they capture only the columns that expressions and the writer have asked for.
    */
   scan(mark: MarkErrorSite): Code;
-  /** What reading the columns in use loses, such as nanoseconds. */
+  /** Warnings about precision that is lost in reading the columns in use, such as nanoseconds. */
   warnings(): readonly string[];
 }
 
@@ -100,7 +100,7 @@ export interface WriteContext {
 
 export interface ValueWriter {
   readonly schema: Schema;
-  /** Of the first variant that has a row. */
+  /** The columns of the first variant that has a row. */
   readonly columns: readonly StructField[];
   /**
    * Emits statements that write the variant's row to `writer`, and returns warnings of what that loses. A column

@@ -12,7 +12,7 @@ const FORMATS: readonly Format[] = [avro];
 /** For a schema that does not say its format, such as one that is given to the library. */
 export const DEFAULT_FORMAT: Format = avro;
 
-/** The format of `registry.folder`. Single-object encoding is defined for this one alone. */
+/** The format of `registry.folder`. Only Avro defines a single-object encoding. */
 export const SCHEMA_FOLDER_FORMAT: SchemaFolderFormat = avroSchemaFolder;
 
 /** What people call the registry's other schema types. */
@@ -57,14 +57,14 @@ export function readSchemaFile(path: string): Schema {
   return (FORMATS.find((format) => format.isSchemaFile(path)) ?? DEFAULT_FORMAT).readSchemaFile(path);
 }
 
-/** Undefined if the stream is no format's container file. */
+/** Returns undefined if the stream is not a container file of any format. */
 export async function openContainer(stream: ByteStream, path: string): Promise<RecordFile | undefined> {
   for (const { container } of FORMATS)
     if (await container?.recognises(stream)) return container!.read(stream, path);
   return undefined;
 }
 
-/** Some registries leave the type out whatever it is, and then the text must tell. */
+/** Some registries omit `schemaType` for every format, so the schema's text must tell. */
 function actualSchemaType({ format, text }: SchemaDefinition): string {
   if (format !== avro.schemaType) return format;
   if (!/^\s*[[{"]/.test(text)) return /\bmessage\s+\w+\s*\{/.test(text) ? 'PROTOBUF' : format;

@@ -10,7 +10,7 @@ import type { Zone } from '../sql/runtime/zone';
 import type { Schema } from './format';
 import type { Block, ByteStream, RecordFile } from './record-file';
 
-/** `onBadLine` either throws, or has the line left out. */
+/** A bad line is left out, unless `onBadLine` throws. */
 export function readJsonLines(
   stream: ByteStream,
   path: string,

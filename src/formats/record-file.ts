@@ -15,14 +15,14 @@ export interface RecordFile {
   readonly schema: Schema;
   /** False where only reading a value tells where it ends. */
   readonly isDelimited: boolean;
-  /** A container's own, with its codec. It is carried over to the output. */
+  /** A container file's metadata, which names its codec. It is carried over to the output. */
   readonly metadata: ReadonlyMap<string, Buffer>;
   blocks(): AsyncIterable<Block>;
 }
 
 /** A format's own kind of file, which holds a schema and records. */
 export interface ContainerFormat {
-  /** It takes nothing from the stream. */
+  /** Peeks at the stream, and consumes nothing. */
   recognises(stream: ByteStream): Promise<boolean>;
   read(stream: ByteStream, path: string): Promise<RecordFile>;
   encoder(schema: Schema, metadata: ReadonlyMap<string, Buffer>): ContainerWriter;
@@ -34,7 +34,7 @@ export interface ContainerWriter {
   block(values: Buffer, count: number): Buffer;
 }
 
-/** A stream of bytes, taken in pieces of the reader's choosing. */
+/** A stream of bytes that can be read in any lengths. */
 export class ByteStream {
   /** How many bytes have been taken. */
   position = 0;
@@ -45,7 +45,7 @@ export class ByteStream {
     this.chunks = source[Symbol.asyncIterator]();
   }
 
-  /** Fewer than `length` only at the end. */
+  /** Returns fewer than `length` bytes only at the end of the stream. */
   async peek(length: number): Promise<Buffer> {
     const parts = [this.buffered];
     for (let have = this.buffered.length; have < length;) {
@@ -65,7 +65,7 @@ export class ByteStream {
     return bytes;
   }
 
-  /** Whatever has arrived. Empty at the end. */
+  /** Returns the bytes that have arrived, which are none only at the end of the stream. */
   async takeSome(): Promise<Buffer> {
     await this.peek(1);
     return this.take(this.buffered.length);

@@ -1,4 +1,5 @@
-// The way to a cluster: which broker to ask, and keeping the metadata of the topics in use fresh.
+// The client's view of one cluster. It chooses which broker to ask, and keeps the watched topics' metadata
+// fresh.
 import { firstSuccess, singleFlight } from '../base/async';
 import { range } from '../base/collections';
 import { TidemillError } from '../base/errors';
@@ -15,10 +16,10 @@ import { ConnectionPool, type ConnectionPoolOptions } from './wire/connection-po
 import { Metadata } from './wire/messages/topics';
 import type { BrokerVersions } from './wire/versions';
 
-/** A broker that takes longer is not given up on, but the next one is asked too. */
+/** If a broker takes longer than this to answer, the next one is asked as well. */
 const SLOW_ANSWER_MS = 1000;
 const SURVEY_MS = 2000;
-/** Of the live brokers, and again of the bootstrap addresses. */
+/** One attempt tries up to this many live brokers, and then as many bootstrap addresses. */
 const BROKERS_PER_ATTEMPT = 3;
 
 export class Cluster {
@@ -53,17 +54,17 @@ export class Cluster {
     return connections;
   }
 
-  /** One attempt. Without an address, any broker is asked. */
+  /** Sends a request without retrying. Without an address, any broker is asked. */
   ask<Q, R>(address: Address | undefined, api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
     return address ? this.ownConnections.send(address, api, request) : this.askAny(api, request);
   }
 
-  /** One attempt. Several brokers may get the request, so it must do no harm twice. */
+  /** Sends a request without retrying. Several brokers may get it, so it must be safe to repeat. */
   askAny<Q, R>(api: Api<Q, R>, request: NoInfer<Q>): Promise<R> {
     return this.onAnyBroker((address) => this.ownConnections.send(address, api, request));
   }
 
-  /** Of that broker, or else of any. */
+  /** The API versions that this broker supports. Without an address, any broker is asked. */
   versions(address?: Address): Promise<BrokerVersions> {
     const read = (broker: Address): Promise<BrokerVersions> => this.ownConnections.versionsOf(broker);
     return address ? read(address) : this.lifetime.retry('reach Kafka', () => this.onAnyBroker(read));
@@ -83,15 +84,15 @@ export class Cluster {
     this.metadata.forget(topic);
   }
 
-  /** Hears when a watched topic is deleted, made again, or back. */
+  /** The listener is called when a watched topic is deleted or recreated, or reappears. */
   onTopicChange(listener: (topic: string) => void): void {
     this.topicListeners.add(listener);
   }
 
-  /** One attempt, for callers that have a retry loop of their own. */
+  /** Reloads the watched topics' metadata without retrying, for callers that have their own retry loop. */
   readonly refresh = singleFlight(async () => {
     const { answer } = await this.load([...this.watched]);
-    // A topic's ACLs are often deleted with it, so a refusal matters only for one that exists.
+    // A topic's ACLs are often deleted with it, so an authorization error counts only if the topic exists.
     const refused = answer.topics.filter(({ error }) => isError(error, 'TOPIC_AUTHORIZATION_FAILED'));
     checkAll(
       refused.filter(({ topic }) => this.topic(topic)),
@@ -103,17 +104,17 @@ export class Cluster {
     await this.refresh().catch(ignoreRetriable);
   }
 
-  /** One attempt to have all brokers agree on these topics, before a grave conclusion is drawn from them. */
+  /** Throws a retriable error unless the brokers agree on these topics. Call it before reporting data loss. */
   async confirm(topics: readonly string[]): Promise<void> {
     failIfDisputed(this.metadata.settle(topics, await this.survey(topics)));
   }
 
-  /** A cheaper `confirm`: the other brokers are asked only if the first contradicts what is known. */
+  /** Like `confirmWithAllBrokers`, but asks the others only if the first broker contradicts the cache. */
   async verify(topics: readonly string[]): Promise<void> {
     failIfDisputed((await this.load(topics)).disputed);
   }
 
-  /** Those that this client may see, without Kafka's own. */
+  /** Lists the topics that this client may describe, apart from internal ones. */
   async listTopics(): Promise<string[]> {
     const { topics } = await this.lifetime.retry('reach Kafka', () =>
       this.onAnyBroker((address) => this.askMetadata(address, null)),
@@ -148,7 +149,7 @@ export class Cluster {
     return this.topic(topic)?.partitions[partition];
   }
 
-  /** Zero for a topic that does not exist. */
+  /** Returns zero for a topic that does not exist. */
   partitionCount(topic: string): number {
     return this.topic(topic)?.partitions.length ?? 0;
   }
@@ -159,7 +160,7 @@ export class Cluster {
     );
   }
 
-  /** The same object for as long as a broker keeps its address. */
+  /** Returns the same object for as long as the broker keeps its address, so it can be a map key. */
   leaderOf(partition: TopicPartition): Address | undefined {
     return this.metadata.addressOf(this.partition(partition)?.leader ?? -1);
   }
@@ -169,7 +170,7 @@ export class Cluster {
     return new RetriableError('LEADER_NOT_AVAILABLE', `${nameOf(partition)} ${state}`);
   }
 
-  /** The brokers take turns, so that none can keep this client on stale metadata. */
+  /** Each call starts with a different broker, so that one stale broker cannot keep the metadata stale. */
   private async onAnyBroker<T>(work: (address: Address) => Promise<T>): Promise<T> {
     const isFirstContact = this.brokerCount === 0;
     const attempts = this.candidates().map((address) => async () => {
@@ -193,7 +194,7 @@ export class Cluster {
         (i) => addresses[(turn + i) % addresses.length],
       );
     const live = [...this.metadata.liveBrokers.values()];
-    // A broker that lists no other may have been cut off before the others came.
+    // A broker that lists only itself may be isolated, so the bootstrap addresses take turns with it.
     const preferred = live.length === 1 ? distinct([...live, ...this.config.brokers]) : live;
     return distinct([...rotated(preferred), ...rotated(this.config.brokers)]);
   }
@@ -205,7 +206,7 @@ export class Cluster {
     return { answer, disputed: this.metadata.settle(disputed, await this.survey(disputed)) };
   }
 
-  /** Asks all brokers, and leaves out those that do not answer soon. */
+  /** Leaves out the brokers that fail or do not answer in time. */
   private async survey(topics: readonly string[]): Promise<SurveyAnswer[]> {
     const addresses = distinct([...this.metadata.liveBrokers.values(), ...this.config.brokers]);
     const answers: SurveyAnswer[] = [];

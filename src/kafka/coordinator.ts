@@ -22,7 +22,7 @@ export class Coordinator {
     this.connections = cluster.connections(lifetime);
   }
 
-  /** Repeats `exchange` while it fails with a passing fault. */
+  /** Repeats `exchange` after each retriable error, and finds the coordinator again if it may have moved. */
   ask<T>(what: string, exchange: (send: Send) => Promise<T>): Promise<T> {
     return this.lifetime.retry(what, async () => {
       // A coordinator that is cut off from the controller goes on answering heartbeats.

@@ -1,5 +1,5 @@
 // A broker that expects other security settings just hangs up, which looks like an outage.
-// These questions tell the two apart. They carry no credentials.
+// The requests sent here tell the two apart, and carry no credentials.
 import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from './config';
@@ -7,7 +7,7 @@ import { hasCode, isError } from './errors';
 import { ConnectionPool } from './wire/connection-pool';
 import { SaslHandshake } from './wire/messages/connection';
 
-/** Throws if the broker is up and can be seen not to match the settings. */
+/** Throws if the broker is up and its TLS or SASL setup visibly differs from the client's. */
 export async function diagnose(address: Address, config: KafkaConfig, parent: Lifetime): Promise<void> {
   const refuse = (code: string, cause: string): never => {
     throw new TidemillError(code, `cannot use the broker ${addressText(address)}: ${cause}`);

@@ -23,14 +23,14 @@ const NEWER: ErrorDescription[] = [
 const BY_CODE = new Map([...errorCodes, ...NEWER].map((error) => [error.code, error]));
 const ALSO_PASSING = ['UNKNOWN', 'BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
 
-/** For errors that one of our settings causes, which the protocol's own words do not name. */
+/** Messages for errors that one of our settings causes, since Kafka's own message does not name the setting. */
 const OWN_WORDS: Readonly<Record<string, string>> = {
   INVALID_TRANSACTION_TIMEOUT: "kafka.transactionTimeoutMs is above the broker's transaction.max.timeout.ms",
   INVALID_SESSION_TIMEOUT:
     "kafka.sessionTimeoutMs is outside the broker's group.min.session.timeout.ms and group.max.session.timeout.ms",
 };
 
-/** The error's `code` is the protocol's name for it. `about` says what was being done, and to what. */
+/** The error's `code` is Kafka's name for it. `action` says what failed, and follows "cannot" in the message. */
 export function kafkaError(code: number, about: string, detail?: string | null): TidemillError {
   const known = BY_CODE.get(code) ?? { type: `KAFKA_ERROR_${code}`, retriable: false, message: 'Refused' };
   if (known.retriable || ALSO_PASSING.includes(known.type))
@@ -49,7 +49,7 @@ export function check({ error }: { readonly error: number }, about: string): voi
   if (error !== 0) throw kafkaError(error, about);
 }
 
-/** Throws for the worst of the errors, since one that lasts can show as a passing one on its neighbours. */
+/** Throws a fatal error in preference to a retriable one, which may be only a side effect of it. */
 export function checkAll<T extends { readonly error: number }>(
   results: readonly T[],
   about: (result: T) => string,
@@ -68,7 +68,7 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof TidemillError && codes.includes(error.code);
 }
 
-/** The protocol's code for a fault that has no code of its own. */
+/** Kafka's UNKNOWN_SERVER_ERROR. */
 export const UNKNOWN_ERROR = -1;
 
 /** No answer came, so it is unknown whether the broker acted on the request. */

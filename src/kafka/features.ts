@@ -1,4 +1,4 @@
-// What some settings need of the brokers. All else works with the request versions of Kafka 1.0.
+// The API versions that some settings need. Everything else works with those of Kafka 1.0.
 import type { Cluster } from './cluster';
 import type { ApiName } from './wire/api';
 import { JoinGroup, OffsetDelete, OffsetFetch } from './wire/messages/groups';

@@ -7,19 +7,19 @@ import { kafkaError } from './errors';
 import { byName, nameOf, NO_EPOCH, type Position, type TopicPartition } from './partitions';
 import { ListOffsets } from './wire/messages/records';
 
-/** `latest` stops before any open transaction, and `written` does not. A number is a time in milliseconds. */
+/** `latest` is the last stable offset, and `written` the high watermark. A number is a timestamp in milliseconds. */
 export type OffsetSpec = 'earliest' | 'latest' | 'written' | number;
 
 const SPECIAL_TIMESTAMPS = { earliest: -2, latest: -1, written: -1 };
 
-/** Waits until all the leaders have answered, and leaves out partitions that are deleted. A time after the last record gives the end. */
+/** Waits for all the leaders, and leaves out deleted partitions. A timestamp after the last record gives the end. */
 export async function findOffsets(
   cluster: Cluster,
   partitions: readonly TopicPartition[],
   spec: OffsetSpec,
   lifetime = cluster.lifetime,
 ): Promise<Position[]> {
-  // The end is read first, or a record written between the two questions would be passed over.
+  // The end is read first, or a record written between the two requests would be skipped.
   const ends = byName(
     typeof spec === 'number' ? await findOffsets(cluster, partitions, 'latest', lifetime) : [],
   );
@@ -40,7 +40,7 @@ export interface OffsetReceiver {
   isWanted?(partition: TopicPartition): boolean;
 }
 
-/** Hands on each leader's answers as they come, so that a partition with no leader holds up no other. */
+/** Passes each leader's offsets to the receiver as they arrive, so that a leaderless partition delays no other. */
 export async function streamOffsets(
   cluster: Cluster,
   partitions: readonly TopicPartition[],

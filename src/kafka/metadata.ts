@@ -1,5 +1,6 @@
-// What is known of the brokers and topics. A broker that lags, or is cut off from the controller, answers
-// with old news, so one answer can only move this forward. Anything else needs the brokers to agree.
+// The cached metadata of brokers and topics. A broker that lags, or is cut off from the controller, answers
+// with stale metadata. So one broker's answer can only add topics and partitions, or raise leader epochs. Any
+// other change to a topic needs the brokers to agree.
 import { getOrAdd } from '../base/collections';
 import type { Address } from './config';
 import { isError } from './errors';
@@ -18,21 +19,21 @@ export interface PartitionInfo {
   readonly inSync: readonly number[];
 }
 
-/** One object for the life of a topic. A topic that is deleted and made again gets a new one. */
+/** A topic keeps this object for its whole life, and a recreated topic gets a new one. */
 export interface TopicInfo {
-  /** Empty before Kafka 2.8. */
+  /** The topic id, which is empty before Kafka 2.8. */
   id: string;
   readonly partitions: PartitionInfo[];
 }
 
 export interface SurveyAnswer {
-  /** Undefined for a bootstrap address that no broker advertises. */
+  /** This is undefined for a bootstrap address that no broker advertises. */
   readonly from?: number;
   readonly answer: MetadataAnswer;
 }
 
 export interface MetadataListener {
-  /** The topic was deleted, made again, or has come back. */
+  /** The topic was deleted or recreated, or has reappeared. */
   topicChanged(topic: string): void;
   /** The cluster no longer counts this broker as alive. */
   brokerLeft(address: Address): void;
@@ -49,7 +50,7 @@ export class ClusterMetadata {
   private readonly topics = new Map<string, TopicInfo>();
   private readonly deleted = new Set<string>();
   private readonly replacedIds = new Set<string>();
-  /** Since when all brokers have contradicted what is known of a topic. */
+  /** For each topic, the time since which all brokers have contradicted the cache. */
   private readonly contradictedAt = new Map<string, number>();
 
   constructor(private readonly listener: MetadataListener) {}
@@ -58,7 +59,7 @@ export class ClusterMetadata {
     return this.topics.get(name);
   }
 
-  /** The same object for as long as a broker keeps its address. */
+  /** Returns the same object for as long as the broker keeps its address. */
   addressOf(broker: number): Address | undefined {
     return this.addresses.get(broker);
   }
@@ -73,13 +74,13 @@ export class ClusterMetadata {
     this.contradictedAt.delete(topic);
   }
 
-  /** Takes what is new in one broker's answer, and returns the topics on which it contradicts what is known. */
+  /** Merges in what is newer in one broker's answer. Returns the topics on which it contradicts the cache. */
   learn(answer: MetadataAnswer): string[] {
     this.learnBrokers(answer);
     return answer.topics.filter((topic) => !this.learnTopic(topic)).map(({ topic }) => topic);
   }
 
-  /** Takes what all the brokers that are in touch with the controller agree on. Returns the topics still in dispute. */
+  /** Merges in what all brokers that can reach the controller agree on. Returns the topics still in dispute. */
   settle(topics: readonly string[], survey: readonly SurveyAnswer[], now = Date.now()): string[] {
     const answers = mostCurrent(survey);
     if (answers.length > 0) this.learnBrokers(answers[0]);
@@ -105,7 +106,7 @@ export class ClusterMetadata {
     for (const [id, address] of before) if (!this.liveBrokers.has(id)) this.listener.brokerLeft(address);
   }
 
-  /** False if the view contradicts what is known. */
+  /** Returns false if the view contradicts the cache. */
   private learnTopic(view: TopicAnswer): boolean {
     const { topic, id, error } = view;
     const known = this.topics.get(topic);
@@ -116,7 +117,7 @@ export class ClusterMetadata {
     return true;
   }
 
-  /** False if it is too early to believe the view. */
+  /** Replaces or deletes the cached topic. Returns false if the view is stale, or is not yet confirmed. */
   private overrule(view: TopicAnswer, now: number): boolean {
     const { topic, id } = view;
     const known = this.topics.get(topic);
@@ -146,7 +147,10 @@ function infoOf({ id, partitions }: TopicAnswer): TopicInfo {
   return { id, partitions: partitions.toSorted((a, b) => a.partition - b.partition) };
 }
 
-/** Takes the partitions that are no older than what is known. False if any is older, or is missing. */
+/**
+ * Copies the partitions whose leader epoch is no older than the cached one. Returns false if any is older or
+ * missing.
+ */
 function advance(known: TopicInfo, view: TopicAnswer): boolean {
   let isCurrent = view.partitions.length >= known.partitions.length;
   known.id ||= view.id;

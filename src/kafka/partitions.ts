@@ -3,12 +3,12 @@ export interface TopicPartition {
   readonly partition: number;
 }
 
-/** A place in a partition: the offset of the next record to read. */
+/** The offset of the next record to read in a partition. */
 export interface Position extends TopicPartition {
   readonly offset: number;
 }
 
-/** A position, with what can later show that the log before it is still the one that was read. */
+/** A position, with the leader epoch and topic id that later reveal a truncated log or a recreated topic. */
 export interface Checkpoint extends Position {
   /** The leader epoch of the record before `offset`. */
   readonly leaderEpoch?: number;

@@ -21,12 +21,12 @@ const TOO_LARGE = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'];
 /** Before Kafka 2.4, a keyless record in a compacted topic counts as corrupt. */
 const REFUSALS = [...TOO_LARGE, 'INVALID_RECORD', 'INVALID_TIMESTAMP', 'CORRUPT_MESSAGE'];
 
-/** The broker will not take this batch, because of what it holds. It has written none of it. */
+/** The broker rejected this batch because of its contents, and wrote none of it. */
 export class BatchRefused extends TidemillError {
   constructor(
     readonly batch: OutgoingBatch,
     code: string,
-    /** In the broker's words. */
+    /** The broker's own error message. */
     readonly reason: string,
   ) {
     super(code, `${nameOf(batch)} refused a batch of ${batch.records.length} bytes: ${reason}`);
@@ -40,7 +40,7 @@ export class BatchRefused extends TidemillError {
     return this.reason.includes('without key');
   }
 
-  /** Whether it is for one of a topic's usual limits: on size, keys or timestamps. */
+  /** Whether the batch broke the topic's limit on size, its need for keys, or its range of timestamps. */
   get isForLimit(): boolean {
     return this.isTooLarge || this.lacksKey || this.code === 'INVALID_TIMESTAMP';
   }
@@ -48,14 +48,14 @@ export class BatchRefused extends TidemillError {
 
 export interface Transactional {
   readonly transactionalId: string;
-  /** When the batches of the open transaction must be written, as `performance.now()` counts. */
+  /** The `performance.now()` time by which the open transaction's batches must be written. */
   writeDeadline(): number;
 }
 
 interface Waiting {
   readonly batch: OutgoingBatch;
   acknowledge(): void;
-  /** With this, a batch that breaks a limit of its topic does not fail the producer. */
+  /** If this is set, a batch that breaks a limit of its topic is reported here, and does not fail the producer. */
   refuse?(refusal: BatchRefused): void;
 }
 
@@ -73,14 +73,14 @@ interface BrokerState {
 
 type PartitionAnswer = ResponseOf<typeof Produce>['partitions'][number];
 
-/** Unless one batch is larger, or the settings allow less. */
+/** The limit on a request's size. A single batch may exceed it, and `kafka.maxRequestBytes` may lower it. */
 const USUAL_REQUEST_BYTES = 2 ** 23;
-/** A broker reads a connection's next request only when the last is replicated. */
+/** A broker reads a connection's next request only when the previous one is replicated. */
 const CONNECTIONS_PER_BROKER = 3;
 /** The fixed-size fields of a request, and those that go with each batch. */
 const REQUEST_FIELD_BYTES = 28;
 const BATCH_FIELD_BYTES = 14;
-/** The lowest limit on requests that services are known to have is a little above this. */
+/** The lowest known limit on request size among hosted Kafka services is a little above this. */
 const LARGE_REQUEST_BYTES = 1_000_000;
 
 export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<ProducerId> {
@@ -102,7 +102,7 @@ function roomInRequest({ maxRequestBytes = Infinity, clientId }: KafkaConfig, tr
 
 export class Producer {
   private readonly queues = new Map<string, Queue>();
-  /** Those with a batch to send and none in flight. */
+  /** The queues that have a batch to send and none in flight. */
   private readonly due = new Set<Queue>();
   private readonly brokers = new Map<Address, BrokerState>();
   private readonly unfinished = new Set<(error: unknown) => void>();
@@ -125,7 +125,7 @@ export class Producer {
     lifetime.onEnd(() => this.fail(lifetime.signal.reason));
   }
 
-  /** How long until no broker's quota holds this producer back. */
+  /** The time until every broker's throttle on this producer has ended. */
   get throttledMs(): number {
     const ends = Array.from(this.brokers.values(), ({ throttledUntil }) => throttledUntil);
     return Math.max(0, Math.max(...ends) - performance.now());
@@ -136,7 +136,7 @@ export class Producer {
     await this.enqueue(batches, false);
   }
 
-  /** Like `send`, but a batch that breaks a limit of its topic is no failure: it resolves with the refusal. */
+  /** Like `send`, but if the batch breaks a limit of its topic, it resolves with the refusal instead of failing. */
   offer(batch: OutgoingBatch): Promise<BatchRefused | undefined> {
     return this.enqueue([batch], true);
   }
@@ -183,8 +183,9 @@ export class Producer {
           wakeAt = Math.min(wakeAt, broker.throttledUntil);
           continue;
         }
-        // To wait now would time the transaction out, and waste the quota that it has used. So it is
-        // finished on new connections, and the whole pause is served before the next one begins.
+        // Waiting now would time the transaction out, and waste the quota that it has used. So its remaining
+        // batches go out on new connections, and the producer waits out the throttle before the next
+        // transaction.
         this.connections.retireThrottled(leader);
       }
       while (queues.length > 0 && broker.requestsInFlight < CONNECTIONS_PER_BROKER)
@@ -256,7 +257,7 @@ export class Producer {
     acknowledge();
   }
 
-  /** The same bytes go out again, so the broker can tell a repeat. */
+  /** A retry sends the same bytes with the same sequence number, so the broker can detect a duplicate. */
   private retryLater(queues: Queue[], fault: unknown): void {
     queues[0].backoff
       .after(fault)

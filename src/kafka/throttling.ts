@@ -2,12 +2,12 @@ import type { Log } from '../base/log';
 
 const REMINDER_MS = 60_000;
 const LONG_PAUSE_MS = 10_000;
-/** Between two pauses, a client that is over its quota sends for a moment. */
+/** A client that is over its quota sends briefly between two pauses, and still counts as throttled then. */
 const AFTERMATH_MS = 2000;
 
 /** How much the brokers' quotas have held this client back. */
 export class Throttling {
-  /** Of all pauses so far, to their ends. */
+  /** The total length of all pauses, including the rest of the current one. */
   private totalMs = 0;
   private loggedMs = 0;
   private until = -Infinity;

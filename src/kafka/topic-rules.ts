@@ -3,7 +3,10 @@ import type { TopicSettings } from './topics';
 
 export interface TopicRules {
   readonly maxBatchBytes: number;
-  /** How the broker stores a batch: as it came, uncompressed, or with a codec of the topic's. It checks the size both before and after. */
+  /**
+   * Whether the broker stores a batch as sent, uncompressed, or in the topic's own codec. It checks the
+   * batch's size both before and after converting it.
+   */
   readonly storage: 'as-sent' | 'uncompressed' | 'recompressed' | 'unknown';
   readonly isCompacted: boolean;
   /** How far a record's timestamp may lie from the broker's clock. */
@@ -15,7 +18,7 @@ export interface TopicRules {
   readonly retentionMs: number;
 }
 
-/** A limit as a number, where none is Infinity. Kafka writes that as -1 or as the largest long. */
+/** Parses a limit. Kafka writes "no limit" as -1 or as the largest long, and both become Infinity. */
 export function limitOf(value: string | undefined): number {
   const limit = Number(value ?? -1);
   return limit < 0 || limit > Number.MAX_SAFE_INTEGER ? Infinity : limit;
@@ -25,7 +28,7 @@ export function cleanupPolicies(value = 'delete'): string[] {
   return value.split(',').map((policy) => policy.trim());
 }
 
-/** Nothing is assumed of a setting that is not known: the broker is then left to judge. */
+/** An unknown setting imposes no rule here, which leaves the check to the broker. */
 export function rulesOf(settings: TopicSettings): TopicRules {
   const text = (name: string): string | undefined => settings.get(name)?.value;
   const usesBrokerTime = text('message.timestamp.type') === 'LogAppendTime';

@@ -11,13 +11,13 @@ export interface TopicSetting {
   readonly isInherited: boolean;
 }
 
-/** Empty where this client may not read them, or the broker does not tell. */
+/** The map is empty if this client may not describe the topic's configs, or the broker does not support that. */
 export type TopicSettings = ReadonlyMap<string, TopicSetting>;
 
-/** The protocol's numbers for a broker's dynamic, cluster-wide, static and built-in settings. */
+/** The `ConfigSource` values for a broker's dynamic, cluster-wide, static and default settings. */
 const BROKER_SOURCES = [2, 3, 4, 5];
 
-/** The leader of `partition` is asked first, since it is the one that applies them. */
+/** The leader of `partition` is asked first, since it is the broker that enforces the settings. */
 export function readSettings(
   cluster: Cluster,
   topic: string,
@@ -48,12 +48,12 @@ export function readSettings(
 
 export interface NewTopic {
   readonly partitions: number;
-  /** By default, the cluster's. */
+  /** The default is the cluster's replication factor. */
   readonly replicas?: number;
   readonly settings?: Readonly<Record<string, string>>;
 }
 
-/** Returns false if it was there already. */
+/** Creates the topic if it is missing. Returns false if it already existed. */
 export async function ensureTopic(cluster: Cluster, topic: string, wanted: NewTopic): Promise<boolean> {
   await cluster.watch([topic]);
   if (cluster.topic(topic)) return false;
@@ -68,12 +68,12 @@ export async function ensureTopic(cluster: Cluster, topic: string, wanted: NewTo
   return isNew;
 }
 
-/** Throws what creating it would throw, and creates nothing. */
+/** Throws the error that creating the topic would give, and creates nothing. */
 export async function validateTopic(cluster: Cluster, topic: string, wanted: NewTopic): Promise<void> {
   await cluster.lifetime.retry(`create the topic ${topic}`, () => requestTopic(cluster, topic, wanted, true));
 }
 
-/** One attempt. False if the topic exists. */
+/** Sends one CreateTopics request, without retrying. Returns false if the topic exists. */
 async function requestTopic(
   cluster: Cluster,
   topic: string,

@@ -24,7 +24,7 @@ export interface TransactionConfig {
   readonly group: string;
 }
 
-/** One producer epoch's transactions, one after the other. There is no abort: a new epoch does that. */
+/** The transactions of one producer epoch, one after the other. To abort one, call `init` for a new epoch. */
 export class Transactions implements Transactional {
   private readonly addedPartitions = new Set<string>();
   private hasGroup = false;
@@ -38,7 +38,7 @@ export class Transactions implements Transactional {
     private readonly group: Coordinator,
   ) {}
 
-  /** Settles whatever an earlier epoch left open, and fences it. */
+  /** Gets a new producer epoch, which fences the previous one and completes or aborts its open transaction. */
   static async begin(cluster: Cluster, lifetime: Lifetime, config: TransactionConfig): Promise<Transactions> {
     const { transactionalId, timeoutMs } = config;
     const own = new Coordinator(cluster, 'transactional id', transactionalId, lifetime);
@@ -55,12 +55,12 @@ export class Transactions implements Transactional {
     return this.id.transactionalId;
   }
 
-  /** Half of the time-out is left for the commit. */
+  /** Half of the transaction timeout is kept for the commit. */
   writeDeadline(): number {
     return this.openedAt + this.timeoutMs / 2;
   }
 
-  /** Before anything is written to them. */
+  /** A partition must be added to the transaction before anything is produced to it. */
   async addPartitions(topicPartitions: readonly TopicPartition[]): Promise<void> {
     const partitions = [
       ...byName(
@@ -71,7 +71,7 @@ export class Transactions implements Transactional {
     this.openedAt = Math.min(this.openedAt, performance.now());
     await this.ask(this.own, 'open a transaction', async (send) => {
       const answer = await send(AddPartitionsToTxn, { ...this.id, partitions });
-      // Nothing else would find out soon that an output was deleted.
+      // Without this refresh, a deleted output topic would go unnoticed for a while.
       if (answer.partitions.some(({ error }) => isError(error, 'UNKNOWN_TOPIC_OR_PARTITION')))
         await this.cluster.refreshIfPossible();
       checkAll(answer.partitions, ({ topic }) => `write to the topic ${topic}`);
@@ -105,7 +105,7 @@ export class Transactions implements Transactional {
     this.openedAt = Infinity;
   }
 
-  /** A request that got no answer is not repeated: it might yet arrive, and act on the next transaction. */
+  /** A request that got no answer is not retried, since it might still arrive and act on the next transaction. */
   private ask(
     coordinator: Coordinator,
     what: string,

@@ -22,7 +22,7 @@ export interface CompileOptions {
   readonly schema: unknown;
   /** Schemas that define the types which `schema` only names. */
   readonly references?: readonly unknown[];
-  /** By default UTC. */
+  /** The default is UTC. */
   readonly timeZone?: string;
   readonly intervals?: 'ansi' | 'calendar';
   readonly functions?: readonly UserFunction[];
@@ -51,7 +51,7 @@ export interface Job {
   readonly warnings: readonly string[];
   /** From an unframed Avro body to a new one, or to null when it is filtered out. */
   apply(body: Uint8Array, record?: RecordInfo): Buffer | null;
-  /** The same for a value as Avro libraries decode it. Dates and times may also be a `Date` or text. */
+  /** Like `apply`, but for a value as Avro libraries decode it. Dates and times may also be a `Date` or text. */
   applyToObject<Result = Record<string, unknown>>(value: unknown, record?: RecordInfo): Result | null;
 }
 

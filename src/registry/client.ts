@@ -1,4 +1,4 @@
-// Requests to a registry with Confluent's API. Outages are waited out here.
+// Sends requests to a registry with Confluent's API, and retries them through outages.
 import type { ConnectionOptions } from 'node:tls';
 import { escapeControls, TidemillError } from '../base/errors';
 import { exchange, type HttpAnswer } from '../base/http';
@@ -6,7 +6,7 @@ import { RetriableError, type Lifetime } from '../base/lifetime';
 import type { SubjectStrategy } from './subjects';
 
 export interface ServerConfig {
-  /** Of the same registry, without credentials. They are tried in turn. */
+  /** The addresses of one registry, without credentials. They are tried in turn. */
   readonly urls: readonly string[];
   readonly authorization?: () => Promise<string>;
   readonly tls?: ConnectionOptions;
@@ -38,7 +38,7 @@ export class RegistryClient {
     private readonly lifetime: Lifetime,
   ) {}
 
-  /** With a body, it posts. The answer is the registry's own, and may be a refusal. */
+  /** Sends a GET, or a POST if there is a body. The answer comes from the registry itself, and may be an error. */
   ask(path: string, body?: object): Promise<HttpAnswer> {
     const { urls, tls, timeoutMs, authorization } = this.config;
     return this.lifetime.retry('reach the schema registry', async () => {
@@ -86,7 +86,7 @@ export class RegistryClient {
       this.hasAnswered = true;
       return answer;
     }
-    // Once the address has proved right, this is a proxy whose registry is away.
+    // If a registry has answered here before, this answer is from a proxy whose registry is down.
     const problem = `${base} does not answer ${path} as a schema registry does (HTTP ${status})`;
     if (this.hasAnswered && !path.startsWith('/schemas/guids/'))
       throw new RetriableError('HTTP_UNAVAILABLE', problem);

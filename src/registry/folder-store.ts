@@ -11,7 +11,7 @@ import { topicSubject, type SubjectOwner } from './subjects';
 
 /** What a format must supply for its schemas to be kept in a folder. */
 export interface SchemaFolderFormat {
-  /** With its dot. */
+  /** The file extension, with its dot. */
   readonly extension: string;
   list(folder: string): string[];
   /** The file may use types that its `neighbours` define. */
@@ -23,9 +23,9 @@ export interface FolderSchema {
   readonly definition: SchemaDefinition;
   readonly recordName?: string;
   readonly fingerprint: Buffer;
-  /** A fingerprint leaves logical types out. Schemas with the same one are read alike only if this is the same too. */
+  /** A fingerprint ignores logical types. Two schemas with one fingerprint are read alike only if this is equal too. */
   readonly logicalForm: string;
-  /** As it is saved. */
+  /** The text to save in the schema's file. */
   readonly fileText: string;
 }
 

@@ -9,7 +9,7 @@ import { possibleSubjects, subjectName, type SubjectOwner } from './subjects';
 /** A registry's replicas learn of a new schema a moment after its writer does. */
 const REPLICATION_DELAY_MS = 100;
 const REGISTER_ATTEMPTS = 4;
-/** The API leaves `schemaType` out for this one, and old registries refuse the key. */
+/** The API omits `schemaType` for Avro, and old registries refuse a request that has the key. */
 const IMPLIED_SCHEMA_TYPE = 'AVRO';
 
 type Reference = SchemaDefinition['references'][number];
@@ -78,7 +78,7 @@ export class ServerStore implements SchemaStore {
     return `it is not compatible with the latest version of ${subject}${reason ? `: ${reason}` : ''}`;
   }
 
-  /** Copies that register at the same moment can get in each other's way, so a refusal is not believed at once. */
+  /** Copies that register at the same moment can conflict, so a refused registration is retried a few times. */
   private async findOrRegister(subject: string, body: object, failure: string): Promise<JsonObject> {
     for (let attempt = 1; ; attempt++) {
       const found = await this.find(subjectPath(subject), body);
@@ -112,7 +112,7 @@ export class ServerStore implements SchemaStore {
     return { format, text: textIn(found), references: [...references.values()] };
   }
 
-  /** Depth first, so that each comes after those that it refers to. `seen` ends a circle of references. */
+  /** Collects depth first, so that each schema comes after those that it refers to. `seen` stops a cycle. */
   private async collectReferences(
     { references }: JsonObject,
     collected: Map<string, Reference>,

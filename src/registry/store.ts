@@ -27,6 +27,6 @@ export interface SchemaStore {
   latest(owner: SubjectOwner, like?: { readonly recordName?: string }): Promise<SchemaDefinition[]>;
   /** Registers the schema if need be, and returns how records must name it. */
   publish(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<OutputFraming>;
-  /** Why `publish` would fail, if it would. This changes nothing. */
+  /** Returns the reason why `publish` would fail, or undefined if it would succeed. It changes nothing. */
   refusal(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined>;
 }

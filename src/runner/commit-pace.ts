@@ -1,9 +1,9 @@
 import type { Pipeline } from '../config/load';
 import type { Progress } from './health/progress';
 
-/** When what is acknowledged gets committed. */
+/** Decides when acknowledged offsets are committed. */
 export interface CommitPace {
-  /** How long to wait before asking `isDue`, each time. */
+  /** How long to wait before each call of `isDue`. */
   pauseMs(): number;
   isDue(waitedMs: number): boolean;
 }
@@ -17,7 +17,10 @@ export function longestCommitIntervalMs({ kafka, delivery }: Pipeline): number {
   );
 }
 
-/** A transaction's commit pauses the output. Readers want it soon, but gain nothing from that while the job is behind. */
+/**
+ * Committing a transaction pauses the output. Frequent commits cut the latency for consumers, but not while
+ * the job is catching up, so it commits less often then.
+ */
 export function commitPace(
   pipeline: Pipeline,
   progress: Pick<Progress, 'backlog' | 'hasAdvanced'>,

@@ -1,4 +1,4 @@
-// From the settings in a file to what the clients need: addresses parsed, and certificates read.
+// Builds the Kafka and registry clients from a file's settings, which includes reading their certificates.
 import { resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
@@ -81,7 +81,7 @@ function openStore(registry: RegistryValues, source: ConfigSource, lifetime: Lif
   );
 }
 
-/** Loads the module, if there is one, without asking it for a token. */
+/** Loads the token module, if there is one, without asking it for a token. */
 export async function checkTokenModule({ sasl }: KafkaValues, source: ConfigSource): Promise<void> {
   if (!sasl?.tokenModule) return;
   await loadTokenModule(resolve(source.folder, sasl.tokenModule)).catch(({ message, code }: UsageError) => {
@@ -104,7 +104,7 @@ function tlsOptions(values: TlsValues, source: ConfigSource, configPath: ConfigP
     blaming(source, [...configPath, name], () => {
       const given = values[name];
       if (given === undefined || given.includes('-----BEGIN')) return given;
-      // It would be shown as the name of a file that is missing.
+      // Otherwise the error would print this text, which may be a secret, as the name of a missing file.
       if (given.length > 500)
         throw new UsageError('INVALID_PIPELINE', `${name} is neither a path nor PEM text`);
       const pem = readText(resolve(source.folder, given));

@@ -1,4 +1,4 @@
-// Writes batches, and commits the input offsets that they stand for once they are safe.
+// Produces batches, and commits their input offsets once the batches are acknowledged.
 import { awaitedLater, SerialQueue } from '../base/async';
 import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from '../kafka/cluster';
@@ -20,22 +20,25 @@ export interface DeliveryContext {
   readonly lastCommits: LastCommits;
   readonly outputTopics: OutputTopics;
   readonly lifetime: Lifetime;
-  /** Ends when the pipeline starts to stop. What a quota still holds back is then left to the next owner. */
+  /**
+   * Ends when the pipeline starts to stop. Output that is still throttled is then left to the partitions'
+   * next owner.
+   */
   readonly running: Lifetime;
   readonly pace: CommitPace;
-  /** Of a commit that nobody waits for. */
+  /** Called when a timed commit fails, since no caller awaits it. */
   onFailure(error: unknown): void;
 }
 
-/** The results of one task. */
+/** One task's output batches, and the input offsets to commit once they are acknowledged. */
 export interface Write {
   readonly batches: readonly OutgoingBatch[];
   readonly reached: readonly Checkpoint[];
-  /** Called once readers can see the batches: at their transaction's commit, or else when they are acknowledged. */
+  /** Called once consumers can see the batches: when their transaction commits, or else when they are acknowledged. */
   onVisible?(): void;
 }
 
-/** Batches of one record, which may break a limit that only the broker knows. */
+/** The batches of a single input record, sent alone to find out whether the broker accepts them. */
 export interface ProbeWrite {
   readonly batches: readonly OutgoingBatch[];
   onVerdict(index: number, refusal?: BatchRefused): void;
@@ -44,7 +47,7 @@ export interface ProbeWrite {
 export class Delivery {
   private readonly sends = new SerialQueue();
   private readonly acknowledgements = new SerialQueue();
-  /** A transaction's commit must not overlap a send. */
+  /** Under exactly-once this is the same queue as `sends`, since a transaction's commit must not overlap a send. */
   private readonly commits: SerialQueue;
   private readonly uncommitted = new Map<string, Checkpoint>();
   private readonly inTransaction: Write['onVisible'][] = [];
@@ -60,7 +63,7 @@ export class Delivery {
     context.lifetime.onEnd(() => clearTimeout(this.timer));
   }
 
-  /** Exactly once with `transactional`, and otherwise at least once. */
+  /** Delivery is exactly-once if `transactional` is given, and otherwise at-least-once. */
   static async open(context: DeliveryContext, transactional?: TransactionConfig): Promise<Delivery> {
     const { cluster, lifetime } = context;
     if (!transactional)
@@ -74,8 +77,9 @@ export class Delivery {
   }
 
   /**
-   * Resolves when these batches and all before them are acknowledged. Only then can `reached` be committed.
-   * The batches of a `probe` go first, and it resolves to false, with nothing written, if the first is refused.
+   * Resolves when these batches and all earlier ones are acknowledged. Only then can their checkpoints be
+   * committed. A probe's batches go first. If the first of those is refused, nothing is written and the
+   * result is false.
    */
   async write(write: Write, probe?: ProbeWrite): Promise<boolean> {
     const { batches } = write;
@@ -90,12 +94,12 @@ export class Delivery {
     return sending !== undefined;
   }
 
-  /** All that is acknowledged. A transaction first waits for the rest that was written, and fails if that did. */
+  /** Commits all acknowledged offsets. A transaction first waits for its batches in flight, and fails if one does. */
   commit(): Promise<void> {
     return this.commits.add(() => this.commitNow());
   }
 
-  /** The topic was made anew, so offsets of the old one must not be committed. */
+  /** Stops committing offsets of this topic, because it was recreated and they belong to the old one. */
   discardOffsets(topic: string): void {
     this.replacedTopics.add(topic);
   }
@@ -109,7 +113,7 @@ export class Delivery {
     if (uncommitted.size === 0) return;
     const reached = [...uncommitted.values()];
     uncommitted.clear();
-    // A transaction's offsets count only once it ends, so they can be sent meanwhile.
+    // A transaction's offsets take effect only when it commits, so they can be sent during the check.
     const verified = awaitedLater(outputTopics.verifyUnchanged(lifetime));
     if (!transactions) await verified;
     const checkpoints = reached.filter(({ topic }) => !this.replacedTopics.has(topic));
@@ -126,7 +130,7 @@ export class Delivery {
     for (const onVisible of this.inTransaction.splice(0)) onVisible?.();
   }
 
-  /** No transaction stays open meanwhile, since a pause can outlast its time-out. */
+  /** Commits the open transaction first, since a throttle can outlast the transaction timeout. */
   private async waitOutThrottle(): Promise<void> {
     const { producer, context } = this;
     if (producer.throttledMs === 0) return;
@@ -141,7 +145,7 @@ export class Delivery {
       const refusal = await this.producer.offer(batch);
       onVerdict(index, refusal);
       if (refusal && index === 0) return false;
-      // Another output has the record by now, which only an abort can undo.
+      // Another output has already accepted the record, which only an abort can undo.
       if (refusal) throw refusal;
     }
     return true;

@@ -1,5 +1,5 @@
-// Takes each fetch through the pool and on to the producer. Threads finish in any order; their results
-// are released in the order fetched.
+// Runs each fetch as a task in the pool, and passes the output to the producer. Threads finish in any order,
+// but their output is delivered in the order fetched.
 import { awaitedLater, Signal, SerialQueue } from '../base/async';
 import { asBuffer } from '../base/buffer-pool';
 import { sum } from '../base/collections';
@@ -46,9 +46,12 @@ interface Computed {
   readonly limitsVersion: number;
 }
 
-/** One on its way to the broker while the next is fetched. At the end of the log, more would each hold less. */
+/**
+ * One fetch is produced while the next is fetched. At the end of the log, more in flight would only make each
+ * smaller.
+ */
 const MIN_FETCHES_IN_FLIGHT = 2;
-/** How long one task's output should take to write, unless transactions must be shorter. */
+/** The target time for producing one task's output. A short transaction timeout lowers it. */
 const WRITE_MS = 1000;
 
 export class OrderedDispatcher {
@@ -61,7 +64,7 @@ export class OrderedDispatcher {
   private writing = 0;
   private readonly sizes: TaskSizes;
 
-  /** What was fetched is still seen through after `fetching` has ended, unless it needs the registry. */
+  /** After `fetching` ends, records that were already fetched are still delivered, unless they need the registry. */
   constructor(
     private readonly context: DispatcherContext,
     private readonly delivery: Delivery,
@@ -117,7 +120,7 @@ export class OrderedDispatcher {
       }, this.onFailure);
   }
 
-  /** Counts these as done, after all that was fetched before. */
+  /** Queues these checkpoints for commit with no output, behind all earlier fetches. */
   async skipTo(reached: readonly Checkpoint[]): Promise<void> {
     await this.releases.add(() => {
       this.lastWritten = awaitedLater(this.delivery.write({ batches: [], reached }));
@@ -125,7 +128,10 @@ export class OrderedDispatcher {
     await this.lastWritten;
   }
 
-  /** Resolves when all that was added so far is acknowledged. After a failure, it waits for what came before that. */
+  /**
+   * Resolves when the output of all fetches so far is acknowledged. After a failure, it waits for the earlier
+   * output, and rejects.
+   */
   async drained(): Promise<void> {
     await this.releases.finished().finally(() => this.lastWritten);
   }
@@ -149,7 +155,10 @@ export class OrderedDispatcher {
     return { task, result, limitsVersion };
   }
 
-  /** What a thread left undone is done here, in its turn. */
+  /**
+   * Writes a task's output. If the thread stopped early, the rest of the fetch is run and written before any
+   * later one.
+   */
   private async release(first: Promise<Computed>, fetchedAt: number): Promise<{ written: Promise<unknown> }> {
     const { pool, schemas } = this.context;
     for (let computed = await first; ;) {
@@ -180,14 +189,14 @@ export class OrderedDispatcher {
     }
   }
 
-  /** An operator may have raised a limit, so a record is bad only by settings that were read after it was fetched. */
+  /** An operator may have raised a limit, so a record counts as bad only by settings that were read after its fetch. */
   private async usedPresentLimits({ limitsVersion }: Computed, fetchedAt: number): Promise<boolean> {
     const { outputTopics } = this.context;
     await outputTopics.refreshSince(fetchedAt, this.lifetime);
     return outputTopics.version === limitsVersion;
   }
 
-  /** False if the broker refused the record that was sent as a probe. Nothing is written then. */
+  /** Returns false, with nothing written, if the broker refused the record that was sent as a probe. */
   private async write(
     { partitions, outputTopics, outputMemory }: Task,
     result: TaskResult,

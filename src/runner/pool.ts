@@ -1,4 +1,4 @@
-// The threads, which all of a process's pipelines share, and the memory that they share with it.
+// The worker threads and their shared memory. All of a process's pipelines use one pool.
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -12,21 +12,21 @@ import { nameOf } from '../kafka/partitions';
 import { shareJson, type SharedJson } from './shared-json';
 import type { JobSpec, Task, TaskResult, ThrownInThread } from './task';
 
-/** Past this, the main thread is the bound for all but the heaviest steps. */
+/** With more threads than this, the main thread is the bottleneck for all but the heaviest steps. */
 const MAX_DEFAULT_THREADS = 8;
 const MAX_ATTEMPTS = 4;
 const MAX_PARTITIONS_NAMED = 8;
-/** Besides one on each thread: one that waits for a thread, and two on their way to the broker. */
+/** The fetches allowed besides one for each thread: one that waits for a thread, and two that are being produced. */
 const SPARE_FETCHES = 3;
 
 export class Pool {
   readonly buffers = new BufferPool();
-  /** Summed over all threads. */
+  /** The busy time, summed over all threads. */
   busySeconds = 0;
   crashes = 0;
   /** The fetches of all pipelines whose results are not yet acknowledged. */
   fetchesInFlight = 0;
-  /** Hears how long each fetch took to be acknowledged. */
+  /** Called with the time from each fetch to the acknowledgement of its output. */
   onLatency?: (pipeline: string, seconds: number) => void;
   private readonly piscina: Piscina<Task, TaskResult | ThrownInThread>;
   private readonly redos = new SerialQueue();
@@ -60,7 +60,7 @@ export class Pool {
     return this.piscina.queueSize;
   }
 
-  /** A task whose thread dies is done again on another. One that throws is not, since it would throw again. */
+  /** A task whose thread dies is retried on another. A task that throws is not, since it would throw again. */
   async run(task: Task, lifetime: Lifetime): Promise<TaskResult> {
     const result = await this.runUntilNoCrash(task, lifetime);
     if ('thrown' in result) throw rethrown(result, task);
@@ -103,7 +103,7 @@ export class Pool {
     }
   }
 
-  /** One at a time, so that a task which kills threads does not keep taking its neighbour along. */
+  /** Retries run one at a time, so that a task which kills its thread does not keep failing another task with it. */
   private redo(task: Task): Promise<TaskResult | ThrownInThread> {
     return this.redos.addIsolated(() => this.piscina.run(task));
   }

@@ -23,7 +23,7 @@ type Basis = Pick<
   'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'lastCommits' | 'running'
 >;
 
-/** Undefined where there is nothing to do. */
+/** Returns undefined if there is nothing to do, because `untilEnd` is set and no input topic exists. */
 export async function prepare(
   basis: Basis,
   { untilEnd, waitsForInputs }: { untilEnd?: boolean; waitsForInputs?: boolean },

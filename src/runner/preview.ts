@@ -1,4 +1,4 @@
-// What steps would make of some records. Nothing is registered, produced or committed.
+// Runs steps on sample records, to show the results. Nothing is registered, produced or committed.
 import { ByteReader } from '../base/byte-reader';
 import { getOrAdd } from '../base/collections';
 import { DataError, UsageErrors, type TidemillError } from '../base/errors';

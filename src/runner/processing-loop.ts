@@ -1,5 +1,5 @@
-// One unbroken run of fetching, transforming and producing, from the committed offsets on. Whatever
-// leaves its state in doubt ends it, and the runner starts another.
+// One unbroken run of fetching, transforming and producing, which starts from the committed offsets. Any
+// error that leaves its state uncertain ends it, and the runner starts another.
 import { awaitedLater } from '../base/async';
 import { LifetimeEnded, type Lifetime } from '../base/lifetime';
 import { Fetcher } from '../kafka/fetch/fetcher';
@@ -19,7 +19,7 @@ export interface RunnerContext extends DispatcherContext, StartContext {
   /** Ends when the pipeline starts to stop. */
   readonly running: Lifetime;
   readonly transactional?: TransactionConfig;
-  /** Under `--until-end`. */
+  /** The offsets to stop at, under `--until-end`. */
   readonly ends?: EndOffsets;
 }
 
@@ -31,11 +31,14 @@ interface Stages {
 
 export class ProcessingLoop {
   private readonly lifetime: Lifetime;
-  /** Ends first, so that what is in flight can still be written and committed. */
+  /** This ends before `lifetime`, so that records in flight can still be written and committed. */
   private readonly fetching: Lifetime;
   private readonly offsets: GroupOffsets;
   private readonly stages: Promise<Stages>;
-  /** Each partition has the call that added it, so that a late answer to an earlier one is ignored. */
+  /**
+   * The partitions to read. `addedBy` identifies the call of `add`, so that an earlier call's late lookup is
+   * ignored.
+   */
   private readonly wanted = new Map<string, TopicPartition & { readonly call: unknown }>();
   private dispatcher?: OrderedDispatcher;
   private failure?: unknown;
@@ -51,12 +54,12 @@ export class ProcessingLoop {
     this.stages.catch(this.fail);
   }
 
-  /** What keeps it from committing, as far as it can tell. */
+  /** The likeliest reason why the loop is not committing, for the log. */
   get waitingFor(): string | undefined {
     return this.dispatcher?.waitingFor;
   }
 
-  /** Settles after `stop`, `abandon` or a failure, once all that can be committed is. */
+  /** Settles after `stop`, `abandon` or a failure, once everything that can be committed has been. */
   async run(): Promise<void> {
     await new Promise<void>((resolve) => this.fetching.onEnd(resolve));
     const stages = await this.stages.catch(this.fail);
@@ -66,12 +69,15 @@ export class ProcessingLoop {
     if (this.failure) throw this.failure;
   }
 
-  /** What is in flight is still written and committed. With a reason, `run` then rejects. */
+  /**
+   * Stops fetching, but still writes and commits the records in flight. If there is a reason, `run` rejects
+   * with it.
+   */
   stop(reason?: Error): void {
     this.fail(reason);
   }
 
-  /** Nothing more is written or committed. */
+  /** Stops at once, and writes and commits nothing more. */
   abandon(reason: Error): void {
     this.failure ??= reason;
     this.lifetime.end();
@@ -83,7 +89,7 @@ export class ProcessingLoop {
     if (existing.length > 0) this.startReading(existing).catch(this.fail);
   }
 
-  /** Resolves when nothing more of these will be written or committed. The others flow on meanwhile. */
+  /** Resolves when no more records of these partitions will be written or committed. Other partitions keep running. */
   async release(partitions: readonly TopicPartition[]): Promise<void> {
     try {
       await this.stopReading(partitions);
@@ -93,17 +99,17 @@ export class ProcessingLoop {
     }
   }
 
-  /** For a topic that was deleted. */
+  /** Stops reading a topic that was deleted. */
   dropTopic(topic: string): void {
     this.stopReading([...this.wanted.values()].filter((one) => one.topic === topic)).catch(this.fail);
   }
 
-  /** For a topic that was made anew. */
+  /** Stops committing the old offsets of a topic that was recreated. */
   discardOffsets(topic: string): void {
     this.stages.then(({ delivery }) => delivery.discardOffsets(topic), this.fail);
   }
 
-  /** All that has been fetched so far. */
+  /** Waits for the output of all records fetched so far, and commits their offsets. */
   async commit(): Promise<void> {
     try {
       const { dispatcher, delivery } = await this.stages;
@@ -148,7 +154,7 @@ export class ProcessingLoop {
     const start = async (checkpoint: Checkpoint): Promise<void> => {
       const stopAt = ends?.of(checkpoint) ?? Infinity;
       progress.started(checkpoint);
-      // No fetch would be made, and so none would show that the offset is not in the log.
+      // An offset past `stopAt` is never fetched, so no broker would report that it is out of range.
       const offset =
         checkpoint.offset > stopAt ? await this.replaceLost(checkpoint, dispatcher) : checkpoint.offset;
       const leaderEpoch = offset === checkpoint.offset ? checkpoint.leaderEpoch : undefined;
@@ -166,7 +172,10 @@ export class ProcessingLoop {
     (await this.stages).fetcher.remove(partitions);
   }
 
-  /** Returns the same offset if the partition does have it. */
+  /**
+   * Reports data loss and returns the log start offset. If the offset is in range after all, it returns that
+   * offset.
+   */
   private async replaceLost(position: Position, dispatcher: OrderedDispatcher): Promise<number> {
     const { cluster, dataLoss } = this.context;
     const { topic, partition, offset } = position;
@@ -174,7 +183,7 @@ export class ProcessingLoop {
     const [first] = await findOffsets(cluster, [position], 'earliest', this.fetching);
     const [end] = await findOffsets(cluster, [position], 'written', this.fetching);
     if (!first || !end || (offset >= first.offset && offset <= end.offset)) return offset;
-    // If the topic was made anew, that is the loss to report, and it ends this flow.
+    // If the topic was recreated, this lookup reports that loss instead, which ends this processing loop.
     await this.fetching.retry('look up topic ids', () => cluster.confirm([topic]));
     if (!owner || this.wanted.get(nameOf(position)) !== owner) return offset;
     dataLoss.outOfRange(position, first.offset, end.offset);

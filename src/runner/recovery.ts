@@ -1,4 +1,5 @@
-// Which failures of a flow are mended by going back to the committed offsets with a new producer.
+// Decides which failures of a processing loop are cured by rewinding to the committed offsets with a new
+// producer.
 import type { Lifetime } from '../base/lifetime';
 import { hasCode } from '../kafka/errors';
 import { BatchRefused } from '../kafka/producer';
@@ -23,7 +24,10 @@ const STATE_IN_DOUBT = [
   'TRANSACTION_COORDINATOR_FENCED',
 ];
 
-/** After a refused batch it also corrects the routes. `routesVersion` is the one that the flow began with. */
+/**
+ * After a refused batch, this also updates the topic's limits. `limitsVersion` is their version when the loop
+ * began.
+ */
 export async function canRecover(
   error: unknown,
   outputTopics: OutputTopics,

@@ -31,19 +31,19 @@ export interface RunOptions {
   readonly log: Log;
   /** Finish at the end offsets that are seen at the start. */
   readonly untilEnd?: boolean;
-  /** An input that does not exist is waited for, and is no mistake. */
+  /** Wait for an input topic that does not exist, instead of failing. */
   readonly waitsForInputs?: boolean;
   /** After a failure, the lag is kept up to date until `stop`. */
   readonly watchesLagAfterFailure?: boolean;
   /** How long records may wait with nothing committed, before the log says so. */
   readonly stallMs?: number;
-  /** Hears of each rebalance. */
+  /** Called after each rebalance. */
   onChange?(): void;
 }
 
 export type Phase = 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
 
-/** With the time for leaving, a stop takes under 25 s, and so fits in the 30 s that Kubernetes allows by default. */
+/** With `LEAVE_MS`, a stop takes under 25 s, and so fits in the 30 s that Kubernetes allows by default. */
 const DRAIN_MS = 20_000;
 const LEAVE_MS = 2000;
 
@@ -61,13 +61,13 @@ export class Runner {
   private readonly lifetime: Lifetime;
   /** Ends when the pipeline starts to stop. */
   private readonly active: Lifetime;
-  /** Ends only at `stop`, and so outlasts a failure. */
+  /** This ends only at `stop`, so that the lag can still be watched after a failure. */
   private readonly afterFailure = new Lifetime(SILENT);
   private readonly lastCommits = new LastCommits();
   private loop?: ProcessingLoop;
   private context?: RunnerContext;
   private lastRewind?: { readonly time: number; readonly reason: string };
-  /** Under `untilEnd`, why the output will not be whole at the end. */
+  /** The error that an `untilEnd` run ends with, because its output lacks records. */
   private incomplete?: TidemillError;
 
   constructor(
@@ -83,17 +83,20 @@ export class Runner {
     this.finished = this.live();
   }
 
-  /** The faults that are being waited out. */
+  /** The errors that are being retried now. */
   get outages(): Outage[] {
     return [...this.lifetime.outages];
   }
 
-  /** Under `untilEnd`, where each partition ends. */
+  /** The offsets to stop at, under `untilEnd`. */
   get ends(): RunnerContext['ends'] {
     return this.context?.ends;
   }
 
-  /** Writes and commits what is in flight, and leaves the group. With an error, it then fails. */
+  /**
+   * Writes and commits the records in flight, and leaves the group. If an error is given, the pipeline fails
+   * with it.
+   */
   stop(error?: unknown): Promise<void> {
     this.afterFailure.end();
     this.halt(error);
@@ -186,7 +189,7 @@ export class Runner {
     const { cluster, membership, inputs, ends } = context;
     const { pipeline, progress, active } = this;
     membership.run().catch((error) => {
-      // With no heartbeats, the partitions will soon be another's.
+      // Without heartbeats, another member will soon own the partitions.
       if (!(error instanceof LifetimeEnded)) this.loop?.abandon(error);
       this.halt(error);
     });

@@ -14,10 +14,13 @@ export interface Sample extends Position {
 }
 
 const FETCH_BYTES = 2 ** 20;
-/** Markers, aborted records and compacted gaps take offsets too, so the look goes further back if need be. */
+/**
+ * Transaction markers, aborted records and compacted gaps take offsets too, so the search goes further back
+ * if need be.
+ */
 const REACHES = [2, 100, 10_000];
 
-/** The oldest comes first. */
+/** Returns the `count` latest records of the topics, oldest first. */
 export async function recentRecords(
   cluster: Cluster,
   topics: readonly string[],

@@ -18,12 +18,12 @@ const MAX_SCHEMAS = 1000;
 const FAILURE_LIFE_MS = 30_000;
 
 export class SchemaResolver {
-  /** All that are resolved, for the threads. */
+  /** All the resolved schemas, in the form that the threads read. */
   shared: SharedJson<readonly ResolvedSchema[]> = shareJson([]);
   private readonly resolved = new Map<string, ResolvedSchema>();
   private readonly pending = new Map<string, Promise<void>>();
   private readonly warned = new Set<string>();
-  /** Until the steps have fitted one schema, steps that do not fit are the pipeline's mistake and not a record's. */
+  /** Until the steps have fitted one schema, a mismatch is blamed on the pipeline and not on a record. */
   private hasFitted = false;
 
   constructor(

@@ -3,7 +3,7 @@
 export interface SharedJson<T> {
   readonly id: number;
   readonly json: SharedArrayBuffer;
-  /** Never set. It ties the notice to the type of its value. */
+  /** This is never set. It only ties the type parameter to the interface. */
   readonly of?: T;
 }
 

@@ -9,20 +9,20 @@ const LOG_WINDOW_MS = 10_000;
 
 export class Stats {
   readonly counts: Counts = { read: 0, written: 0, filtered: 0, failed: 0 };
-  /** The latest first. */
+  /** The most recent bad records, latest first. */
   failures: (RecordFailure & { readonly time: number })[] = [];
   rebalances = 0;
   restarts = 0;
   private measured = { time: performance.now(), read: 0, rate: 0 };
   private window = { start: 0, logged: 0 };
 
-  /** `fate` says what becomes of a bad record. */
+  /** `badRecordAction` is the log's verb for a bad record, such as "skipped". */
   constructor(
     private readonly log: Log,
     private readonly fate: string,
   ) {}
 
-  /** Records a second, since a call that was at least a second ago. */
+  /** The records read per second. It is measured again at most once a second. */
   rate(): number {
     const [time, { read }, last] = [performance.now(), this.counts, this.measured];
     if (time - last.time >= RATE_WINDOW_MS)

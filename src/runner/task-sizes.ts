@@ -1,10 +1,10 @@
-// How much to fetch for one task, judged by what the last ones came to. Each task and each request has a
-// fixed cost, so large is cheap; but a task must stay short, since a stop or a rebalance waits for it.
-// For the same reason, and so that a transaction ends in time, its output must be soon written.
+// Chooses how much to fetch for one task, from the sizes and times of recent tasks. Each task and request has
+// a fixed cost, so large ones are cheaper. But a stop or a rebalance waits for a task, and a transaction must
+// end in time, so a task must be quick to run and its output quick to produce.
 import type { FetchSize } from '../kafka/fetch/fetcher';
 import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type TaskResult } from './task';
 
-/** A partition's share should come to one batch: a second would wait out the round trip of the first. */
+/** Each partition's output should fit in one batch, since a second batch would wait for the first's acknowledgement. */
 const SHARE_BYTES = 0.94 * MAX_BATCH_BYTES;
 const SHARES_PER_TASK = 6;
 const TASK_MS = 200;
@@ -15,19 +15,22 @@ const SMALLEST_OUTPUT_BYTES = 2 ** 14;
 export class TaskSizes {
   /** It starts small, so that the first records do not wait for many more to pass through cold code. */
   private fetchBytes = SMALLEST_FETCH_BYTES;
-  /** For each byte fetched: the larger of input and output when uncompressed, and the output as it is sent. */
+  /** Two ratios to the bytes fetched: the larger of the uncompressed input and output, and the output as it is sent. */
   private expansion = 4;
   private growth = 1.5;
 
-  /** `writableBytes` gives how much the brokers acknowledge in the time that a task's output may take. */
+  /** `writableBytes` gives how many bytes the brokers can acknowledge in the time allowed for one task's output. */
   constructor(private readonly writableBytes: () => number = () => Infinity) {}
 
-  /** Whether the brokers take the output more slowly than tasks of the usual size would bring it. */
+  /** Whether tasks must be smaller than usual, because the brokers acknowledge output slowly. */
   get isLimitedByOutput(): boolean {
     return this.writableFetchBytes < this.fetchBytes;
   }
 
-  /** Uncompressed. A fetch brings at least one batch, however large, so its size alone is no bound. */
+  /**
+   * The limit on a task's uncompressed output. The fetch size is no limit, since a fetch returns at least one
+   * whole batch.
+   */
   get maxOutputBytes(): number {
     return Math.min(
       MAX_OUTPUT_BYTES,
@@ -43,7 +46,7 @@ export class TaskSizes {
     return { bytes, partitionBytes: Math.floor(SHARE_BYTES / this.expansion) };
   }
 
-  /** Too little costs a copy and nothing else. */
+  /** Estimates the size of a task's output buffer. An estimate that is too low only costs a copy. */
   spaceFor(fetchedBytes: number): number {
     return Math.min(MAX_OUTPUT_BYTES, Math.ceil(fetchedBytes * this.growth * 1.1));
   }

@@ -1,4 +1,5 @@
-// What goes between the main thread and the pool. All of it is plain data, and the bulk is shared memory.
+// The messages between the main thread and the pool. They are plain data, with the record batches in shared
+// memory.
 import type { Compression } from '../base/codecs';
 import { messageOf, TidemillError, UsageError } from '../base/errors';
 import type { Integer } from '../base/integer';
@@ -10,9 +11,9 @@ import type { Framing, OutputFraming, SchemaId } from '../registry/framing';
 import type { SchemaDefinition } from '../registry/store';
 import type { SharedJson } from './shared-json';
 
-/** Before compression, and unless the topic allows less. */
+/** The uncompressed size of an output batch, unless the topic allows less. */
 export const MAX_BATCH_BYTES = 2 ** 20;
-/** However much its input expands, a task stops here, and the rest becomes a new one. */
+/** A task stops after this much output, and the rest of its input becomes a new task. */
 export const MAX_OUTPUT_BYTES = 2 ** 23;
 
 /** The part of a pipeline that threads need. It never changes. */
@@ -50,12 +51,12 @@ export class RecordError extends TidemillError {
 export type ResolvedSchema = { readonly topic: string; readonly id: SchemaId } & (
   | {
       readonly schema: SchemaDefinition;
-      /** Those whose defaults stand in for columns that it lacks. */
+      /** Newer schemas, whose defaults supply the columns that `schema` lacks. */
       readonly newer: readonly SchemaDefinition[];
-      /** One for each output. */
+      /** The framing of each output, in order. */
       readonly framings: readonly OutputFraming[];
     }
-  /** Its records are bad, until the schema is looked up again at `expiresAt`. */
+  /** Records of this schema are bad, until it is looked up again at `expiresAt`. */
   | { readonly failure: Failure; readonly expiresAt: number }
 );
 
@@ -67,23 +68,26 @@ export interface OutputLimits extends Pick<
   TopicRules,
   'maxBatchBytes' | 'isCompacted' | 'maxBehindMs' | 'maxAheadMs' | 'hasOneTimestampLimit'
 > {
-  /** Batches are cut at this size, before compression. Only a single record may pass it. */
+  /** Batches are cut at this uncompressed size. Only a batch of one record may be larger. */
   readonly targetBytes: number;
   /** The largest batch that `kafka.maxRequestBytes` allows. */
   readonly requestRoom: number;
-  /** Which size of such a record counts against `maxBatchBytes`. With `broker`, only the broker can tell. */
+  /**
+   * Which size of a record above `targetBytes` counts against `maxBatchBytes`. With `broker`, only a probe
+   * can tell.
+   */
   readonly sizeCheck: 'compressed' | 'uncompressed' | 'broker';
-  /** The rules on keys and timestamps come from refusals of a while ago, so the broker must judge a record that breaks one. */
+  /** The rules on keys and timestamps were inferred a while ago, so a record that breaks one is sent as a probe. */
   readonly areRulesInDoubt: boolean;
   readonly refusedRecords: readonly RefusedRecord[];
 }
 
 /** An input record whose result the broker refused when it was sent alone. */
 export interface RefusedRecord {
-  /** As `recordName` gives it. */
+  /** The input record's `recordName`. */
   readonly record: string;
   readonly code: string;
-  /** In the broker's words. */
+  /** The broker's own error message. */
   readonly reason: string;
 }
 
@@ -110,7 +114,7 @@ export interface Task {
   /** The fetch response that holds the input batches. */
   readonly frame: Uint8Array;
   readonly partitions: readonly TaskPartition[];
-  /** Where the output batches go. */
+  /** The shared memory that the thread writes the output batches into. */
   readonly outputMemory: Uint8Array;
   /** The task stops once it has written this much, uncompressed. */
   readonly maxOutputBytes: number;
@@ -118,10 +122,10 @@ export interface Task {
 }
 
 export interface BuiltBatch {
-  /** In the task's `outputTopics`. */
+  /** An index into the task's `outputTopics`. */
   readonly topicIndex: number;
   readonly partition: number;
-  /** Where it lies in the task's `outputMemory`, or memory of its own if that was full. */
+  /** The batch's byte range in the task's `outputMemory`, or a buffer of its own if that was full. */
   readonly bytes: readonly [start: number, end: number] | Uint8Array;
 }
 
@@ -132,21 +136,24 @@ export interface Counts {
   failed: number;
 }
 
-/** Where a task stopped early. The partitions before `partitionIndex` are done, and that one up to `offset`. */
+/** Where a task stopped early. The partitions before `partitionIndex` are done, and that one is done up to `offset`. */
 export type TaskStop = { readonly partitionIndex: number; readonly offset: number } & StopReason;
 export type StopReason =
   | { readonly reason: 'unknown-schema'; readonly schemaId: SchemaId }
   | { readonly reason: 'full' }
-  /** A record that only the broker can judge needs a task of its own. */
+  /** A record that must be sent as a probe needs a task of its own. */
   | { readonly reason: 'probe' }
   | { readonly reason: 'failed'; readonly failure: RecordFailure };
 
-/** A task's only record, whose results may break a limit of these topics. They are sent first, for the brokers to judge. */
+/**
+ * A probe is a record that is sent alone, because only the broker can tell whether it breaks a topic's
+ * limits. It is the only record of its task, and its batches for `topicIndexes` are sent first.
+ */
 export interface Probe {
-  /** As `recordName` gives it. */
+  /** The input record's `recordName`. */
   readonly record: string;
   readonly topicIndexes: number[];
-  /** Those of them whose rule on keys or timestamps is in doubt, rather than only their limit on size. */
+  /** The `topicIndexes` for which the probe tests a rule on keys or timestamps, and not only the size limit. */
   readonly ruleIndexes: number[];
 }
 
@@ -155,7 +162,7 @@ export interface TaskResult {
   readonly counts: Counts;
   /** The first few of the records that were skipped or dead-lettered. */
   readonly failures: readonly RecordFailure[];
-  /** Both uncompressed. */
+  /** These two sizes are uncompressed. */
   readonly bytesRead: number;
   readonly bytesWritten: number;
   readonly busyMs: number;
@@ -165,7 +172,7 @@ export interface TaskResult {
   readonly probe?: Probe;
 }
 
-/** An exception as plain data, since one loses its class and its code between threads. */
+/** An exception as plain data, since an error object loses its class and its code between threads. */
 export interface ThrownInThread {
   readonly thrown: {
     readonly code?: string;

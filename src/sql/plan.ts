@@ -1,4 +1,4 @@
-// What a list of steps comes to for one input record: operators in order, and then one emit for each row that is left.
+// The plan for one input record: operators that run in order, and then an emit for each row that remains.
 import type { StepError } from './step-error';
 import type { Expr, ExprOf } from './tree';
 
@@ -15,19 +15,19 @@ export type Operator = Filter;
 /** One output record. A part that is absent is copied from the input record. */
 export interface Emit {
   readonly value: Row;
-  /** A BINARY. */
+  /** The key has the type BINARY. */
   readonly key?: Expr;
   /** Each value is a BINARY, where null removes the header. */
   readonly headers?: readonly { readonly name: string; readonly value: Expr }[];
-  /** Milliseconds since 1970, and never null. */
+  /** The timestamp is in milliseconds since 1970, and is never null. */
   readonly timestamp?: Expr;
-  /** An INT, and never null. */
+  /** The partition has the type INT, and is never null. */
   readonly partition?: Expr;
 }
 
 export interface Plan {
   readonly operators: readonly Operator[];
   readonly emit: Emit;
-  /** All that is wrong with the steps. If there is any, the rest of the plan must not be used. */
+  /** All the errors in the steps. If there are any, the rest of the plan must not be used. */
   readonly errors: readonly StepError[];
 }

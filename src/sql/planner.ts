@@ -142,7 +142,7 @@ class Planner implements Plan {
         this.edit(from, renameColumn, name);
       });
     }
-    // Only now, so that two columns can swap their names.
+    // Duplicate names are checked only after all renames, so that two columns can swap their names.
     const scope = new Scope(new RowEditor(editor.result()));
     for (const [to, parents, name] of renamed) {
       this.edit(to, () => {

@@ -1,4 +1,5 @@
-// Where a result is not what a test case expects. Values are compared as their types read them.
+// Finds where a result differs from what a test case expects. Values are compared by their types, not their
+// spelling.
 import { ByteReader } from '../../base/byte-reader';
 import { ByteWriter } from '../../base/byte-writer';
 import { DataError } from '../../base/errors';
@@ -6,7 +7,7 @@ import { isObject, jsonText } from '../../base/json';
 import type { Schema } from '../../formats/format';
 import type { Zone } from '../../sql/runtime/zone';
 
-/** A side is absent where it has no such column. */
+/** `expected` or `actual` is absent if that side has no such column. */
 export interface Difference {
   readonly path: string;
   readonly expected?: string;
@@ -37,7 +38,7 @@ export function differences(
   });
 }
 
-/** The value as the schema would give it back. One that it cannot hold stays as it is, and so differs. */
+/** Encodes and decodes the value, to normalise it. A value that the schema cannot hold is returned unchanged. */
 function inUsualForm(schema: Schema, value: unknown, zone: Zone): unknown {
   try {
     const writer = new ByteWriter(64);
@@ -49,7 +50,7 @@ function inUsualForm(schema: Schema, value: unknown, zone: Zone): unknown {
   }
 }
 
-/** The order of a map's keys means nothing. */
+/** Sorts the keys, since their order in a map means nothing. */
 function canonical(value: unknown): string {
   const sorted = (item: unknown): unknown => {
     if (Array.isArray(item)) return item.map(sorted);

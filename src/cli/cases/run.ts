@@ -17,7 +17,7 @@ import type { CaseFile } from './file';
 
 const DEFAULT_CLOCK = '2000-01-01';
 
-/** Empty if the case passes. A mistake in the case itself is thrown. */
+/** Returns no differences if the case passes. Throws if the case itself is invalid. */
 export function runCase(
   file: CaseFile,
   index: number,

@@ -1,7 +1,7 @@
 // What a reader must check before it trusts bytes from a topic.
 import type { ByteReader } from '../../base/byte-reader';
 
-/** Records within records, which only a recursive schema lets the bytes decide. */
+/** The limit on nested records. With a recursive schema, the data alone decides the depth. */
 export const MAX_RECORD_DEPTH = 1000;
 /** Nulls in arrays and empty records take no bytes, so a record's length does not bound them. */
 export const MAX_EMPTY_ITEMS = 1_000_000;

@@ -14,7 +14,7 @@ const MAGIC = Buffer.from('Obj\x01', 'latin1');
 const SYNC_BYTES = 16;
 const MAX_METADATA_ENTRIES = 10_000;
 
-/** Its blocks end in a checksum of what they expand to. */
+/** In a container file, each Snappy block ends in a CRC-32 of its uncompressed bytes. */
 const SNAPPY: Codec = {
   compress(bytes) {
     const checksum = Buffer.alloc(4);

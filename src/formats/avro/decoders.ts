@@ -6,8 +6,8 @@ import type { AvroCollection, AvroRecord, AvroType, AvroUnion } from './schema';
 import { widestBranchOf } from './sql-types';
 
 /**
- * Code that moves a `ByteReader` named `reader` over a value of any type, with `depth` records
- * around it. Skipping checks all that reading does, but for what only a decoded value can show.
+ * Generates code that reads or skips a value of any type, with a `ByteReader` named `reader` and the nesting
+ * level in `depth`. Skipping makes the same checks as reading, apart from those that need the decoded value.
  */
 export class Decoders {
   private readonly skippers = new Map<AvroType, Code>();
@@ -15,7 +15,7 @@ export class Decoders {
 
   constructor(readonly program: Program) {}
 
-  /** A statement. */
+  /** Returns a statement that skips a value. */
   skip(type: AvroType): Code {
     if (takesNoBytes(type)) return js``;
     switch (type.kind) {
@@ -46,7 +46,7 @@ export class Decoders {
     }
   }
 
-  /** An expression that gives the SQL value. */
+  /** Returns an expression that reads a value as its SQL type. */
   read(type: AvroType): Code {
     return this.decode(type, this.readRaw(type));
   }

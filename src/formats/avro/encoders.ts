@@ -12,7 +12,7 @@ export class Encoders {
 
   constructor(private readonly program: Program) {}
 
-  /** A statement. It may evaluate `value` more than once. */
+  /** Returns a statement that writes `value`, and may evaluate it more than once. */
   write(type: AvroType, value: Code): Code {
     const encode = logicalTypeOf(type)?.encode;
     return this.writeRaw(type, encode ? js`${this.program.bind(encode)}(${value})` : value);

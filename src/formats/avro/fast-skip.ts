@@ -1,12 +1,13 @@
-// Passes over a run of plain fields that nothing needs, on local variables and with no calls. It takes
-// only the ordinary forms of each. On anything else it moves nothing, and the careful code takes over.
+// Skips a run of unused fields of simple types, with local variables and no calls. It handles only the common
+// encodings of each type. On any other it leaves the reader where it was, and the field-by-field code takes
+// over.
 import { js, lines, type Code, type Program } from '../../base/code';
 import type { AvroType } from './schema';
 
 /** A shorter run gains nothing from a call, and V8 does not optimise a very long function. */
 export const FAST_SKIP_FIELDS = { least: 4, most: 64 };
 
-/** Undefined for a type that is not plain. */
+/** Returns undefined for a type that cannot be skipped inline, such as a record, an array or a map. */
 export function inlineSkip(type: AvroType): Code | undefined {
   switch (type.kind) {
     case 'null':
@@ -37,7 +38,7 @@ export function inlineSkip(type: AvroType): Code | undefined {
   }
 }
 
-/** An expression that is true if the reader has passed all of these. */
+/** Returns an expression that skips values of all these types, and is false if it could not. */
 export function fastSkip(program: Program, types: readonly AvroType[]): Code {
   const body = (): Code =>
     lines([

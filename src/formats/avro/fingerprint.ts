@@ -29,7 +29,7 @@ const TABLE = Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** Little-endian, as single-object encoding writes it. */
+/** The fingerprint's bytes are little-endian, as single-object encoding writes them. */
 export function fingerprint(type: AvroType): Buffer {
   let crc = EMPTY;
   for (const byte of Buffer.from(canonicalForm(type))) crc = (crc >> 8n) ^ TABLE[Number(crc & 0xffn) ^ byte];

@@ -1,5 +1,5 @@
 // The reading half of a generated function. Expressions and the writer first say what they need of
-// each field. One pass then checks the whole record, and keeps just that.
+// each field. One pass then checks the whole record, and captures only that.
 import { js, lines, type Code } from '../../base/code';
 import type { InputColumn } from '../../sql/tree';
 import type { SqlType } from '../../sql/types';
@@ -9,7 +9,7 @@ import { logicalTypeOf } from './logical-types';
 import { admitsNull, coreOf, type AvroField, type AvroType } from './schema';
 import { sqlTypeOf } from './sql-types';
 
-/** Reading one of these costs no more than skipping it. Others are decoded only where they are used. */
+/** These types cost no more to decode than to skip. Others are decoded only where they are used. */
 const READ_IN_PASSING = ['boolean', 'int', 'long', 'float', 'double', 'enum'];
 
 type Need = 'start' | 'end' | 'present' | 'raw';
@@ -18,7 +18,7 @@ export class InputField implements InputColumn {
   readonly name: string;
   readonly type: SqlType;
   readonly nullable: boolean;
-  /** The type within a union with null. */
+  /** The field's type without its null branch. */
   readonly core: AvroType;
   private children?: InputField[];
   private readonly variables = new Map<Need, Code>();
@@ -110,7 +110,7 @@ export class InputField implements InputColumn {
       : this.decoders.skip(this.core);
   }
 
-  /** The fields in order. Neighbours that are plain and not needed share a run. */
+  /** Groups the fields in order. Neighbours that are unused and can be skipped inline share a run. */
   private runs(): InputField[][] {
     const isIdle = ({ variables, field }: InputField): boolean =>
       variables.size === 0 && inlineSkip(field.type) !== undefined;
@@ -144,7 +144,7 @@ export class InputField implements InputColumn {
   }
 }
 
-/** Undefined for a column of another format, whose bytes and schema cannot be carried over. */
+/** Returns undefined for a column of another format, whose bytes and schema cannot be carried over. */
 export function avroFieldOf(column: InputColumn | undefined): InputField | undefined {
   return column instanceof InputField ? column : undefined;
 }

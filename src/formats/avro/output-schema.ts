@@ -25,7 +25,7 @@ function isAvroName(name: string): boolean {
 type Path = readonly string[];
 
 export class OutputSchema {
-  /** The records made here, by their content, each with the place where it was first needed. */
+  /** The derived records, keyed by their content, each with the path of the column that first needed it. */
   private readonly made = new Map<string, { record: AvroRecord; path: Path }>();
   private readonly ids = new Map<AvroType, number>();
 
@@ -165,7 +165,7 @@ export class OutputSchema {
   }
 }
 
-/** The input field whose Avro type a column takes: the one it replaces, or else the one it is. */
+/** The input field whose Avro type a column takes: the field that it replaces, or else the field that it copies. */
 function templateFor(expr: Expr, origin: InputField | undefined): InputField | undefined {
   if (expr.kind === 'struct') {
     const alike = origin?.fields() && sameType(origin.type, expr.type);

@@ -1,4 +1,5 @@
-// As lenient as registries are: names and defaults are not checked, only what decoding relies on.
+// Parses Avro schemas as leniently as registries do. It checks only what decoding relies on, and not names or
+// defaults.
 import { messageOf, quote, UsageError } from '../../base/errors';
 import { isObject, parseJson, type Json, type JsonObject } from '../../base/json';
 import { didYouMean, nearest } from '../../base/suggest';

@@ -1,4 +1,5 @@
-// Between a `bytes` value as Avro encodes it, and as Confluent's serializers write it: with no length.
+// Converts between Avro's encoding of a `bytes` value and that of Confluent's serializers, which omit the
+// length.
 import type { ByteReader } from '../../base/byte-reader';
 import type { ByteWriter } from '../../base/byte-writer';
 

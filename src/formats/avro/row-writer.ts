@@ -10,7 +10,7 @@ import { logicalTypeOf } from './logical-types';
 import { branchesOf, coreOf, nullIndexOf, type AvroRecord, type AvroType } from './schema';
 
 export class RowWriter {
-  /** Columns whose Avro type is coarser than their values. */
+  /** Warnings about columns whose Avro type is less precise than their values. */
   readonly warnings: string[] = [];
   private readonly encoders: Encoders;
 
@@ -62,7 +62,7 @@ export class RowWriter {
     emitter.block(js`else`, writeFields);
   }
 
-  /** For a field that was taken out of a record which may be null. */
+  /** Copies a field that was taken out of a nullable record, or writes null if that record is null. */
   private copyOrNull(source: InputField, type: AvroType): void {
     const { type: original } = source.field;
     const union = type.kind === 'union';

@@ -30,7 +30,7 @@ export function readSchemaFile(path: string, neighbours = (): string[] => filesB
   }
 }
 
-/** A registry's answer, saved as it came, holds the schema as text. */
+/** The file may be a saved registry response, which holds the schema as text. */
 function readSchemaJson(path: string): Json {
   const json = parseJsonFile(readText(path), path);
   const isAnswer = isObject(json) && json.type === undefined && typeof json.schema === 'string';

@@ -40,7 +40,7 @@ export function branchesOf(type: AvroType): readonly AvroType[] {
   return type.kind === 'union' ? type.branches : [type];
 }
 
-/** -1 where the type holds no null. */
+/** Returns -1 if the type does not admit null. */
 export function nullIndexOf(type: AvroType): number {
   return branchesOf(type).findIndex((branch) => branch.kind === 'null');
 }
@@ -53,7 +53,7 @@ export function valueBranchesOf(type: AvroType): AvroType[] {
   return branchesOf(type).filter((branch) => branch.kind !== 'null');
 }
 
-/** `T` for a union of `T` and null, and any other type itself. */
+/** Returns `T` for a union of `T` and null, and any other type unchanged. */
 export function coreOf(type: AvroType): AvroType {
   const branches = valueBranchesOf(type);
   return branches.length === 1 ? branches[0] : type;
@@ -74,7 +74,7 @@ export function typesIn(root: AvroType): Set<AvroType> {
 
 const emptiness = new WeakMap<AvroType, boolean>();
 
-/** Whether a value takes no bytes, so that the length of a record cannot bound their number. */
+/** Whether values of this type are encoded in zero bytes, so that a record's length does not limit their number. */
 export function takesNoBytes(type: AvroType): boolean {
   if (type.kind !== 'record') return type.kind === 'null' || (type.kind === 'fixed' && type.size === 0);
   if (!emptiness.has(type)) {

@@ -9,7 +9,7 @@ import { branchesOf, childTypesOf, primitive, simpleName, typesIn } from './sche
 import type { AvroField, AvroRecord, AvroType } from './schema';
 
 export class SchemaUpgrade {
-  /** For each record of the writer's schema, its fields with those added. */
+  /** The new field list of each record in the writer's schema that has gained fields. */
   private readonly fields = new Map<AvroRecord, AvroField[]>();
   private readonly defaults = new Map<AvroField, Buffer>();
   private readonly counterparts = new Map<AvroRecord, AvroRecord[]>();
@@ -102,7 +102,7 @@ export class SchemaUpgrade {
     const bytes = new ByteWriter(16);
     encodeDefault(added.type, field.json.default ?? null, bytes, [field.name]);
     this.defaults.set(added, bytes.written());
-    // It goes where the newer schema has it, so that both versions can give one output schema.
+    // The field goes where the newer schema has it, so that both versions can give the same output schema.
     const later = new Set(newer.fields.slice(newer.fields.indexOf(field)).map(({ name }) => name));
     const position = fields.findIndex(({ name }) => later.has(name));
     return fields.toSpliced(position < 0 ? fields.length : position, 0, added);

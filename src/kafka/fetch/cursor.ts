@@ -4,21 +4,21 @@ import { nameOf, NO_EPOCH, type Checkpoint } from '../partitions';
 import { historyFrom, lastEpoch, type EpochHistory } from './leader-epochs';
 import type { WantedPartition } from './session';
 
-/** Where the fetcher is in one partition. */
+/** The fetch position in one partition. */
 export class FetchCursor implements WantedPartition {
   readonly name: string;
   readonly topic: string;
   readonly partition: number;
   offset = 0;
   epochs: EpochHistory = [];
-  /** The epoch of the leader whose log is known to hold what was read. Any other leader refuses a fetch with it. */
+  /** The epoch of the leader that the position was validated against. Other leaders reject a fetch with it. */
   currentLeaderEpoch = NO_EPOCH;
-  /** The replica that the leader has sent this client to, and until when. */
+  /** The preferred read replica that the leader named, and when that choice expires. */
   follower?: { readonly id: number; readonly until: number };
-  /** While it is in a request, or is waiting out a fault. */
+  /** True while the partition is in a request, or is backing off after an error. */
   isTaken = false;
 
-  /** The offsets belong to `source`, and never to a later topic of the same name. */
+  /** The offsets belong to `topicInfo`, and never to a recreated topic of the same name. */
   constructor(
     start: Checkpoint,
     readonly source: TopicInfo | undefined,
@@ -45,7 +45,7 @@ export class FetchCursor implements WantedPartition {
     this.epochs = historyFrom(leaderEpoch);
   }
 
-  /** False if the leader of this epoch must first be asked whether its log holds what was read. */
+  /** Returns false if the position must first be validated against the leader of this epoch. */
   adoptLeader(leaderEpoch: number): boolean {
     const read = lastEpoch(this.epochs);
     const needsNoCheck = read === NO_EPOCH || leaderEpoch === NO_EPOCH || read === leaderEpoch;

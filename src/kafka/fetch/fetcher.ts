@@ -1,4 +1,4 @@
-// Keeps one fetch going to each broker that serves a partition of ours.
+// Keeps one fetch in flight to each broker that serves an assigned partition.
 import { Signal } from '../../base/async';
 import type { BufferPool } from '../../base/buffer-pool';
 import { getOrAdd, groupBy } from '../../base/collections';
@@ -17,15 +17,15 @@ import { epochBefore, withBatch, type EpochHistory } from './leader-epochs';
 import { FetchSession } from './session';
 import { checkLogs } from './truncation';
 
-/** What one fetch brought of one partition. Its places are in the fetch's frame. */
+/** One partition's batches in a fetch response. `start` and `end` are byte positions in the response's frame. */
 export interface FetchedPartition extends TopicPartition, BatchRange {
-  /** Where the partition ended at the time. */
+  /** The partition's last stable offset at the time of the fetch. */
   readonly endOffset: number;
   readonly topicId: string;
   readonly epochs: EpochHistory;
 }
 
-/** What to commit once the piece is done up to `offset`. */
+/** The checkpoint to commit once the fetched records before `offset` are processed. */
 export function checkpointIn(
   { topic, partition, topicId, epochs }: FetchedPartition,
   offset: number,
@@ -35,16 +35,16 @@ export function checkpointIn(
 
 export interface FetchSize {
   readonly bytes: number;
-  /** Of one partition, as long as there are enough others to fill the fetch. */
+  /** The limit for each partition. It is raised if there are too few partitions to fill the fetch. */
   readonly partitionBytes?: number;
 }
 
 export interface FetchHandler {
-  /** Resolves when there is room for another fetch, with what it may bring. */
+  /** Resolves when the handler can take another fetch, with the size that it may have. */
   room(): Promise<FetchSize>;
-  /** The frame is a slab, and the handler's to give back. */
+  /** The frame comes from the buffer pool, and the handler must release it. */
   receive(frame: Buffer, partitions: FetchedPartition[]): void;
-  /** The broker has no such offset. Returns where to go on. */
+  /** Called on OFFSET_OUT_OF_RANGE. Returns the offset to resume from. */
   outOfRange(position: Position): Promise<number>;
   /** The log has lost records that were read. Unless this throws, fetching goes on from `truncatedTo`. */
   truncated?(position: Position, truncatedTo: Checkpoint): void;
@@ -60,13 +60,13 @@ const FOLLOWER_LEASE_MS = 300_000;
 const LEADERS_ONLY_MS = 30_000;
 
 export class Fetcher {
-  /** In the order of their turns. */
+  /** Partitions are requested in this map's order. */
   private readonly cursors = new Map<string, FetchCursor>();
   private readonly busyBrokers = new Set<Address>();
   private readonly sessions = new Map<Address, FetchSession>();
   private readonly changed = new Signal();
   private readonly connections: ConnectionPool;
-  /** After a follower has failed, the rack is left out for a while, or the leader would point to it again. */
+  /** After a follower fails, fetches omit the rack until this time, or the leader would name it again. */
   private leadersOnlyUntil = 0;
 
   constructor(
@@ -87,7 +87,7 @@ export class Fetcher {
     this.cursors.set(cursor.name, cursor);
   }
 
-  /** Nothing more of these is handed on, not even from a fetch that is under way. */
+  /** The handler gets no more records of these partitions, not even from a fetch that is in flight. */
   remove(partitions: readonly TopicPartition[]): void {
     for (const name of partitions.map(nameOf)) {
       this.cursors.get(name)?.backoff.reset();
@@ -125,7 +125,7 @@ export class Fetcher {
     for (const [broker, cursors] of due) this.fetch(broker, cursors, size).catch(this.handler.fail);
   }
 
-  /** A follower that is out of sync answers with no error, and with no new records. */
+  /** Gives up a follower that has left the ISR, since it would answer with no error and no new records. */
   private followerOf(cursor: FetchCursor): Address | undefined {
     const { follower } = cursor;
     if (!follower) return undefined;
@@ -224,7 +224,7 @@ export class Fetcher {
     });
     if (nextOffset <= from) return undefined;
     cursor.offset = Math.min(nextOffset, cursor.stopAt);
-    // The broker fills a response in the order asked, so the served go to the back.
+    // The broker fills a response in request order, so a partition that got records moves to the back.
     this.cursors.delete(cursor.name);
     this.cursors.set(cursor.name, cursor);
     const start = records.byteOffset - frame.byteOffset;
@@ -233,7 +233,7 @@ export class Fetcher {
     return { topic, partition, topicId, epochs, start, end: start + length, from, to, aborted, endOffset };
   }
 
-  /** The cursors are of one topic, and have met the same error. */
+  /** All the cursors belong to one topic, and got the same error. */
   private recover(cursors: FetchCursor[], error: number): void {
     if (!isError(error, 'OFFSET_OUT_OF_RANGE'))
       return this.rest(cursors, kafkaError(error, `read the topic ${cursors[0].topic}`));
@@ -251,7 +251,7 @@ export class Fetcher {
     this.setAside(cursors, () => Promise.reject(fault));
   }
 
-  /** The other partitions go on meanwhile. If the work meets a passing fault, these also wait that out. */
+  /** Fetches none of these partitions until `work` is done, nor during the backoff if it fails retriably. */
   private setAside(cursors: FetchCursor[], work: () => Promise<void>): void {
     for (const cursor of cursors) cursor.isTaken = true;
     work()

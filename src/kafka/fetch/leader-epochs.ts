@@ -1,10 +1,10 @@
-// Each batch carries the epoch of the leader that wrote it. Comparing those that were read with a new
-// leader's log shows whether the log was cut back, and where (KIP-320).
+// Each batch carries the epoch of the leader that wrote it. Comparing the epochs that were read with a new
+// leader's shows whether the log was truncated, and where (KIP-320).
 import { NO_EPOCH } from '../partitions';
 
 export interface EpochStart {
   readonly epoch: number;
-  /** -1 where it is not known, as for the epoch of a committed offset. */
+  /** This is -1 if it is unknown, as it is for the epoch of a committed offset. */
   readonly firstOffset: number;
 }
 
@@ -33,8 +33,9 @@ export function epochBefore(history: EpochHistory, offset: number): number {
 }
 
 /**
- * The first offset at which the leader's log may differ from what was read. `shared` is the leader's answer:
- * its latest epoch that is no newer than the last one read, and where that ends in its log.
+ * The first offset at which the leader's log may differ from what was read. `shared` is the leader's answer
+ * to OffsetForLeaderEpoch: its latest epoch that is no newer than the last one read, and that epoch's end
+ * offset.
  */
 export function divergence(
   history: EpochHistory,

@@ -6,7 +6,7 @@ import type { Fetch } from '../wire/messages/records';
 type Request = RequestOf<typeof Fetch>;
 type PartitionRequest = Request['partitions'][number];
 
-/** `name` is the partition's, as `nameOf` gives it. */
+/** `name` is the topic and partition, such as `orders-3`. */
 export type WantedPartition = Omit<PartitionRequest, 'maxBytes'> & { readonly name: string };
 
 const NO_SESSION = 0;
@@ -17,10 +17,10 @@ const LAST_EPOCH = 2 ** 31 - 1;
 export class FetchSession {
   private id = NO_SESSION;
   private epoch = OPEN_EPOCH;
-  /** What the broker remembers, once it has taken the last request. */
+  /** The partitions that the broker has cached for this session, once it has handled the last request. */
   private readonly held = new Map<string, PartitionRequest>();
 
-  /** A broker has few sessions to give, so a reader of one partition, which would gain nothing, takes none. */
+  /** A broker has few session slots, so no session is opened for a single partition, which would gain nothing. */
   nextRequest(
     wanted: readonly WantedPartition[],
     maxBytes: number,
@@ -45,14 +45,14 @@ export class FetchSession {
     };
   }
 
-  /** A broker that is old, has no session to spare or throttles the first request answers with no session. */
+  /** A broker gives no session id if it is old, has no free slot, or throttles the first request. */
   accept({ sessionId }: Pick<ResponseOf<typeof Fetch>, 'sessionId'>): void {
     this.id = sessionId;
     if (sessionId === NO_SESSION) this.reset();
     else this.epoch = (this.epoch % LAST_EPOCH) + 1;
   }
 
-  /** After any fault. The next request names all partitions, and replaces the broker's session if it has one. */
+  /** Call this after any error. The next request is then a full fetch, which replaces the broker's session. */
   reset(): void {
     this.epoch = OPEN_EPOCH;
     this.held.clear();

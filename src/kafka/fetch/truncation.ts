@@ -11,11 +11,11 @@ import { divergence, epochBefore, lastEpoch } from './leader-epochs';
 
 export interface LogCheck {
   readonly leaderEpoch: number;
-  /** Where to go on, if the log was cut back. */
+  /** The position to resume from, if the log was truncated. */
   readonly truncatedTo?: Checkpoint;
 }
 
-/** One request for all the cursors, with a result for each, so that a fault of one holds up no other. */
+/** Sends one request for all the cursors. Each has its own promise, so that one's error delays no other. */
 export function checkLogs(
   cluster: Cluster,
   leader: Address,
@@ -43,14 +43,15 @@ export function checkLogs(
     const sharedEnd = hasNoEpochs ? Infinity : divergence(cursor.epochs, answer);
     if (sharedEnd >= cursor.offset && !isFromLaterLeader) return { leaderEpoch };
 
-    // The request names the topic, so it may have reached a new topic of that name, or a leader that was deposed.
+    // The request names the topic without its id, so the answer may be a recreated topic's or a former
+    // leader's.
     await cluster.confirm([cursor.topic]);
     if (
       cluster.topic(cursor.topic) !== cursor.source ||
       cluster.partition(cursor)?.leaderEpoch !== leaderEpoch
     )
       throw new RetriableError('FENCED_LEADER_EPOCH', `the leader of ${cursor.name} has changed`);
-    // Epochs never go back, so this is another log altogether.
+    // Leader epochs never decrease, so a leader with a lower epoch than was read has a different log.
     const [first] = isFromLaterLeader ? await findOffsets(cluster, [cursor], 'earliest', lifetime) : [];
     const offset = isFromLaterLeader ? (first?.offset ?? 0) : sharedEnd;
     const sharedEpoch = isFromLaterLeader

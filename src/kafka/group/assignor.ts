@@ -1,5 +1,5 @@
-// Sticky, cooperative assignment: as few partitions as possible move, and one that moves belongs to
-// nobody for a generation, in which its old owner finishes with it.
+// Sticky, cooperative assignment. As few partitions as possible move. One that moves has no owner for a
+// generation, during which its old owner commits and releases it.
 import { getOrAdd } from '../../base/collections';
 import { nameOf, type TopicPartition } from '../partitions';
 
@@ -7,7 +7,7 @@ export interface Subscriber {
   readonly memberId: string;
   readonly topics: readonly string[];
   readonly owned: readonly TopicPartition[];
-  /** The generation in which it got what it owns. */
+  /** The generation in which the member was assigned `owned`. */
   readonly generation: number;
 }
 
@@ -68,7 +68,10 @@ export function assign(
   );
 }
 
-/** From the fullest share to the emptiest that can take from it, of the topic in which they differ most. */
+/**
+ * Moves a partition from the most loaded member to the least loaded one that subscribes to its topic. It
+ * picks the topic in which their counts differ most, and returns false if the assignment is balanced.
+ */
 function moveOne(shares: readonly MemberAssignment[]): boolean {
   const bySize = shares.toSorted((a, b) => a.size - b.size);
   for (const giver of bySize.toReversed()) {

@@ -27,11 +27,11 @@ export interface Member {
 
 export interface GroupListener {
   topics(): readonly string[];
-  /** After each rebalance, with what is new. */
+  /** Called after each rebalance, with the newly assigned partitions. */
   assigned(partitions: TopicPartition[]): void;
-  /** Others get the partitions once this resolves. It never rejects. */
+  /** The partitions go to other members once this resolves. It must never reject. */
   revoked(partitions: TopicPartition[]): Promise<void>;
-  /** Others may have all of the partitions already. */
+  /** Called when this member was dropped from the group. Others may already own all of its partitions. */
   lost(): void;
 }
 
@@ -40,7 +40,7 @@ const REBALANCE_TIMEOUT_MS = 60_000;
 const OUTDATED = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
 
 export class Membership {
-  /** As of the last rebalance that this member saw through. Unset before the first, and after a loss. */
+  /** This member's identity in its last completed rebalance. It is unset before that, and once it is dropped. */
   member?: Member;
   private memberId = '';
   private lastJoined = -1;
@@ -74,7 +74,7 @@ export class Membership {
     return !this.mustJoin && this.draining.size === 0;
   }
 
-  /** Only ends by throwing: when the lifetime ends, or when the group will not have this member. */
+  /** Joins and sends heartbeats. It ends only by throwing, when the lifetime ends or on a fatal error. */
   async run(): Promise<never> {
     const intervalMs = Math.min(HEARTBEAT_MS, this.config.sessionTimeoutMs / 4);
     for (;;) {
@@ -93,7 +93,7 @@ export class Membership {
     }
   }
 
-  /** Asks for a rebalance if the topics or their partitions are no longer those that were shared out. */
+  /** Starts a rebalance if the topics or their partition counts have changed since the last assignment. */
   checkTopics(): void {
     const topics = this.listener.topics();
     const counts = new Map(this.counts.map(({ topic, count }) => [topic, count]));
@@ -101,7 +101,10 @@ export class Membership {
     if (this.member && (isResized || topics.join() !== this.subscribed.join())) this.rejoin();
   }
 
-  /** Runs a commit, again after each rebalance that gets in its way. `lifetime` must end on a loss. */
+  /**
+   * Runs `commit`, and retries it after each rebalance that makes it fail. The caller must end `lifetime`
+   * when the partitions are lost.
+   */
   async asMember(lifetime: Lifetime, commit: (member: Member) => Promise<void>): Promise<void> {
     for (let refused: Member | undefined; ;) {
       if (this.member === refused)
@@ -117,7 +120,7 @@ export class Membership {
     }
   }
 
-  /** A static member stays in the group, so that its restart moves nothing. */
+  /** A static member does not leave, so that its restart causes no rebalance. */
   async leave(lifetime: Lifetime): Promise<void> {
     const { group, instanceId } = this.config;
     if (instanceId !== null || this.memberId === '') return;
@@ -167,7 +170,7 @@ export class Membership {
     if (isError(joined.error, 'MEMBER_ID_REQUIRED')) return;
     this.checkProtocol(joined);
     check(joined, this.about);
-    // In a generation that went by without this member's claim, its partitions may have been another's.
+    // If this member missed a generation, another may have owned its partitions meanwhile.
     if (joined.generation > this.lastJoined + 1) this.loseAll();
     this.lastJoined = joined.generation;
 
@@ -175,7 +178,7 @@ export class Membership {
     const assignments = joined.leader === joined.memberId ? await this.assignPartitions(joined.members) : [];
     const synced = await send(SyncGroup, { group, ...member, assignments }, REBALANCE_TIMEOUT_MS);
     check(synced, this.about);
-    // What was released while the request was out can only be shared out by a further round.
+    // Partitions that were released during this rebalance can only be reassigned by another one.
     this.mustJoin = claimed.length > this.active.size + this.draining.size;
     this.member = member;
     this.take(
@@ -214,7 +217,7 @@ export class Membership {
 
   private take({ partitions, counts }: Assignment): void {
     const { active, draining } = this;
-    // A static member that comes back gets its old assignment, whatever it reads now.
+    // A static member that restarts gets its old assignment back, even if its subscription has changed.
     const granted = byName(partitions.filter(({ topic }) => this.subscribed.includes(topic)));
     const added = [...granted.values()].filter(
       (topicPartition) => !active.has(nameOf(topicPartition)) && !draining.has(nameOf(topicPartition)),

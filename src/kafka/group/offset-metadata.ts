@@ -1,5 +1,5 @@
-// The text that is committed with each offset: the id of the topic that it belongs to. Tools that mirror
-// offsets to another cluster copy the text too, so it also says in which cluster that id holds.
+// The metadata that is committed with each offset: the id of its topic. Tools that mirror offsets to another
+// cluster copy the metadata too, so it also names the cluster in which that id is valid.
 import { crc32c } from '@node-rs/crc32';
 
 const FORM = /^topic=([\w-]+) cluster=(\w+)/;

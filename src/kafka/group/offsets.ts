@@ -9,7 +9,7 @@ import { OffsetCommit, OffsetDelete, OffsetFetch } from '../wire/messages/groups
 import type { Member } from './membership';
 import { offsetMetadata, readOffsetMetadata } from './offset-metadata';
 
-/** May commit only while the group has no members. */
+/** Kafka accepts a commit with this identity only while the group is empty. */
 export const NON_MEMBER: Member = { generation: -1, memberId: '', instanceId: null };
 
 export class GroupOffsets {
@@ -23,7 +23,10 @@ export class GroupOffsets {
     this.coordinator = new Coordinator(cluster, 'group', group, lifetime);
   }
 
-  /** Leaves out partitions with no offset. With `requireStable`, it waits for transactions that hold one. */
+  /**
+   * Leaves out partitions with no committed offset. With `requireStable`, it waits for pending transactional
+   * commits.
+   */
   read(partitions: readonly TopicPartition[] | 'all', requireStable = true): Promise<Checkpoint[]> {
     const what = `read the offsets of the group ${this.group}`;
     return this.coordinator.ask(what, async (send) => {
@@ -60,7 +63,7 @@ export class GroupOffsets {
   }
 }
 
-/** One attempt at a commit, in or outside a transaction. A topic that was deleted does not fail the others. */
+/** Sends one commit, transactional or not, without retrying. Errors for deleted topics are ignored. */
 export async function sendOffsets(
   cluster: Cluster,
   what: string,

@@ -7,7 +7,7 @@ import { assignedPartitions } from './protocol';
 
 const REBALANCING = ['PreparingRebalance', 'CompletingRebalance', 'AwaitingSync'];
 
-/** The names of the partitions that the group's members own. Undefined during a rebalance, when it cannot be told. */
+/** The names of the partitions that the group's members own. It is undefined during a rebalance. */
 export function ownedPartitions(coordinator: Coordinator): Promise<Set<string> | undefined> {
   const what = `describe the group ${coordinator.key}`;
   return coordinator.ask(what, async (send) => {

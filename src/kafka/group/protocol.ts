@@ -4,7 +4,7 @@ import { partitionList } from '../wire/api';
 import { always, array, bytes, decode, encode, int16, int32, string, struct, structs } from '../wire/fields';
 import type { Field, ValueOf } from '../wire/fields';
 
-/** Stored by the group and shared between releases: it stays as it is. */
+/** Copies of different releases must agree on this name to share a group, so it must never change. */
 export const PROTOCOL_NAME = 'tidemill-cooperative-sticky';
 
 const version = always(int16, 2);
@@ -20,11 +20,11 @@ export const subscription = struct({
 export const assignment = struct({
   version,
   partitions: partitionList,
-  /** In the user data: the partition counts that the leader went by, so that any member can see them go stale. */
+  /** The user data holds the partition counts that the leader used, so that any member can see when they change. */
   counts: wrapped(structs({ topic: string, count: int32 })),
 });
 
-/** The start of an assignment, which all consumers write alike. */
+/** The first fields of an assignment, which are the same for every assignor. */
 export const assignedPartitions = struct({ version, partitions: partitionList });
 
 export type Assignment = ValueOf<typeof assignment>;

@@ -1,7 +1,7 @@
 // The header of a record batch in message format 2.
 import { crc32c } from '@node-rs/crc32';
 
-/** Where each field starts. */
+/** The byte position of each field in a batch. */
 export const AT = {
   baseOffset: 0,
   length: 8,
@@ -46,7 +46,7 @@ export function firstTimestamp(batch: Buffer): number {
   return Number(batch.readBigInt64BE(AT.baseTimestamp));
 }
 
-/** Fills in what is only known when a batch is first sent. */
+/** Fills in the producer id, epoch, sequence number and checksum, which are known only when the batch is first sent. */
 export function setProducerState(
   batch: Buffer,
   id: ProducerId,
@@ -60,7 +60,7 @@ export function setProducerState(
   batch.writeUInt32BE(checksum(batch, 0, batch.length), AT.crc);
 }
 
-/** Sequence numbers go on at 0 after 2^31 - 1. */
+/** Sequence numbers wrap to 0 after 2^31 - 1. */
 export function sequenceAfter(sequence: number, count: number): number {
   return (sequence + count) % 2 ** 31;
 }

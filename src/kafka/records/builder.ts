@@ -7,7 +7,7 @@ import { setInt64 } from '../wire/fields';
 import { AT, LENGTH_OVERHEAD, MAGIC } from './batch';
 import type { Header, RecordCursor } from './reader';
 
-/** A record apart from any batch. `body` is its key, value and headers, as they are encoded in one. */
+/** A record outside any batch. `body` is its key, value and headers, in their wire encoding. */
 export interface DetachedRecord {
   readonly timestamp: number;
   readonly body: Buffer;
@@ -15,10 +15,10 @@ export interface DetachedRecord {
 
 export class BatchBuilder {
   readonly writer = new ByteWriter(2 ** 12);
-  /** Where the batch is to go. It is not part of its bytes. */
+  /** The partition that the batch is for. It is not part of the batch's bytes. */
   partition = 0;
   compression: Compression = 'none';
-  /** Of the kept records. */
+  /** The number of kept records. */
   count = 0;
   stagedCount = 0;
   private baseTimestamp = 0;
@@ -27,13 +27,13 @@ export class BatchBuilder {
   private keptEnd: number = AT.records;
   private stagedEnd: number = AT.records;
   private lastStagedAt = 0;
-  /** Of the record that was begun: its timestamp, and the bytes left for its length and its value's. */
+  /** The current record's timestamp, and the bytes that are reserved for its length and its value's length. */
   private timestamp = 0;
   private recordRoom = 0;
   private valueAt = 0;
   private valueRoom = 0;
 
-  /** With the staged records, and before compression. */
+  /** The batch's uncompressed size, staged records included. */
   get size(): number {
     return this.stagedEnd;
   }
@@ -43,8 +43,8 @@ export class BatchBuilder {
   }
 
   /**
-   * Starts a record, over any that was begun and not ended. The key comes next, with its length. A wrong
-   * guess at a length only costs a move of the bytes.
+   * Starts a record, and discards any that was begun and not ended. The caller writes the key next, with its
+   * length. A wrong `guessedLength` only costs a move of the bytes.
    */
   begin(timestamp: number, guessedLength: number): void {
     const { writer } = this;
@@ -64,7 +64,7 @@ export class BatchBuilder {
     this.valueAt = this.writer.skip(this.valueRoom);
   }
 
-  /** The headers come next. Returns the value's length. */
+  /** Returns the value's length. The caller writes the headers next. */
   endValue(): number {
     return this.putLength(this.valueAt, this.valueRoom);
   }
@@ -99,7 +99,7 @@ export class BatchBuilder {
     return records;
   }
 
-  /** Its body is a view of this builder's memory. */
+  /** The returned record's body is a view of this builder's memory. */
   lastStaged(): DetachedRecord {
     return this.recordsIn(this.writer.bytes.subarray(this.lastStagedAt, this.stagedEnd))[0];
   }
@@ -110,7 +110,7 @@ export class BatchBuilder {
     this.end();
   }
 
-  /** The plain way to add a record, where speed does not matter. */
+  /** Adds and keeps a whole record, for callers that are not on the hot path. */
   add(timestamp: number, key: Buffer | null, value: Buffer | null, headers: readonly Header[] = []): void {
     this.begin(timestamp, 0);
     writeNullable(this.writer, key);
@@ -120,7 +120,7 @@ export class BatchBuilder {
     this.keep();
   }
 
-  /** What the batch would take on the wire with the staged records. */
+  /** The batch's size on the wire, staged records included. */
   compressedSize(): number {
     return AT.records + this.compressed(this.stagedEnd).length;
   }
@@ -159,7 +159,8 @@ export class BatchBuilder {
     while (reader.at < reader.end) {
       const length = reader.int();
       const end = reader.at + length;
-      // The attributes and the offset delta, which are made anew for each batch, lie around the timestamp.
+      // This skips the attributes before the timestamp and the offset delta after it, which `begin` writes
+      // again.
       reader.take(1);
       const timestamp = this.baseTimestamp + Number(reader.long());
       reader.int();
@@ -168,7 +169,7 @@ export class BatchBuilder {
     return records;
   }
 
-  /** The records as they are, if compression would not shrink them. */
+  /** Returns the records uncompressed if compression would not shrink them. */
   private compressed(end: number): Buffer {
     const plain = this.writer.bytes.subarray(AT.records, end);
     const packed = CODECS[this.compression].compress(plain);
@@ -194,7 +195,7 @@ export function writeNullable(writer: ByteWriter, bytes: Buffer | null): void {
   else writer.prefixed(bytes);
 }
 
-/** First come the headers of the record that `from` is at, unless their names are in `removed`, and then `added`. */
+/** Writes the headers of the record at `from`, apart from those named in `removed`, and then writes `added`. */
 export function writeHeaders(
   writer: ByteWriter,
   added: readonly Header[],

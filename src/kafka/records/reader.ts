@@ -10,7 +10,10 @@ export interface AbortedTransaction {
   readonly firstOffset: number;
 }
 
-/** Whole batches of one partition, of which the offsets `from` up to `to` are wanted. */
+/**
+ * Whole batches of one partition, in the bytes `start` to `end`. Only the offsets from `from` and below `to`
+ * are read.
+ */
 export interface BatchRange {
   readonly start: number;
   readonly end: number;
@@ -31,7 +34,7 @@ export function wholeBatches(
   while (length + AT.magic < records.length) {
     const size = LENGTH_OVERHEAD + view.getInt32(length + AT.length);
     const baseOffset = getInt64(view, length);
-    // What is not a batch goes on to the reader, which reports it after all that came before.
+    // Malformed bytes are passed on, so that `RecordCursor` reports them after the good records before them.
     if (size < AT.records || records[length + AT.magic] !== MAGIC)
       return { length: records.length, nextOffset: Infinity };
     if (length + size > records.length) break;
@@ -42,7 +45,7 @@ export function wholeBatches(
   return { length, nextOffset };
 }
 
-/** After `next()`, the fields describe one record. Its places are in `reader.bytes`. */
+/** After `next()`, the fields describe one record. Its byte positions refer to `reader.bytes`. */
 export class RecordCursor {
   reader: ByteReader;
   offset = 0;
@@ -50,14 +53,14 @@ export class RecordCursor {
   compression: Compression = 'none';
   /** Where the key's length starts. The key, the value and the headers follow one another from there. */
   start = 0;
-  /** -1 for null. */
+  /** This is -1 for a null key. */
   keyLength = 0;
   keyEnd = 0;
-  /** -1 for null. */
+  /** This is -1 for a null value. */
   valueLength = 0;
   valueEnd = 0;
   end = 0;
-  /** How many bytes the batches held, uncompressed. */
+  /** The uncompressed size of the batches read so far. */
   bytesRead = 0;
 
   private readonly frame: ByteReader;
@@ -68,7 +71,7 @@ export class RecordCursor {
   private baseOffset = 0;
   private baseTimestamp = 0;
   private hasAppendTime = false;
-  /** Latest first. */
+  /** The aborted transactions that the cursor has not reached yet, latest first. */
   private abortedAhead: AbortedTransaction[] = [];
   private readonly aborting = new Set<bigint>();
 
@@ -115,7 +118,7 @@ export class RecordCursor {
     return this.rawHeaders().map(([name, value]) => [name.toString(), value]);
   }
 
-  /** A name need not be valid UTF-8. */
+  /** Gives the names as bytes, since a header's name need not be valid UTF-8. */
   rawHeaders(): [name: Buffer, value: Buffer | null][] {
     const reader = new ByteReader(this.reader.bytes.subarray(this.valueEnd, this.end));
     const headers: [Buffer, Buffer | null][] = [];
@@ -127,7 +130,10 @@ export class RecordCursor {
     return headers;
   }
 
-  /** Undefined if there is none of that name. It moves the reader, and makes no object for the others. */
+  /**
+   * The value of the last header with this name, or undefined. It moves `reader`, and allocates nothing for
+   * other headers.
+   */
   lastHeader(name: Buffer): Buffer | null | undefined {
     const { reader } = this;
     let found: Buffer | null | undefined;
@@ -217,7 +223,8 @@ export class RecordCursor {
     const { frame } = this;
     if (frame.view.getInt32(at + AT.count) === 0) return false;
     [frame.at, frame.end] = [at + AT.records, this.nextBatchAt];
-    // The record's length, attributes, timestamp, offset and key length. The key is a version and a type.
+    // This skips the record's length, attributes, timestamp, offset and key length. The key is a version and
+    // a type.
     for (let field = 0; field < 5; field++) frame.skipLong();
     return frame.view.getInt16(frame.take(4) + 2) === 0;
   }

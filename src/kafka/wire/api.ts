@@ -7,7 +7,7 @@ import type { Field, Shape, StructOf, ValueOf } from './fields';
 export interface ApiName {
   readonly key: number;
   readonly name: string;
-  /** The versions that are declared. The highest that a broker has too is used. */
+  /** The versions that this client supports. It uses the highest that the broker supports too. */
   readonly versions: readonly [lowest: number, highest: number];
 }
 
@@ -58,7 +58,7 @@ export function perPartition<S extends Shape>(shape: S): Field<readonly (TopicPa
   return flattened({ topic: string }, item as Field<{ partition: number } & StructOf<S>>);
 }
 
-/** A bare number on the wire. */
+/** A partition that is only its number on the wire, with no struct around it. */
 export const partitionNumber: Field<{ readonly partition: number }> = {
   write: (writer, { partition }) => int32.write(writer, partition),
   read: (reader) => ({ partition: int32.read(reader) }),

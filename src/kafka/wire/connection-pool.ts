@@ -5,16 +5,16 @@ import { Connection, type ConnectionOptions, type Framed } from './connection';
 import type { BrokerVersions } from './versions';
 
 export interface ConnectionPoolOptions extends ConnectionOptions {
-  /** How many connections it may have to one broker. Over more than one, requests can overtake each other. */
+  /** With more than one connection to a broker, requests can overtake each other. */
   readonly connectionsPerBroker?: number;
 }
 
 /**
- * Connections to brokers, opened as they are needed. A broker works through a connection's requests one
- * at a time, so traffic that must not wait behind other traffic has a lane of its own.
+ * Connections to brokers, opened as they are needed. A broker handles a connection's requests one at a time,
+ * so traffic that must not wait behind other traffic has its own pool.
  */
 export class ConnectionPool {
-  /** With those that are retired and still wait for answers. */
+  /** The connections by address, including retired ones that still wait for responses. */
   private readonly connections = new Map<string, Connection[]>();
 
   constructor(
@@ -28,7 +28,7 @@ export class ConnectionPool {
     });
   }
 
-  /** `waitMs` is how long the broker may hold the request on purpose. */
+  /** `waitMs` is added to the request timeout, for requests that the broker holds on purpose. */
   async send<Q, R>(address: Address, api: Api<Q, R>, request: NoInfer<Q>, waitMs = 0): Promise<Framed<R>> {
     this.lifetime.check();
     return this.leastBusy(address).send(api, request, this.config.requestTimeoutMs + waitMs);
@@ -39,7 +39,7 @@ export class ConnectionPool {
     return this.leastBusy(address).versions;
   }
 
-  /** Requests that wait for this broker fail at once, and can be tried elsewhere. */
+  /** Fails the requests in flight to this broker at once, so that they can be retried elsewhere. */
   disconnect(address: Address, cause: string): void {
     for (const connection of this.connections.get(addressText(address)) ?? []) connection.lose(cause);
   }

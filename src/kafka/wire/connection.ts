@@ -31,7 +31,7 @@ export type Framed<Response> = Response & {
 };
 
 export interface ConnectionOptions {
-  /** Gives the memory for each response. */
+  /** Allocates the memory for each response. */
   readonly allocate?: Allocate;
   onThrottle?(api: string, throttleMs: number): void;
 }
@@ -41,7 +41,7 @@ const CORRELATION_ID_BYTES = 4;
 
 export class Connection {
   unanswered = 0;
-  /** Resolves once the connection is open and logged in. */
+  /** Resolves once the connection is open and authenticated. */
   readonly versions: Promise<BrokerVersions>;
   private socket?: net.Socket;
   private readonly closed = new AbortController();
@@ -67,7 +67,7 @@ export class Connection {
     return this.failure !== undefined;
   }
 
-  /** False too when its SASL session nears its end. It then closes after its last answer. */
+  /** A connection retires when its SASL session nears expiry, and then closes after its last response. */
   get isUsable(): boolean {
     return !this.isClosed && Date.now() < this.retiresAt;
   }
@@ -104,7 +104,7 @@ export class Connection {
     }
   }
 
-  /** Closes it in a way that makes its callers try again. */
+  /** Closes the connection with a retriable error. */
   lose(cause: string): void {
     this.close(new RetriableError(CONNECTION_LOST, `broker ${addressText(this.address)}: ${cause}`));
   }
@@ -159,7 +159,7 @@ export class Connection {
     }
   }
 
-  /** On each connection, since a broker may have been upgraded since the last one. */
+  /** Each connection asks for the API versions again, since the broker may have been upgraded. */
   private async negotiate(opening: Handshake): Promise<BrokerVersions> {
     await opening.connect();
     const offer = await this.call(ApiVersions, 0, {}, this.config.requestTimeoutMs);

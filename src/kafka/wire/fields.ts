@@ -96,7 +96,7 @@ export const bigInt64 = fixedSize(
 
 const UUID_BYTES = 16;
 
-/** In base64, as Kafka's tools print it. All zeros, which stands for none, is the empty string. */
+/** A UUID in base64, as Kafka's tools print it. The zero UUID, which means none, is the empty string. */
 export const uuid: Field<string> = {
   write(writer, value) {
     writer.raw(value ? Buffer.from(value, 'base64url') : Buffer.alloc(UUID_BYTES));
@@ -148,7 +148,7 @@ export const string: Field<string> = {
 
 const LARGEST_COPIED = 4096;
 
-/** Null reads as empty. What is read is a view of the message. */
+/** Null is read as an empty buffer. The result is a view of the message, and not a copy. */
 export const bytes: Field<Buffer> = {
   write(writer, value) {
     longLength.write(writer, value.length);

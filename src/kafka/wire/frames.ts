@@ -5,7 +5,7 @@ export type Allocate = (length: number) => Buffer;
 const MAX_FRAME_SIZE = 2 ** 28;
 const SIZE_BYTES = 4;
 
-/** Cuts a socket's bytes into size-prefixed frames, and has the bulk of each read straight into place. */
+/** Cuts a socket's bytes into size-prefixed frames. Most of a large frame is read straight into its final buffer. */
 export class FrameReader {
   private readonly scratch = Buffer.allocUnsafeSlow(2 ** 14);
   private readonly size = Buffer.alloc(SIZE_BYTES);

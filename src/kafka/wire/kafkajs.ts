@@ -31,11 +31,11 @@ const Connection = load('kafkajs/src/network/connection') as new (options: objec
 export const { errorCodes } = load('kafkajs/src/protocol/error') as { errorCodes: ErrorDescription[] };
 
 const CONNECT_TIMEOUT_MS = 10_000;
-// Its debug lines hold the bytes of requests, passwords among them.
+// kafkajs's debug lines hold the bytes of requests, passwords among them.
 const NO_LOG = { namespace: () => NO_LOG, debug() {}, info() {}, warn() {}, error() {} };
 
 export interface Handshake {
-  /** Takes each response, without its size, while it authenticates. */
+  /** Passes a response, without its size prefix, to kafkajs during authentication. */
   receive(frame: Buffer): void;
   connect(): Promise<void>;
   /** Resolves to how many milliseconds the broker lets the session last, or 0 for no limit. */
@@ -57,7 +57,7 @@ export function handshake(
     enforceRequestTimeout: false,
     logger: NO_LOG,
   });
-  // Left alone, this re-arms a timer every millisecond for as long as the connection lives.
+  // kafkajs would otherwise re-arm a timer every millisecond for as long as the connection lives.
   connection.requestQueue.scheduleCheckPendingRequests = (): void => {};
   connection.setSupportAuthenticationProtocol(true);
   return {
@@ -78,7 +78,7 @@ export function handshake(
 
 function saslOptions(sasl: Sasl): object {
   if (sasl.mechanism !== 'oauthbearer') return { ...sasl };
-  // kafkajs's own provider takes the broker's refusal, which comes as a challenge, for a success.
+  // kafkajs's own provider mistakes the broker's refusal, which comes as a challenge, for a success.
   const authenticationProvider = ({ saslAuthenticate }: AuthenticationProviderArgs): Authenticator => ({
     async authenticate() {
       const pairs = Object.entries({ auth: `Bearer ${await sasl.token()}`, ...sasl.extensions });

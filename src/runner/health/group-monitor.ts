@@ -1,5 +1,4 @@
-// Asks the brokers how the group is doing, whatever this copy believes: where the partitions end, and
-// which of them have no owner.
+// Polls the brokers for the partitions' end offsets, and for partitions that no member of the group owns.
 import { TidemillError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../../kafka/cluster';
@@ -11,17 +10,17 @@ import { streamOffsets, type OffsetSpec } from '../../kafka/list-offsets';
 import { byName, nameOf, namesOf, type Position, type TopicPartition } from '../../kafka/partitions';
 import type { PartitionLag, Progress } from './progress';
 
-/** A look names each partition, so many partitions are looked at less often. */
+/** Each poll names every partition, so the interval grows with their number. */
 const MS_PER_PARTITION = 10;
-/** Partitions have no owner for a moment whenever they move, so one look proves nothing. */
+/** A partition has no owner for a moment whenever it moves, so a second poll must confirm it. */
 const SECOND_LOOK_MS = 1000;
 
 export class GroupMonitor {
-  /** It gives up at the first fault, since the next look is soon. */
+  /** This lifetime allows no retries, since the next poll comes soon. */
   private readonly lifetime: Lifetime;
   private readonly coordinator: Coordinator;
   private readonly offsets: GroupOffsets;
-  /** Undefined until the group has been seen outside a rebalance. */
+  /** The partitions that any member owns. It is undefined until a poll finds the group outside a rebalance. */
   private owned?: Set<string>;
 
   /** A pipeline that has failed has no `membership`. */
@@ -39,7 +38,8 @@ export class GroupMonitor {
 
   async run(topics: () => readonly string[], intervalMs: number): Promise<never> {
     const { membership, lifetime } = this;
-    // A static member that comes back starts no rebalance, so it looks soon at what its last life left.
+    // A restarted static member causes no rebalance, so an early poll finds any partitions that it left
+    // unowned.
     let pauseMs = membership ? Math.min(intervalMs, SECOND_LOOK_MS) : 0;
     for (let suspect: Membership['member']; ;) {
       await lifetime.sleep(pauseMs);
@@ -62,7 +62,7 @@ export class GroupMonitor {
     }
   }
 
-  /** Returns the partitions with no owner, or nothing during a rebalance. */
+  /** Updates the lag, and returns the partitions with no owner. Returns undefined during a rebalance. */
   private async look(partitions: readonly TopicPartition[]): Promise<TopicPartition[] | undefined> {
     const { progress } = this;
     const owned = await ownedPartitions(this.coordinator).catch(ignoreRefusal);
@@ -92,12 +92,12 @@ export class GroupMonitor {
     return owned && unowned;
   }
 
-  /** Of the partitions whose leaders answer. */
+  /** Leaves out the partitions whose leaders fail to answer. */
   private async findOffsets(partitions: TopicPartition[], spec: OffsetSpec): Promise<Map<string, Position>> {
     const found: Position[][] = [];
     const receive = (positions: Position[]): void => {
       found.push(positions);
-      // At once, since a broker that is slow to answer would leave these ends out of date.
+      // Each leader's end offsets are recorded at once, or they would go stale while a slow broker answers.
       if (spec === 'latest') this.progress.sawEnds(positions);
     };
     await streamOffsets(this.cluster, partitions, spec, this.lifetime, { receive }).catch(ignoreRefusal);
@@ -105,7 +105,7 @@ export class GroupMonitor {
   }
 }
 
-/** The pipeline's own requests meet the same faults, and report them. */
+/** The pipeline's own requests get the same errors, and report them. */
 function ignoreRefusal(error: unknown): undefined {
   if (!(error instanceof TidemillError)) throw error;
   return undefined;

@@ -7,7 +7,7 @@ import type { Progress } from './progress';
 
 const IGNORE_CHANGES = { deleted(): void {}, replaced(): void {} };
 
-/** Keeps the lag of a pipeline that has failed up to date, until `lifetime` ends or Kafka refuses to tell. */
+/** Keeps a failed pipeline's lag up to date, until `lifetime` ends or Kafka returns a fatal error. */
 export async function watchLag(pipeline: Pipeline, progress: Progress, lifetime: Lifetime): Promise<void> {
   const cluster = connectKafka(pipeline, lifetime);
   const inputs = new InputTopics(cluster, pipeline, IGNORE_CHANGES);

@@ -1,4 +1,4 @@
-// How far the group is in its partitions. Lag counts from the committed offsets, since only those outlast a crash.
+// The group's offsets and lag. Lag counts from the committed offsets, since only those survive a crash.
 import { sum } from '../../base/collections';
 import { byName, nameOf, type Position, type TopicPartition } from '../../kafka/partitions';
 
@@ -8,14 +8,14 @@ export interface PartitionLag extends TopicPartition {
 }
 
 export interface ReadingProgress extends PartitionLag {
-  /** Where this copy took over. */
+  /** The offset at which this copy started to read. */
   readonly first: number;
-  /** All before it is written. */
+  /** The output of all records before this offset is acknowledged. */
   acknowledged: number;
 }
 
 export interface BlockedPartition extends TopicPartition {
-  /** Where the oldest open transaction starts. */
+  /** The first offset of the oldest open transaction. */
   readonly offset: number;
   readonly records: number;
   readonly since: number;
@@ -36,13 +36,13 @@ export class Progress {
   committedAt = Date.now();
   /** The records in this copy's partitions that an open transaction hides. They are not yet part of the lag. */
   blocked: readonly BlockedPartition[] = [];
-  /** Given to this copy, which has not begun to read them. */
+  /** The partitions that are assigned to this copy, and that it has not begun to read. */
   private notStarted: readonly PartitionLag[] = [];
   private ownerless: readonly PartitionLag[] = [];
   private waitingSince = Date.now();
   private unownedWaitingSince = Date.now();
 
-  /** Records wait for `commitIntervalMs` on purpose, so that is no stall. */
+  /** Records wait for `commitIntervalMs` on purpose, so that time does not count as a stall. */
   constructor(private readonly commitIntervalMs: number) {}
 
   get own(): PartitionLag[] {
@@ -62,17 +62,17 @@ export class Progress {
     return sum(this.unowned.map(lagOf));
   }
 
-  /** In records, over this copy's partitions and those with no owner. */
+  /** The lag in records, over this copy's partitions and those with no owner. */
   get lag(): number {
     return this.ownLag + this.unownedLag;
   }
 
-  /** The records that are not yet written. */
+  /** The number of input records whose output is not yet acknowledged. */
   get backlog(): number {
     return sum(Array.from(this.reading.values(), backlogOf));
   }
 
-  /** Whether any record has been done. */
+  /** Whether the acknowledged offset has moved in any partition. */
   get hasAdvanced(): boolean {
     for (const { first, acknowledged } of this.reading.values()) if (acknowledged > first) return true;
     return false;
@@ -92,14 +92,14 @@ export class Progress {
     return sum([...this.reading.values()].filter((one) => one.topic === topic).map(backlogOf));
   }
 
-  /** After a return to the committed offsets too, which does not end a stall. */
+  /** This is also called after a rewind to the committed offsets, which does not end a stall. */
   started({ topic, partition, offset }: Position): void {
     const name = nameOf({ topic, partition });
     const { first = offset, end = offset } = this.reading.get(name) ?? {};
     this.reading.set(name, { topic, partition, first, acknowledged: offset, committed: offset, end });
   }
 
-  /** After a loss of records, when what was known of the partition no longer holds. */
+  /** Starts the partition's progress afresh, since its old offsets mean nothing after data loss. */
   restarted(position: Position): void {
     this.reading.delete(nameOf(position));
     this.started(position);
@@ -111,7 +111,7 @@ export class Progress {
     this.blocked = this.blocked.filter((partition) => !isReleased(partition));
   }
 
-  /** An end can also go down, when an unclean election cuts records that were not yet read. */
+  /** An end offset can also decrease, when an unclean election truncates records that were not yet read. */
   sawEnds(ends: readonly Position[]): void {
     this.noteIfCaughtUp();
     for (const end of ends) {
@@ -120,7 +120,7 @@ export class Progress {
     }
   }
 
-  /** `stable` are the last stable offsets, and `written` the ends that were read just before. */
+  /** `stable` holds the last stable offsets, and `written` the high watermarks that were read just before them. */
   sawOpenTransactions(stable: ReadonlyMap<string, Position>, written: readonly Position[]): void {
     const before = byName(this.blocked);
     this.blocked = written.flatMap(({ topic, partition, offset: end }) => {

@@ -5,7 +5,7 @@ import { lagOf, type Progress } from './progress';
 const CHECK_MS = 1000;
 const REMINDER_MS = 60_000;
 
-/** Says in the log what makes `/readyz` fail. `cause` gives the best explanation that there is of a stall. */
+/** Logs the stalls that make `/readyz` fail. `cause` gives the likeliest reason for one. */
 export async function logStalls(
   progress: Progress,
   stallMs: number,
@@ -22,7 +22,7 @@ export async function logStalls(
     return `records have waited ${seconds(unownedMs)} s in ${namesOf(waiting)}, which no copy owns`;
   };
 
-  // The fault is another application's, so this fails no health check.
+  // The open transaction is another application's, so it fails no health check.
   let blockedLoggedAt = 0;
   const warnIfBlocked = (): void => {
     const blocked = progress.blocked.find(({ since }) => Date.now() - since > stallMs);

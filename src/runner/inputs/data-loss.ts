@@ -1,4 +1,4 @@
-// What a pipeline says and does when its input has lost records.
+// Reports lost input records, and applies the `onDataLoss` policy.
 import { TidemillError } from '../../base/errors';
 import type { Log } from '../../base/log';
 import type { Pipeline } from '../../config/load';
@@ -6,7 +6,7 @@ import { nameOf, namesOf, type Position, type TopicPartition } from '../../kafka
 
 export const TOPIC_DELETED = 'TOPIC_DELETED';
 
-/** Each method that takes a loss throws under `onDataLoss: fail`, and logs it under `skip`. */
+/** A reported loss throws under `onDataLoss: fail`, and is logged under `skip`. */
 export class DataLoss {
   count = 0;
 
@@ -19,7 +19,7 @@ export class DataLoss {
     return this.policy === 'fail';
   }
 
-  /** The partition holds the offsets from `first` up to `end`, and not this one. */
+  /** The position is outside the log, which holds the offsets from `first` up to `end`. */
   outOfRange(position: Position, first: number, end: number): void {
     const { offset } = position;
     const problem =
@@ -40,7 +40,7 @@ export class DataLoss {
     this.report('TOPIC_RECREATED', problem, 'the start of the new one');
   }
 
-  /** This copy can go on exactly in the `restored` partitions, and does not know how far the group had come in the `unknown`. */
+  /** This copy can resume exactly in the `restored` partitions. In the `unknown` ones, the group's position is lost. */
   offsetsDeleted(restored: readonly Position[], unknown: readonly TopicPartition[]): void {
     const code = 'OFFSETS_DELETED';
     const problem = "the group's offsets were deleted while it ran";
@@ -54,7 +54,7 @@ export class DataLoss {
     this.report(code, `${problem}, so ${consequence}`, 'their first records');
   }
 
-  /** This stops no job, since there is no wrong place to go on from. Returns what was logged. */
+  /** A deleted topic never stops the job, since it cannot be resumed at a wrong offset. Returns the logged message. */
   deleted(topic: string, unread: number): string {
     const known =
       unread > 0

@@ -12,7 +12,7 @@ import { findOffsets } from '../../kafka/list-offsets';
 /** A topic that was created a moment ago may not have reached this broker yet. */
 const [LOOKS, PAUSE_MS] = [10, 200];
 
-/** Those that exist now. The cluster watches them from here on. */
+/** Returns the input topics that exist now, and has the cluster watch them. */
 export async function findInputs(cluster: Cluster, input: Input): Promise<string[]> {
   const topics = Array.isArray(input)
     ? [...new Set(input)]
@@ -21,7 +21,7 @@ export async function findInputs(cluster: Cluster, input: Input): Promise<string
   return topics.filter((topic) => cluster.partitionCount(topic) > 0);
 }
 
-/** Throws if a topic that is named does not exist. */
+/** Like `findInputs`, but throws if a topic that the pipeline names does not exist. */
 export async function requireInputs(cluster: Cluster, input: Input, source: ConfigSource): Promise<string[]> {
   for (let look = 1; ; look++) {
     const topics = await findInputs(cluster, input);
@@ -37,7 +37,10 @@ async function missingTopic(cluster: Cluster, topic: string, source: ConfigSourc
   return errorAt(source, { configPath: ['input'], message }, 'UNKNOWN_TOPIC');
 }
 
-/** Only for a group with no offsets at all. A partition or topic that turns up later is read from its beginning. */
+/**
+ * Commits the offsets for `start`, if the group has no offsets at all. A partition or topic that appears
+ * later is read from its beginning.
+ */
 export async function commitStart(
   cluster: Cluster,
   offsets: GroupOffsets,
@@ -51,7 +54,7 @@ export async function commitStart(
     topicId: cluster.topic(position.topic)?.id,
   }));
   await offsets.commit(NON_MEMBER, checkpoints).catch((error) => {
-    // Another copy has joined the group, and so has done this before.
+    // Another copy has joined the group, so it has already committed the start offsets.
     if (!hasCode(error, 'UNKNOWN_MEMBER_ID', 'REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION')) throw error;
   });
 }

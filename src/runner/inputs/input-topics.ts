@@ -1,4 +1,4 @@
-// Follows a running pipeline's input topics as operators create, delete and remake them.
+// Tracks a running pipeline's input topics as operators create, delete and recreate them.
 import { setBounded } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../config/load';
@@ -9,7 +9,7 @@ import { findInputs, requireInputs } from './find-inputs';
 
 export interface InputListener {
   deleted(topic: string): void;
-  /** Its offsets mean something else now, unless `isSameTopic`: then it was only missing for a while. */
+  /** The topic was recreated, so its old offsets are invalid. If `isSameTopic`, it was only missing for a while. */
   replaced(topic: string, isSameTopic: boolean): void;
 }
 
@@ -23,11 +23,11 @@ export function refreshMsOf({ kafka }: Pipeline): number {
 }
 
 export class InputTopics {
-  /** Those that exist now. */
+  /** The input topics that exist now. */
   names: readonly string[] = [];
-  /** Each topic as it was last seen, also after its deletion. */
+  /** Each topic's last known metadata, which is kept after the topic is deleted. */
   private readonly lastSeen = new Map<string, TopicInfo>();
-  /** For each topic that was made anew, how many partitions the old one had. */
+  /** For each recreated topic, the partition count of the old one. */
   private readonly formerCounts = new Map<string, number>();
   private listedAt = 0;
   private isOpen = false;
@@ -47,12 +47,12 @@ export class InputTopics {
     return [...new Set(input)].filter((topic) => !this.names.includes(topic));
   }
 
-  /** Whether this process read a partition of that name from a topic that has since been made anew. */
+  /** Whether this partition existed in a topic that this process has seen recreated. */
   wasRecreated({ topic, partition }: TopicPartition): boolean {
     return partition < (this.formerCounts.get(topic) ?? 0);
   }
 
-  /** Unless `mayBeMissing`, it throws if a topic that is named does not exist. */
+  /** Throws if a topic that the pipeline names does not exist, unless `mayBeMissing`. */
   async open(mayBeMissing = false): Promise<void> {
     const { input, source } = this.pipeline;
     this.listedAt = Date.now();
@@ -69,7 +69,7 @@ export class InputTopics {
     }
   }
 
-  /** Keeps looking for new partitions, and with `findsNew` for new topics. */
+  /** Polls for new partitions, and also for new topics if `findsNew`. */
   async follow(lifetime: Lifetime, { findsNew = true, onRefresh = (): void => {} } = {}): Promise<never> {
     for (;;) {
       await lifetime.sleep(refreshMsOf(this.pipeline));
@@ -84,7 +84,7 @@ export class InputTopics {
     if (Array.isArray(input)) return this.update(input);
     if (Date.now() - this.listedAt < (kafka.metadataRefreshMs ?? PATTERN_REFRESH_MS)) return;
     this.listedAt = Date.now();
-    // A topic that one broker does not list is kept, until all agree that it is gone.
+    // A topic that one broker does not list is kept until all brokers agree that it is gone.
     this.update([...(await findInputs(this.cluster, input)), ...this.names]);
   }
 

@@ -1,8 +1,9 @@
 import { nameOf, type Checkpoint, type TopicPartition } from '../../kafka/partitions';
 
 /**
- * The committed offsets of the partitions that this copy has not handed over, even if the group has since dropped it.
- * They show when someone has deleted the group's offsets under a running job, and where to go on.
+ * The last committed offsets of the partitions that this copy has not handed over, kept even if the group
+ * drops it. If someone deletes the group's offsets under a running job, they reveal that, and say where to
+ * resume.
  */
 export class LastCommits {
   private readonly checkpoints = new Map<string, Checkpoint>();

@@ -1,4 +1,4 @@
-// Where a copy starts to read the partitions that it is given.
+// Finds the offsets at which a copy starts to read newly assigned partitions.
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../../kafka/cluster';
 import type { GroupOffsets } from '../../kafka/group/offsets';
@@ -18,13 +18,13 @@ export interface StartContext {
 export interface PartitionReader {
   isWanted(partition: TopicPartition): boolean;
   start(checkpoint: Checkpoint): void;
-  /** Has these committed, as if they had been reached. */
+  /** Commits these checkpoints as if the records before them had been processed. */
   commit(checkpoints: readonly Checkpoint[]): void;
 }
 
 /**
- * Kafka deletes a topic's offsets with it. Committed as a topic id, this keeps the loss known over restarts,
- * until `onDataLoss: skip` or an operator's reset of the offsets accepts it.
+ * Kafka deletes a topic's offsets with the topic. Committing this in place of a topic id keeps the loss known
+ * across restarts, until `onDataLoss: skip` or a reset of the offsets accepts it.
  */
 const DELETED_TOPIC_ID = 'deleted';
 
@@ -79,14 +79,18 @@ export async function startPartitions(
       const found = positions
         .filter(reader.isWanted)
         .map((one) => ({ ...one, topicId: cluster.topic(one.topic)?.id }));
-      // Committed at once, so that a later loss to retention shows as one.
+      // The start offsets are committed at once, so that records which retention later deletes are reported
+      // as lost.
       if (found.length > 0) reader.commit(found);
       for (const checkpoint of found) reader.start(checkpoint);
     },
   });
 }
 
-/** `uncommitted` have no offset. That is usual for new partitions, unless offsets that this copy committed are gone too. */
+/**
+ * Restores offsets from `lastCommits` if the group's were deleted. The `uncommitted` partitions have no
+ * offset, which is normal for new ones, unless offsets that this copy committed are gone too.
+ */
 async function restoreDeletedOffsets(
   { cluster, dataLoss, lastCommits }: StartContext,
   offsets: GroupOffsets,
@@ -98,11 +102,11 @@ async function restoreDeletedOffsets(
   const present = byName(await lifetime.race(offsets.read(known, false)));
   const gone = known.filter((checkpoint) => !present.has(nameOf(checkpoint)));
   if (gone.length === 0) return [];
-  // Kafka also deletes a topic's offsets with it. If that is the cause, `lastCommits` forgets them meanwhile.
+  // Kafka also deletes offsets with their topic. In that case, this lookup makes `lastCommits` forget them.
   await lifetime.retry('look up topic ids', () => cluster.confirm(topicsOf(gone)));
   if (!gone.some((checkpoint) => lastCommits.of(checkpoint) && cluster.partition(checkpoint))) return [];
 
-  // Without a topic id, an offset might belong to a topic that was made anew unseen.
+  // Without a topic id, an offset might belong to a topic that was recreated unnoticed.
   const restored = uncommitted
     .flatMap((partition) => lastCommits.of(partition) ?? [])
     .filter(({ topicId }) => topicId);

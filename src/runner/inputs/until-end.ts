@@ -1,4 +1,4 @@
-// `--until-end`: where the inputs ended at the start, and whether the group has got there.
+// For `--until-end`: the inputs' end offsets at startup, and whether the group has reached them.
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../../kafka/cluster';
 import type { Membership } from '../../kafka/group/membership';
@@ -12,17 +12,17 @@ const CHECK_MS = 50;
 
 export class EndOffsets {
   private readonly ends = new Map<string, Position>();
-  /** The topics that the ends were read from. */
+  /** Each topic's metadata when its end offsets were read, which reveals a recreated topic. */
   private readonly sources = new Map<string, TopicInfo | undefined>();
 
   constructor(private readonly cluster: Cluster) {}
 
-  /** Zero for a partition that came later. */
+  /** Returns zero for a partition that was added after the end offsets were read. */
   of(partition: TopicPartition): number {
     return this.ends.get(nameOf(partition))?.offset ?? 0;
   }
 
-  /** Reads the ends of those topics that are new, or were made anew. */
+  /** Reads the end offsets of the topics that are new or recreated. */
   async update(topics: readonly string[], lifetime: Lifetime): Promise<void> {
     const { cluster, sources, ends } = this;
     for (const topic of topics) {

@@ -12,7 +12,7 @@ export function writtenTopics({ logic, onError }: Pipeline): string[] {
   return [...logic.outputs.map(({ topic }) => topic), ...(dead ? [dead] : [])];
 }
 
-/** Throws if one is missing and may not be created. */
+/** Returns the topics to create. Throws if one is missing and `createTopics` is false. */
 async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promise<string[]> {
   const topics = writtenTopics(pipeline);
   const findMissing = (): string[] => topics.filter((topic) => !cluster.topic(topic));
@@ -25,7 +25,7 @@ async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promise<stri
   throw errorAt(pipeline.source, { configPath: ['createTopics'], message }, 'UNKNOWN_TOPIC');
 }
 
-/** How each missing topic would be created, and an input whose settings could not be read for that. */
+/** Plans how to create each missing topic. `unreadableInput` is an input whose settings could not be read to copy. */
 export async function plannedTopics(
   cluster: Cluster,
   pipeline: Pipeline,

@@ -31,14 +31,14 @@ const RANKS: Readonly<Record<string, (value: string) => number>> = {
 
 const NO_LIMITS = { 'retention.ms': '-1', 'retention.bytes': '-1' };
 const KAFKAS_MAX_MESSAGE_BYTES = 1_048_588;
-/** Room for the headers that a dead letter gains. */
+/** The extra bytes that are allowed for a dead letter's error headers. */
 const DEAD_LETTER_MARGIN = 2 ** 14;
 
 export function outputTopic(inputs: readonly InputShape[], overrides: TopicOverrides): NewTopic {
   return newTopic(inputs, overrides, overrides.config?.['cleanup.policy'] ?? cleanupPolicyFor(inputs));
 }
 
-/** It is never compacted, since each of a key's bad records matters. */
+/** A dead-letter topic is never compacted, since every bad record matters, even among those with one key. */
 export function deadLetterTopic(inputs: readonly InputShape[], overrides: TopicOverrides): NewTopic {
   const topic = newTopic(inputs, overrides, 'delete');
   const sizes = inputs.map(({ settings }) =>
@@ -57,13 +57,13 @@ function newTopic(inputs: readonly InputShape[], overrides: TopicOverrides, poli
   const replicas = overrides.replicas ?? Math.max(...inputs.map((input) => input.replicas));
   const settings = mostGenerous(inputs);
 
-  // With more in-sync replicas than replicas, no write could succeed.
+  // If min.insync.replicas exceeded the replication factor, no write could succeed.
   const inSync = Math.max(
     ...inputs.map((input) => Number(input.settings.get('min.insync.replicas')?.value ?? 1)),
   );
   if (inSync > replicas) settings['min.insync.replicas'] = String(replicas);
 
-  // Such an input may hold records of any age.
+  // An input that is only compacted, or whose settings are unknown, may hold records of any age.
   const isLostToRetention = (input: InputShape): boolean => {
     const policies = policiesOf(input);
     return (
@@ -75,7 +75,7 @@ function newTopic(inputs: readonly InputShape[], overrides: TopicOverrides, poli
   return { partitions, replicas, settings: { ...settings, ...overrides.config, 'cleanup.policy': policy } };
 }
 
-/** A value that the input has from the cluster is left to the cluster, as some services let no client set it. */
+/** A value that the input inherits from the cluster is not copied, since some hosted services let no client set it. */
 function mostGenerous(inputs: readonly InputShape[]): Record<string, string> {
   const chosen: Record<string, string> = {};
   for (const [name, rank] of Object.entries(RANKS)) {

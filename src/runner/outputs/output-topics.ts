@@ -21,17 +21,20 @@ const RECREATE_AFTER_MS = 10_000;
 const VERIFY_MS_PER_PARTITION = 3;
 
 export class OutputTopics {
-  /** Goes up whenever a topic's settings are found to have changed. */
+  /** This increases whenever a topic's settings are found to have changed. */
   version = 0;
   readonly topics: readonly string[];
   private readonly limits = new Map<string, TopicLimits>();
   private readonly warnedOfRetention = new Set<string>();
-  /** When the last whole reading of the settings began, as `performance.now()` counts. */
+  /** The `performance.now()` time at which the last read of all the topics' settings began. */
   private readAt = 0;
   private verifiedAt = -Infinity;
   private isOutdated = false;
 
-  /** `onReplaced` hears of a topic that was deleted or made anew. Batches that were built for it are then of no use. */
+  /**
+   * `onReplaced` is called when an output topic is deleted or recreated. Batches built for the old one must
+   * be dropped.
+   */
   constructor(
     private readonly cluster: Cluster,
     private readonly pipeline: Pipeline,
@@ -56,7 +59,7 @@ export class OutputTopics {
     await this.reread(lifetime);
   }
 
-  /** After a topic was deleted or made anew. */
+  /** If an output topic was deleted or recreated, this waits for it or creates it, and reads the settings again. */
   async reopenIfReplaced(inputs: InputTopics, lifetime: Lifetime): Promise<void> {
     if (!this.isOutdated) return;
     const since = Date.now();
@@ -83,12 +86,15 @@ export class OutputTopics {
     }));
   }
 
-  /** Makes sure that the settings were read after `time`, as `performance.now()` counts. */
+  /** Reads the settings again, unless they were read after `time`, which is a `performance.now()` time. */
   async refreshSince(time: number, lifetime: Lifetime): Promise<void> {
     if (this.readAt < time) await this.reread(lifetime);
   }
 
-  /** `version` is the oldest that the batch may have been built for. False if the refusal would only come again. */
+  /**
+   * Updates a topic's limits after the broker refused a batch. Returns false if a retry would be refused too.
+   * `version` is the oldest version of the limits that the batch may have been built with.
+   */
   async learnFrom(refusal: BatchRefused, version: number, lifetime: Lifetime): Promise<boolean> {
     const { topic, partition } = refusal.batch;
     await this.read(topic, lifetime, partition);
@@ -100,8 +106,8 @@ export class OutputTopics {
   }
 
   /**
-   * Comes before a commit. Records that were written to a topic which has since been deleted are gone, and can only
-   * be written again if their offsets are not yet committed. With many partitions it looks less often.
+   * Checks, before a commit, that no output topic was deleted. Its records would be gone, and can be written
+   * again only while their input offsets are uncommitted. With many partitions, the check runs less often.
    */
   async verifyUnchanged(lifetime: Lifetime): Promise<void> {
     const { cluster, topics } = this;

@@ -13,7 +13,7 @@ export function retentionWarning(topic: string, retentionMs: number, records: st
   );
 }
 
-/** How many offsets the group has yet to read before it comes to a record of that time or later. */
+/** Counts the offsets that the group must still read before it reaches a record with a timestamp of `time` or later. */
 export async function unreadBefore(
   cluster: Cluster,
   { name, start }: Pipeline,

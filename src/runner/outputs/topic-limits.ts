@@ -1,4 +1,5 @@
-// What one topic is believed to accept: its settings, corrected by what its broker has refused.
+// The limits of one output topic: its settings, and the rules that are inferred from batches the broker
+// refused.
 import type { BatchRefused } from '../../kafka/producer';
 import { isCompressed, recordCount } from '../../kafka/records/batch';
 import type { TopicRules } from '../../kafka/topic-rules';
@@ -7,14 +8,14 @@ import { MAX_BATCH_BYTES, type OutputLimits, type RefusedRecord } from '../task'
 /** A record that is this close to being too old would be so by the time it reaches the broker. */
 const TRANSIT_MS = 1000;
 const FIRST_MARGIN_MS = 250;
-/** After this, a record that breaks a correction is sent as a probe, to see whether the broker still refuses it. */
+/** After this time, a record that breaks an inferred rule is sent as a probe, to see whether the rule still holds. */
 const CORRECTION_TRUST_MS = 1000;
 const REFUSAL_LIFE_MS = 30_000;
 const MAX_REFUSED_RECORDS = 100;
 /** A codec adds a little to data that it cannot shrink. */
 const RECOMPRESSION_SHARE = 0.95;
 
-/** What the broker's refusals have shown of rules that the settings do not. */
+/** Rules that the broker's refusals have revealed, and that the topic's settings do not show. */
 interface Correction extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'>> {
   /** The range of timestamps is narrowed by this at both ends. */
   readonly marginMs?: number;
@@ -27,7 +28,7 @@ export class TopicLimits {
   private refusedRecords: RefusedRecord[] = [];
   private refusedAt = 0;
 
-  /** `requestRoom` is the largest batch that fits in a request. */
+  /** `maxRequestBatchBytes` is the size of the largest batch that fits in a request. */
   constructor(
     readonly rules: TopicRules,
     private readonly requestRoom: number,
@@ -57,14 +58,14 @@ export class TopicLimits {
     };
   }
 
-  /** The broker has taken a record that was sent alone, as a batch of this many bytes. */
+  /** Called when the broker accepts a record that was sent alone, in a batch of `batchBytes`. */
   probeAccepted(batchBytes: number, brokeRule: boolean): void {
     const provenBytes = Math.min(MAX_BATCH_BYTES, Math.floor(RECOMPRESSION_SHARE * batchBytes));
     this.targetBytes = Math.max(this.targetBytes, provenBytes);
     if (brokeRule) this.correction = undefined;
   }
 
-  /** `record` is as `recordName` gives it. */
+  /** `record` is the input record's `recordName`. */
   probeRefused(record: string, refusal: BatchRefused): void {
     const code = refusal.isTooLarge ? 'RECORD_TOO_LARGE' : refusal.lacksKey ? 'NULL_KEY' : refusal.code;
     const earlier = this.current().refusedRecords.slice(-MAX_REFUSED_RECORDS);
@@ -73,7 +74,7 @@ export class TopicLimits {
     if (!refusal.isTooLarge) this.correction = { ...this.correction, ...rulesNamedIn(refusal) };
   }
 
-  /** For a refusal that the settings do not explain. False if nothing can be learned from it. */
+  /** Tightens the limits after a refusal that the settings do not explain. Returns false if it reveals no rule. */
   correct(refusal: BatchRefused): boolean {
     if (refusal.isTooLarge) return this.shrinkBatches(refusal);
     const named = rulesNamedIn(refusal);
@@ -87,7 +88,7 @@ export class TopicLimits {
     return true;
   }
 
-  /** This makes no record bad. One that is larger than a batch is sent alone, for the broker to judge. */
+  /** Smaller batches make no record bad. A record that is larger than a batch is sent alone, as a probe. */
   private shrinkBatches({ batch: { records } }: BatchRefused): true {
     const tellsSize = !isCompressed(records) || recordCount(records) === 1;
     this.targetBytes = Math.min(this.targetBytes, tellsSize ? records.length : Infinity) >> 1;

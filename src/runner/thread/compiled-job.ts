@@ -44,7 +44,7 @@ export class CompiledJob {
     this.resolved = new Map(readSharedJson(schemas).map((one) => [resolutionKey(one.topic, one.id), one]));
   }
 
-  /** Undefined where the main thread must first look the schema up. `now` is when the task was given out. */
+  /** Returns undefined if the main thread must first look the schema up. `now` is when the task was created. */
   compiledFor(topic: string, id: SchemaId, now: number): CompiledSchema | undefined {
     const key = resolutionKey(topic, id);
     const known = this.compiled.get(key);

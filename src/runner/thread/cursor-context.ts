@@ -2,7 +2,7 @@ import type { Integer } from '../../base/integer';
 import type { Header, RecordCursor } from '../../kafka/records/reader';
 import type { RecordContext } from '../../sql/tree';
 
-/** Whichever record the cursor is at, as expressions see it. */
+/** Shows expressions the record that the cursor is at. */
 export class CursorContext implements RecordContext {
   topic = '';
   partition = 0;

@@ -24,7 +24,7 @@ function stageOf(code: string): string {
       : 'TRANSFORMATION';
 }
 
-/** The record as it came, with the headers that Kafka Connect adds. */
+/** Stages the input record unchanged, with the error headers that Kafka Connect adds. */
 export function stageDeadLetter(
   writer: TopicWriter,
   cursor: RecordCursor,

@@ -19,7 +19,7 @@ const NO_FRAMING: ValueFraming = { prefix: new Uint8Array(), header: undefined }
 export class KafkaSink implements RecordSink {
   private framing = NO_FRAMING;
   private inputHasSchemaHeader = false;
-  /** Of the record that was begun. */
+  /** The builder and the parts of the output record that is being written. */
   private builder!: BatchBuilder;
   private parts: RecordParts | undefined = undefined;
   /** The lengths of the last record and its value, as guesses at the next one's. */
@@ -32,7 +32,7 @@ export class KafkaSink implements RecordSink {
     private readonly cursor: RecordCursor,
   ) {}
 
-  /** Before each input record is transformed. */
+  /** Call this before each input record is transformed. */
   prepare(framing: ValueFraming, inputHasSchemaHeader: boolean): void {
     this.framing = framing;
     this.inputHasSchemaHeader = inputHasSchemaHeader;
@@ -60,7 +60,7 @@ export class KafkaSink implements RecordSink {
     writer.checkTimestamp(parts?.timestamp ?? cursor.timestamp);
   }
 
-  /** Stages the input record as it is, which is how a tombstone passes. */
+  /** Stages the input record unchanged, which is how a tombstone passes through. */
   copyInput(): void {
     const { cursor, writer } = this;
     writer.checkKey(cursor.keyLength >= 0);
@@ -91,7 +91,7 @@ export class KafkaSink implements RecordSink {
     return builder;
   }
 
-  /** The input's schema id header always goes, since readers would believe it over the output's prefix. */
+  /** The input's schema id header is always removed, since consumers would prefer it to the output's prefix. */
   private writeChangedHeaders(): void {
     const changes = [
       ...(this.parts?.headers ?? []),

@@ -1,7 +1,7 @@
 import type { BatchBuilder } from '../../kafka/records/builder';
 import type { BuiltBatch } from '../task';
 
-/** The shared memory that a task's finished batches are copied to. One that does not fit gets memory of its own. */
+/** The shared memory that a task's finished batches are copied to. A batch that does not fit gets its own buffer. */
 export class OutputBuffer {
   readonly batches: BuiltBatch[] = [];
   private at = 0;

@@ -15,7 +15,7 @@ import { TopicWriter, type TopicWriterContext } from './topic-writer';
 
 const MAX_FAILURES_SHOWN = 10;
 
-/** Thrown for a record that only the broker can judge, where it is not the first of its task. */
+/** Thrown for a record that must be sent as a probe, and is not the first of its task. */
 class NeedsOwnTask extends Error {}
 
 export class RecordLoop implements TopicWriterContext {
@@ -26,7 +26,7 @@ export class RecordLoop implements TopicWriterContext {
   private readonly context: CursorContext;
   private readonly unframer: Unframer;
   private readonly schemaHeaderName: Buffer;
-  /** One for each output, and then the dead-letter topic's. */
+  /** There is a writer for each output, and then one for the dead-letter topic. */
   private readonly writers: TopicWriter[];
   private readonly sinks: KafkaSink[];
   private readonly deadLetters?: TopicWriter;
@@ -36,7 +36,7 @@ export class RecordLoop implements TopicWriterContext {
   private maxOutputBytes: number;
   private brokeLimits = false;
   private probe?: Probe;
-  /** Of the last record, which the next one most likely shares. */
+  /** The previous record's schema, which the next record most likely has too. */
   private schemaId: SchemaId | undefined = undefined;
   private schema: CompiledSchema | undefined = undefined;
 
@@ -130,7 +130,7 @@ export class RecordLoop implements TopicWriterContext {
     return undefined;
   }
 
-  /** False if the main thread must first look up the record's schema. */
+  /** Returns false if the main thread must first look up the record's schema. */
   private stageResults(): boolean {
     const { cursor, sinks } = this;
     const { reader } = cursor;
@@ -159,7 +159,7 @@ export class RecordLoop implements TopicWriterContext {
     for (const sink of this.sinks) sink.copyInput();
   }
 
-  /** Only when every output has its results, so that a record reaches all of them or none. */
+  /** This runs only once every output has staged its results, so that a record reaches all of them or none. */
   private keepStaged(): void {
     const { sinks, counts } = this;
     const before = counts.written;

@@ -15,24 +15,24 @@ const NO_TIMESTAMP = -1;
 const BATCH_OVERHEAD = AT.records + 5;
 
 export interface TopicWriterContext {
-  /** At the input record whose results are being written. */
+  /** The cursor is at the input record whose results are being written. */
   readonly cursor: RecordCursor;
   readonly output: OutputBuffer;
   /** By default, each batch has the compression of its first record's input. */
   readonly compression: Compression | undefined;
   readonly nowMs: number;
-  /** Has the broker judge the record that is being staged. Throws if the broker has refused it already. */
+  /** Has the record that is being staged sent as a probe. Throws if the broker has refused it already. */
   askBroker(topicIndex: number, about: 'size' | 'rule'): void;
 }
 
 export class TopicWriter {
-  /** Of the staged records, before compression. */
+  /** The uncompressed size of the staged records. */
   stagedBytes = 0;
   private readonly builders = new Map<number, BatchBuilder>();
   /** The builders that hold staged records are the first `stagingCount` of these. */
   private readonly staging: BatchBuilder[] = [];
   private stagingCount = 0;
-  /** The one that was used last. */
+  /** The builder that was used last. */
   private builder?: BatchBuilder;
   private keepsPartitions = true;
   private inputPartition = 0;
@@ -49,20 +49,21 @@ export class TopicWriter {
   }
 
   startInputPartition({ partition, partitionCount }: TaskPartition): void {
-    // Each input partition then has an output partition of its own, so the last one's batch is complete.
+    // If partitions are kept, each input partition has its own output partition, so the previous one's batch
+    // is complete.
     if (this.keepsPartitions) this.flush();
     this.keepsPartitions = partitionCount === this.topic.partitionCount;
     this.inputPartition = partition % this.topic.partitionCount;
   }
 
-  /** Where a record with the input record's key goes. */
+  /** The output partition for a record that keeps the input record's key. */
   defaultPartition(): number {
     const { keyEnd, keyLength, reader } = this.context.cursor;
     if (this.keepsPartitions || keyLength < 0) return this.inputPartition;
     return partitionForKey(reader.view, keyEnd - keyLength, keyEnd, this.topic.partitionCount);
   }
 
-  /** Where a record with a key of its own goes. */
+  /** The output partition for a record that has a new key. */
   partitionOfKey(key: Buffer | null): number {
     if (key === null) return this.inputPartition;
     return partitionForKey(
@@ -112,7 +113,7 @@ export class TopicWriter {
     );
   }
 
-  /** The broker would refuse a whole batch for one record that fails this check, or the next. */
+  /** Keys and timestamps are checked here, since the broker would refuse a whole batch for one bad record. */
   checkKey(hasKey: boolean): void {
     if (!hasKey && this.topic.isCompacted)
       this.breakRule(
@@ -158,7 +159,7 @@ export class TopicWriter {
     }
   }
 
-  /** A record that is larger than a batch should be is sent alone, and so is measured alone. */
+  /** A record that is larger than `targetBytes` gets a batch of its own, so it is measured in one. */
   private checkSize(builder: BatchBuilder): void {
     const { topic, targetBytes, maxBatchBytes, requestRoom, sizeCheck } = this.topic;
     const alone = new BatchBuilder();

@@ -1,4 +1,5 @@
-// One bearer token for all who need it, renewed once and kept for as long as it is valid.
+// One bearer token for all connections. They share each renewal, and use the old token for as long as it is
+// valid.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, TidemillError } from '../../base/errors';
 import { objectIn } from '../../base/json';
@@ -7,14 +8,14 @@ import type { Log } from '../../base/log';
 
 export interface Token {
   readonly token: string;
-  /** In milliseconds since 1970. By default a JWT's own `exp`, or else a minute from now. */
+  /** The expiry in milliseconds since 1970. The default is a JWT's own `exp`, or else a minute from now. */
   readonly expiresAt?: number;
 }
 
 export interface TokenIssuer {
-  /** For messages. */
+  /** How error messages refer to the issuer. */
   readonly name: string;
-  /** Whether to ask at each use, and not only at half the token's life. */
+  /** Whether to ask for a token at each use, instead of halfway through the token's life. */
   readonly isAskedEachTime?: boolean;
   issue(): Promise<Token>;
 }
@@ -25,7 +26,7 @@ export const TOKEN_TIMEOUT_MS = 10_000;
 const DEFAULT_LIFE_MS = 60_000;
 /** A broker's refusal stops the job, so a token is not sent in its last moments. */
 const MAX_MARGIN_MS = 5000;
-/** How long a renewal may hold up those who could go on with the old token. */
+/** How long a renewal may delay callers that could still use the old token. */
 const RENEWAL_WAIT_MS = 1000;
 const FIRST_PAUSE_MS = 250;
 const MAX_PAUSE_MS = 10_000;
@@ -50,7 +51,7 @@ export class SharedToken {
     if (this.isValid || !this.failure) return this.held!.token;
 
     const { error } = this.failure;
-    // Settings that have given a token are right, so whatever fails after that is an outage.
+    // Once the settings have produced a token they are known to be right, so any later failure is retriable.
     if (!this.held) throw error;
     throw new RetriableError(
       error instanceof TidemillError ? error.code : TOKEN_UNAVAILABLE,

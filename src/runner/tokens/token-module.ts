@@ -8,9 +8,9 @@ import { TOKEN_TIMEOUT_MS, TOKEN_UNAVAILABLE, type Token, type TokenIssuer } fro
 type GiveToken = () => unknown;
 
 const INVALID_MODULE = 'INVALID_TOKEN_MODULE';
-/** A module that has given no token for this long after its first call is taken to be wrong. */
+/** A module that still fails this long after its first call is assumed to be misconfigured. */
 const FIRST_TOKEN_MS = 10_000;
-/** A time below this, which is in 1973, was meant in seconds or as a duration. */
+/** An expiry below this, which is in 1973, must have been meant in seconds or as a duration. */
 const EARLIEST_EXPIRY = 1e11;
 
 export async function loadTokenModule(path: string): Promise<GiveToken> {

@@ -9,7 +9,7 @@ import type { TokenValues } from '../../config/definition';
 import { SharedToken, TOKEN_TIMEOUT_MS, type Token, type TokenIssuer } from './shared-token';
 import { moduleIssuer } from './token-module';
 
-/** By their settings, so that all the pipelines of a process share a renewal. */
+/** The tokens are keyed by their settings, so that all the pipelines of a process share a renewal. */
 const sharedTokens = new Map<string, SharedToken>();
 
 /** `folder` is what relative paths start from. */

@@ -31,7 +31,7 @@ function toBytes(value: Integer, size = sizeOf(value)): Buffer {
   return Buffer.from(unsigned.toString(16).padStart(size * 2, '0'), 'hex');
 }
 
-/** Connect declares 64 digits where it knows no better, so values are checked rather than types. */
+/** Connect declares a precision of 64 when it is unknown, so each value is checked, and not the declared precision. */
 export function decimal(precision: number, scale: number, size?: number): LogicalType | undefined {
   const valid = Number.isInteger(precision) && Number.isInteger(scale) && precision >= 1 && scale >= 0;
   if (!valid || scale > Math.min(precision, MAX_PRECISION)) return undefined;

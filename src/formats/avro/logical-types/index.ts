@@ -1,4 +1,5 @@
-// Which annotation means what. As the specification asks, one that does not fit its type is ignored.
+// Maps annotations to logical types. As the specification asks, an annotation that does not fit its type is
+// ignored.
 import { quote } from '../../../base/errors';
 import { isObject } from '../../../base/json';
 import { SqlError } from '../../../sql/errors';
@@ -37,7 +38,7 @@ const BINARY_UUID: LogicalType = {
   encode: (text: string) => Buffer.from(checkedUuid(text).replaceAll('-', ''), 'hex'),
 };
 
-/** By the raw type that carries them. */
+/** The logical types, keyed by the underlying Avro type. */
 const LOGICAL_TYPES: Record<string, readonly LogicalType[]> = {
   int: ['date', 'org.apache.kafka.connect.data.Date', 'io.debezium.time.Date'].map((name) =>
     asIs(name, DATE),

@@ -1,15 +1,15 @@
 import { failData } from '../../../base/errors';
 import type { SqlType, Value } from '../../../sql/types';
 
-/** What an annotated Avro type is in SQL, and how its raw values convert. Neither side is null. */
+/** The SQL type of an annotated Avro type, and the conversions between their values, which never see a null. */
 export interface LogicalType {
   /** The annotation, as the schema spells it. */
   readonly name: string;
   readonly type: SqlType;
-  /** Both are absent where the raw value is the SQL value. */
+  /** Both conversions are absent if the raw value is already the SQL value. */
   readonly decode?: (raw: never) => Value;
   readonly encode?: (value: never) => Value;
-  /** What is dropped on the way in, and on the way out. */
+  /** The precision that is lost in reading and in writing, such as "nanoseconds". */
   readonly readingDrops?: string;
   readonly writingDrops?: string;
 }

@@ -4,7 +4,7 @@ import * as checks from '../checks';
 import { takesNoBytes, type AvroType } from '../schema';
 import type { Interpreter } from './encode';
 
-/** Unions are unwrapped, and a long is a BigInt only beyond the safe range. `present` sees each raw value. */
+/** Unions are unwrapped, and a long is a BigInt only beyond the safe range. `convert` is applied to each raw value. */
 export function decodePlain(root: AvroType, reader: ByteReader, present?: Interpreter): unknown {
   function read(type: AvroType, depth: number): unknown {
     const raw = readRaw(type, depth);

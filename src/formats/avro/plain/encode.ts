@@ -9,7 +9,7 @@ import { admitsNull, simpleName, type AvroRecord, type AvroType, type AvroUnion 
 
 type Path = readonly (string | number)[];
 
-/** Turns a value as someone wrote it into the raw value of its type, or leaves it as it is. */
+/** Converts between a value as people write it and the raw value of its type, or returns it unchanged. */
 export type Interpreter = (type: AvroType, value: unknown) => unknown;
 
 /** In a default, each character of a string is one byte. */
@@ -129,11 +129,11 @@ class PlainEncoder {
     }
   }
 
-  /** The first branch that takes the value. Avro's own JSON names the branch: `{"string": "x"}`. */
+  /** Writes the first branch that accepts the value. Avro's JSON encoding may name the branch: `{"string": "x"}`. */
   private union({ branches }: AvroUnion, value: unknown, path: Path): void {
     const entries = isObject(value) && !(value instanceof Uint8Array) ? Object.entries(value) : [];
     const named = entries.length === 1 ? branches.filter((branch) => isNameOf(branch, entries[0][0])) : [];
-    // A string belongs to a branch of strings, before one that could parse it.
+    // For a string, a string or enum branch is tried before a branch that could parse it.
     const rank = ({ kind }: AvroType): number =>
       kind === 'null' ? 2 : Number(typeof value === 'string' && kind !== 'string' && kind !== 'enum');
     const attempts = [

@@ -15,7 +15,7 @@ import type { LogicalType } from '../logical-types/logical-type';
 import type { AvroType } from '../schema';
 import type { Interpreter } from './encode';
 
-/** A type on strings is readable as it is. */
+/** A logical type that is stored as a string is already readable, so it needs no conversion. */
 function logicalTypeBehind(type: AvroType): LogicalType | undefined {
   return type.kind === 'string' || type.kind === 'union' ? undefined : logicalTypeOf(type);
 }
@@ -62,7 +62,7 @@ function plainlyReadable({ kind }: AvroType, raw: unknown): unknown {
   return kind === 'float' ? Number(floatText(raw as number)) : raw;
 }
 
-/** Text is read as CAST reads it. A number is the raw value, but for a decimal. */
+/** Text is read as CAST reads it. A number is taken as the raw value, unless the type is a decimal. */
 export function fromReadable(zone: Zone): Interpreter {
   return (type, value) => {
     const logical = logicalTypeBehind(type);
@@ -88,7 +88,7 @@ function parse(text: string, { type }: LogicalType, zone: Zone): Value {
   const convert = scalarConverter(STRING, type, zone) as Converter<string>;
   if (!isDatetime(type))
     return convert(text, 0) ?? failData('CAST_INVALID_INPUT', `${quote(text)} is not an interval`);
-  // With the year first, nothing can be mistaken. CAST would also take a year or a time alone.
+  // Only dates with the year first are unambiguous. CAST would also accept a year or a time alone.
   const yearFirst = text.trim().replace(/^(\d{4})[/.](\d\d?)[/.](\d)/, '$1-$2-$3');
   try {
     if (/^[+-]?\d{4,}-\d\d?-\d/.test(yearFirst)) return convert(withSeconds(yearFirst), 0);

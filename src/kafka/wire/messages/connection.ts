@@ -14,5 +14,5 @@ export const SaslHandshake = api(
   { error: int16, mechanisms: array(string) },
 );
 
-/** kafkajs encodes this one. */
+/** Only the versions are declared, since kafkajs encodes this request. */
 export const SaslAuthenticate: ApiName = { key: 36, name: 'SaslAuthenticate', versions: [0, 1] };

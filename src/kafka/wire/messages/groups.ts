@@ -114,7 +114,7 @@ export const OffsetDelete = api(
   { error: int16, throttleMs: int32, partitions: perPartition({ error: int16 }) },
 );
 
-/** A null list asks for all. */
+/** Writes `'all'` as a null array, which is how Kafka asks for all partitions. */
 function orAll<T>(list: Field<readonly T[]>): Field<readonly T[] | 'all'> {
   const none = nullableArray(int8);
   return {

@@ -25,7 +25,7 @@ export const ListOffsets = api(
   },
 );
 
-/** Before version 3 it is for brokers alone. */
+/** Versions below 3 are only for brokers. */
 export const OffsetForLeaderEpoch = api(
   { key: 23, name: 'OffsetForLeaderEpoch', versions: [3, 3] },
   { replica: asConsumer, partitions: perPartition({ currentLeaderEpoch: int32, leaderEpoch: int32 }) },
@@ -88,7 +88,7 @@ export const Fetch = api(
   },
 );
 
-/** For topics that have no id. */
+/** The Fetch versions that name topics, for topics that have no id. */
 export const FetchByName: typeof Fetch = { ...Fetch, versions: [Fetch.versions[0], LAST_FETCH_BY_NAME] };
 
 export const Produce = api(

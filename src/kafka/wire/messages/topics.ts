@@ -4,7 +4,7 @@ import { api } from '../api';
 import { always, array, between, bool, int16, int32, int8, nullableArray } from '../fields';
 import { nullableString, since, string, struct, structs, uuid, type Field } from '../fields';
 
-/** Brokers before 2.4 can report an outdated epoch during a reassignment, so theirs count as unknown. */
+/** Brokers before 2.4 can report a stale leader epoch during a reassignment, so their epochs count as unknown. */
 const trustedEpoch: Field<number> = {
   write: int32.write,
   read(reader) {
