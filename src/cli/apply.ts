@@ -30,7 +30,8 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   const { logic, values, errors } = draftPipeline(source, [...logicKeysOf(source), 'onError']);
   throwAll(errors);
   const { steps } = chooseOutput(logic!, options.topic);
-  const [settings, clock] = [await settingsOf(logic!), clockAt(options.now, logic!.timeZone)];
+  const settings = await settingsOf(logic!);
+  const clock = clockAt(options.now, logic!.timeZone);
   const counts = { read: 0, written: 0, skipped: 0 };
   const onBad = (error: DataError): void => {
     if (values.onError !== 'skip') throw new DataError(error.code, `${error.message} [${error.code}]`);

@@ -11,7 +11,7 @@ import { UNSUPPORTED_VERSION } from '../kafka/wire/versions';
 import { connectKafka } from '../runner/connections';
 import { findInputs } from '../runner/inputs/find-inputs';
 import { plannedTopics, writtenTopics } from '../runner/outputs/create-topics';
-import { retentionWarning, unreadBefore } from '../runner/outputs/retention';
+import { retentionWarning, countUnreadBefore } from '../runner/outputs/retention';
 import { checkBrokers } from '../runner/prepare';
 import { commandLifetime } from './inspect-topic';
 import { complain, counted, print } from './terminal';
@@ -54,7 +54,7 @@ async function inspect(pipeline: Pipeline, lifetime: Lifetime): Promise<void> {
   for (const topic of writtenTopics(pipeline).filter((one) => cluster.topic(one))) {
     const { retentionMs } = rulesOf(await readSettings(cluster, topic));
     if (retentionMs === Infinity) continue;
-    const count = await unreadBefore(cluster, pipeline, inputs, Date.now() - retentionMs);
+    const count = await countUnreadBefore(cluster, pipeline, inputs, Date.now() - retentionMs);
     if (count > 0)
       complain(
         'warning',

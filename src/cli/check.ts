@@ -24,7 +24,7 @@ interface CheckOptions {
 }
 
 /** The steps, typed for one input. */
-interface Typed {
+interface TypedSteps {
   readonly from: string;
   /** There is a transform for each output. */
   readonly transforms: Transform[];
@@ -40,7 +40,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
   );
   const { errors, logic } = draft;
   for (const warning of draft.warnings) complain('warning', warning);
-  let typed: Typed[] = [];
+  let typed: TypedSteps[] = [];
   try {
     if (logic) typed = await typeSteps(source, draft, logic, options.schema);
   } catch (error) {
@@ -63,7 +63,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
         continue;
       }
       describe(`${from}${output.topic && ` -> ${output.topic}`}`, transform, options.explain);
-      const refusal = await catalog?.refusal(output.topic, transform.outputSchema);
+      const refusal = await catalog?.whyPublishWouldFail(output.topic, transform.outputSchema);
       if (refusal)
         refusals.push(
           errorAt(source, {
@@ -91,7 +91,7 @@ async function typeSteps(
   { values }: PipelineDraft,
   logic: PipelineLogic,
   schemaFile?: string,
-): Promise<Typed[]> {
+): Promise<TypedSteps[]> {
   const { kafka, registry, input } = values;
   const lifetime = commandLifetime();
   const settings = await settingsOf(logic);
@@ -112,7 +112,7 @@ async function typeSteps(
       message: `${what}, so the steps cannot be typed; give a schema with --schema`,
     });
   if (topics.length === 0) throw noSchema('no topic matches');
-  const typed: Typed[] = [];
+  const typed: TypedSteps[] = [];
   for (const topic of topics) {
     const transforms = await compileCurrent(logic.outputs, settings, catalog, topic);
     const schema = transforms || !cluster ? undefined : await schemaOfRecords(cluster, catalog, topic);

@@ -57,7 +57,10 @@ export async function init(given: string | undefined, options: InitOptions): Pro
   const head = stringify({ ...settings, registry: url ? withoutPassword(url) : registry }, { lineWidth: 0 });
   const text = `${head}timeZone: UTC\n\n${stepsFor(schema)}\n${stringify({ output: settings.name })}`;
 
-  if (path === '-') return (print(text.trimEnd()), 0);
+  if (path === '-') {
+    print(text.trimEnd());
+    return 0;
+  }
   try {
     writeFileSync(path, text);
   } catch (error) {
@@ -71,7 +74,8 @@ export async function init(given: string | undefined, options: InitOptions): Pro
 
 async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: string): Promise<Schema> {
   const lifetime = commandLifetime();
-  const [cluster, catalog] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
+  const cluster = connectKafka(pipeline, lifetime);
+  const catalog = connectRegistry(pipeline, lifetime);
   await requireInputs(cluster, [topic], pipeline.source);
   const schema = (await catalog.latest(topic))[0] ?? (await schemaOfRecords(cluster, catalog, topic));
   if (schema) return schema;
@@ -92,7 +96,7 @@ function withoutPassword(address: string): object {
 /** Writes an example step that works on this schema, for the user to edit. */
 function stepsFor(schema: Schema): string {
   const { columns } = compileTransform(schema, [], { zone: UTC, intervals: 'ansi' });
-  const time = firstTime(columns.filter(({ name }) => name !== 'before'));
+  const time = firstDatetimePath(columns.filter(({ name }) => name !== 'before'));
   const name = [
     ...(time?.slice(0, -1) ?? []),
     `${time?.at(-1)?.replace(/\W/g, '_').replace(/^\d/, '_$&')}_plus_30_days`,
@@ -108,12 +112,12 @@ function stepsFor(schema: Schema): string {
   return `# The input's columns:\n${listed.join('')}${more}# A step is one of set, where, rename, drop and sql.\n${step}`;
 }
 
-function firstTime(fields: readonly StructField[], depth = 0): string[] | undefined {
+function firstDatetimePath(fields: readonly StructField[], depth = 0): string[] | undefined {
   const own = fields.find(({ type }) => isDatetime(type));
   if (own || depth > 0) return own && [own.name];
   const nested = fields.map(({ name, type }) => [
     name,
-    ...((type.kind === 'struct' && firstTime(type.fields, 1)) || []),
+    ...((type.kind === 'struct' && firstDatetimePath(type.fields, 1)) || []),
   ]);
   return nested.find((path) => path.length > 1);
 }

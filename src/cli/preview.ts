@@ -22,7 +22,8 @@ export async function preview(file: string, options: { count: number; topic?: st
   const pipeline = loadPipeline(readYamlFile(file));
   const { logic, source } = pipeline;
   const lifetime = commandLifetime();
-  const [cluster, store] = [connectKafka(pipeline, lifetime), connectRegistry(pipeline, lifetime)];
+  const cluster = connectKafka(pipeline, lifetime);
+  const catalog = connectRegistry(pipeline, lifetime);
   const settings = await settingsOf(logic);
   const outputs = options.topic ? [chooseOutput(logic, options.topic)] : logic.outputs;
   const topics = await requireInputs(cluster, pipeline.input, source);
@@ -30,7 +31,7 @@ export async function preview(file: string, options: { count: number; topic?: st
   const samples = await recentRecords(cluster, topics, options.count);
 
   for (const output of outputs) {
-    const rows = await previewRows(samples, output, settings, store).catch((error) =>
+    const rows = await previewRows(samples, output, settings, catalog).catch((error) =>
       rethrowLocated(source, error),
     );
     for (const row of rows) print(`${show(row, outputs.length > 1 ? `to ${output.topic}` : 'after')}\n`);
@@ -49,7 +50,8 @@ function show(row: PreviewRow, afterHeading: string): string {
   const title = `${paint('bold', `${nameOf(row)} at ${row.offset}`)}, ${key}${row.outcome === 'written' ? '' : `: ${note}`}`;
   if (!row.before) return title;
 
-  const [before, after] = [new Map(row.before), new Map(row.after)];
+  const before = new Map(row.before);
+  const after = new Map(row.after);
   const paths = [...new Set([...before.keys(), ...after.keys()])];
   const width = Math.max(30, Math.floor(((process.stdout.columns || 200) - 30) / 2));
   const markOf = (path: string): string =>

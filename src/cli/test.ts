@@ -21,14 +21,14 @@ export async function test(file: string, caseFiles: string[], options: { schema?
   const source = readYamlFile(file);
   const logic = loadLogic(source);
   const settings = await settingsOf(logic);
-  const usual = options.schema ? readSchemaFile(options.schema) : await pipelinesOwnSchema(source);
+  const defaultSchema = options.schema ? readSchemaFile(options.schema) : await pipelinesOwnSchema(source);
   const tally = { passed: 0, failed: 0 };
-  const report = (name: string, found: Difference[], configPath: string): void => {
+  const report = (name: string, found: Difference[], location: string): void => {
     tally[found.length === 0 ? 'passed' : 'failed']++;
     print(
       found.length === 0
         ? `${paint('green', 'ok')}    ${escapeControls(name)}`
-        : `${paint('red', 'FAIL')}  ${escapeControls(name)} (${configPath})`,
+        : `${paint('red', 'FAIL')}  ${escapeControls(name)} (${location})`,
     );
     for (const { path, expected, actual } of found) {
       print(paint('red', `      - ${escapeControls(`${path}: ${expected ?? 'no such column'}`)}`));
@@ -40,7 +40,7 @@ export async function test(file: string, caseFiles: string[], options: { schema?
     const cases = loadCases(path);
     for (const [index, { name, topic, schema: own = cases.schema }] of cases.cases.entries()) {
       const configPath = ['cases', index];
-      const schema = own ? readSchemaFile(resolve(cases.source.folder, own)) : usual;
+      const schema = own ? readSchemaFile(resolve(cases.source.folder, own)) : defaultSchema;
       if (!schema)
         throw errorAt(cases.source, {
           configPath,
@@ -48,7 +48,7 @@ export async function test(file: string, caseFiles: string[], options: { schema?
         });
       const { steps } = chooseOutput(logic, topic);
       const transform = explaining(source, () =>
-        compileTransform(schema, steps, settings, { newer: usual ? [usual] : [] }),
+        compileTransform(schema, steps, settings, { newer: defaultSchema ? [defaultSchema] : [] }),
       );
       report(
         name ?? `case ${index + 1}`,

@@ -14,16 +14,16 @@ export async function compileCurrent(
   catalog: SchemaCatalog,
   topic: string,
 ): Promise<Transform[] | undefined> {
-  let firstProblems: UsageErrors | undefined;
+  let firstErrors: UsageErrors | undefined;
   for (const schema of await catalog.latest(topic)) {
     try {
       return compileOutputs(outputs, schema, settings);
     } catch (error) {
       if (!(error instanceof UsageErrors)) throw error;
-      firstProblems ??= error;
+      firstErrors ??= error;
     }
   }
-  if (firstProblems) throw firstProblems;
+  if (firstErrors) throw firstErrors;
   return undefined;
 }
 

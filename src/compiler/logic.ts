@@ -43,16 +43,16 @@ export function compileOutputs(
   settings: Settings,
   options?: TransformOptions,
 ): Transform[] {
-  const problems: TidemillError[] = [];
+  const errors: TidemillError[] = [];
   const transforms = outputs.flatMap(({ steps }) => {
     try {
       return [compileTransform(schema, steps, settings, options)];
     } catch (error) {
       if (!(error instanceof UsageErrors)) throw error;
-      problems.push(...error.all);
+      errors.push(...error.all);
       return [];
     }
   });
-  if (problems.length > 0) throw new UsageErrors(problems);
+  if (errors.length > 0) throw new UsageErrors(errors);
   return transforms;
 }

@@ -48,7 +48,7 @@ export class SchemaCatalog {
   }
 
   /** Returns the reason why `publish` would fail, or undefined if it would succeed. */
-  refusal(topic: string, schema: Schema): Promise<string | undefined> {
-    return this.store.refusal({ topic, part: this.part }, definitionOf(schema));
+  whyPublishWouldFail(topic: string, schema: Schema): Promise<string | undefined> {
+    return this.store.whyPublishWouldFail({ topic, part: this.part }, definitionOf(schema));
   }
 }

@@ -70,8 +70,11 @@ export function readJsonLines(
 
 async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines: string[]; first: number }> {
   const encoding = encodingOf(await stream.peek(2));
-  const [strict, lenient] = [true, false].map((fatal) => new TextDecoder(encoding, { fatal }));
-  let [rest, first, endedInReturn] = ['', 1, false];
+  const strict = new TextDecoder(encoding, { fatal: true });
+  const lenient = new TextDecoder(encoding, { fatal: false });
+  let partialLine = '';
+  let first = 1;
+  let endedInReturn = false;
   for (let isLast = false; !isLast;) {
     const chunk = await stream.takeSome();
     isLast = chunk.length === 0;
@@ -83,14 +86,14 @@ async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines
     } catch {
       throw notText(path, first + lines.findIndex((line) => line.includes('\ufffd')));
     }
-    lines[0] = rest + lines[0];
-    rest = isLast ? '' : lines.pop()!;
-    if (rest.length > MAX_EXPANDED_BYTES)
+    lines[0] = partialLine + lines[0];
+    partialLine = isLast ? '' : lines.pop()!;
+    if (partialLine.length > MAX_EXPANDED_BYTES)
       failData(
         'VALUE_TOO_LARGE',
         `${path}:${first}: the line is longer than ${MAX_EXPANDED_BYTES} characters`,
       );
-    // Files that were joined end to end have a byte-order mark at each seam.
+    // Files that were joined end to end have a byte-order mark at each join.
     yield { lines: lines.map((line) => line.replace(/^\ufeff+/, '')), first };
     first += lines.length;
   }

@@ -5,10 +5,10 @@ import { range } from '../base/collections';
 import { TidemillError } from '../base/errors';
 import { ignoreRetriable, RetriableError, type Lifetime } from '../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from './config';
-import { diagnose, mayBeMismatch } from './diagnose';
+import { checkSecuritySettings, mayBeSecurityMismatch } from './diagnose';
 import { checkAll, isError } from './errors';
 import { ClusterMetadata, type MetadataAnswer, type PartitionInfo } from './metadata';
-import type { SurveyAnswer, TopicInfo } from './metadata';
+import type { BrokerAnswer, TopicInfo } from './metadata';
 import { nameOf, type TopicPartition } from './partitions';
 import { Throttling } from './throttling';
 import type { Api } from './wire/api';
@@ -17,8 +17,8 @@ import { Metadata } from './wire/messages/topics';
 import type { BrokerVersions } from './wire/versions';
 
 /** If a broker takes longer than this to answer, the next one is asked as well. */
-const SLOW_ANSWER_MS = 1000;
-const SURVEY_MS = 2000;
+const HEDGE_AFTER_MS = 1000;
+const ALL_BROKERS_TIMEOUT_MS = 2000;
 /** One attempt tries up to this many live brokers, and then as many bootstrap addresses. */
 const BROKERS_PER_ATTEMPT = 3;
 
@@ -30,14 +30,14 @@ export class Cluster {
   private readonly topicListeners = new Set<(topic: string) => void>();
   private readonly connectionPools = new Set<ConnectionPool>();
   private readonly ownConnections: ConnectionPool;
-  private turn = 0;
+  private rotation = 0;
 
   constructor(
     readonly config: KafkaConfig,
     readonly lifetime: Lifetime,
   ) {
     this.throttling = new Throttling(lifetime.log);
-    this.ownConnections = this.connections(lifetime);
+    this.ownConnections = this.newConnectionPool(lifetime);
     this.metadata = new ClusterMetadata({
       topicChanged: (topic) => this.topicListeners.forEach((listener) => listener(topic)),
       // A broker that is frozen or cut off would keep its requests until they time out.
@@ -46,7 +46,7 @@ export class Cluster {
     });
   }
 
-  connections(lifetime: Lifetime, options?: ConnectionPoolOptions): ConnectionPool {
+  newConnectionPool(lifetime: Lifetime, options?: ConnectionPoolOptions): ConnectionPool {
     const onThrottle = (api: string, throttleMs: number): void => this.throttling.record(api, throttleMs);
     const connections = new ConnectionPool(this.config, lifetime, { ...options, onThrottle });
     this.connectionPools.add(connections);
@@ -73,7 +73,7 @@ export class Cluster {
   async watch(topics: readonly string[]): Promise<void> {
     for (const topic of topics) this.watched.add(topic);
     await this.lifetime.retry('reach Kafka', async () => {
-      const { answer } = await this.load(topics);
+      const { answer } = await this.loadMetadata(topics);
       const present = answer.topics.filter(({ error }) => !isError(error, 'UNKNOWN_TOPIC_OR_PARTITION'));
       checkAll(present, ({ topic }) => `use the topic ${topic}`);
     });
@@ -91,7 +91,7 @@ export class Cluster {
 
   /** Reloads the watched topics' metadata without retrying, for callers that have their own retry loop. */
   readonly refresh = singleFlight(async () => {
-    const { answer } = await this.load([...this.watched]);
+    const { answer } = await this.loadMetadata([...this.watched]);
     // A topic's ACLs are often deleted with it, so an authorization error counts only if the topic exists.
     const refused = answer.topics.filter(({ error }) => isError(error, 'TOPIC_AUTHORIZATION_FAILED'));
     checkAll(
@@ -105,13 +105,13 @@ export class Cluster {
   }
 
   /** Throws a retriable error unless the brokers agree on these topics. Call it before reporting data loss. */
-  async confirm(topics: readonly string[]): Promise<void> {
-    failIfDisputed(this.metadata.settle(topics, await this.survey(topics)));
+  async confirmWithAllBrokers(topics: readonly string[]): Promise<void> {
+    failIfDisputed(this.metadata.mergeConsensus(topics, await this.askAllBrokers(topics)));
   }
 
   /** Like `confirmWithAllBrokers`, but asks the others only if the first broker contradicts the cache. */
-  async verify(topics: readonly string[]): Promise<void> {
-    failIfDisputed((await this.load(topics)).disputed);
+  async confirmWithOneBroker(topics: readonly string[]): Promise<void> {
+    failIfDisputed((await this.loadMetadata(topics)).disputed);
   }
 
   /** Lists the topics that this client may describe, apart from internal ones. */
@@ -165,7 +165,7 @@ export class Cluster {
     return this.metadata.addressOf(this.partition(partition)?.leader ?? -1);
   }
 
-  noLeader(partition: TopicPartition): RetriableError {
+  noLeaderError(partition: TopicPartition): RetriableError {
     const state = this.partition(partition) ? 'has no leader' : 'does not exist';
     return new RetriableError('LEADER_NOT_AVAILABLE', `${nameOf(partition)} ${state}`);
   }
@@ -173,25 +173,26 @@ export class Cluster {
   /** Each call starts with a different broker, so that one stale broker cannot keep the metadata stale. */
   private async onAnyBroker<T>(work: (address: Address) => Promise<T>): Promise<T> {
     const isFirstContact = this.brokerCount === 0;
-    const attempts = this.candidates().map((address) => async () => {
+    const attempts = this.brokersToTry().map((address) => async () => {
       try {
         return await work(address);
       } catch (error) {
-        if (isFirstContact && mayBeMismatch(error)) await diagnose(address, this.config, this.lifetime);
+        if (isFirstContact && mayBeSecurityMismatch(error))
+          await checkSecuritySettings(address, this.config, this.lifetime);
         throw error;
       }
     });
-    const isLasting = (error: unknown): boolean => !(error instanceof RetriableError);
-    return firstSuccess(attempts, SLOW_ANSWER_MS, (error) => isFirstContact && isLasting(error)).catch(
-      ({ errors }: AggregateError) => Promise.reject(errors.find(isLasting) ?? errors[0]),
+    const isFatal = (error: unknown): boolean => !(error instanceof RetriableError);
+    return firstSuccess(attempts, HEDGE_AFTER_MS, (error) => isFirstContact && isFatal(error)).catch(
+      ({ errors }: AggregateError) => Promise.reject(errors.find(isFatal) ?? errors[0]),
     );
   }
 
-  private candidates(): Address[] {
-    const turn = this.turn++;
+  private brokersToTry(): Address[] {
+    const rotation = this.rotation++;
     const rotated = (addresses: readonly Address[]): Address[] =>
       range(Math.min(BROKERS_PER_ATTEMPT, addresses.length)).map(
-        (i) => addresses[(turn + i) % addresses.length],
+        (i) => addresses[(rotation + i) % addresses.length],
       );
     const live = [...this.metadata.liveBrokers.values()];
     // A broker that lists only itself may be isolated, so the bootstrap addresses take turns with it.
@@ -199,23 +200,27 @@ export class Cluster {
     return distinct([...rotated(preferred), ...rotated(this.config.brokers)]);
   }
 
-  private async load(topics: readonly string[]): Promise<{ answer: MetadataAnswer; disputed: string[] }> {
+  private async loadMetadata(
+    topics: readonly string[],
+  ): Promise<{ answer: MetadataAnswer; disputed: string[] }> {
     const answer = await this.onAnyBroker((address) => this.askMetadata(address, topics));
-    const disputed = this.metadata.learn(answer);
+    const disputed = this.metadata.merge(answer);
     if (disputed.length === 0) return { answer, disputed };
-    return { answer, disputed: this.metadata.settle(disputed, await this.survey(disputed)) };
+    return { answer, disputed: this.metadata.mergeConsensus(disputed, await this.askAllBrokers(disputed)) };
   }
 
   /** Leaves out the brokers that fail or do not answer in time. */
-  private async survey(topics: readonly string[]): Promise<SurveyAnswer[]> {
+  private async askAllBrokers(topics: readonly string[]): Promise<BrokerAnswer[]> {
     const addresses = distinct([...this.metadata.liveBrokers.values(), ...this.config.brokers]);
-    const answers: SurveyAnswer[] = [];
+    const answers: BrokerAnswer[] = [];
     const ask = async (address: Address): Promise<void> => {
       const answer = await this.askMetadata(address, topics);
-      const from = answer.brokers.find((broker) => addressText(broker) === addressText(address))?.id;
-      answers.push({ from, answer });
+      const brokerId = answer.brokers.find((broker) => addressText(broker) === addressText(address))?.id;
+      answers.push({ brokerId, answer });
     };
-    await this.lifetime.within(SURVEY_MS, () => Promise.allSettled(addresses.map(ask))).catch(() => {});
+    await this.lifetime
+      .within(ALL_BROKERS_TIMEOUT_MS, () => Promise.allSettled(addresses.map(ask)))
+      .catch(() => {});
     this.lifetime.check();
     return [...answers];
   }

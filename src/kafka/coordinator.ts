@@ -6,7 +6,7 @@ import type { Api } from './wire/api';
 import type { ConnectionPool } from './wire/connection-pool';
 import { FindCoordinator } from './wire/messages/groups';
 
-export type Send = <Q, R>(api: Api<Q, R>, request: NoInfer<Q>, waitMs?: number) => Promise<R>;
+export type SendToCoordinator = <Q, R>(api: Api<Q, R>, request: NoInfer<Q>, waitMs?: number) => Promise<R>;
 
 /** The broker in charge of one group or one transactional id, wherever it has moved to. */
 export class Coordinator {
@@ -19,11 +19,11 @@ export class Coordinator {
     readonly key: string,
     readonly lifetime: Lifetime,
   ) {
-    this.connections = cluster.connections(lifetime);
+    this.connections = cluster.newConnectionPool(lifetime);
   }
 
   /** Repeats `exchange` after each retriable error, and finds the coordinator again if it may have moved. */
-  ask<T>(what: string, exchange: (send: Send) => Promise<T>): Promise<T> {
+  ask<T>(what: string, exchange: (send: SendToCoordinator) => Promise<T>): Promise<T> {
     return this.lifetime.retry(what, async () => {
       // A coordinator that is cut off from the controller goes on answering heartbeats.
       if (!this.broker || this.cluster.hasLeft(this.broker.id)) this.broker = await this.find();

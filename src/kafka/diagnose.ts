@@ -8,7 +8,11 @@ import { ConnectionPool } from './wire/connection-pool';
 import { SaslHandshake } from './wire/messages/connection';
 
 /** Throws if the broker is up and its TLS or SASL setup visibly differs from the client's. */
-export async function diagnose(address: Address, config: KafkaConfig, parent: Lifetime): Promise<void> {
+export async function checkSecuritySettings(
+  address: Address,
+  config: KafkaConfig,
+  parent: Lifetime,
+): Promise<void> {
   const refuse = (code: string, cause: string): never => {
     throw new TidemillError(code, `cannot use the broker ${addressText(address)}: ${cause}`);
   };
@@ -33,7 +37,7 @@ export async function diagnose(address: Address, config: KafkaConfig, parent: Li
   }
 }
 
-export function mayBeMismatch(error: unknown): boolean {
+export function mayBeSecurityMismatch(error: unknown): boolean {
   return (
     hasCode(error, 'CONNECTION_LOST') &&
     !/ECONNREFUSED|ENOTFOUND|EAI_AGAIN|timeout|in time/.test(String(error))

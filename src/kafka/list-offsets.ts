@@ -50,7 +50,7 @@ export async function streamOffsets(
 ): Promise<void> {
   const pending = byName(partitions);
   const askLeader = async (leader: Address | undefined, own: TopicPartition[]): Promise<void> => {
-    if (!leader) throw cluster.noLeader(own[0]);
+    if (!leader) throw cluster.noLeaderError(own[0]);
     const answer = await cluster.ask(leader, ListOffsets, {
       readCommitted: spec !== 'written',
       partitions: own.map(({ topic, partition }) => ({

@@ -26,9 +26,9 @@ export interface TopicInfo {
   readonly partitions: PartitionInfo[];
 }
 
-export interface SurveyAnswer {
+export interface BrokerAnswer {
   /** This is undefined for a bootstrap address that no broker advertises. */
-  readonly from?: number;
+  readonly brokerId?: number;
   readonly answer: MetadataAnswer;
 }
 
@@ -75,27 +75,31 @@ export class ClusterMetadata {
   }
 
   /** Merges in what is newer in one broker's answer. Returns the topics on which it contradicts the cache. */
-  learn(answer: MetadataAnswer): string[] {
-    this.learnBrokers(answer);
-    return answer.topics.filter((topic) => !this.learnTopic(topic)).map(({ topic }) => topic);
+  merge(answer: MetadataAnswer): string[] {
+    this.updateBrokers(answer);
+    return answer.topics.filter((topic) => !this.mergeTopic(topic)).map(({ topic }) => topic);
   }
 
   /** Merges in what all brokers that can reach the controller agree on. Returns the topics still in dispute. */
-  settle(topics: readonly string[], survey: readonly SurveyAnswer[], now = Date.now()): string[] {
-    const answers = mostCurrent(survey);
-    if (answers.length > 0) this.learnBrokers(answers[0]);
+  mergeConsensus(
+    topics: readonly string[],
+    brokerAnswers: readonly BrokerAnswer[],
+    now = Date.now(),
+  ): string[] {
+    const answers = answersOfConnectedBrokers(brokerAnswers);
+    if (answers.length > 0) this.updateBrokers(answers[0]);
     return topics.filter((topic) => {
       const views = answers.flatMap((answer) => answer.topics.filter((view) => view.topic === topic));
-      const dissenting = views.filter((view) => !this.learnTopic(view));
+      const dissenting = views.filter((view) => !this.mergeTopic(view));
       if (dissenting.length === 0) return views.length === 0;
       const [{ id, error }] = dissenting;
       const isUnanimous =
         dissenting.length === views.length && views.every((view) => view.id === id && view.error === error);
-      return !(isUnanimous && this.overrule(dissenting[0], now));
+      return !(isUnanimous && this.replaceTopic(dissenting[0], now));
     });
   }
 
-  private learnBrokers({ brokers, controller }: MetadataAnswer): void {
+  private updateBrokers({ brokers, controller }: MetadataAnswer): void {
     const before = this.liveBrokers;
     for (const { id, host, port } of brokers) {
       const known = this.addresses.get(id);
@@ -107,18 +111,18 @@ export class ClusterMetadata {
   }
 
   /** Returns false if the view contradicts the cache. */
-  private learnTopic(view: TopicAnswer): boolean {
+  private mergeTopic(view: TopicAnswer): boolean {
     const { topic, id, error } = view;
     const known = this.topics.get(topic);
     if (error !== 0) return !(known && isMissing(view));
-    if (!known && !this.deleted.has(topic)) this.topics.set(topic, infoOf(view));
-    else if (!known || (known.id && id && known.id !== id) || !advance(known, view)) return false;
+    if (!known && !this.deleted.has(topic)) this.topics.set(topic, topicInfoOf(view));
+    else if (!known || (known.id && id && known.id !== id) || !mergePartitions(known, view)) return false;
     this.contradictedAt.delete(topic);
     return true;
   }
 
   /** Replaces or deletes the cached topic. Returns false if the view is stale, or is not yet confirmed. */
-  private overrule(view: TopicAnswer, now: number): boolean {
+  private replaceTopic(view: TopicAnswer, now: number): boolean {
     const { topic, id } = view;
     const known = this.topics.get(topic);
     if (this.replacedIds.has(id)) return false;
@@ -131,7 +135,7 @@ export class ClusterMetadata {
       this.deleted.add(topic);
     } else {
       if (known && isProven) this.replacedIds.add(known.id);
-      this.topics.set(topic, infoOf(view));
+      this.topics.set(topic, topicInfoOf(view));
       this.deleted.delete(topic);
     }
     this.listener.topicChanged(topic);
@@ -143,7 +147,7 @@ function isMissing({ error }: TopicAnswer): boolean {
   return isError(error, 'UNKNOWN_TOPIC_OR_PARTITION');
 }
 
-function infoOf({ id, partitions }: TopicAnswer): TopicInfo {
+function topicInfoOf({ id, partitions }: TopicAnswer): TopicInfo {
   return { id, partitions: partitions.toSorted((a, b) => a.partition - b.partition) };
 }
 
@@ -151,10 +155,10 @@ function infoOf({ id, partitions }: TopicAnswer): TopicInfo {
  * Copies the partitions whose leader epoch is no older than the cached one. Returns false if any is older or
  * missing.
  */
-function advance(known: TopicInfo, view: TopicAnswer): boolean {
+function mergePartitions(known: TopicInfo, view: TopicAnswer): boolean {
   let isCurrent = view.partitions.length >= known.partitions.length;
   known.id ||= view.id;
-  for (const [index, partition] of infoOf(view).partitions.entries()) {
+  for (const [index, partition] of topicInfoOf(view).partitions.entries()) {
     const { leader, leaderEpoch } = partition;
     const before = known.partitions[index];
     const knownEpoch = before?.leaderEpoch ?? NO_EPOCH;
@@ -169,10 +173,11 @@ function advance(known: TopicInfo, view: TopicAnswer): boolean {
  * A broker that is cut off drops out of the others' lists, while its own list still has them all.
  * So the brokers that most answers list are the ones to believe.
  */
-function mostCurrent(survey: readonly SurveyAnswer[]): MetadataAnswer[] {
-  const listings = survey.map(
-    ({ from }) => survey.filter(({ answer }) => answer.brokers.some(({ id }) => id === from)).length,
+function answersOfConnectedBrokers(brokerAnswers: readonly BrokerAnswer[]): MetadataAnswer[] {
+  const listings = brokerAnswers.map(
+    ({ brokerId }) =>
+      brokerAnswers.filter(({ answer }) => answer.brokers.some(({ id }) => id === brokerId)).length,
   );
   const most = Math.max(...listings);
-  return survey.filter((_, i) => listings[i] === most).map(({ answer }) => answer);
+  return brokerAnswers.filter((_, i) => listings[i] === most).map(({ answer }) => answer);
 }

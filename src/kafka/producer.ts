@@ -17,9 +17,9 @@ export interface OutgoingBatch extends TopicPartition {
   readonly records: Buffer;
 }
 
-const TOO_LARGE = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'];
+const TOO_LARGE_CODES = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'];
 /** Before Kafka 2.4, a keyless record in a compacted topic counts as corrupt. */
-const REFUSALS = [...TOO_LARGE, 'INVALID_RECORD', 'INVALID_TIMESTAMP', 'CORRUPT_MESSAGE'];
+const REFUSAL_CODES = [...TOO_LARGE_CODES, 'INVALID_RECORD', 'INVALID_TIMESTAMP', 'CORRUPT_MESSAGE'];
 
 /** The broker rejected this batch because of its contents, and wrote none of it. */
 export class BatchRefused extends TidemillError {
@@ -33,7 +33,7 @@ export class BatchRefused extends TidemillError {
   }
 
   get isTooLarge(): boolean {
-    return TOO_LARGE.includes(this.code);
+    return TOO_LARGE_CODES.includes(this.code);
   }
 
   get lacksKey(): boolean {
@@ -41,7 +41,7 @@ export class BatchRefused extends TidemillError {
   }
 
   /** Whether the batch broke the topic's limit on size, its need for keys, or its range of timestamps. */
-  get isForLimit(): boolean {
+  get breaksTopicLimit(): boolean {
     return this.isTooLarge || this.lacksKey || this.code === 'INVALID_TIMESTAMP';
   }
 }
@@ -52,15 +52,15 @@ export interface Transactional {
   writeDeadline(): number;
 }
 
-interface Waiting {
+interface PendingBatch {
   readonly batch: OutgoingBatch;
   acknowledge(): void;
   /** If this is set, a batch that breaks a limit of its topic is reported here, and does not fail the producer. */
   refuse?(refusal: BatchRefused): void;
 }
 
-interface Queue extends TopicPartition {
-  readonly waiting: Waiting[];
+interface PartitionQueue extends TopicPartition {
+  readonly waiting: PendingBatch[];
   readonly backoff: Backoff;
   sequence: number;
   hasProducerState: boolean;
@@ -74,7 +74,7 @@ interface BrokerState {
 type PartitionAnswer = ResponseOf<typeof Produce>['partitions'][number];
 
 /** The limit on a request's size. A single batch may exceed it, and `kafka.maxRequestBytes` may lower it. */
-const USUAL_REQUEST_BYTES = 2 ** 23;
+const DEFAULT_REQUEST_BYTES = 2 ** 23;
 /** A broker reads a connection's next request only when the previous one is replicated. */
 const CONNECTIONS_PER_BROKER = 3;
 /** The fixed-size fields of a request, and those that go with each batch. */
@@ -92,20 +92,23 @@ export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<Prod
 }
 
 /** The largest batch for this topic that fits in a request. */
-export function largestBatch(config: KafkaConfig, topic: string, transactionalId = ''): number {
-  return roomInRequest(config, transactionalId) - topic.length - BATCH_FIELD_BYTES;
+export function maxBatchBytesInRequest(config: KafkaConfig, topic: string, transactionalId = ''): number {
+  return maxPayloadBytes(config, transactionalId) - topic.length - BATCH_FIELD_BYTES;
 }
 
-function roomInRequest({ maxRequestBytes = Infinity, clientId }: KafkaConfig, transactionalId = ''): number {
+function maxPayloadBytes(
+  { maxRequestBytes = Infinity, clientId }: KafkaConfig,
+  transactionalId = '',
+): number {
   return maxRequestBytes - REQUEST_FIELD_BYTES - Buffer.byteLength(clientId + transactionalId);
 }
 
 export class Producer {
-  private readonly queues = new Map<string, Queue>();
+  private readonly queues = new Map<string, PartitionQueue>();
   /** The queues that have a batch to send and none in flight. */
-  private readonly due = new Set<Queue>();
+  private readonly readyQueues = new Set<PartitionQueue>();
   private readonly brokers = new Map<Address, BrokerState>();
-  private readonly unfinished = new Set<(error: unknown) => void>();
+  private readonly pendingRejects = new Set<(error: unknown) => void>();
   private readonly connections: ConnectionPool;
   private readonly requestBytes: number;
   private throttleTimer?: NodeJS.Timeout;
@@ -117,10 +120,10 @@ export class Producer {
     private readonly id: ProducerId,
     private readonly transactional?: Transactional,
   ) {
-    this.connections = cluster.connections(lifetime, { connectionsPerBroker: CONNECTIONS_PER_BROKER });
+    this.connections = cluster.newConnectionPool(lifetime, { connectionsPerBroker: CONNECTIONS_PER_BROKER });
     this.requestBytes = Math.min(
-      USUAL_REQUEST_BYTES,
-      roomInRequest(cluster.config, transactional?.transactionalId),
+      DEFAULT_REQUEST_BYTES,
+      maxPayloadBytes(cluster.config, transactional?.transactionalId),
     );
     lifetime.onEnd(() => this.fail(lifetime.signal.reason));
   }
@@ -137,31 +140,34 @@ export class Producer {
   }
 
   /** Like `send`, but if the batch breaks a limit of its topic, it resolves with the refusal instead of failing. */
-  offer(batch: OutgoingBatch): Promise<BatchRefused | undefined> {
+  trySend(batch: OutgoingBatch): Promise<BatchRefused | undefined> {
     return this.enqueue([batch], true);
   }
 
-  private enqueue(batches: readonly OutgoingBatch[], isOffer: boolean): Promise<BatchRefused | undefined> {
+  private enqueue(
+    batches: readonly OutgoingBatch[],
+    mayBeRefused: boolean,
+  ): Promise<BatchRefused | undefined> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       let left = batches.length;
       if (left === 0) return resolve(undefined);
-      this.unfinished.add(reject);
+      this.pendingRejects.add(reject);
       const finish = (refusal?: BatchRefused): void => {
         if (--left > 0) return;
-        this.unfinished.delete(reject);
+        this.pendingRejects.delete(reject);
         resolve(refusal);
       };
       for (const batch of batches) {
         const queue = this.queueFor(batch);
-        const waiting = { batch, acknowledge: finish, refuse: isOffer ? finish : undefined };
-        if (queue.waiting.push(waiting) === 1) this.due.add(queue);
+        const waiting = { batch, acknowledge: finish, refuse: mayBeRefused ? finish : undefined };
+        if (queue.waiting.push(waiting) === 1) this.readyQueues.add(queue);
       }
       this.dispatch();
     });
   }
 
-  private queueFor({ topic, partition }: TopicPartition): Queue {
+  private queueFor({ topic, partition }: TopicPartition): PartitionQueue {
     return getOrAdd(this.queues, nameOf({ topic, partition }), () => {
       const backoff = new Backoff(this.lifetime, `write to the topic ${topic}`);
       return { topic, partition, waiting: [], backoff, sequence: 0, hasProducerState: false };
@@ -171,10 +177,10 @@ export class Producer {
   private dispatch(): void {
     if (this.failure) return;
     let wakeAt = Infinity;
-    for (const [leader, queues] of groupBy(this.due, (queue) => this.cluster.leaderOf(queue))) {
+    for (const [leader, queues] of groupBy(this.readyQueues, (queue) => this.cluster.leaderOf(queue))) {
       if (!leader) {
-        for (const queue of queues) this.due.delete(queue);
-        this.retryLater(queues, this.cluster.noLeader(queues[0]));
+        for (const queue of queues) this.readyQueues.delete(queue);
+        this.retryLater(queues, this.cluster.noLeaderError(queues[0]));
         continue;
       }
       const broker = getOrAdd(this.brokers, leader, () => ({ requestsInFlight: 0, throttledUntil: 0 }));
@@ -196,18 +202,18 @@ export class Producer {
       this.throttleTimer = setTimeout(() => this.dispatch(), Math.ceil(wakeAt - performance.now()));
   }
 
-  private takeOneRequest(queues: Queue[]): Queue[] {
+  private takeOneRequest(queues: PartitionQueue[]): PartitionQueue[] {
     let bytes = 0;
     const firstLeft = queues.findIndex(({ topic, waiting }, i) => {
       bytes += waiting[0].batch.records.length + topic.length + BATCH_FIELD_BYTES;
       return i > 0 && bytes > this.requestBytes;
     });
     const taken = queues.splice(0, firstLeft < 0 ? queues.length : firstLeft);
-    for (const queue of taken) this.due.delete(queue);
+    for (const queue of taken) this.readyQueues.delete(queue);
     return taken;
   }
 
-  private produce(leader: Address, broker: BrokerState, queues: Queue[]): void {
+  private produce(leader: Address, broker: BrokerState, queues: PartitionQueue[]): void {
     const transactionalId = this.transactional?.transactionalId ?? null;
     const partitions = queues.map((queue) => {
       const { batch } = queue.waiting[0];
@@ -225,7 +231,7 @@ export class Producer {
           if (response.pauseMs > 0)
             broker.throttledUntil = Math.max(broker.throttledUntil, performance.now() + response.pauseMs);
           const answers = byName(response.partitions);
-          for (const queue of queues) this.settle(queue, answers.get(nameOf(queue)));
+          for (const queue of queues) this.handlePartitionResponse(queue, answers.get(nameOf(queue)));
         },
         (error) => this.retryLater(queues, withSizeHint(error, partitions)),
       )
@@ -236,34 +242,34 @@ export class Producer {
       .catch((error) => this.fail(error));
   }
 
-  private settle(queue: Queue, answer: PartitionAnswer | undefined): void {
+  private handlePartitionResponse(queue: PartitionQueue, answer: PartitionAnswer | undefined): void {
     const { batch, acknowledge, refuse } = queue.waiting[0];
     const { error = UNKNOWN_ERROR, recordErrors = [], message } = answer ?? {};
     let refusal: BatchRefused | undefined;
     if (error !== 0 && !isError(error, 'DUPLICATE_SEQUENCE_NUMBER')) {
       const reason = recordErrors[0]?.message ?? message;
-      const fault = kafkaError(error, `write to the topic ${queue.topic}`, reason);
-      if (hasCode(fault, ...REFUSALS))
-        refusal = new BatchRefused(batch, fault.code, reason ?? describeError(error));
-      else if (fault instanceof RetriableError) return this.retryLater([queue], fault);
-      if (!refusal?.isForLimit || !refuse) throw refusal ?? fault;
+      const cause = kafkaError(error, `write to the topic ${queue.topic}`, reason);
+      if (hasCode(cause, ...REFUSAL_CODES))
+        refusal = new BatchRefused(batch, cause.code, reason ?? describeError(error));
+      else if (cause instanceof RetriableError) return this.retryLater([queue], cause);
+      if (!refusal?.breaksTopicLimit || !refuse) throw refusal ?? cause;
     }
     queue.backoff.succeeded();
     queue.hasProducerState = false;
     queue.waiting.shift();
-    if (queue.waiting.length > 0) this.due.add(queue);
+    if (queue.waiting.length > 0) this.readyQueues.add(queue);
     if (refusal) return refuse!(refusal);
     queue.sequence = sequenceAfter(queue.sequence, recordCount(batch.records));
     acknowledge();
   }
 
   /** A retry sends the same bytes with the same sequence number, so the broker can detect a duplicate. */
-  private retryLater(queues: Queue[], fault: unknown): void {
+  private retryLater(queues: PartitionQueue[], error: unknown): void {
     queues[0].backoff
-      .after(fault)
+      .after(error)
       .then(() => this.cluster.refreshIfPossible())
       .then(() => {
-        for (const queue of queues) this.due.add(queue);
+        for (const queue of queues) this.readyQueues.add(queue);
         this.dispatch();
       })
       .catch((error) => this.fail(error));
@@ -272,8 +278,8 @@ export class Producer {
   private fail(error: unknown): void {
     this.failure ??= error;
     clearTimeout(this.throttleTimer);
-    for (const reject of this.unfinished) reject(this.failure);
-    this.unfinished.clear();
+    for (const reject of this.pendingRejects) reject(this.failure);
+    this.pendingRejects.clear();
     for (const { backoff } of this.queues.values()) backoff.reset();
   }
 }

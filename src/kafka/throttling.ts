@@ -3,7 +3,7 @@ import type { Log } from '../base/log';
 const REMINDER_MS = 60_000;
 const LONG_PAUSE_MS = 10_000;
 /** A client that is over its quota sends briefly between two pauses, and still counts as throttled then. */
-const AFTERMATH_MS = 2000;
+const ACTIVE_AFTER_PAUSE_MS = 2000;
 
 /** How much the brokers' quotas have held this client back. */
 export class Throttling {
@@ -21,7 +21,7 @@ export class Throttling {
   }
 
   get isActive(): boolean {
-    return performance.now() < this.until + AFTERMATH_MS;
+    return performance.now() < this.until + ACTIVE_AFTER_PAUSE_MS;
   }
 
   record(api: string, throttleMs: number): void {

@@ -1,7 +1,7 @@
 import { TidemillError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from './cluster';
-import { Coordinator, type Send } from './coordinator';
+import { Coordinator, type SendToCoordinator } from './coordinator';
 import { check, checkAll, CONNECTION_LOST, hasCode, isError } from './errors';
 import type { Member } from './group/membership';
 import { sendOffsets } from './group/offsets';
@@ -27,28 +27,34 @@ export interface TransactionConfig {
 /** The transactions of one producer epoch, one after the other. To abort one, call `init` for a new epoch. */
 export class Transactions implements Transactional {
   private readonly addedPartitions = new Set<string>();
-  private hasGroup = false;
+  private hasAddedOffsets = false;
   private openedAt = Infinity;
 
   private constructor(
     private readonly cluster: Cluster,
     private readonly timeoutMs: number,
     readonly id: ProducerId & { readonly transactionalId: string },
-    private readonly own: Coordinator,
-    private readonly group: Coordinator,
+    private readonly transactionCoordinator: Coordinator,
+    private readonly groupCoordinator: Coordinator,
   ) {}
 
   /** Gets a new producer epoch, which fences the previous one and completes or aborts its open transaction. */
-  static async begin(cluster: Cluster, lifetime: Lifetime, config: TransactionConfig): Promise<Transactions> {
+  static async init(cluster: Cluster, lifetime: Lifetime, config: TransactionConfig): Promise<Transactions> {
     const { transactionalId, timeoutMs } = config;
-    const own = new Coordinator(cluster, 'transactional id', transactionalId, lifetime);
-    const { producerId, epoch } = await own.ask('start transactions', async (send) => {
+    const transactionCoordinator = new Coordinator(cluster, 'transactional id', transactionalId, lifetime);
+    const { producerId, epoch } = await transactionCoordinator.ask('start transactions', async (send) => {
       const answer = await send(InitProducerId, { transactionalId, timeoutMs });
       check(answer, `use the transactional id ${transactionalId}`);
       return answer;
     });
-    const group = new Coordinator(cluster, 'group', config.group, lifetime);
-    return new Transactions(cluster, timeoutMs, { transactionalId, producerId, epoch }, own, group);
+    const groupCoordinator = new Coordinator(cluster, 'group', config.group, lifetime);
+    return new Transactions(
+      cluster,
+      timeoutMs,
+      { transactionalId, producerId, epoch },
+      transactionCoordinator,
+      groupCoordinator,
+    );
   }
 
   get transactionalId(): string {
@@ -69,7 +75,7 @@ export class Transactions implements Transactional {
     ];
     if (partitions.length === 0) return;
     this.openedAt = Math.min(this.openedAt, performance.now());
-    await this.ask(this.own, 'open a transaction', async (send) => {
+    await this.ask(this.transactionCoordinator, 'open a transaction', async (send) => {
       const answer = await send(AddPartitionsToTxn, { ...this.id, partitions });
       // Without this refresh, a deleted output topic would go unnoticed for a while.
       if (answer.partitions.some(({ error }) => isError(error, 'UNKNOWN_TOPIC_OR_PARTITION')))
@@ -81,15 +87,15 @@ export class Transactions implements Transactional {
 
   /** The group refuses a member of an old generation, and that is what fences a replaced worker. */
   async addOffsets(member: Member, checkpoints: readonly Checkpoint[]): Promise<void> {
-    const group = this.group.key;
+    const group = this.groupCoordinator.key;
     const what = `commit offsets for the group ${group}`;
-    if (!this.hasGroup) {
-      await this.ask(this.own, what, async (send) =>
+    if (!this.hasAddedOffsets) {
+      await this.ask(this.transactionCoordinator, what, async (send) =>
         check(await send(AddOffsetsToTxn, { ...this.id, group }), what),
       );
-      this.hasGroup = true;
+      this.hasAddedOffsets = true;
     }
-    await this.ask(this.group, what, (send) =>
+    await this.ask(this.groupCoordinator, what, (send) =>
       sendOffsets(this.cluster, what, checkpoints, (offsets) =>
         send(TxnOffsetCommit, { ...this.id, group, ...member, offsets }),
       ),
@@ -97,11 +103,13 @@ export class Transactions implements Transactional {
   }
 
   async commit(): Promise<void> {
-    if (this.addedPartitions.size === 0 && !this.hasGroup) return;
+    if (this.addedPartitions.size === 0 && !this.hasAddedOffsets) return;
     const what = 'commit a transaction';
-    await this.ask(this.own, what, async (send) => check(await send(EndTxn, this.id), what));
+    await this.ask(this.transactionCoordinator, what, async (send) =>
+      check(await send(EndTxn, this.id), what),
+    );
     this.addedPartitions.clear();
-    this.hasGroup = false;
+    this.hasAddedOffsets = false;
     this.openedAt = Infinity;
   }
 
@@ -109,7 +117,7 @@ export class Transactions implements Transactional {
   private ask(
     coordinator: Coordinator,
     what: string,
-    exchange: (send: Send) => Promise<void>,
+    exchange: (send: SendToCoordinator) => Promise<void>,
   ): Promise<void> {
     return coordinator.ask(what, (send) =>
       exchange(send).catch((error: Error) => {

@@ -30,7 +30,7 @@ export function isNotFound({ status, json }: HttpAnswer): boolean {
 }
 
 export class RegistryClient {
-  private turn = 0;
+  private urlIndex = 0;
   private hasAnswered = false;
 
   constructor(
@@ -42,7 +42,7 @@ export class RegistryClient {
   ask(path: string, body?: object): Promise<HttpAnswer> {
     const { urls, tls, timeoutMs, authorization } = this.config;
     return this.lifetime.retry('reach the schema registry', async () => {
-      const base = urls[this.turn % urls.length];
+      const base = urls[this.urlIndex % urls.length];
       const headers = {
         accept: `${CONTENT_TYPE}, application/json`,
         ...(body && { 'content-type': CONTENT_TYPE }),
@@ -60,7 +60,7 @@ export class RegistryClient {
         });
         return this.checked(answer, base, path);
       } catch (error) {
-        this.turn++;
+        this.urlIndex++;
         throw error;
       }
     });
@@ -76,13 +76,13 @@ export class RegistryClient {
         `the schema registry ${base} denies ${path} (HTTP ${status}): ${advice}`,
       );
     }
-    const isRegistrys =
+    const isFromRegistry =
       status < 300
         ? Object.keys(json).length > 0
         : status === 404
           ? isNotFound(answer)
           : status >= 400 && 'error_code' in json;
-    if (isRegistrys) {
+    if (isFromRegistry) {
       this.hasAnswered = true;
       return answer;
     }

@@ -70,7 +70,7 @@ export class FolderStore implements SchemaStore {
   }
 
   async publish(owner: SubjectOwner, schema: SchemaDefinition): Promise<OutputFraming> {
-    const refusal = await this.refusal(owner, schema);
+    const refusal = await this.whyPublishWouldFail(owner, schema);
     if (refusal)
       throw new TidemillError('FINGERPRINT_CLASH', `cannot write to the topic ${owner.topic}: ${refusal}`);
     const { fingerprint, fileText } = this.format.describe(schema);
@@ -79,27 +79,27 @@ export class FolderStore implements SchemaStore {
     return { prefix: singleObjectPrefix(fingerprint) };
   }
 
-  async refusal(_owner: SubjectOwner, schema: SchemaDefinition): Promise<string | undefined> {
+  async whyPublishWouldFail(_owner: SubjectOwner, schema: SchemaDefinition): Promise<string | undefined> {
     this.readNewFiles();
-    return this.clash(this.format.describe(schema), 'the output schema');
+    return this.describeClash(this.format.describe(schema), 'the output schema');
   }
 
   private readNewFiles(): void {
     const paths = this.format.list(this.folder);
     for (const path of paths.filter((path) => !this.entriesByPath.has(path))) {
       const entry = { ...this.format.read(path, paths), path };
-      const clash = this.clash(entry, path);
+      const clash = this.describeClash(entry, path);
       if (clash) throw new UsageError('FINGERPRINT_CLASH', clash);
       this.entriesByPath.set(path, entry);
       this.entriesById.set(fingerprintId(entry.fingerprint), entry);
     }
   }
 
-  private clash({ fingerprint, logicalForm }: FolderSchema, name: string): string | undefined {
-    const twin = this.entriesById.get(fingerprintId(fingerprint));
-    if (!twin || twin.logicalForm === logicalForm) return undefined;
+  private describeClash({ fingerprint, logicalForm }: FolderSchema, name: string): string | undefined {
+    const existing = this.entriesById.get(fingerprintId(fingerprint));
+    if (!existing || existing.logicalForm === logicalForm) return undefined;
     return (
-      `${name} and ${twin.path} share a fingerprint but differ in logical types, ` +
+      `${name} and ${existing.path} share a fingerprint but differ in logical types, ` +
       'so their records cannot be told apart; rename a record or a field in one'
     );
   }

@@ -7,6 +7,6 @@ export function givenStore(schema: SchemaDefinition): SchemaStore {
     byId: async () => schema,
     latest: async () => [schema],
     publish: async () => ({ prefix: [] }),
-    refusal: async () => undefined,
+    whyPublishWouldFail: async () => undefined,
   };
 }

@@ -63,7 +63,10 @@ export class ServerStore implements SchemaStore {
     return { prefix: [], header: typeof found.guid === 'string' ? guidBytes(found.guid) : idBytes(found.id) };
   }
 
-  async refusal(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined> {
+  async whyPublishWouldFail(
+    owner: SubjectOwner,
+    schema: OutputSchemaDefinition,
+  ): Promise<string | undefined> {
     const subject = subjectName(this.config.subjects, owner, schema.recordName);
     const body = bodyFor(schema);
     if (await this.find(subjectPath(subject), body)) return undefined;

@@ -28,5 +28,5 @@ export interface SchemaStore {
   /** Registers the schema if need be, and returns how records must name it. */
   publish(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<OutputFraming>;
   /** Returns the reason why `publish` would fail, or undefined if it would succeed. It changes nothing. */
-  refusal(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined>;
+  whyPublishWouldFail(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<string | undefined>;
 }

@@ -57,13 +57,13 @@ export function connectRegistry(
 function openStore(registry: RegistryValues, source: ConfigSource, lifetime: Lifetime): SchemaStore {
   const { folder, schema, url = [] } = registry;
   if (folder)
-    return blaming(
+    return withConfigPath(
       source,
       ['registry', 'folder'],
       () => new FolderStore(resolve(source.folder, folder), SCHEMA_FOLDER_FORMAT),
     );
   if (schema)
-    return blaming(source, ['registry', 'schema'], () =>
+    return withConfigPath(source, ['registry', 'schema'], () =>
       givenStore(definitionOf(readSchemaFile(resolve(source.folder, schema)))),
     );
   const addresses = url.map((address) => new URL(address));
@@ -89,7 +89,7 @@ export async function checkTokenModule({ sasl }: KafkaValues, source: ConfigSour
   });
 }
 
-function blaming<T>(source: ConfigSource, configPath: ConfigPath, work: () => T): T {
+function withConfigPath<T>(source: ConfigSource, configPath: ConfigPath, work: () => T): T {
   try {
     return work();
   } catch (error) {
@@ -100,8 +100,8 @@ function blaming<T>(source: ConfigSource, configPath: ConfigPath, work: () => T)
 }
 
 function tlsOptions(values: TlsValues, source: ConfigSource, configPath: ConfigPath): ConnectionOptions {
-  const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) =>
-    blaming(source, [...configPath, name], () => {
+  const readPem = (name: 'ca' | 'cert' | 'key'): string | undefined =>
+    withConfigPath(source, [...configPath, name], () => {
       const given = values[name];
       if (given === undefined || given.includes('-----BEGIN')) return given;
       // Otherwise the error would print this text, which may be a secret, as the name of a missing file.
@@ -111,9 +111,13 @@ function tlsOptions(values: TlsValues, source: ConfigSource, configPath: ConfigP
       if (!pem.includes('-----BEGIN'))
         throw new UsageError('INVALID_PIPELINE', `${given} is not in PEM form`);
       return pem;
-    }),
-  );
-  const files = { ca, cert, key, passphrase: values.passphrase };
+    });
+  const files = {
+    ca: readPem('ca'),
+    cert: readPem('cert'),
+    key: readPem('key'),
+    passphrase: values.passphrase,
+  };
   try {
     createSecureContext(files);
   } catch (error) {
@@ -134,7 +138,8 @@ function tlsOptions(values: TlsValues, source: ConfigSource, configPath: ConfigP
 function saslOf({ sasl }: KafkaValues, source: ConfigSource, { log }: Lifetime): Sasl | undefined {
   if (!sasl) return undefined;
   const { tokenModule } = sasl;
-  if (tokenModule) blaming(source, TOKEN_MODULE_KEY, () => readBytes(resolve(source.folder, tokenModule)));
+  if (tokenModule)
+    withConfigPath(source, TOKEN_MODULE_KEY, () => readBytes(resolve(source.folder, tokenModule)));
   const { mechanism, username = '', password = '', extensions = {} } = sasl;
   return mechanism === 'oauthbearer'
     ? { mechanism, extensions, token: tokenSource(sasl, source.folder, log)! }

@@ -31,7 +31,7 @@ export interface DeliveryContext {
 }
 
 /** One task's output batches, and the input offsets to commit once they are acknowledged. */
-export interface Write {
+export interface TaskOutput {
   readonly batches: readonly OutgoingBatch[];
   readonly reached: readonly Checkpoint[];
   /** Called once consumers can see the batches: when their transaction commits, or else when they are acknowledged. */
@@ -41,7 +41,7 @@ export interface Write {
 /** The batches of a single input record, sent alone to find out whether the broker accepts them. */
 export interface ProbeWrite {
   readonly batches: readonly OutgoingBatch[];
-  onVerdict(index: number, refusal?: BatchRefused): void;
+  onResult(index: number, refusal?: BatchRefused): void;
 }
 
 export class Delivery {
@@ -50,7 +50,7 @@ export class Delivery {
   /** Under exactly-once this is the same queue as `sends`, since a transaction's commit must not overlap a send. */
   private readonly commits: SerialQueue;
   private readonly uncommitted = new Map<string, Checkpoint>();
-  private readonly inTransaction: Write['onVisible'][] = [];
+  private readonly onTransactionCommit: TaskOutput['onVisible'][] = [];
   private readonly replacedTopics = new Set<string>();
   private timer?: NodeJS.Timeout;
 
@@ -68,7 +68,7 @@ export class Delivery {
     const { cluster, lifetime } = context;
     if (!transactional)
       return new Delivery(context, new Producer(cluster, lifetime, await idempotentId(cluster, lifetime)));
-    const transactions = await Transactions.begin(cluster, lifetime, transactional);
+    const transactions = await Transactions.init(cluster, lifetime, transactional);
     return new Delivery(
       context,
       new Producer(cluster, lifetime, transactions.id, transactions),
@@ -81,14 +81,14 @@ export class Delivery {
    * committed. A probe's batches go first. If the first of those is refused, nothing is written and the
    * result is false.
    */
-  async write(write: Write, probe?: ProbeWrite): Promise<boolean> {
+  async write(write: TaskOutput, probe?: ProbeWrite): Promise<boolean> {
     const { batches } = write;
     const sending = await this.sends.add(async () => {
       if (batches.length > 0 || probe) await this.waitOutThrottle();
       await this.transactions?.addPartitions([...batches, ...(probe?.batches ?? [])]);
-      if (probe && !(await this.passes(probe))) return undefined;
+      if (probe && !(await this.sendProbe(probe))) return undefined;
       const sent = awaitedLater(this.producer.send(batches));
-      return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.reach(write))) };
+      return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.markAcknowledged(write))) };
     });
     await sending?.acknowledged;
     return sending !== undefined;
@@ -111,23 +111,23 @@ export class Delivery {
     clearTimeout(this.timer);
     this.timer = undefined;
     if (uncommitted.size === 0) return;
-    const reached = [...uncommitted.values()];
+    const acknowledged = [...uncommitted.values()];
     uncommitted.clear();
     // A transaction's offsets take effect only when it commits, so they can be sent during the check.
     const verified = awaitedLater(outputTopics.verifyUnchanged(lifetime));
     if (!transactions) await verified;
-    const checkpoints = reached.filter(({ topic }) => !this.replacedTopics.has(topic));
+    const checkpoints = acknowledged.filter(({ topic }) => !this.replacedTopics.has(topic));
     if (checkpoints.length > 0)
-      await membership.asMember(lifetime, (member) =>
+      await membership.commitAsMember(lifetime, (member) =>
         transactions ? transactions.addOffsets(member, checkpoints) : offsets.commit(member, checkpoints),
       );
     await verified;
     await transactions?.commit();
-    progress.committed(checkpoints);
+    progress.markCommitted(checkpoints);
     lastCommits.record(
       checkpoints.filter((one) => cluster.partition(one) && !this.replacedTopics.has(one.topic)),
     );
-    for (const onVisible of this.inTransaction.splice(0)) onVisible?.();
+    for (const onVisible of this.onTransactionCommit.splice(0)) onVisible?.();
   }
 
   /** Commits the open transaction first, since a throttle can outlast the transaction timeout. */
@@ -139,11 +139,11 @@ export class Delivery {
       await context.lifetime.race(context.running.sleep(Math.ceil(producer.throttledMs)));
   }
 
-  private async passes({ batches, onVerdict }: ProbeWrite): Promise<boolean> {
+  private async sendProbe({ batches, onResult }: ProbeWrite): Promise<boolean> {
     await this.acknowledgements.finished();
     for (const [index, batch] of batches.entries()) {
-      const refusal = await this.producer.offer(batch);
-      onVerdict(index, refusal);
+      const refusal = await this.producer.trySend(batch);
+      onResult(index, refusal);
       if (refusal && index === 0) return false;
       // Another output has already accepted the record, which only an abort can undo.
       if (refusal) throw refusal;
@@ -151,10 +151,10 @@ export class Delivery {
     return true;
   }
 
-  private reach({ reached, onVisible }: Write): void {
+  private markAcknowledged({ reached, onVisible }: TaskOutput): void {
     for (const checkpoint of reached) this.uncommitted.set(nameOf(checkpoint), checkpoint);
-    this.context.progress.acknowledged(reached);
-    if (this.transactions) this.inTransaction.push(onVisible);
+    this.context.progress.markAcknowledged(reached);
+    if (this.transactions) this.onTransactionCommit.push(onVisible);
     else onVisible?.();
     if (!this.timer) this.commitWhenDue(performance.now());
   }

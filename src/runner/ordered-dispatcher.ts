@@ -6,7 +6,7 @@ import { sum } from '../base/collections';
 import type { Lifetime } from '../base/lifetime';
 import type { Pipeline } from '../config/load';
 import type { Cluster } from '../kafka/cluster';
-import { checkpointIn, type FetchSize, type FetchedPartition } from '../kafka/fetch/fetcher';
+import { checkpointAt, type FetchSize, type FetchedPartition } from '../kafka/fetch/fetcher';
 import type { Checkpoint } from '../kafka/partitions';
 import type { OutgoingBatch } from '../kafka/producer';
 import { readClock } from '../sql/context';
@@ -40,7 +40,7 @@ export interface DispatcherContext {
   readonly ackRate: AckRate;
 }
 
-interface Computed {
+interface FinishedTask {
   readonly task: Task;
   readonly result: TaskResult;
   readonly limitsVersion: number;
@@ -55,13 +55,13 @@ const MIN_FETCHES_IN_FLIGHT = 2;
 const WRITE_MS = 1000;
 
 export class OrderedDispatcher {
-  private readonly releases = new SerialQueue();
+  private readonly deliveries = new SerialQueue();
   private readonly changed = new Signal();
   private lastWritten: Promise<unknown> = Promise.resolve();
   private inFlight = 0;
   private isBehind = true;
-  private computing = 0;
-  private writing = 0;
+  private tasksInPool = 0;
+  private writesInFlight = 0;
   private readonly sizes: TaskSizes;
 
   /** After `fetching` ends, records that were already fetched are still delivered, unless they need the registry. */
@@ -78,18 +78,18 @@ export class OrderedDispatcher {
   }
 
   get waitingFor(): string {
-    if (this.computing > 0) return 'the threads have not finished their records';
-    return this.writing > 0
+    if (this.tasksInPool > 0) return 'the threads have not finished their records';
+    return this.writesInFlight > 0
       ? 'the brokers have not acknowledged the output'
       : 'the brokers have not answered a fetch or a commit';
   }
 
-  async room(): Promise<FetchSize> {
-    const isOutputBackedUp = (): boolean => this.writing > 0 && this.sizes.isLimitedByOutput;
+  async waitForCapacity(): Promise<FetchSize> {
+    const isOutputBackedUp = (): boolean => this.writesInFlight > 0 && this.sizes.isLimitedByOutput;
     await this.changed.until(
       () =>
         this.inFlight < MIN_FETCHES_IN_FLIGHT ||
-        (this.isBehind && this.context.pool.hasRoom && !isOutputBackedUp()),
+        (this.isBehind && this.context.pool.hasCapacity && !isOutputBackedUp()),
     );
     return this.sizes.nextFetch();
   }
@@ -101,16 +101,16 @@ export class OrderedDispatcher {
       partitionCount: cluster.partitionCount(partition.topic),
     }));
     const fetchedAt = performance.now();
-    progress.sawEnds(
+    progress.updateEndOffsets(
       partitions.map(({ topic, partition, endOffset }) => ({ topic, partition, offset: endOffset })),
     );
     this.inFlight++;
     pool.fetchesInFlight++;
     this.isBehind =
       frame.length > SMALLEST_FETCH_BYTES || partitions.some(({ to, endOffset }) => to < endOffset);
-    const first = awaitedLater(this.compute(frame, partitions));
-    this.releases
-      .add(() => this.release(first, fetchedAt))
+    const first = awaitedLater(this.runTask(frame, partitions));
+    this.deliveries
+      .add(() => this.deliver(first, fetchedAt))
       .then(({ written }) => written)
       .finally(() => pool.fetchesInFlight--)
       .then(() => {
@@ -122,7 +122,7 @@ export class OrderedDispatcher {
 
   /** Queues these checkpoints for commit with no output, behind all earlier fetches. */
   async skipTo(reached: readonly Checkpoint[]): Promise<void> {
-    await this.releases.add(() => {
+    await this.deliveries.add(() => {
       this.lastWritten = awaitedLater(this.delivery.write({ batches: [], reached }));
     });
     await this.lastWritten;
@@ -133,12 +133,12 @@ export class OrderedDispatcher {
    * output, and rejects.
    */
   async drained(): Promise<void> {
-    await this.releases.finished().finally(() => this.lastWritten);
+    await this.deliveries.finished().finally(() => this.lastWritten);
   }
 
-  private async compute(frame: Buffer, partitions: readonly TaskPartition[]): Promise<Computed> {
+  private async runTask(frame: Buffer, partitions: readonly TaskPartition[]): Promise<FinishedTask> {
     const { pool, job, schemas, outputTopics } = this.context;
-    const buffer = pool.buffers.take(this.sizes.spaceFor(bytesIn(partitions)));
+    const buffer = pool.buffers.take(this.sizes.outputBufferBytes(bytesIn(partitions)));
     const task = {
       job,
       schemas: schemas.shared,
@@ -150,8 +150,8 @@ export class OrderedDispatcher {
       now: readClock(),
     };
     const limitsVersion = outputTopics.version;
-    this.computing++;
-    const result = await this.lifetime.race(pool.run(task, this.lifetime)).finally(() => this.computing--);
+    this.tasksInPool++;
+    const result = await this.lifetime.race(pool.run(task, this.lifetime)).finally(() => this.tasksInPool--);
     return { task, result, limitsVersion };
   }
 
@@ -159,18 +159,21 @@ export class OrderedDispatcher {
    * Writes a task's output. If the thread stopped early, the rest of the fetch is run and written before any
    * later one.
    */
-  private async release(first: Promise<Computed>, fetchedAt: number): Promise<{ written: Promise<unknown> }> {
+  private async deliver(
+    first: Promise<FinishedTask>,
+    fetchedAt: number,
+  ): Promise<{ written: Promise<unknown> }> {
     const { pool, schemas } = this.context;
-    for (let computed = await first; ;) {
-      const { task, result } = computed;
+    for (let finished = await first; ;) {
+      const { task, result } = finished;
       const { partitions } = task;
       const { stop } = result;
       const frame = asBuffer(task.frame);
-      const isCurrent = !result.brokeLimits || (await this.usedPresentLimits(computed, fetchedAt));
+      const isCurrent = !result.brokeLimits || (await this.usedCurrentLimits(finished, fetchedAt));
       const written = isCurrent && (this.lastWritten = awaitedLater(this.write(task, result)));
       if (!written || (result.probe && !(await written))) {
         pool.buffers.release(task.outputMemory);
-        computed = await this.compute(frame, partitions);
+        finished = await this.runTask(frame, partitions);
         continue;
       }
       if (!stop) {
@@ -182,7 +185,7 @@ export class OrderedDispatcher {
       if (stop.reason === 'unknown-schema')
         await this.fetching.race(schemas.ensure(partition.topic, stop.schemaId));
       await written;
-      computed = await this.compute(frame, [
+      finished = await this.runTask(frame, [
         { ...partition, from: stop.offset },
         ...partitions.slice(stop.partitionIndex + 1),
       ]);
@@ -190,7 +193,7 @@ export class OrderedDispatcher {
   }
 
   /** An operator may have raised a limit, so a record counts as bad only by settings that were read after its fetch. */
-  private async usedPresentLimits({ limitsVersion }: Computed, fetchedAt: number): Promise<boolean> {
+  private async usedCurrentLimits({ limitsVersion }: FinishedTask, fetchedAt: number): Promise<boolean> {
     const { outputTopics } = this.context;
     await outputTopics.refreshSince(fetchedAt, this.lifetime);
     return outputTopics.version === limitsVersion;
@@ -206,24 +209,24 @@ export class OrderedDispatcher {
     const done = stop
       ? [...partitions.slice(0, stop.partitionIndex), { ...partitions[stop.partitionIndex], to: stop.offset }]
       : partitions;
-    const reached = done.map((partition) => checkpointIn(partition, partition.to));
-    const all = result.batches.map(({ topicIndex, partition, bytes }) => ({
+    const reached = done.map((partition) => checkpointAt(partition, partition.to));
+    const allBatches = result.batches.map(({ topicIndex, partition, bytes }) => ({
       topicIndex,
       topic: outputTopics[topicIndex].topic,
       partition,
       records: asBuffer(bytes instanceof Uint8Array ? bytes : outputMemory.subarray(...bytes)),
     }));
-    const bytes = sum(all.map(({ records }) => records.length));
-    this.sizes.learn(bytesIn(partitions), bytes, result);
-    this.context.outputTopics.checkRetention(all);
+    const bytes = sum(allBatches.map(({ records }) => records.length));
+    this.sizes.recordTask(bytesIn(partitions), bytes, result);
+    this.context.outputTopics.checkRetention(allBatches);
 
-    const probe = result.probe && this.probeOf(result.probe, all);
-    const batches = probe ? all.filter((batch) => !probe.batches.includes(batch)) : all;
+    const probe = result.probe && this.probeOf(result.probe, allBatches);
+    const batches = probe ? allBatches.filter((batch) => !probe.batches.includes(batch)) : allBatches;
     const sentAt = performance.now();
     const onVisible = (): void => stats.count({ counts, failures });
-    this.writing++;
+    this.writesInFlight++;
     const isWritten = await this.delivery.write({ batches, reached, onVisible }, probe);
-    this.writing--;
+    this.writesInFlight--;
     if (!isWritten) return false;
     if (bytes > 0) ackRate.record(bytes, sentAt);
     pool.buffers.release(outputMemory);
@@ -231,17 +234,17 @@ export class OrderedDispatcher {
   }
 
   private probeOf(
-    { record, topicIndexes, ruleIndexes }: Probe,
-    all: readonly (OutgoingBatch & { readonly topicIndex: number })[],
+    { record, topicIndexes, ruleTopicIndexes }: Probe,
+    allBatches: readonly (OutgoingBatch & { readonly topicIndex: number })[],
   ): ProbeWrite {
-    const batches = all.filter(({ topicIndex }) => topicIndexes.includes(topicIndex));
+    const batches = allBatches.filter(({ topicIndex }) => topicIndexes.includes(topicIndex));
     return {
       batches,
-      onVerdict: (index, refusal) => {
+      onResult: (index, refusal) => {
         const { topic, topicIndex, records } = batches[index];
         const limits = this.context.outputTopics.limitsOf(topic);
         if (refusal) limits?.probeRefused(record, refusal);
-        else limits?.probeAccepted(records.length, ruleIndexes.includes(topicIndex));
+        else limits?.probeAccepted(records.length, ruleTopicIndexes.includes(topicIndex));
       },
     };
   }

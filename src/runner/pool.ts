@@ -29,7 +29,7 @@ export class Pool {
   /** Called with the time from each fetch to the acknowledgement of its output. */
   onLatency?: (pipeline: string, seconds: number) => void;
   private readonly piscina: Piscina<Task, TaskResult | ThrownInThread>;
-  private readonly redos = new SerialQueue();
+  private readonly retries = new SerialQueue();
 
   constructor(
     log: Log,
@@ -52,7 +52,7 @@ export class Pool {
     );
   }
 
-  get hasRoom(): boolean {
+  get hasCapacity(): boolean {
     return this.fetchesInFlight < this.threads + SPARE_FETCHES;
   }
 
@@ -91,7 +91,7 @@ export class Pool {
   private async runUntilNoCrash(task: Task, lifetime: Lifetime): Promise<TaskResult | ThrownInThread> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await (attempt === 1 ? this.piscina.run(task) : this.redo(task));
+        return await (attempt === 1 ? this.piscina.run(task) : this.retry(task));
       } catch (error) {
         lifetime.check();
         this.crashes++;
@@ -104,8 +104,8 @@ export class Pool {
   }
 
   /** Retries run one at a time, so that a task which kills its thread does not keep failing another task with it. */
-  private redo(task: Task): Promise<TaskResult | ThrownInThread> {
-    return this.redos.addIsolated(() => this.piscina.run(task));
+  private retry(task: Task): Promise<TaskResult | ThrownInThread> {
+    return this.retries.addIsolated(() => this.piscina.run(task));
   }
 }
 

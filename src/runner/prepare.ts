@@ -18,31 +18,31 @@ import { SchemaResolver } from './schema-resolver';
 import { shareJson } from './shared-json';
 import type { JobSpec } from './task';
 
-type Basis = Pick<
+type BaseContext = Pick<
   RunnerContext,
   'pipeline' | 'cluster' | 'pool' | 'inputs' | 'stats' | 'progress' | 'dataLoss' | 'lastCommits' | 'running'
 >;
 
 /** Returns undefined if there is nothing to do, because `untilEnd` is set and no input topic exists. */
 export async function prepare(
-  basis: Basis,
+  base: BaseContext,
   { untilEnd, waitsForInputs }: { untilEnd?: boolean; waitsForInputs?: boolean },
   groupListener: GroupListener,
   onOutputReplaced: (topic: string) => void,
 ): Promise<RunnerContext | undefined> {
-  const { pipeline, cluster, pool, inputs, running } = basis;
+  const { pipeline, cluster, pool, inputs, running } = base;
   const { name, logic, compression, onError, kafka } = pipeline;
   const { lifetime } = cluster;
-  const store = connectRegistry(pipeline, lifetime);
+  const catalog = connectRegistry(pipeline, lifetime);
   const job = shareJson<JobSpec>({
     name,
     logic,
     compression,
-    framing: store.framing,
+    framing: catalog.framing,
     onError: typeof onError === 'string' ? onError : 'dead-letter',
   });
   pool.warmUp(job);
-  const schemas = new SchemaResolver(pipeline, await settingsOf(logic), store, lifetime.log);
+  const schemas = new SchemaResolver(pipeline, await settingsOf(logic), catalog, lifetime.log);
   if (Array.isArray(pipeline.input)) await schemas.checkSteps(pipeline.input);
 
   await inputs.open(waitsForInputs);
@@ -66,7 +66,7 @@ export async function prepare(
     sessionTimeoutMs: kafka.sessionTimeoutMs,
   };
   const membership = new Membership(cluster, lifetime, group, groupListener);
-  return { ...basis, job, schemas, outputTopics, membership, transactional, ends, ackRate: new AckRate() };
+  return { ...base, job, schemas, outputTopics, membership, transactional, ends, ackRate: new AckRate() };
 }
 
 /** Throws if the brokers lack something that the pipeline's settings need. */

@@ -39,7 +39,7 @@ export class ProcessingLoop {
    * The partitions to read. `addedBy` identifies the call of `add`, so that an earlier call's late lookup is
    * ignored.
    */
-  private readonly wanted = new Map<string, TopicPartition & { readonly call: unknown }>();
+  private readonly wanted = new Map<string, TopicPartition & { readonly addedBy: unknown }>();
   private dispatcher?: OrderedDispatcher;
   private failure?: unknown;
 
@@ -85,7 +85,7 @@ export class ProcessingLoop {
 
   add(partitions: readonly TopicPartition[]): void {
     const existing = partitions.filter((partition) => this.context.cluster.partition(partition));
-    for (const partition of existing) this.wanted.set(nameOf(partition), { ...partition, call: existing });
+    for (const partition of existing) this.wanted.set(nameOf(partition), { ...partition, addedBy: existing });
     if (existing.length > 0) this.startReading(existing).catch(this.fail);
   }
 
@@ -135,9 +135,9 @@ export class ProcessingLoop {
     const dispatcher = new OrderedDispatcher(context, delivery, lifetime, fetching, onFailure);
     this.dispatcher = dispatcher;
     const fetcher = new Fetcher(cluster, fetching, pool.buffers, {
-      room: () => dispatcher.room(),
+      room: () => dispatcher.waitForCapacity(),
       receive: (frame, partitions) => dispatcher.add(frame, partitions),
-      outOfRange: (position) => this.replaceLost(position, dispatcher),
+      outOfRange: (position) => this.resetIfOutOfRange(position, dispatcher),
       truncated: (position, truncatedTo) => {
         dataLoss.truncated(position, truncatedTo.offset);
         this.resumeAt(truncatedTo, dispatcher);
@@ -150,13 +150,13 @@ export class ProcessingLoop {
   private async startReading(partitions: readonly TopicPartition[]): Promise<void> {
     const { progress, ends } = this.context;
     const { fetcher, dispatcher } = await this.stages;
-    const isWanted = (one: TopicPartition): boolean => this.wanted.get(nameOf(one))?.call === partitions;
+    const isWanted = (one: TopicPartition): boolean => this.wanted.get(nameOf(one))?.addedBy === partitions;
     const start = async (checkpoint: Checkpoint): Promise<void> => {
       const stopAt = ends?.of(checkpoint) ?? Infinity;
-      progress.started(checkpoint);
+      progress.markStarted(checkpoint);
       // An offset past `stopAt` is never fetched, so no broker would report that it is out of range.
       const offset =
-        checkpoint.offset > stopAt ? await this.replaceLost(checkpoint, dispatcher) : checkpoint.offset;
+        checkpoint.offset > stopAt ? await this.resetIfOutOfRange(checkpoint, dispatcher) : checkpoint.offset;
       const leaderEpoch = offset === checkpoint.offset ? checkpoint.leaderEpoch : undefined;
       if (isWanted(checkpoint)) fetcher.add({ ...checkpoint, offset, leaderEpoch }, stopAt);
     };
@@ -176,7 +176,7 @@ export class ProcessingLoop {
    * Reports data loss and returns the log start offset. If the offset is in range after all, it returns that
    * offset.
    */
-  private async replaceLost(position: Position, dispatcher: OrderedDispatcher): Promise<number> {
+  private async resetIfOutOfRange(position: Position, dispatcher: OrderedDispatcher): Promise<number> {
     const { cluster, dataLoss } = this.context;
     const { topic, partition, offset } = position;
     const owner = this.wanted.get(nameOf(position));
@@ -184,7 +184,7 @@ export class ProcessingLoop {
     const [end] = await findOffsets(cluster, [position], 'written', this.fetching);
     if (!first || !end || (offset >= first.offset && offset <= end.offset)) return offset;
     // If the topic was recreated, this lookup reports that loss instead, which ends this processing loop.
-    await this.fetching.retry('look up topic ids', () => cluster.confirm([topic]));
+    await this.fetching.retry('look up topic ids', () => cluster.confirmWithAllBrokers([topic]));
     if (!owner || this.wanted.get(nameOf(position)) !== owner) return offset;
     dataLoss.outOfRange(position, first.offset, end.offset);
     this.resumeAt({ topic, partition, offset: first.offset, topicId: cluster.topic(topic)?.id }, dispatcher);
@@ -193,6 +193,6 @@ export class ProcessingLoop {
 
   private resumeAt(checkpoint: Checkpoint, dispatcher: OrderedDispatcher): void {
     dispatcher.skipTo([checkpoint]).catch(this.fail);
-    this.context.progress.restarted(checkpoint);
+    this.context.progress.markRestarted(checkpoint);
   }
 }

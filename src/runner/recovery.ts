@@ -34,6 +34,6 @@ export async function canRecover(
   limitsVersion: number,
   lifetime: Lifetime,
 ): Promise<boolean> {
-  if (error instanceof BatchRefused) return outputTopics.learnFrom(error, limitsVersion, lifetime);
+  if (error instanceof BatchRefused) return outputTopics.updateLimitsAfter(error, limitsVersion, lifetime);
   return !(error instanceof RecordError) && hasCode(error, ...STATE_IN_DOUBT);
 }

@@ -62,13 +62,13 @@ export class Runner {
   /** Ends when the pipeline starts to stop. */
   private readonly active: Lifetime;
   /** This ends only at `stop`, so that the lag can still be watched after a failure. */
-  private readonly afterFailure = new Lifetime(SILENT);
+  private readonly lagWatchLifetime = new Lifetime(SILENT);
   private readonly lastCommits = new LastCommits();
   private loop?: ProcessingLoop;
   private context?: RunnerContext;
   private lastRewind?: { readonly time: number; readonly reason: string };
   /** The error that an `untilEnd` run ends with, because its output lacks records. */
-  private incomplete?: TidemillError;
+  private incompleteOutputError?: TidemillError;
 
   constructor(
     readonly pipeline: Pipeline,
@@ -80,7 +80,7 @@ export class Runner {
     this.stats = new Stats(this.log, pipeline.onError === 'skip' ? 'skipped' : 'dead-lettered');
     this.progress = new Progress(longestCommitIntervalMs(pipeline));
     this.dataLoss = new DataLoss(pipeline.onDataLoss, this.log);
-    this.finished = this.live();
+    this.finished = this.runToCompletion();
   }
 
   /** The errors that are being retried now. */
@@ -98,12 +98,12 @@ export class Runner {
    * with it.
    */
   stop(error?: unknown): Promise<void> {
-    this.afterFailure.end();
-    this.halt(error);
+    this.lagWatchLifetime.end();
+    this.beginStop(error);
     return this.finished;
   }
 
-  private readonly halt = (error?: unknown): void => {
+  private readonly beginStop = (error?: unknown): void => {
     if (!(error instanceof LifetimeEnded)) this.failure ??= error;
     if (this.active.hasEnded) return;
     this.phase = 'stopping';
@@ -114,32 +114,32 @@ export class Runner {
     this.lifetime.onEnd(() => clearTimeout(timer));
   };
 
-  private async live(): Promise<void> {
+  private async runToCompletion(): Promise<void> {
     try {
       this.context = await this.active.race(this.prepare());
-      if (this.context) await this.work(this.context);
+      if (this.context) await this.runProcessingLoops(this.context);
     } catch (error) {
-      this.halt(error);
+      this.beginStop(error);
     }
     if (this.context) await this.leaveGroup(this.context);
     this.lifetime.end();
-    this.progress.released(() => true);
-    this.progress.sawUnread([], []);
+    this.progress.markReleased(() => true);
+    this.progress.updateIdlePartitions([], []);
     this.phase = this.failure ? 'failed' : 'stopped';
     if (!this.failure) return;
     if (this.failure instanceof RecordError) this.stats.keepFailure(this.failure.record);
     if (this.options.watchesLagAfterFailure)
-      watchLag(this.pipeline, this.progress, this.afterFailure).catch(() => this.afterFailure.end());
+      watchLag(this.pipeline, this.progress, this.lagWatchLifetime).catch(() => this.lagWatchLifetime.end());
     throw this.failure;
   }
 
   private async prepare(): Promise<RunnerContext | undefined> {
-    const { pipeline, stats, progress, dataLoss, lastCommits, active: running } = this;
+    const { pipeline, stats, progress, dataLoss, lastCommits, active } = this;
     const cluster = connectKafka(pipeline, this.lifetime);
     this.throttling = cluster.throttling;
     this.inputs = new InputTopics(cluster, pipeline, this.inputListener());
     const { pool } = this.options;
-    const basis = {
+    const base = {
       pipeline,
       cluster,
       pool,
@@ -148,11 +148,11 @@ export class Runner {
       progress,
       dataLoss,
       lastCommits,
-      running,
+      running: active,
     };
-    return prepare(basis, this.options, this.groupListener(), (topic) => {
+    return prepare(base, this.options, this.groupListener(), (topic) => {
       const problem = `the output topic ${topic} was deleted during the run`;
-      this.incomplete = new TidemillError(
+      this.incompleteOutputError = new TidemillError(
         TOPIC_DELETED,
         `${problem}, so it lacks the records that were written before`,
       );
@@ -160,7 +160,7 @@ export class Runner {
     });
   }
 
-  private async work(context: RunnerContext): Promise<void> {
+  private async runProcessingLoops(context: RunnerContext): Promise<void> {
     const { membership, outputTopics, inputs, ends } = context;
     this.startBackgroundWork(context);
     for (let pauseMs = 0; !this.active.hasEnded; this.stats.restarts++) {
@@ -191,23 +191,25 @@ export class Runner {
     membership.run().catch((error) => {
       // Without heartbeats, another member will soon own the partitions.
       if (!(error instanceof LifetimeEnded)) this.loop?.abandon(error);
-      this.halt(error);
+      this.beginStop(error);
     });
-    inputs.follow(active, { findsNew: !ends, onRefresh: () => membership.checkTopics() }).catch(this.halt);
+    inputs
+      .keepRefreshing(active, { findsNew: !ends, onRefresh: () => membership.rejoinIfTopicsChanged() })
+      .catch(this.beginStop);
     new GroupMonitor(cluster, pipeline.name, progress, active, membership)
       .run(() => inputs.names, refreshMsOf(pipeline))
-      .catch(this.halt);
+      .catch(this.beginStop);
     logStalls(
       progress,
       this.options.stallMs ?? DEFAULT_STALL_MS,
       () => this.stallCause(context),
       active,
-    ).catch(this.halt);
+    ).catch(this.beginStop);
     // A commit that fails is dealt with by its processing loop.
     const commit = async (): Promise<void> => this.loop?.commit().catch(() => {});
     ends
-      ?.reached(context, new GroupOffsets(cluster, pipeline.name, active), active, commit)
-      .then(() => this.halt(this.incomplete), this.halt);
+      ?.waitUntilReached(context, new GroupOffsets(cluster, pipeline.name, active), active, commit)
+      .then(() => this.beginStop(this.incompleteOutputError), this.beginStop);
   }
 
   private stallCause({ cluster, membership }: RunnerContext): string {
@@ -216,7 +218,7 @@ export class Runner {
     if (lastRewind && lastRewind.time >= progress.committedAt)
       return `it had to go back to the committed offsets: ${lastRewind.reason}`;
     if (cluster.throttling.isActive) return "a broker's quota holds it back";
-    if (!membership.isSettled) return 'the group is rebalancing';
+    if (!membership.isStable) return 'the group is rebalancing';
     return this.loop?.waitingFor ?? 'it is starting';
   }
 
@@ -235,11 +237,11 @@ export class Runner {
       revoked: async (partitions) => {
         await this.loop?.release(partitions);
         const released = byName(partitions);
-        this.forget((partition) => released.has(nameOf(partition)));
+        this.forgetPartitions((partition) => released.has(nameOf(partition)));
         log.info({ revoked: partitions.map(nameOf) }, `handed over ${namesOf(partitions)}`);
       },
       lost: () => {
-        progress.released(() => true);
+        progress.markReleased(() => true);
         this.loop?.abandon(
           new TidemillError(PARTITIONS_LOST, 'the group took this copy for dead, and its partitions away'),
         );
@@ -249,28 +251,29 @@ export class Runner {
 
   private inputListener(): InputListener {
     const { progress, dataLoss } = this;
-    const forget = (topic: string): void => {
-      this.forget((partition) => partition.topic === topic);
-      this.context?.membership.checkTopics();
+    const forgetTopic = (topic: string): void => {
+      this.forgetPartitions((partition) => partition.topic === topic);
+      this.context?.membership.rejoinIfTopicsChanged();
     };
     return {
       deleted: (topic) => {
         const unread = progress.backlogOf(topic);
         const problem = dataLoss.deleted(topic, unread);
-        if (unread > 0 && dataLoss.stopsTheJob) this.incomplete = new TidemillError(TOPIC_DELETED, problem);
+        if (unread > 0 && dataLoss.stopsTheJob)
+          this.incompleteOutputError = new TidemillError(TOPIC_DELETED, problem);
         this.loop?.dropTopic(topic);
-        forget(topic);
+        forgetTopic(topic);
       },
       replaced: (topic, isSameTopic) => {
         if (!isSameTopic) this.loop?.discardOffsets(topic);
         this.loop?.stop(new TidemillError(TOPIC_CHANGED, `the input topic ${topic} has changed`));
-        forget(topic);
+        forgetTopic(topic);
       },
     };
   }
 
-  private forget(isForgotten: (partition: TopicPartition) => boolean): void {
-    this.progress.released(isForgotten);
+  private forgetPartitions(isForgotten: (partition: TopicPartition) => boolean): void {
+    this.progress.markReleased(isForgotten);
     this.lastCommits.forget(isForgotten);
   }
 
@@ -279,7 +282,7 @@ export class Runner {
     const isReplaced = hasCode(this.failure, 'FENCED_INSTANCE_ID');
     const leave = async (lifetime: Lifetime): Promise<void> => {
       if (transactional && this.failure && !isReplaced)
-        await Transactions.begin(cluster, lifetime, transactional).catch(() => {});
+        await Transactions.init(cluster, lifetime, transactional).catch(() => {});
       await membership.leave(lifetime);
     };
     await this.lifetime.within(LEAVE_MS, leave, 0).catch(() => {});

@@ -18,7 +18,7 @@ const FETCH_BYTES = 2 ** 20;
  * Transaction markers, aborted records and compacted gaps take offsets too, so the search goes further back
  * if need be.
  */
-const REACHES = [2, 100, 10_000];
+const LOOKBACK_FACTORS = [2, 100, 10_000];
 
 /** Returns the `count` latest records of the topics, oldest first. */
 export async function recentRecords(
@@ -27,18 +27,18 @@ export async function recentRecords(
   count: number,
 ): Promise<Sample[]> {
   const partitions = cluster.partitionsOf(topics);
-  const firsts = byName(await findOffsets(cluster, partitions, 'earliest'));
+  const logStarts = byName(await findOffsets(cluster, partitions, 'earliest'));
   const ends = await findOffsets(cluster, partitions, 'latest');
   let samples: Sample[] = [];
-  for (const reach of REACHES) {
-    const spans = ends.map((end) => ({
+  for (const factor of LOOKBACK_FACTORS) {
+    const ranges = ends.map((end) => ({
       ...end,
-      offset: Math.max(firsts.get(nameOf(end))!.offset, end.offset - reach * count),
+      offset: Math.max(logStarts.get(nameOf(end))!.offset, end.offset - factor * count),
       end: end.offset,
     }));
-    samples = await readSpans(
+    samples = await readRanges(
       cluster,
-      spans.filter(({ offset, end }) => offset < end),
+      ranges.filter(({ offset, end }) => offset < end),
       count,
     );
     if (samples.length === count) break;
@@ -46,13 +46,14 @@ export async function recentRecords(
   return samples;
 }
 
-function readSpans(
+function readRanges(
   cluster: Cluster,
-  spans: readonly (Position & { end: number })[],
+  ranges: readonly (Position & { end: number })[],
   count: number,
 ): Promise<Sample[]> {
   const lifetime = cluster.lifetime.child();
-  const [unread, buffers] = [byName(spans), new BufferPool()];
+  const unread = byName(ranges);
+  const buffers = new BufferPool();
   let newest: Sample[] = [];
   const reading = new Promise<Sample[]>((resolve, reject) => {
     const fetcher = new Fetcher(cluster, lifetime, buffers, {
@@ -60,9 +61,9 @@ function readSpans(
       receive(frame, partitions) {
         const cursor = new RecordCursor(Buffer.from(frame));
         buffers.release(frame);
-        for (const piece of partitions) {
-          const { topic, partition } = piece;
-          for (cursor.open(piece); cursor.next();) {
+        for (const fetched of partitions) {
+          const { topic, partition } = fetched;
+          for (cursor.open(fetched); cursor.next();) {
             const { offset, timestamp } = cursor;
             newest.push({
               topic,
@@ -74,7 +75,7 @@ function readSpans(
               headers: cursor.headers(),
             });
           }
-          if (piece.to >= unread.get(nameOf(piece))!.end) unread.delete(nameOf(piece));
+          if (fetched.to >= unread.get(nameOf(fetched))!.end) unread.delete(nameOf(fetched));
         }
         newest = newest.sort((a, b) => a.timestamp - b.timestamp).slice(-count);
         if (unread.size === 0) resolve(newest);
@@ -86,7 +87,7 @@ function readSpans(
       },
       fail: reject,
     });
-    for (const span of spans) fetcher.add(span, span.end);
+    for (const range of ranges) fetcher.add(range, range.end);
     if (unread.size === 0) resolve([]);
   });
   return lifetime.race(reading).finally(() => lifetime.end());

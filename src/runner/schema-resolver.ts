@@ -15,7 +15,7 @@ import { resolutionKey, type ResolvedSchema } from './task';
 
 const MAX_SCHEMAS = 1000;
 /** A schema that was missing may yet be registered, so it is looked up again after this. */
-const FAILURE_LIFE_MS = 30_000;
+const FAILURE_TTL_MS = 30_000;
 
 export class SchemaResolver {
   /** All the resolved schemas, in the form that the threads read. */
@@ -63,7 +63,7 @@ export class SchemaResolver {
     try {
       return await this.compileAndPublish(topic, id, await this.catalog.byId(id));
     } catch (error) {
-      const expiresAt = Date.now() + FAILURE_LIFE_MS;
+      const expiresAt = Date.now() + FAILURE_TTL_MS;
       if (error instanceof DataError)
         return { topic, id, expiresAt, failure: { code: error.code, message: error.message } };
       if (!(error instanceof UsageErrors) || (!this.hasFitted && typeof this.pipeline.onError === 'string'))

@@ -13,21 +13,27 @@ export class Stats {
   failures: (RecordFailure & { readonly time: number })[] = [];
   rebalances = 0;
   restarts = 0;
-  private measured = { time: performance.now(), read: 0, rate: 0 };
-  private window = { start: 0, logged: 0 };
+  private lastRateSample = { time: performance.now(), read: 0, rate: 0 };
+  private logWindow = { start: 0, logged: 0 };
 
   /** `badRecordAction` is the log's verb for a bad record, such as "skipped". */
   constructor(
     private readonly log: Log,
-    private readonly fate: string,
+    private readonly badRecordAction: string,
   ) {}
 
   /** The records read per second. It is measured again at most once a second. */
   rate(): number {
-    const [time, { read }, last] = [performance.now(), this.counts, this.measured];
+    const time = performance.now();
+    const { read } = this.counts;
+    const last = this.lastRateSample;
     if (time - last.time >= RATE_WINDOW_MS)
-      this.measured = { time, read, rate: Math.round(((read - last.read) * 1000) / (time - last.time)) };
-    return this.measured.rate;
+      this.lastRateSample = {
+        time,
+        read,
+        rate: Math.round(((read - last.read) * 1000) / (time - last.time)),
+      };
+    return this.lastRateSample.rate;
   }
 
   count({ counts, failures }: Pick<TaskResult, 'counts' | 'failures'>): void {
@@ -46,9 +52,9 @@ export class Stats {
     const { topic, partition, offset, code } = failure;
     const now = Date.now();
     this.keepFailure(failure);
-    if (now - this.window.start > LOG_WINDOW_MS) this.window = { start: now, logged: 0 };
-    if (++this.window.logged > MAX_FAILURES_LOGGED) return;
+    if (now - this.logWindow.start > LOG_WINDOW_MS) this.logWindow = { start: now, logged: 0 };
+    if (++this.logWindow.logged > MAX_FAILURES_LOGGED) return;
     const details = { topic, partition, offset, code, failedSoFar: this.counts.failed };
-    this.log.warn(details, `${this.fate} the record at ${describeFailure(failure)}`);
+    this.log.warn(details, `${this.badRecordAction} the record at ${describeFailure(failure)}`);
   }
 }

@@ -5,8 +5,8 @@ import type { FetchSize } from '../kafka/fetch/fetcher';
 import { MAX_BATCH_BYTES, MAX_OUTPUT_BYTES, type TaskResult } from './task';
 
 /** Each partition's output should fit in one batch, since a second batch would wait for the first's acknowledgement. */
-const SHARE_BYTES = 0.94 * MAX_BATCH_BYTES;
-const SHARES_PER_TASK = 6;
+const PARTITION_BYTES = 0.94 * MAX_BATCH_BYTES;
+const PARTITIONS_PER_TASK = 6;
 const TASK_MS = 200;
 export const SMALLEST_FETCH_BYTES = 2 ** 16;
 
@@ -16,8 +16,8 @@ export class TaskSizes {
   /** It starts small, so that the first records do not wait for many more to pass through cold code. */
   private fetchBytes = SMALLEST_FETCH_BYTES;
   /** Two ratios to the bytes fetched: the larger of the uncompressed input and output, and the output as it is sent. */
-  private expansion = 4;
-  private growth = 1.5;
+  private uncompressedRatio = 4;
+  private sentRatio = 1.5;
 
   /** `writableBytes` gives how many bytes the brokers can acknowledge in the time allowed for one task's output. */
   constructor(private readonly writableBytes: () => number = () => Infinity) {}
@@ -34,7 +34,7 @@ export class TaskSizes {
   get maxOutputBytes(): number {
     return Math.min(
       MAX_OUTPUT_BYTES,
-      Math.max(SMALLEST_OUTPUT_BYTES, 2 * this.writableFetchBytes * this.expansion),
+      Math.max(SMALLEST_OUTPUT_BYTES, 2 * this.writableFetchBytes * this.uncompressedRatio),
     );
   }
 
@@ -43,30 +43,33 @@ export class TaskSizes {
       SMALLEST_FETCH_BYTES,
       Math.floor(Math.min(this.fetchBytes, this.writableFetchBytes)),
     );
-    return { bytes, partitionBytes: Math.floor(SHARE_BYTES / this.expansion) };
+    return { bytes, partitionBytes: Math.floor(PARTITION_BYTES / this.uncompressedRatio) };
   }
 
   /** Estimates the size of a task's output buffer. An estimate that is too low only costs a copy. */
-  spaceFor(fetchedBytes: number): number {
-    return Math.min(MAX_OUTPUT_BYTES, Math.ceil(fetchedBytes * this.growth * 1.1));
+  outputBufferBytes(fetchedBytes: number): number {
+    return Math.min(MAX_OUTPUT_BYTES, Math.ceil(fetchedBytes * this.sentRatio * 1.1));
   }
 
-  learn(
+  recordTask(
     fetchedBytes: number,
     sentBytes: number,
     { stop, bytesRead, bytesWritten, busyMs }: TaskResult,
   ): void {
     if (stop?.reason === 'full') return this.resize(this.fetchBytes / 2);
     if (stop || fetchedBytes < SMALLEST_FETCH_BYTES / 2) return;
-    this.expansion = Math.max(fetchedBytes, bytesRead, bytesWritten) / fetchedBytes;
-    this.growth = Math.max(0.1, sentBytes / fetchedBytes);
+    this.uncompressedRatio = Math.max(fetchedBytes, bytesRead, bytesWritten) / fetchedBytes;
+    this.sentRatio = Math.max(0.1, sentBytes / fetchedBytes);
     this.resize(
-      Math.min((SHARES_PER_TASK * SHARE_BYTES) / this.expansion, (fetchedBytes * TASK_MS) / busyMs),
+      Math.min(
+        (PARTITIONS_PER_TASK * PARTITION_BYTES) / this.uncompressedRatio,
+        (fetchedBytes * TASK_MS) / busyMs,
+      ),
     );
   }
 
   private get writableFetchBytes(): number {
-    return this.writableBytes() / this.growth;
+    return this.writableBytes() / this.sentRatio;
   }
 
   private resize(bytes: number): void {

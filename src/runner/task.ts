@@ -71,7 +71,7 @@ export interface OutputLimits extends Pick<
   /** Batches are cut at this uncompressed size. Only a batch of one record may be larger. */
   readonly targetBytes: number;
   /** The largest batch that `kafka.maxRequestBytes` allows. */
-  readonly requestRoom: number;
+  readonly maxRequestBatchBytes: number;
   /**
    * Which size of a record above `targetBytes` counts against `maxBatchBytes`. With `broker`, only a probe
    * can tell.
@@ -154,7 +154,7 @@ export interface Probe {
   readonly record: string;
   readonly topicIndexes: number[];
   /** The `topicIndexes` for which the probe tests a rule on keys or timestamps, and not only the size limit. */
-  readonly ruleIndexes: number[];
+  readonly ruleTopicIndexes: number[];
 }
 
 export interface TaskResult {

@@ -59,19 +59,19 @@ class Planner implements Plan {
     this.editor = new RowEditor(editor.result());
   }
 
-  private attempt(text: StepText, work: () => unknown, makes?: string): void {
+  private attempt(text: StepText, work: () => unknown, producedColumn?: string): void {
     attempt(text, work, (error) => {
       if (!this.failedColumns.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
-      if (makes) this.failedColumns.add(makes.toLowerCase());
+      if (producedColumn) this.failedColumns.add(producedColumn.toLowerCase());
     });
   }
 
-  private edit(name: StepText, change: (path: readonly string[]) => void, makes?: string): void {
+  private edit(name: StepText, change: (path: readonly string[]) => void, producedColumn?: string): void {
     const work = (): void => {
       const { parts, span } = parseName(name.sql);
       blaming(span, () => change(parts));
     };
-    this.attempt(name, work, makes);
+    this.attempt(name, work, producedColumn);
   }
 
   private filter(node: Node, scope: Scope): void {

@@ -24,7 +24,7 @@ export function differences(
 ): Difference[] {
   const fields = schema.fields();
   if (!fields || !isObject(expected) || !isObject(actual)) {
-    const wanted = canonical(inUsualForm(schema, expected, zone));
+    const wanted = canonical(roundTripped(schema, expected, zone));
     const got = canonical(actual);
     return wanted === got ? [] : [{ path: path || 'value', expected: wanted, actual: got }];
   }
@@ -39,7 +39,7 @@ export function differences(
 }
 
 /** Encodes and decodes the value, to normalise it. A value that the schema cannot hold is returned unchanged. */
-function inUsualForm(schema: Schema, value: unknown, zone: Zone): unknown {
+function roundTripped(schema: Schema, value: unknown, zone: Zone): unknown {
   try {
     const writer = new ByteWriter(64);
     schema.encode(value, writer, zone);

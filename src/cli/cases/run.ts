@@ -60,7 +60,7 @@ function contextFor(
   index: number,
   { zone }: Settings,
 ): RecordContext {
-  const { now: ownClock, record: { key, headers = {}, timestamp, ...configPath } = {} } = cases[index];
+  const { now: ownClock, record: { key, headers = {}, timestamp, ...position } = {} } = cases[index];
   const instant = (text: string, configPath: ConfigPath): Integer => {
     const micros = parseInstant(text, zone.id);
     if (micros === undefined)
@@ -74,7 +74,7 @@ function contextFor(
   const bytesOf = (text?: string | null): Buffer | null =>
     typeof text === 'string' ? Buffer.from(text) : null;
   return contextAt(now, {
-    ...configPath,
+    ...position,
     timestamp: Number(
       floorDivide(timestamp ? instant(timestamp, ['cases', index, 'record', 'timestamp']) : now, 1000),
     ),

@@ -30,12 +30,12 @@ export function readBlockCount(reader: ByteReader, itemsTakeNoBytes: boolean): n
   const left = reader.end - reader.at;
   if (size < 0 || size > left)
     reader.fail(`a block of ${size} bytes cannot lie in the ${left} that are left`);
-  if (itemsTakeNoBytes) spendEmptyItems(reader, count);
+  if (itemsTakeNoBytes) countEmptyItems(reader, count);
   else if (count > left) reader.fail(`${count} items cannot lie in the ${left} bytes that are left`);
   return count;
 }
 
-export function spendEmptyItems(reader: ByteReader, count: number): void {
+export function countEmptyItems(reader: ByteReader, count: number): void {
   reader.emptyItems += count;
   if (reader.emptyItems > MAX_EMPTY_ITEMS)
     reader.fail(`it has more than ${MAX_EMPTY_ITEMS} items that take no bytes`);

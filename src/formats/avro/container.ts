@@ -53,56 +53,60 @@ export async function isContainer(stream: ByteStream): Promise<boolean> {
 }
 
 export async function readContainer(stream: ByteStream, path: string): Promise<AvroContainer> {
-  const exactly = async (length: number): Promise<Buffer> => {
+  const readExactly = async (length: number): Promise<Buffer> => {
     if (length < 0 || length > MAX_EXPANDED_BYTES)
       damaged(`a length of ${length} is not within the limit of ${MAX_EXPANDED_BYTES} bytes`);
     const bytes = await stream.take(length);
     return bytes.length === length ? bytes : damaged('the file ends early');
   };
-  const number = async (): Promise<number> => {
+  const readLong = async (): Promise<number> => {
     const reader = new ByteReader(await stream.peek(10));
     if (reader.bytes.length < 10) damaged('the file ends early');
     const value = Number(reader.long());
     await stream.take(reader.at);
     return value;
   };
-  const atThisByte = (error: unknown): never => {
+  const rethrowWithPosition = (error: unknown): never => {
     throw error instanceof TidemillError
       ? new DataError(error.code, `${path}, before byte ${stream.position}: ${error.message}`)
       : error;
   };
 
   async function readHeader(): Promise<AvroContainer> {
-    await exactly(MAGIC.length);
+    await readExactly(MAGIC.length);
     const metadata = new Map<string, Buffer>();
-    for (let count, total = 0; (count = await number()) !== 0;) {
-      if (count < 0) await number();
+    let total = 0;
+    for (let count; (count = await readLong()) !== 0;) {
+      if (count < 0) await readLong();
       if ((total += Math.abs(count)) > MAX_METADATA_ENTRIES) damaged('its header has too many entries');
       for (let i = 0; i < Math.abs(count); i++)
-        metadata.set(String(await exactly(await number())), await exactly(await number()));
+        metadata.set(String(await readExactly(await readLong())), await readExactly(await readLong()));
     }
     const schema = parseSchema(String(metadata.get('avro.schema') ?? damaged('its header has no schema')));
-    const [codec, sync] = [codecIn(metadata), await exactly(SYNC_BYTES)];
+    const codec = codecIn(metadata);
+    const sync = await readExactly(SYNC_BYTES);
     return { schema, metadata, blocks: () => readBlocks(schema, codec, sync) };
   }
 
   async function* readBlocks(schema: AvroType, codec: Codec, sync: Buffer): AsyncIterable<Block> {
     const readBlock = async (before: number): Promise<Block> => {
-      const [count, stored] = [await number(), await exactly(await number())];
-      if (!sync.equals(await exactly(SYNC_BYTES))) damaged("a block does not end in the file's sync marker");
+      const count = await readLong();
+      const stored = await readExactly(await readLong());
+      if (!sync.equals(await readExactly(SYNC_BYTES)))
+        damaged("a block does not end in the file's sync marker");
       const bytes = codec.decompress(stored);
       if (count < 0 || count > (takesNoBytes(schema) ? MAX_EMPTY_ITEMS : bytes.length))
         damaged(`${count} records cannot lie in a block of ${bytes.length} bytes`);
       return { bytes, count, locate: (index) => `${path}, record ${before + index + 1}` };
     };
     for (let before = 0; (await stream.peek(1)).length > 0;) {
-      const block = await readBlock(before).catch(atThisByte);
+      const block = await readBlock(before).catch(rethrowWithPosition);
       before += block.count;
       yield block;
     }
   }
 
-  return readHeader().catch(atThisByte);
+  return readHeader().catch(rethrowWithPosition);
 }
 
 /** Makes the bytes of a container. `metadata` is carried over, and names the codec. */

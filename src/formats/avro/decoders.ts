@@ -38,7 +38,7 @@ export class Decoders {
         return this.blocks(type, js`reader.take(reader.int()); ${this.skip(type.item)}`);
       case 'record': {
         const body = (): Code =>
-          lines([this.descend(), ...type.fields.map((field) => this.skip(field.type))]);
+          lines([this.enterRecord(), ...type.fields.map((field) => this.skip(field.type))]);
         return js`${this.helper(this.skippers, js`skip`, type, body)};`;
       }
       default:
@@ -100,14 +100,16 @@ export class Decoders {
     return js`for (let count; (count = ${count}) > 0; ) { ${onBlock} while (count-- > 0) { ${item} } }`;
   }
 
-  descend(): Code {
+  enterRecord(): Code {
     return js`${this.program.bind(checks.checkDepth)}(reader, ++depth);`;
   }
 
   private readNested(type: AvroCollection | AvroRecord | AvroUnion): Code {
     if (type.kind === 'record') {
-      const spend = takesNoBytes(type) ? js`${this.program.bind(checks.spendEmptyItems)}(reader, 1);` : js``;
-      return js`${this.descend()} ${spend} return [${commas(type.fields.map((field) => this.read(field.type)))}];`;
+      const countEmpty = takesNoBytes(type)
+        ? js`${this.program.bind(checks.countEmptyItems)}(reader, 1);`
+        : js``;
+      return js`${this.enterRecord()} ${countEmpty} return [${commas(type.fields.map((field) => this.read(field.type)))}];`;
     }
     if (type.kind === 'union') {
       const members = widestBranchOf(type) ? undefined : valueBranchesOf(type);
@@ -122,7 +124,7 @@ export class Decoders {
       : js`const map = new Map(); ${this.blocks(type, js`map.set(reader.text(reader.int()), ${item});`)} return map;`;
   }
 
-  private helper(made: Map<AvroType, Code>, prefix: Code, type: AvroType, body: () => Code): Code {
-    return js`${this.program.helper(made, type, prefix, js`reader, depth`, body)}(reader, depth)`;
+  private helper(helpers: Map<AvroType, Code>, prefix: Code, type: AvroType, body: () => Code): Code {
+    return js`${this.program.helper(helpers, type, prefix, js`reader, depth`, body)}(reader, depth)`;
   }
 }

@@ -55,10 +55,11 @@ export class Encoders {
 
   private collection(type: AvroCollection): Code {
     const item = this.write(type.item, js`item`);
-    const [count, loop] =
+    const count = type.kind === 'array' ? js`value.length` : js`value.size`;
+    const loop =
       type.kind === 'array'
-        ? [js`value.length`, js`for (const item of value) { ${item} }`]
-        : [js`value.size`, js`for (const [key, item] of value) { writer.text(key); ${item} }`];
+        ? js`for (const item of value) { ${item} }`
+        : js`for (const [key, item] of value) { writer.text(key); ${item} }`;
     return js`if (${count} > 0) writer.int(${count}); ${loop} writer.byte(0);`;
   }
 

@@ -5,7 +5,7 @@ import { js, lines, type Code, type Program } from '../../base/code';
 import type { AvroType } from './schema';
 
 /** A shorter run gains nothing from a call, and V8 does not optimise a very long function. */
-export const FAST_SKIP_FIELDS = { least: 4, most: 64 };
+export const FAST_SKIP_FIELDS = { min: 4, max: 64 };
 
 /** Returns undefined for a type that cannot be skipped inline, such as a record, an array or a map. */
 export function inlineSkip(type: AvroType): Code | undefined {
@@ -29,7 +29,7 @@ export function inlineSkip(type: AvroType): Code | undefined {
       return js`n = bytes[at++]; if (n & 0x81 || n >= ${2 * type.symbols.length}) return false;`;
     case 'union': {
       const steps = type.branches.map(inlineSkip);
-      if (steps.length > FAST_SKIP_FIELDS.most || steps.includes(undefined)) return undefined;
+      if (steps.length > FAST_SKIP_FIELDS.max || steps.includes(undefined)) return undefined;
       const cases = steps.map((step, index) => js`case ${2 * index}: ${step!} break;`);
       return lines([js`switch (bytes[at++]) {`, ...cases, js`default: return false; }`]);
     }
@@ -46,5 +46,5 @@ export function fastSkip(program: Program, types: readonly AvroType[]): Code {
       ...types.map((type) => inlineSkip(type)!),
       js`if (at > reader.end) return false; reader.at = at; return true;`,
     ]);
-  return js`${program.helper(new Map(), types, js`leap`, js`reader`, body)}(reader)`;
+  return js`${program.helper(new Map(), types, js`fastSkip`, js`reader`, body)}(reader)`;
 }

@@ -10,7 +10,7 @@ import { decodePlain } from './plain/decode';
 import { encodePlain } from './plain/encode';
 import { fromReadable, toReadable } from './plain/readable';
 import { addLength, removeLength } from './raw-bytes';
-import { coreOf, type AvroType } from './schema';
+import { nonNullTypeOf, type AvroType } from './schema';
 import { readSchemaFile } from './schema-files';
 import { schemaText } from './schema-json';
 import { SchemaUpgrade } from './upgrade';
@@ -78,11 +78,11 @@ class AvroSchema implements Schema {
   }
 
   decode(reader: ByteReader, readableIn?: Zone): unknown {
-    const present = readableIn && toReadable(readableIn);
-    if (!this.omitsLength) return decodePlain(this.type, reader, present);
+    const convert = readableIn && toReadable(readableIn);
+    if (!this.omitsLength) return decodePlain(this.type, reader, convert);
     const body = new ByteWriter(64);
     addLength(reader, body);
-    return decodePlain(this.type, new ByteReader(body.written()), present);
+    return decodePlain(this.type, new ByteReader(body.written()), convert);
   }
 
   encode(value: unknown, writer: ByteWriter, zone: Zone): void {
@@ -92,7 +92,7 @@ class AvroSchema implements Schema {
   }
 
   fields(): ReadonlyMap<string, Schema> | undefined {
-    const record = coreOf(this.type);
+    const record = nonNullTypeOf(this.type);
     if (record.kind !== 'record') return undefined;
     return new Map(record.fields.map(({ name, type }) => [name, new AvroSchema(type)]));
   }

@@ -6,22 +6,22 @@ import type { SqlType } from '../../sql/types';
 import type { Decoders } from './decoders';
 import { fastSkip, FAST_SKIP_FIELDS, inlineSkip } from './fast-skip';
 import { logicalTypeOf } from './logical-types';
-import { admitsNull, coreOf, type AvroField, type AvroType } from './schema';
+import { admitsNull, nonNullTypeOf, type AvroField, type AvroType } from './schema';
 import { sqlTypeOf } from './sql-types';
 
 /** These types cost no more to decode than to skip. Others are decoded only where they are used. */
-const READ_IN_PASSING = ['boolean', 'int', 'long', 'float', 'double', 'enum'];
+const DECODED_DURING_SCAN = ['boolean', 'int', 'long', 'float', 'double', 'enum'];
 
-type Need = 'start' | 'end' | 'present' | 'raw';
+type Capture = 'start' | 'end' | 'present' | 'raw';
 
 export class InputField implements InputColumn {
   readonly name: string;
   readonly type: SqlType;
   readonly nullable: boolean;
   /** The field's type without its null branch. */
-  readonly core: AvroType;
+  readonly nonNullType: AvroType;
   private children?: InputField[];
-  private readonly variables = new Map<Need, Code>();
+  private readonly variables = new Map<Capture, Code>();
   private decoded = false;
 
   constructor(
@@ -33,7 +33,7 @@ export class InputField implements InputColumn {
     this.name = field.name;
     this.type = sqlTypeOf(field.type);
     this.nullable = admitsNull(field.type);
-    this.core = coreOf(field.type);
+    this.nonNullType = nonNullTypeOf(field.type);
   }
 
   path(): string[] {
@@ -46,35 +46,37 @@ export class InputField implements InputColumn {
   }
 
   fields(): readonly InputField[] | undefined {
-    const { core, decoders } = this;
-    if (core.kind !== 'record' || (this.parent && logicalTypeOf(core))) return undefined;
-    return (this.children ??= core.fields.map(
+    const { nonNullType, decoders } = this;
+    if (nonNullType.kind !== 'record' || (this.parent && logicalTypeOf(nonNullType))) return undefined;
+    return (this.children ??= nonNullType.fields.map(
       (field, position) => new InputField(field, decoders, this, position),
     ));
   }
 
   value(): Code {
-    const { core, decoders } = this;
+    const { nonNullType, decoders } = this;
     this.decoded = true;
-    if (!READ_IN_PASSING.includes(core.kind)) {
+    if (!DECODED_DURING_SCAN.includes(nonNullType.kind)) {
       const read = js`(reader.seek(${this.start()}), ${decoders.read(this.field.type)})`;
       return this.mayBeAbsent() ? js`${this.start()} < 0 ? null : ${read}` : read;
     }
-    const raw = this.need('raw');
-    return logicalTypeOf(core)?.decode ? js`${raw} === null ? null : ${decoders.decode(core, raw)}` : raw;
+    const raw = this.variableFor('raw');
+    return logicalTypeOf(nonNullType)?.decode
+      ? js`${raw} === null ? null : ${decoders.decode(nonNullType, raw)}`
+      : raw;
   }
 
   isNull(): Code {
-    return js`(!${this.need('present')})`;
+    return js`(!${this.variableFor('present')})`;
   }
 
   /** Where the field's bytes start, or -1 where it is absent. */
   start(): Code {
-    return this.need('start');
+    return this.variableFor('start');
   }
 
   end(): Code {
-    return this.need('end');
+    return this.variableFor('end');
   }
 
   /** This field and those inside it whose values an expression has asked for. */
@@ -87,7 +89,7 @@ export class InputField implements InputColumn {
 
   declarations(): Code[] {
     const initial = { start: js`-1`, end: js`-1`, present: js`false`, raw: js`null` };
-    const own = [...this.variables].map(([need, variable]) => js`let ${variable} = ${initial[need]};`);
+    const own = [...this.variables].map(([capture, variable]) => js`let ${variable} = ${initial[capture]};`);
     return [...own, ...(this.children ?? []).flatMap((child) => child.declarations())];
   }
 
@@ -96,50 +98,51 @@ export class InputField implements InputColumn {
     const { type } = this.field;
     const scanBranch = (branch: AvroType): Code => {
       if (branch.kind === 'null') return js``;
-      const body = branch === this.core ? this.scanCore(mark) : this.decoders.skip(branch);
-      return js`${this.keep('present', js`true`)}${body}`;
+      const body = branch === this.nonNullType ? this.scanNonNull(mark) : this.decoders.skip(branch);
+      return js`${this.assignIfCaptured('present', js`true`)}${body}`;
     };
     const body = type.kind === 'union' ? this.decoders.branches(type, scanBranch) : scanBranch(type);
-    return js`${this.keep('start', js`reader.at`)}${body}${this.keep('end', js`reader.at`)}`;
+    return js`${this.assignIfCaptured('start', js`reader.at`)}${body}${this.assignIfCaptured('end', js`reader.at`)}`;
   }
 
-  private scanCore(mark: (field: InputField) => Code): Code {
+  private scanNonNull(mark: (field: InputField) => Code): Code {
     if (this.children) return lines(this.runs().map((run) => this.scanRun(run, mark)));
     return this.variables.has('raw')
-      ? this.keep('raw', this.decoders.readRaw(this.core))
-      : this.decoders.skip(this.core);
+      ? this.assignIfCaptured('raw', this.decoders.readRaw(this.nonNullType))
+      : this.decoders.skip(this.nonNullType);
   }
 
   /** Groups the fields in order. Neighbours that are unused and can be skipped inline share a run. */
   private runs(): InputField[][] {
-    const isIdle = ({ variables, field }: InputField): boolean =>
+    const isSkippable = ({ variables, field }: InputField): boolean =>
       variables.size === 0 && inlineSkip(field.type) !== undefined;
     const runs: InputField[][] = [];
     for (const child of this.children!) {
       const last = runs.at(-1);
-      if (last && last.length < FAST_SKIP_FIELDS.most && isIdle(last[0]) && isIdle(child)) last.push(child);
+      if (last && last.length < FAST_SKIP_FIELDS.max && isSkippable(last[0]) && isSkippable(child))
+        last.push(child);
       else runs.push([child]);
     }
     return runs;
   }
 
   private scanRun(run: readonly InputField[], mark: (field: InputField) => Code): Code {
-    const careful = lines(run.map((child) => js`${mark(child)} ${child.scan(mark)}`));
-    if (run.length < FAST_SKIP_FIELDS.least) return careful;
+    const fieldByField = lines(run.map((child) => js`${mark(child)} ${child.scan(mark)}`));
+    if (run.length < FAST_SKIP_FIELDS.min) return fieldByField;
     return js`if (!${fastSkip(
       this.decoders.program,
       run.map(({ field }) => field.type),
-    )}) {\n${careful}\n}`;
+    )}) {\n${fieldByField}\n}`;
   }
 
-  private need(need: Need): Code {
-    const prefix = { start: js`start`, end: js`end`, present: js`present`, raw: js`raw` }[need];
-    if (!this.variables.has(need)) this.variables.set(need, this.decoders.program.name(prefix));
-    return this.variables.get(need)!;
+  private variableFor(capture: Capture): Code {
+    const prefix = { start: js`start`, end: js`end`, present: js`present`, raw: js`raw` }[capture];
+    if (!this.variables.has(capture)) this.variables.set(capture, this.decoders.program.name(prefix));
+    return this.variables.get(capture)!;
   }
 
-  private keep(need: Need, value: Code): Code {
-    const variable = this.variables.get(need);
+  private assignIfCaptured(capture: Capture, value: Code): Code {
+    const variable = this.variables.get(capture);
     return variable ? js` ${variable} = ${value}; ` : js``;
   }
 }

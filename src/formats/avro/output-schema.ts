@@ -26,36 +26,36 @@ type Path = readonly string[];
 
 export class OutputSchema {
   /** The derived records, keyed by their content, each with the path of the column that first needed it. */
-  private readonly made = new Map<string, { record: AvroRecord; path: Path }>();
+  private readonly derivedRecords = new Map<string, { record: AvroRecord; path: Path }>();
   private readonly ids = new Map<AvroType, number>();
 
   recordFor(struct: ExprOf<'struct'>, origin: InputField | undefined, path: Path = []): AvroRecord {
     const originals = origin?.fields() ?? [];
-    // A struct that was built anew in the shape of the one it replaces takes over its fields' types.
+    // A struct that was rebuilt in the shape of the one it replaces takes over its fields' types.
     const rebuilt = struct.origin !== origin;
     const fields = struct.fields.map((column, i) =>
       this.fieldFor(rebuilt && origin ? { ...column, origin: originals[i] } : column, [...path, column.name]),
     );
-    if (origin?.core.kind !== 'record') return this.newRecord(fields, path);
+    if (origin?.nonNullType.kind !== 'record') return this.newRecord(fields, path);
     const untouched =
       fields.length === originals.length && fields.every((field, i) => field === originals[i].field);
-    return untouched ? origin.core : this.intern({ ...origin.core, fields }, path);
+    return untouched ? origin.nonNullType : this.intern({ ...origin.nonNullType, fields }, path);
   }
 
   /** A changed record whose name is taken moves to another namespace. Avro matches records by simple name. */
-  settleNames(root: AvroType): void {
+  resolveNameClashes(root: AvroType): void {
     const reached = typesIn(root);
-    const made = [...this.made.values()].filter(({ record }) => reached.delete(record));
+    const derived = [...this.derivedRecords.values()].filter(({ record }) => reached.delete(record));
     const taken = new Set([...reached].flatMap((type) => ('name' in type ? [type.name] : [])));
-    for (const { record, path } of made.reverse()) {
+    for (const { record, path } of derived.reverse()) {
       const suffix = path.filter(isAvroName).join('.') || 'tidemill';
       let { name } = record;
       // From within a namespace, Avro has no way to refer to a type that has none.
-      const staysBare = childTypesOf(record).some((child) => [...typesIn(child)].some(hasNoNamespace));
-      if (staysBare && name.startsWith('tidemill.')) name = simpleName(name);
+      const needsNoNamespace = childTypesOf(record).some((child) => [...typesIn(child)].some(hasNoNamespace));
+      if (needsNoNamespace && name.startsWith('tidemill.')) name = simpleName(name);
       while (taken.has(name)) {
         const moved = [namespaceOf(name), suffix, simpleName(name)].filter(Boolean).join('.');
-        name = staysBare && !name.includes('.') ? `${name}_${simpleName(suffix)}` : moved;
+        name = needsNoNamespace && !name.includes('.') ? `${name}_${simpleName(suffix)}` : moved;
       }
       taken.add(name);
       Object.assign(record, { name });
@@ -72,8 +72,8 @@ export class OutputSchema {
     let type = original?.type;
     if (expr.kind === 'struct') {
       const record = this.recordFor(expr, template, path);
-      if (record !== template?.core) {
-        type = type?.kind === 'union' ? withBranch(type.branches, template!.core, record) : record;
+      if (record !== template?.nonNullType) {
+        type = type?.kind === 'union' ? withBranch(type.branches, template!.nonNullType, record) : record;
         if (isObject(json.default)) json = without(json, 'default');
       }
     }
@@ -152,8 +152,8 @@ export class OutputSchema {
       without(json, 'name', 'type'),
     ]);
     const key = jsonText([record.name, fields]);
-    if (!this.made.has(key)) this.made.set(key, { record, path });
-    return this.made.get(key)!.record;
+    if (!this.derivedRecords.has(key)) this.derivedRecords.set(key, { record, path });
+    return this.derivedRecords.get(key)!.record;
   }
 
   private keyOf(type: AvroType): unknown {

@@ -9,15 +9,15 @@ import type { AvroField, AvroType, NamedType, PrimitiveKind } from './schema';
 const MAX_SCHEMA_DEPTH = 500;
 
 /** Finds the JSON that defines a name, for a type that the schema uses and does not define. */
-type Definitions = (fullName: string) => Json | undefined;
+type DefinitionFinder = (fullName: string) => Json | undefined;
 
 /** `references` define the names that `schema` uses, each after those that it needs itself. */
 export function parseSchema(
   schema: unknown,
   references: readonly unknown[] = [],
-  elsewhere?: Definitions,
+  findDefinition?: DefinitionFinder,
 ): AvroType {
-  const parser = new SchemaParser(elsewhere);
+  const parser = new SchemaParser(findDefinition);
   for (const reference of references) parser.parseReference(asJson(reference));
   return parser.parse(asJson(schema), '', []);
 }
@@ -33,8 +33,8 @@ function asJson(schema: unknown): Json {
 }
 
 function invalid(path: readonly string[], problem: string): never {
-  const place = path.length > 0 ? ` at the field ${quote(path.join('.'))}` : '';
-  throw new UsageError('INVALID_SCHEMA', `the schema is not valid Avro${place}: ${problem}`);
+  const location = path.length > 0 ? ` at the field ${quote(path.join('.'))}` : '';
+  throw new UsageError('INVALID_SCHEMA', `the schema is not valid Avro${location}: ${problem}`);
 }
 
 function isPrimitive(name: unknown): name is PrimitiveKind {
@@ -47,7 +47,7 @@ class SchemaParser {
   private referenced = new Set<string>();
   private depth = 0;
 
-  constructor(private readonly elsewhere?: Definitions) {}
+  constructor(private readonly findDefinition?: DefinitionFinder) {}
 
   parseReference(json: Json): void {
     this.parse(json, '', []);
@@ -96,8 +96,8 @@ class SchemaParser {
   private lookUp(name: string, namespace: string, path: readonly string[]): AvroType {
     const type = this.named.get(fullName(name, namespace)) ?? this.named.get(name);
     if (type) return type;
-    const definition = this.elsewhere?.(fullName(name, namespace)) ?? this.elsewhere?.(name);
-    if (definition) return this.parseElsewhere(definition, path);
+    const definition = this.findDefinition?.(fullName(name, namespace)) ?? this.findDefinition?.(name);
+    if (definition) return this.parseExternal(definition, path);
     const hint = didYouMean(
       nearest(name, [...PRIMITIVES, 'record', 'array', 'enum', 'fixed', 'map', ...this.named.keys()]),
     );
@@ -105,7 +105,7 @@ class SchemaParser {
   }
 
   /** The other file may itself define a type that is known here already. */
-  private parseElsewhere(definition: Json, path: readonly string[]): AvroType {
+  private parseExternal(definition: Json, path: readonly string[]): AvroType {
     this.referenced = new Set(this.named.keys());
     const type = this.parse(definition, '', path);
     this.referenced = new Set(this.named.keys());

@@ -7,7 +7,7 @@ import type { WriteContext } from '../format';
 import { Encoders } from './encoders';
 import { avroFieldOf, type InputField } from './input-field';
 import { logicalTypeOf } from './logical-types';
-import { branchesOf, coreOf, nullIndexOf, type AvroRecord, type AvroType } from './schema';
+import { branchesOf, nonNullTypeOf, nullIndexOf, type AvroRecord, type AvroType } from './schema';
 
 export class RowWriter {
   /** Warnings about columns whose Avro type is less precise than their values. */
@@ -43,7 +43,7 @@ export class RowWriter {
     if (source && branchesOf(source.field.type).every((branch) => branchesOf(type).includes(branch))) {
       return this.copyOrNull(source, type);
     }
-    const logical = logicalTypeOf(coreOf(type));
+    const logical = logicalTypeOf(nonNullTypeOf(type));
     if (logical?.writingDrops) {
       this.warnings.push(`${quote(name)} stays ${logical.name}, so any ${logical.writingDrops} are dropped`);
     }
@@ -52,7 +52,7 @@ export class RowWriter {
 
   private writeStruct(struct: ExprOf<'struct'>, type: AvroType, path: readonly string[]): void {
     const { emitter } = this;
-    const record = coreOf(type) as AvroRecord;
+    const record = nonNullTypeOf(type) as AvroRecord;
     const writeFields = (): void => {
       if (type.kind === 'union') emitter.add(js`writer.int(${type.branches.indexOf(record)});`);
       this.writeRecord(struct, record, path);

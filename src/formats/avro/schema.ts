@@ -54,7 +54,7 @@ export function valueBranchesOf(type: AvroType): AvroType[] {
 }
 
 /** Returns `T` for a union of `T` and null, and any other type unchanged. */
-export function coreOf(type: AvroType): AvroType {
+export function nonNullTypeOf(type: AvroType): AvroType {
   const branches = valueBranchesOf(type);
   return branches.length === 1 ? branches[0] : type;
 }
@@ -72,16 +72,16 @@ export function typesIn(root: AvroType): Set<AvroType> {
   return found;
 }
 
-const emptiness = new WeakMap<AvroType, boolean>();
+const takesNoBytesCache = new WeakMap<AvroType, boolean>();
 
 /** Whether values of this type are encoded in zero bytes, so that a record's length does not limit their number. */
 export function takesNoBytes(type: AvroType): boolean {
   if (type.kind !== 'record') return type.kind === 'null' || (type.kind === 'fixed' && type.size === 0);
-  if (!emptiness.has(type)) {
-    emptiness.set(type, false);
-    emptiness.set(type, childTypesOf(type).every(takesNoBytes));
+  if (!takesNoBytesCache.has(type)) {
+    takesNoBytesCache.set(type, false);
+    takesNoBytesCache.set(type, childTypesOf(type).every(takesNoBytes));
   }
-  return emptiness.get(type)!;
+  return takesNoBytesCache.get(type)!;
 }
 
 export function recordNameOf(type: AvroType): string | undefined {

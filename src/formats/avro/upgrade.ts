@@ -18,18 +18,20 @@ export class SchemaUpgrade {
     private readonly writer: AvroType,
     newer: readonly AvroType[],
   ) {
-    for (const schema of newer) this.pair(writer, schema);
+    for (const schema of newer) this.matchRecords(writer, schema);
   }
 
   /** Adds `name` wherever a newer schema has it, and says whether that changed anything. */
   add(name: string, valueIsNeeded: boolean): boolean {
-    const isIt = (field: AvroField): boolean => field.name.toLowerCase() === name.toLowerCase();
+    const hasName = (field: AvroField): boolean => field.name.toLowerCase() === name.toLowerCase();
     let changed = false;
     for (const [record, counterparts] of this.counterparts) {
       const fields = this.fields.get(record) ?? record.fields;
-      const newer = counterparts.find((counterpart) => counterpart.fields.some(isIt));
+      const newer = counterparts.find((counterpart) => counterpart.fields.some(hasName));
       const upgraded =
-        newer && !fields.some(isIt) && this.withField(fields, newer, newer.fields.find(isIt)!, valueIsNeeded);
+        newer &&
+        !fields.some(hasName) &&
+        this.withField(fields, newer, newer.fields.find(hasName)!, valueIsNeeded);
       if (upgraded) this.fields.set(record, upgraded);
       changed ||= Boolean(upgraded);
     }
@@ -80,7 +82,7 @@ export class SchemaUpgrade {
         return js`${decoders.blocks(type, js`${key} ${convert(type.item)}`, js`writer.long(count);`)} writer.byte(0);`;
       }
       const fields = this.fields.get(type as AvroRecord) ?? (type as AvroRecord).fields;
-      const body = (): Code => lines([decoders.descend(), ...fields.map(convertField)]);
+      const body = (): Code => lines([decoders.enterRecord(), ...fields.map(convertField)]);
       return js`${program.helper(helpers, type, js`upgrade`, js`reader, writer, depth`, body)}(reader, writer, depth);`;
     };
     const body = js`const depth = 0; reader.seek(reader.at); ${convert(this.writer)} ${program.bind(checkAtEnd)}(reader);`;
@@ -108,17 +110,17 @@ export class SchemaUpgrade {
     return fields.toSpliced(position < 0 ? fields.length : position, 0, added);
   }
 
-  private pair(older: AvroType, newer: AvroType): void {
+  private matchRecords(older: AvroType, newer: AvroType): void {
     for (const a of branchesOf(older)) {
       const alike = branchesOf(newer).filter((branch) => branch.kind === a.kind);
       const named = (branch: AvroType): boolean =>
         'name' in branch && 'name' in a && simpleName(branch.name) === simpleName(a.name);
       const b = alike.length === 1 ? alike[0] : alike.find(named);
-      if (b && 'item' in a && 'item' in b) this.pair(a.item, b.item);
+      if (b && 'item' in a && 'item' in b) this.matchRecords(a.item, b.item);
       if (a.kind !== 'record' || b?.kind !== 'record' || this.counterparts.get(a)?.includes(b)) continue;
       this.counterparts.set(a, [...(this.counterparts.get(a) ?? []), b]);
       const byName = new Map(b.fields.map((field) => [field.name, field.type]));
-      for (const { name, type } of a.fields) if (byName.has(name)) this.pair(type, byName.get(name)!);
+      for (const { name, type } of a.fields) if (byName.has(name)) this.matchRecords(type, byName.get(name)!);
     }
   }
 

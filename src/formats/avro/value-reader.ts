@@ -68,7 +68,7 @@ export class AvroRowReader implements RowReader {
 
   warnings(): string[] {
     return this.row.decodedFields().flatMap((field) => {
-      const logical = logicalTypeOf(field.core);
+      const logical = logicalTypeOf(field.nonNullType);
       if (!logical?.readingDrops) return [];
       return `${quote(field.path().join('.'))} is ${logical.name}, and expressions drop its ${logical.readingDrops}`;
     });

@@ -38,7 +38,7 @@ export class AvroValueWriter implements ValueWriter {
       // The steps kept the row's type, so a value that was wrapped in a row is unwrapped again.
       type = inputType;
     }
-    derived.settleNames(type);
+    derived.resolveNameClashes(type);
     this.schema = schemaOf(type);
     this.columns = firstRecord.fields.map((field, i) => ({
       name: field.name,

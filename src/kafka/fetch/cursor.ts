@@ -16,12 +16,12 @@ export class FetchCursor implements WantedPartition {
   /** The preferred read replica that the leader named, and when that choice expires. */
   follower?: { readonly id: number; readonly until: number };
   /** True while the partition is in a request, or is backing off after an error. */
-  isTaken = false;
+  isBusy = false;
 
   /** The offsets belong to `topicInfo`, and never to a recreated topic of the same name. */
   constructor(
     start: Checkpoint,
-    readonly source: TopicInfo | undefined,
+    readonly topicInfo: TopicInfo | undefined,
     readonly stopAt: number,
     readonly backoff: Backoff,
   ) {
@@ -32,7 +32,7 @@ export class FetchCursor implements WantedPartition {
   }
 
   get topicId(): string {
-    return this.source?.id ?? '';
+    return this.topicInfo?.id ?? '';
   }
 
   get checkpoint(): Checkpoint {
@@ -47,8 +47,9 @@ export class FetchCursor implements WantedPartition {
 
   /** Returns false if the position must first be validated against the leader of this epoch. */
   adoptLeader(leaderEpoch: number): boolean {
-    const read = lastEpoch(this.epochs);
-    const needsNoCheck = read === NO_EPOCH || leaderEpoch === NO_EPOCH || read === leaderEpoch;
+    const lastReadEpoch = lastEpoch(this.epochs);
+    const needsNoCheck =
+      lastReadEpoch === NO_EPOCH || leaderEpoch === NO_EPOCH || lastReadEpoch === leaderEpoch;
     if (needsNoCheck) this.currentLeaderEpoch = leaderEpoch;
     return this.currentLeaderEpoch === leaderEpoch;
   }

@@ -9,13 +9,13 @@ import { check, isError, kafkaError } from '../errors';
 import { nameOf, type Checkpoint, type Position, type TopicPartition } from '../partitions';
 import { wholeBatches, type BatchRange } from '../records/reader';
 import type { ResponseOf } from '../wire/api';
-import type { Framed } from '../wire/connection';
+import type { WithFrame } from '../wire/connection';
 import type { ConnectionPool } from '../wire/connection-pool';
 import { Fetch, FetchByName } from '../wire/messages/records';
 import { FetchCursor } from './cursor';
 import { epochBefore, withBatch, type EpochHistory } from './leader-epochs';
 import { FetchSession } from './session';
-import { checkLogs } from './truncation';
+import { checkForTruncation } from './truncation';
 
 /** One partition's batches in a fetch response. `start` and `end` are byte positions in the response's frame. */
 export interface FetchedPartition extends TopicPartition, BatchRange {
@@ -26,7 +26,7 @@ export interface FetchedPartition extends TopicPartition, BatchRange {
 }
 
 /** The checkpoint to commit once the fetched records before `offset` are processed. */
-export function checkpointIn(
+export function checkpointAt(
   { topic, partition, topicId, epochs }: FetchedPartition,
   offset: number,
 ): Checkpoint {
@@ -51,7 +51,7 @@ export interface FetchHandler {
   fail(error: unknown): void;
 }
 
-type FetchResponse = Framed<ResponseOf<typeof Fetch>>;
+type FetchResponse = WithFrame<ResponseOf<typeof Fetch>>;
 type PartitionAnswer = FetchResponse['partitions'][number];
 
 const MAX_WAIT_MS = 500;
@@ -75,7 +75,7 @@ export class Fetcher {
     private readonly buffers: BufferPool,
     private readonly handler: FetchHandler,
   ) {
-    this.connections = cluster.connections(lifetime, { allocate: (length) => buffers.take(length) });
+    this.connections = cluster.newConnectionPool(lifetime, { allocate: (length) => buffers.take(length) });
     lifetime.onEnd(() => this.remove([...this.cursors.values()]));
     this.run().catch(handler.fail);
   }
@@ -105,24 +105,25 @@ export class Fetcher {
 
   private dispatch(size: FetchSize): void {
     const { cluster } = this;
-    const due = new Map<Address, FetchCursor[]>();
-    const unchecked = new Map<Address, FetchCursor[]>();
+    const fetchable = new Map<Address, FetchCursor[]>();
+    const unvalidated = new Map<Address, FetchCursor[]>();
     const leaderless = new Map<string, FetchCursor[]>();
     for (const cursor of this.cursors.values()) {
-      if (cursor.isTaken || cursor.offset >= cursor.stopAt) continue;
-      const leader = cluster.topic(cursor.topic) === cursor.source ? cluster.leaderOf(cursor) : undefined;
+      if (cursor.isBusy || cursor.offset >= cursor.stopAt) continue;
+      const leader = cluster.topic(cursor.topic) === cursor.topicInfo ? cluster.leaderOf(cursor) : undefined;
       if (!leader) {
         getOrAdd(leaderless, cursor.topic, () => []).push(cursor);
       } else if (!cursor.adoptLeader(cluster.partition(cursor)!.leaderEpoch)) {
-        getOrAdd(unchecked, leader, () => []).push(cursor);
+        getOrAdd(unvalidated, leader, () => []).push(cursor);
       } else {
         const broker = this.followerOf(cursor) ?? leader;
-        if (!this.busyBrokers.has(broker)) getOrAdd(due, broker, () => []).push(cursor);
+        if (!this.busyBrokers.has(broker)) getOrAdd(fetchable, broker, () => []).push(cursor);
       }
     }
-    for (const cursors of leaderless.values()) this.rest(cursors, cluster.noLeader(cursors[0]));
-    for (const [leader, cursors] of unchecked) this.checkNewLeader(leader, cursors);
-    for (const [broker, cursors] of due) this.fetch(broker, cursors, size).catch(this.handler.fail);
+    for (const cursors of leaderless.values())
+      this.pauseAfterError(cursors, cluster.noLeaderError(cursors[0]));
+    for (const [leader, cursors] of unvalidated) this.validatePositions(leader, cursors);
+    for (const [broker, cursors] of fetchable) this.fetch(broker, cursors, size).catch(this.handler.fail);
   }
 
   /** Gives up a follower that has left the ISR, since it would answer with no error and no new records. */
@@ -136,14 +137,14 @@ export class Fetcher {
     return address;
   }
 
-  private checkNewLeader(leader: Address, cursors: FetchCursor[]): void {
-    const checks = checkLogs(this.cluster, leader, cursors, this.lifetime);
+  private validatePositions(leader: Address, cursors: FetchCursor[]): void {
+    const checks = checkForTruncation(this.cluster, leader, cursors, this.lifetime);
     for (const [i, cursor] of cursors.entries()) {
-      this.setAside([cursor], async () => {
+      this.pauseDuring([cursor], async () => {
         const { leaderEpoch, truncatedTo } = await checks[i];
         cursor.currentLeaderEpoch = leaderEpoch;
         cursor.follower = undefined;
-        if (!truncatedTo || !this.holds(cursor)) return;
+        if (!truncatedTo || !this.isAssigned(cursor)) return;
         this.handler.truncated?.(cursor.checkpoint, truncatedTo);
         cursor.seek(truncatedTo.offset, truncatedTo.leaderEpoch);
       });
@@ -154,7 +155,7 @@ export class Fetcher {
     const { bytes, partitionBytes = bytes } = size;
     const session = getOrAdd(this.sessions, broker, () => new FetchSession());
     this.busyBrokers.add(broker);
-    for (const cursor of cursors) cursor.isTaken = true;
+    for (const cursor of cursors) cursor.isBusy = true;
     try {
       const request = {
         ...session.nextRequest(cursors, Math.max(partitionBytes, Math.ceil(bytes / this.cursors.size))),
@@ -165,24 +166,24 @@ export class Fetcher {
       const api = cursors.every(({ topicId }) => topicId) ? Fetch : FetchByName;
       const response = await this.connections.send(broker, api, request, MAX_WAIT_MS);
       check(response, `fetch from ${addressText(broker)}`);
-      session.accept(response);
-      for (const cursor of cursors) cursor.isTaken = false;
-      this.accept(response, cursors);
+      session.handleResponse(response);
+      for (const cursor of cursors) cursor.isBusy = false;
+      this.handleResponse(response, cursors);
     } catch (error) {
       if (!(error instanceof RetriableError)) throw error;
       session.reset();
       if (cursors.some(({ follower }) => follower)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
-      this.rest(cursors, error);
+      this.pauseAfterError(cursors, error);
     } finally {
       this.busyBrokers.delete(broker);
       this.changed.notify();
     }
   }
 
-  private accept({ frame, partitions }: FetchResponse, asked: readonly FetchCursor[]): void {
+  private handleResponse({ frame, partitions }: FetchResponse, asked: readonly FetchCursor[]): void {
     const askedSet = new Set(asked);
     const fetched: FetchedPartition[] = [];
-    const faults: { cursor: FetchCursor; error: number }[] = [];
+    const failed: { cursor: FetchCursor; error: number }[] = [];
     // Newer brokers answer with a topic's id in place of its name.
     const topicNames = new Map<string, string | undefined>();
     for (const answer of partitions) {
@@ -193,29 +194,33 @@ export class Fetcher {
       const cursor = topic && this.cursors.get(nameOf({ topic, partition }));
       if (!cursor || !askedSet.has(cursor)) continue;
       if (error !== 0) {
-        faults.push({ cursor, error });
+        failed.push({ cursor, error });
         continue;
       }
       cursor.backoff.succeeded();
-      if (answer.preferredReplica >= 0) this.turnToFollower(cursor, answer.preferredReplica);
-      const batches = answer.records.length > 0 && this.advance(cursor, answer, frame);
+      if (answer.preferredReplica >= 0) this.switchToFollower(cursor, answer.preferredReplica);
+      const batches = answer.records.length > 0 && this.advanceCursor(cursor, answer, frame);
       if (batches) fetched.push(batches);
     }
     if (fetched.length > 0) this.handler.receive(frame, fetched);
     else this.buffers.release(frame);
-    for (const alike of groupBy(faults, ({ cursor, error }) => `${cursor.topic} ${error}`).values())
-      this.recover(
-        alike.map(({ cursor }) => cursor),
-        alike[0].error,
+    for (const sameError of groupBy(failed, ({ cursor, error }) => `${cursor.topic} ${error}`).values())
+      this.handlePartitionError(
+        sameError.map(({ cursor }) => cursor),
+        sameError[0].error,
       );
   }
 
-  private turnToFollower(cursor: FetchCursor, id: number): void {
+  private switchToFollower(cursor: FetchCursor, id: number): void {
     cursor.follower = { id, until: Date.now() + FOLLOWER_LEASE_MS };
     if (!this.followerOf(cursor)) this.leadersOnlyUntil = Date.now() + LEADERS_ONLY_MS;
   }
 
-  private advance(cursor: FetchCursor, answer: PartitionAnswer, frame: Buffer): FetchedPartition | undefined {
+  private advanceCursor(
+    cursor: FetchCursor,
+    answer: PartitionAnswer,
+    frame: Buffer,
+  ): FetchedPartition | undefined {
     const { topic, partition, topicId, offset: from } = cursor;
     const { records, aborted, lastStable, highWatermark } = answer;
     const { length, nextOffset } = wholeBatches(records, (baseOffset, epoch) => {
@@ -234,11 +239,11 @@ export class Fetcher {
   }
 
   /** All the cursors belong to one topic, and got the same error. */
-  private recover(cursors: FetchCursor[], error: number): void {
+  private handlePartitionError(cursors: FetchCursor[], error: number): void {
     if (!isError(error, 'OFFSET_OUT_OF_RANGE'))
-      return this.rest(cursors, kafkaError(error, `read the topic ${cursors[0].topic}`));
+      return this.pauseAfterError(cursors, kafkaError(error, `read the topic ${cursors[0].topic}`));
     for (const cursor of cursors) {
-      this.setAside([cursor], async () => {
+      this.pauseDuring([cursor], async () => {
         const offset = await this.handler.outOfRange(cursor.checkpoint);
         if (offset === cursor.offset)
           throw new RetriableError('OFFSET_NOT_AVAILABLE', 'the broker is catching up');
@@ -247,30 +252,30 @@ export class Fetcher {
     }
   }
 
-  private rest(cursors: FetchCursor[], fault: Error): void {
-    this.setAside(cursors, () => Promise.reject(fault));
+  private pauseAfterError(cursors: FetchCursor[], error: Error): void {
+    this.pauseDuring(cursors, () => Promise.reject(error));
   }
 
   /** Fetches none of these partitions until `work` is done, nor during the backoff if it fails retriably. */
-  private setAside(cursors: FetchCursor[], work: () => Promise<void>): void {
-    for (const cursor of cursors) cursor.isTaken = true;
+  private pauseDuring(cursors: FetchCursor[], work: () => Promise<void>): void {
+    for (const cursor of cursors) cursor.isBusy = true;
     work()
-      .catch((fault) => this.waitOut(cursors, fault))
+      .catch((error) => this.backOffAndRefresh(cursors, error))
       .then(() => {
-        for (const cursor of cursors) cursor.isTaken = false;
+        for (const cursor of cursors) cursor.isBusy = false;
         this.changed.notify();
       }, this.handler.fail);
   }
 
-  private async waitOut(cursors: FetchCursor[], fault: unknown): Promise<void> {
+  private async backOffAndRefresh(cursors: FetchCursor[], error: unknown): Promise<void> {
     const [first] = cursors;
     for (const cursor of cursors) cursor.follower = undefined;
-    await first.backoff.after(fault);
+    await first.backoff.after(error);
     await this.cluster.refreshIfPossible();
-    if (!this.holds(first)) first.backoff.reset();
+    if (!this.isAssigned(first)) first.backoff.reset();
   }
 
-  private holds(cursor: FetchCursor): boolean {
+  private isAssigned(cursor: FetchCursor): boolean {
     return this.cursors.get(cursor.name) === cursor;
   }
 }

@@ -37,7 +37,7 @@ export function epochBefore(history: EpochHistory, offset: number): number {
  * to OffsetForLeaderEpoch: its latest epoch that is no newer than the last one read, and that epoch's end
  * offset.
  */
-export function divergence(
+export function divergingOffset(
   history: EpochHistory,
   shared: { leaderEpoch: number; endOffset: number },
 ): number {

@@ -18,24 +18,24 @@ export class FetchSession {
   private id = NO_SESSION;
   private epoch = OPEN_EPOCH;
   /** The partitions that the broker has cached for this session, once it has handled the last request. */
-  private readonly held = new Map<string, PartitionRequest>();
+  private readonly cached = new Map<string, PartitionRequest>();
 
   /** A broker has few session slots, so no session is opened for a single partition, which would gain nothing. */
   nextRequest(
     wanted: readonly WantedPartition[],
     maxBytes: number,
   ): Pick<Request, 'sessionId' | 'sessionEpoch' | 'partitions' | 'forgotten'> {
-    const { held } = this;
-    if (wanted.some(({ name, topicId }) => (held.get(name)?.topicId ?? topicId) !== topicId)) this.reset();
+    const { cached } = this;
+    if (wanted.some(({ name, topicId }) => (cached.get(name)?.topicId ?? topicId) !== topicId)) this.reset();
     const partitions: PartitionRequest[] = [];
     for (const { name, topic, topicId, partition, offset, currentLeaderEpoch } of wanted) {
-      const known = held.get(name);
+      const known = cached.get(name);
       if (known?.offset === offset && known.currentLeaderEpoch === currentLeaderEpoch) continue;
       const request = { topic, topicId, partition, offset, currentLeaderEpoch, maxBytes };
-      held.set(name, request);
+      cached.set(name, request);
       partitions.push(request);
     }
-    const forgotten = held.size > wanted.length ? this.forgetAllBut(wanted) : [];
+    const forgotten = cached.size > wanted.length ? this.forgetAllBut(wanted) : [];
     const needsNoSession = this.id === NO_SESSION && wanted.length === 1;
     return {
       sessionId: this.id,
@@ -46,7 +46,7 @@ export class FetchSession {
   }
 
   /** A broker gives no session id if it is old, has no free slot, or throttles the first request. */
-  accept({ sessionId }: Pick<ResponseOf<typeof Fetch>, 'sessionId'>): void {
+  handleResponse({ sessionId }: Pick<ResponseOf<typeof Fetch>, 'sessionId'>): void {
     this.id = sessionId;
     if (sessionId === NO_SESSION) this.reset();
     else this.epoch = (this.epoch % LAST_EPOCH) + 1;
@@ -55,13 +55,13 @@ export class FetchSession {
   /** Call this after any error. The next request is then a full fetch, which replaces the broker's session. */
   reset(): void {
     this.epoch = OPEN_EPOCH;
-    this.held.clear();
+    this.cached.clear();
   }
 
   private forgetAllBut(wanted: readonly WantedPartition[]): PartitionRequest[] {
     const names = new Set(wanted.map(({ name }) => name));
-    const forgotten = [...this.held].filter(([name]) => !names.has(name));
-    for (const [name] of forgotten) this.held.delete(name);
+    const forgotten = [...this.cached].filter(([name]) => !names.has(name));
+    for (const [name] of forgotten) this.cached.delete(name);
     return forgotten.map(([, request]) => request);
   }
 }

@@ -7,47 +7,47 @@ import { findOffsets } from '../list-offsets';
 import { byName, NO_EPOCH, type Checkpoint } from '../partitions';
 import { OffsetForLeaderEpoch } from '../wire/messages/records';
 import type { FetchCursor } from './cursor';
-import { divergence, epochBefore, lastEpoch } from './leader-epochs';
+import { divergingOffset, epochBefore, lastEpoch } from './leader-epochs';
 
-export interface LogCheck {
+export interface TruncationCheck {
   readonly leaderEpoch: number;
   /** The position to resume from, if the log was truncated. */
   readonly truncatedTo?: Checkpoint;
 }
 
 /** Sends one request for all the cursors. Each has its own promise, so that one's error delays no other. */
-export function checkLogs(
+export function checkForTruncation(
   cluster: Cluster,
   leader: Address,
   cursors: readonly FetchCursor[],
   lifetime: Lifetime,
-): Promise<LogCheck>[] {
+): Promise<TruncationCheck>[] {
   const partitions = cursors.map((cursor) => ({
     topic: cursor.topic,
     partition: cursor.partition,
     currentLeaderEpoch: cluster.partition(cursor)!.leaderEpoch,
     leaderEpoch: lastEpoch(cursor.epochs),
   }));
-  const asking = cluster.versions(leader).then(async (versions) => {
+  const answers = cluster.versions(leader).then(async (versions) => {
     if (versions.highestShared(OffsetForLeaderEpoch) < 0) return undefined;
     return byName((await cluster.ask(leader, OffsetForLeaderEpoch, { partitions })).partitions);
   });
 
-  return cursors.map(async (cursor, i): Promise<LogCheck> => {
+  return cursors.map(async (cursor, i): Promise<TruncationCheck> => {
     const leaderEpoch = partitions[i].currentLeaderEpoch;
-    const answer = (await asking)?.get(cursor.name);
+    const answer = (await answers)?.get(cursor.name);
     if (!answer) return { leaderEpoch };
     check(answer, `read the topic ${cursor.topic}`);
     const isFromLaterLeader = partitions[i].leaderEpoch > leaderEpoch;
     const hasNoEpochs = answer.leaderEpoch === NO_EPOCH || answer.endOffset < 0;
-    const sharedEnd = hasNoEpochs ? Infinity : divergence(cursor.epochs, answer);
+    const sharedEnd = hasNoEpochs ? Infinity : divergingOffset(cursor.epochs, answer);
     if (sharedEnd >= cursor.offset && !isFromLaterLeader) return { leaderEpoch };
 
     // The request names the topic without its id, so the answer may be a recreated topic's or a former
     // leader's.
-    await cluster.confirm([cursor.topic]);
+    await cluster.confirmWithAllBrokers([cursor.topic]);
     if (
-      cluster.topic(cursor.topic) !== cursor.source ||
+      cluster.topic(cursor.topic) !== cursor.topicInfo ||
       cluster.partition(cursor)?.leaderEpoch !== leaderEpoch
     )
       throw new RetriableError('FENCED_LEADER_EPOCH', `the leader of ${cursor.name} has changed`);

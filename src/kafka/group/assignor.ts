@@ -28,7 +28,7 @@ class MemberAssignment {
     this.size++;
   }
 
-  takeOne(topic: string): TopicPartition {
+  removeOne(topic: string): TopicPartition {
     this.size--;
     return this.byTopic.get(topic)!.pop()!;
   }
@@ -38,32 +38,32 @@ export function assign(
   members: readonly Subscriber[],
   partitions: readonly TopicPartition[],
 ): Map<string, TopicPartition[]> {
-  const shares = members.map((member) => new MemberAssignment(member));
+  const assignments = members.map((member) => new MemberAssignment(member));
   const owners = new Map<string, MemberAssignment>();
-  for (const share of shares.toSorted((a, b) => a.member.generation - b.member.generation)) {
-    for (const topicPartition of share.member.owned) owners.set(nameOf(topicPartition), share);
+  for (const assignment of assignments.toSorted((a, b) => a.member.generation - b.member.generation)) {
+    for (const topicPartition of assignment.member.owned) owners.set(nameOf(topicPartition), assignment);
   }
 
-  const free = partitions.filter((topicPartition) => {
+  const unassigned = partitions.filter((topicPartition) => {
     const owner = owners.get(nameOf(topicPartition));
     if (!owner?.byTopic.has(topicPartition.topic)) return true;
     owner.add(topicPartition);
     return false;
   });
-  for (const topicPartition of free) {
-    const takers = shares.filter(({ byTopic }) => byTopic.has(topicPartition.topic));
-    takers
+  for (const topicPartition of unassigned) {
+    const subscribers = assignments.filter(({ byTopic }) => byTopic.has(topicPartition.topic));
+    subscribers
       .sort((a, b) => a.size - b.size || a.countOf(topicPartition.topic) - b.countOf(topicPartition.topic))[0]
       ?.add(topicPartition);
   }
-  while (moveOne(shares));
+  while (moveOnePartition(assignments));
 
   return new Map(
-    shares.map((share) => [
-      share.member.memberId,
-      [...share.byTopic.values()]
+    assignments.map((assignment) => [
+      assignment.member.memberId,
+      [...assignment.byTopic.values()]
         .flat()
-        .filter((topicPartition) => (owners.get(nameOf(topicPartition)) ?? share) === share),
+        .filter((topicPartition) => (owners.get(nameOf(topicPartition)) ?? assignment) === assignment),
     ]),
   );
 }
@@ -72,8 +72,8 @@ export function assign(
  * Moves a partition from the most loaded member to the least loaded one that subscribes to its topic. It
  * picks the topic in which their counts differ most, and returns false if the assignment is balanced.
  */
-function moveOne(shares: readonly MemberAssignment[]): boolean {
-  const bySize = shares.toSorted((a, b) => a.size - b.size);
+function moveOnePartition(assignments: readonly MemberAssignment[]): boolean {
+  const bySize = assignments.toSorted((a, b) => a.size - b.size);
   for (const giver of bySize.toReversed()) {
     for (const taker of bySize) {
       if (giver.size - taker.size < 2) break;
@@ -82,7 +82,7 @@ function moveOne(shares: readonly MemberAssignment[]): boolean {
         .filter((one) => giver.countOf(one) > 0)
         .sort((a, b) => excess(b) - excess(a));
       if (topic === undefined) continue;
-      taker.add(giver.takeOne(topic));
+      taker.add(giver.removeOne(topic));
       return true;
     }
   }

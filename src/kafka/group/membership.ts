@@ -4,7 +4,7 @@ import { Signal } from '../../base/async';
 import { TidemillError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../cluster';
-import { Coordinator, type Send } from '../coordinator';
+import { Coordinator, type SendToCoordinator } from '../coordinator';
 import { check, hasCode, isError } from '../errors';
 import { byName, nameOf, type TopicPartition } from '../partitions';
 import type { ResponseOf } from '../wire/api';
@@ -37,22 +37,22 @@ export interface GroupListener {
 
 const HEARTBEAT_MS = 1000;
 const REBALANCE_TIMEOUT_MS = 60_000;
-const OUTDATED = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
+const STALE_GENERATION_CODES = ['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'];
 
 export class Membership {
   /** This member's identity in its last completed rebalance. It is unset before that, and once it is dropped. */
   member?: Member;
   private memberId = '';
-  private lastJoined = -1;
+  private lastJoinedGeneration = -1;
   private active = new Map<string, TopicPartition>();
-  private draining = new Map<string, TopicPartition>();
+  private revoking = new Map<string, TopicPartition>();
   private counts: Assignment['counts'] = [];
   private subscribed: readonly string[] = [];
   private mustJoin = true;
   private readonly changed = new Signal();
   private readonly joinWanted = new Signal();
   private readonly coordinator: Coordinator;
-  private readonly about: string;
+  private readonly action: string;
 
   constructor(
     private readonly cluster: Cluster,
@@ -61,7 +61,7 @@ export class Membership {
     private readonly listener: GroupListener,
   ) {
     this.coordinator = new Coordinator(cluster, 'group', config.group, lifetime);
-    this.about = `take part in the group ${config.group}`;
+    this.action = `take part in the group ${config.group}`;
     lifetime.onEnd(() => this.joinWanted.notify());
   }
 
@@ -70,8 +70,8 @@ export class Membership {
   }
 
   /** False during a rebalance, and while this member hands partitions over. */
-  get isSettled(): boolean {
-    return !this.mustJoin && this.draining.size === 0;
+  get isStable(): boolean {
+    return !this.mustJoin && this.revoking.size === 0;
   }
 
   /** Joins and sends heartbeats. It ends only by throwing, when the lifetime ends or on a fatal error. */
@@ -79,12 +79,12 @@ export class Membership {
     const intervalMs = Math.min(HEARTBEAT_MS, this.config.sessionTimeoutMs / 4);
     for (;;) {
       try {
-        await this.coordinator.ask(this.about, (send) =>
+        await this.coordinator.ask(this.action, (send) =>
           this.mustJoin ? this.join(send) : this.heartbeat(send),
         );
       } catch (error) {
-        if (!hasCode(error, ...OUTDATED)) throw error;
-        this.noteOutdated(error);
+        if (!hasCode(error, ...STALE_GENERATION_CODES)) throw error;
+        this.handleStaleGeneration(error);
       }
       if (this.mustJoin) continue;
       const timer = setTimeout(() => this.joinWanted.notify(), intervalMs);
@@ -94,7 +94,7 @@ export class Membership {
   }
 
   /** Starts a rebalance if the topics or their partition counts have changed since the last assignment. */
-  checkTopics(): void {
+  rejoinIfTopicsChanged(): void {
     const topics = this.listener.topics();
     const counts = new Map(this.counts.map(({ topic, count }) => [topic, count]));
     const isResized = topics.some((topic) => this.cluster.partitionCount(topic) !== (counts.get(topic) ?? 0));
@@ -105,17 +105,17 @@ export class Membership {
    * Runs `commit`, and retries it after each rebalance that makes it fail. The caller must end `lifetime`
    * when the partitions are lost.
    */
-  async asMember(lifetime: Lifetime, commit: (member: Member) => Promise<void>): Promise<void> {
-    for (let refused: Member | undefined; ;) {
-      if (this.member === refused)
-        await lifetime.race(this.changed.until(() => !!this.member && this.member !== refused));
+  async commitAsMember(lifetime: Lifetime, commit: (member: Member) => Promise<void>): Promise<void> {
+    for (let triedMember: Member | undefined; ;) {
+      if (this.member === triedMember)
+        await lifetime.race(this.changed.until(() => !!this.member && this.member !== triedMember));
       lifetime.check();
-      refused = this.member!;
+      triedMember = this.member!;
       try {
-        return await commit(refused);
+        return await commit(triedMember);
       } catch (error) {
-        if (!hasCode(error, ...OUTDATED)) throw error;
-        if (this.member === refused) this.rejoin();
+        if (!hasCode(error, ...STALE_GENERATION_CODES)) throw error;
+        if (this.member === triedMember) this.rejoin();
       }
     }
   }
@@ -134,28 +134,28 @@ export class Membership {
     this.joinWanted.notify();
   }
 
-  private async heartbeat(send: Send): Promise<void> {
-    check(await send(Heartbeat, { group: this.config.group, ...this.member! }), this.about);
+  private async heartbeat(send: SendToCoordinator): Promise<void> {
+    check(await send(Heartbeat, { group: this.config.group, ...this.member! }), this.action);
   }
 
-  private noteOutdated(error: unknown): void {
+  private handleStaleGeneration(error: unknown): void {
     this.mustJoin = true;
     if (!hasCode(error, 'UNKNOWN_MEMBER_ID')) return;
     this.memberId = '';
-    this.loseAll();
+    this.loseAllPartitions();
   }
 
-  private loseAll(): void {
-    const hadAny = this.active.size + this.draining.size > 0;
+  private loseAllPartitions(): void {
+    const hadAny = this.active.size + this.revoking.size > 0;
     this.member = undefined;
     this.active = new Map();
-    this.draining = new Map();
+    this.revoking = new Map();
     if (hadAny) this.listener.lost();
   }
 
-  private async join(send: Send): Promise<void> {
+  private async join(send: SendToCoordinator): Promise<void> {
     const { group, instanceId } = this.config;
-    const claimed = [...this.active.values(), ...this.draining.values()];
+    const claimed = [...this.active.values(), ...this.revoking.values()];
     this.subscribed = this.listener.topics();
     const claim = { topics: this.subscribed, owned: claimed, generation: this.member?.generation ?? -1 };
     const protocols = [{ name: PROTOCOL_NAME, subscription: encode(subscription, claim) }];
@@ -169,19 +169,19 @@ export class Membership {
     if (joined.memberId !== '') this.memberId = joined.memberId;
     if (isError(joined.error, 'MEMBER_ID_REQUIRED')) return;
     this.checkProtocol(joined);
-    check(joined, this.about);
+    check(joined, this.action);
     // If this member missed a generation, another may have owned its partitions meanwhile.
-    if (joined.generation > this.lastJoined + 1) this.loseAll();
-    this.lastJoined = joined.generation;
+    if (joined.generation > this.lastJoinedGeneration + 1) this.loseAllPartitions();
+    this.lastJoinedGeneration = joined.generation;
 
     const member = { generation: joined.generation, memberId: joined.memberId, instanceId };
     const assignments = joined.leader === joined.memberId ? await this.assignPartitions(joined.members) : [];
     const synced = await send(SyncGroup, { group, ...member, assignments }, REBALANCE_TIMEOUT_MS);
-    check(synced, this.about);
+    check(synced, this.action);
     // Partitions that were released during this rebalance can only be reassigned by another one.
-    this.mustJoin = claimed.length > this.active.size + this.draining.size;
+    this.mustJoin = claimed.length > this.active.size + this.revoking.size;
     this.member = member;
-    this.take(
+    this.applyAssignment(
       synced.assignment.length > 0 ? decode(assignment, synced.assignment) : { partitions: [], counts: [] },
     );
     this.changed.notify();
@@ -190,7 +190,7 @@ export class Membership {
   private checkProtocol({ error, leader }: ResponseOf<typeof JoinGroup>): void {
     const refuse = (members: string): never => {
       const advice = 'a pipeline needs a group of its own, so give it another name';
-      throw new TidemillError('INCONSISTENT_GROUP_PROTOCOL', `cannot ${this.about}: ${members}; ${advice}`);
+      throw new TidemillError('INCONSISTENT_GROUP_PROTOCOL', `cannot ${this.action}: ${members}; ${advice}`);
     };
     if (isError(error, 'INCONSISTENT_GROUP_PROTOCOL', 'GROUP_ID_NOT_FOUND'))
       refuse("it is another application's, with another group protocol");
@@ -215,25 +215,25 @@ export class Membership {
     }));
   }
 
-  private take({ partitions, counts }: Assignment): void {
-    const { active, draining } = this;
+  private applyAssignment({ partitions, counts }: Assignment): void {
+    const { active, revoking } = this;
     // A static member that restarts gets its old assignment back, even if its subscription has changed.
     const granted = byName(partitions.filter(({ topic }) => this.subscribed.includes(topic)));
     const added = [...granted.values()].filter(
-      (topicPartition) => !active.has(nameOf(topicPartition)) && !draining.has(nameOf(topicPartition)),
+      (topicPartition) => !active.has(nameOf(topicPartition)) && !revoking.has(nameOf(topicPartition)),
     );
     const revoked = [...active.values()].filter((topicPartition) => !granted.has(nameOf(topicPartition)));
     this.counts = counts;
     for (const topicPartition of added) active.set(nameOf(topicPartition), topicPartition);
     for (const topicPartition of revoked) {
       active.delete(nameOf(topicPartition));
-      draining.set(nameOf(topicPartition), topicPartition);
+      revoking.set(nameOf(topicPartition), topicPartition);
     }
     this.listener.assigned(added);
     if (granted.size < partitions.length) this.rejoin();
     if (revoked.length === 0) return;
     void this.listener.revoked(revoked).then(() => {
-      for (const topicPartition of revoked) draining.delete(nameOf(topicPartition));
+      for (const topicPartition of revoked) revoking.delete(nameOf(topicPartition));
       this.rejoin();
     });
   }

@@ -2,7 +2,7 @@
 // cluster copy the metadata too, so it also names the cluster in which that id is valid.
 import { crc32c } from '@node-rs/crc32';
 
-const FORM = /^topic=([\w-]+) cluster=(\w+)/;
+const METADATA_PATTERN = /^topic=([\w-]+) cluster=(\w+)/;
 
 function shortId(clusterId: string): string {
   return crc32c(clusterId).toString(36);
@@ -17,6 +17,6 @@ export function readOffsetMetadata(
   metadata: string,
   clusterId: string,
 ): { topicId?: string; isFromOtherCluster: boolean } {
-  const match = FORM.exec(metadata);
+  const match = METADATA_PATTERN.exec(metadata);
   return { topicId: match?.[1], isFromOtherCluster: match !== null && match[2] !== shortId(clusterId) };
 }

@@ -21,7 +21,7 @@ export const assignment = struct({
   version,
   partitions: partitionList,
   /** The user data holds the partition counts that the leader used, so that any member can see when they change. */
-  counts: wrapped(structs({ topic: string, count: int32 })),
+  counts: nestedInBytes(structs({ topic: string, count: int32 })),
 });
 
 /** The first fields of an assignment, which are the same for every assignor. */
@@ -29,7 +29,7 @@ export const assignedPartitions = struct({ version, partitions: partitionList })
 
 export type Assignment = ValueOf<typeof assignment>;
 
-function wrapped<T>(field: Field<T>): Field<T> {
+function nestedInBytes<T>(field: Field<T>): Field<T> {
   return {
     write: (writer, value) => bytes.write(writer, encode(field, value)),
     read: (reader) => decode(field, bytes.read(reader)),

@@ -29,9 +29,9 @@ export class BatchBuilder {
   private lastStagedAt = 0;
   /** The current record's timestamp, and the bytes that are reserved for its length and its value's length. */
   private timestamp = 0;
-  private recordRoom = 0;
+  private recordLengthBytes = 0;
   private valueAt = 0;
-  private valueRoom = 0;
+  private valueLengthBytes = 0;
 
   /** The batch's uncompressed size, staged records included. */
   get size(): number {
@@ -51,27 +51,27 @@ export class BatchBuilder {
     const offsetDelta = this.count + this.stagedCount;
     if (offsetDelta === 0) this.baseTimestamp = timestamp;
     this.timestamp = timestamp;
-    this.recordRoom = sizeOfLength(guessedLength);
+    this.recordLengthBytes = sizeOfLength(guessedLength);
     writer.at = this.stagedEnd;
-    writer.skip(this.recordRoom);
+    writer.skip(this.recordLengthBytes);
     writer.byte(0);
     writer.long(timestamp - this.baseTimestamp);
     writer.int(offsetDelta);
   }
 
   beginValue(guessedLength: number): void {
-    this.valueRoom = sizeOfLength(guessedLength);
-    this.valueAt = this.writer.skip(this.valueRoom);
+    this.valueLengthBytes = sizeOfLength(guessedLength);
+    this.valueAt = this.writer.skip(this.valueLengthBytes);
   }
 
   /** Returns the value's length. The caller writes the headers next. */
   endValue(): number {
-    return this.putLength(this.valueAt, this.valueRoom);
+    return this.putLength(this.valueAt, this.valueLengthBytes);
   }
 
   /** Stages the record, and returns its length. */
   end(): number {
-    const length = this.putLength(this.stagedEnd, this.recordRoom);
+    const length = this.putLength(this.stagedEnd, this.recordLengthBytes);
     this.lastStagedAt = this.stagedEnd;
     this.stagedEnd = this.writer.at;
     this.stagedCount++;
@@ -176,14 +176,14 @@ export class BatchBuilder {
     return packed.length < plain.length ? packed : plain;
   }
 
-  private putLength(at: number, room: number): number {
+  private putLength(at: number, reserved: number): number {
     const { writer } = this;
-    const length = writer.at - at - room;
+    const length = writer.at - at - reserved;
     const needed = sizeOfLength(length);
-    if (needed !== room) {
+    if (needed !== reserved) {
       writer.reserve(needed);
-      writer.bytes.copyWithin(at + needed, at + room, writer.at);
-      writer.at += needed - room;
+      writer.bytes.copyWithin(at + needed, at + reserved, writer.at);
+      writer.at += needed - reserved;
     }
     putInt(writer.bytes, at, length);
     return length;

@@ -30,7 +30,8 @@ export function wholeBatches(
   onBatch?: (baseOffset: number, leaderEpoch: number) => void,
 ): { length: number; nextOffset: number } {
   const view = new DataView(records.buffer, records.byteOffset, records.length);
-  let [length, nextOffset] = [0, -1];
+  let length = 0;
+  let nextOffset = -1;
   while (length + AT.magic < records.length) {
     const size = LENGTH_OVERHEAD + view.getInt32(length + AT.length);
     const baseOffset = getInt64(view, length);
@@ -72,8 +73,8 @@ export class RecordCursor {
   private baseTimestamp = 0;
   private hasAppendTime = false;
   /** The aborted transactions that the cursor has not reached yet, latest first. */
-  private abortedAhead: AbortedTransaction[] = [];
-  private readonly aborting = new Set<bigint>();
+  private upcomingAborts: AbortedTransaction[] = [];
+  private readonly abortedProducers = new Set<bigint>();
 
   constructor(frame: Buffer) {
     this.reader = this.frame = new ByteReader(frame);
@@ -84,8 +85,8 @@ export class RecordCursor {
     this.nextBatchAt = fetched.start;
     this.offset = fetched.from - 1;
     this.recordsLeft = 0;
-    this.abortedAhead = fetched.aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
-    this.aborting.clear();
+    this.upcomingAborts = fetched.aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+    this.abortedProducers.clear();
   }
 
   /** If this throws, `offset` is still that of the last good record. */
@@ -196,10 +197,13 @@ export class RecordCursor {
     this.baseTimestamp = getInt64(view, at + (this.hasAppendTime ? AT.maxTimestamp : AT.baseTimestamp));
     this.compression = COMPRESSIONS[flags & FLAG.codec] ?? malformed('its compression is unknown');
     if (this.compression === 'none') {
-      [this.reader, this.end, this.batchEnd] = [this.frame, at + AT.records, end];
+      this.reader = this.frame;
+      this.end = at + AT.records;
+      this.batchEnd = end;
     } else {
       this.reader = new ByteReader(CODECS[this.compression].decompress(bytes.subarray(at + AT.records, end)));
-      [this.end, this.batchEnd] = [0, this.reader.end];
+      this.end = 0;
+      this.batchEnd = this.reader.end;
     }
     this.bytesRead += this.batchEnd - this.end;
     this.recordsLeft = count;
@@ -208,21 +212,22 @@ export class RecordCursor {
 
   /** A producer's batches are aborted from the offset that the broker lists, up to its next marker. */
   private isAborted(at: number, lastOffset: number, flags: number): boolean {
-    const { abortedAhead, aborting } = this;
-    while (abortedAhead.length > 0 && abortedAhead.at(-1)!.firstOffset <= lastOffset) {
-      aborting.add(abortedAhead.pop()!.producerId);
+    const { upcomingAborts, abortedProducers } = this;
+    while (upcomingAborts.length > 0 && upcomingAborts.at(-1)!.firstOffset <= lastOffset) {
+      abortedProducers.add(upcomingAborts.pop()!.producerId);
     }
-    if (aborting.size === 0) return false;
+    if (abortedProducers.size === 0) return false;
     const producerId = this.frame.view.getBigInt64(at + AT.producerId);
     return flags & FLAG.control && this.isAbortMarker(at)
-      ? aborting.delete(producerId)
-      : aborting.has(producerId);
+      ? abortedProducers.delete(producerId)
+      : abortedProducers.has(producerId);
   }
 
   private isAbortMarker(at: number): boolean {
     const { frame } = this;
     if (frame.view.getInt32(at + AT.count) === 0) return false;
-    [frame.at, frame.end] = [at + AT.records, this.nextBatchAt];
+    frame.at = at + AT.records;
+    frame.end = this.nextBatchAt;
     // This skips the record's length, attributes, timestamp, offset and key length. The key is a version and
     // a type.
     for (let field = 0; field < 5; field++) frame.skipLong();

@@ -1,7 +1,7 @@
 import type { Lifetime } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
 import type { Api } from './api';
-import { Connection, type ConnectionOptions, type Framed } from './connection';
+import { Connection, type ConnectionOptions, type WithFrame } from './connection';
 import type { BrokerVersions } from './versions';
 
 export interface ConnectionPoolOptions extends ConnectionOptions {
@@ -29,7 +29,7 @@ export class ConnectionPool {
   }
 
   /** `waitMs` is added to the request timeout, for requests that the broker holds on purpose. */
-  async send<Q, R>(address: Address, api: Api<Q, R>, request: NoInfer<Q>, waitMs = 0): Promise<Framed<R>> {
+  async send<Q, R>(address: Address, api: Api<Q, R>, request: NoInfer<Q>, waitMs = 0): Promise<WithFrame<R>> {
     this.lifetime.check();
     return this.leastBusy(address).send(api, request, this.config.requestTimeoutMs + waitMs);
   }
@@ -41,7 +41,8 @@ export class ConnectionPool {
 
   /** Fails the requests in flight to this broker at once, so that they can be retried elsewhere. */
   disconnect(address: Address, cause: string): void {
-    for (const connection of this.connections.get(addressText(address)) ?? []) connection.lose(cause);
+    for (const connection of this.connections.get(addressText(address)) ?? [])
+      connection.closeAsRetriable(cause);
   }
 
   retireThrottled(address: Address): void {

@@ -23,7 +23,7 @@ interface Pending {
   reject(error: Error): void;
 }
 
-export type Framed<Response> = Response & {
+export type WithFrame<Response> = Response & {
   /** The memory that the response's byte fields are views of. */
   readonly frame: Buffer;
   /** How long the broker wants no further request, because a quota is used up. */
@@ -47,7 +47,7 @@ export class Connection {
   private readonly closed = new AbortController();
   /** A broker answers in the order it was asked. */
   private readonly pending: Pending[] = [];
-  private receive = (frame: Buffer): void => this.answer(frame);
+  private receive = (frame: Buffer): void => this.handleResponse(frame);
   private abortHandshake!: (error: Error) => void;
   private failure?: Error;
   private nextId = 0;
@@ -72,7 +72,7 @@ export class Connection {
     return !this.isClosed && Date.now() < this.retiresAt;
   }
 
-  async send<Q, R>(api: Api<Q, R>, request: Q, timeoutMs: number): Promise<Framed<R>> {
+  async send<Q, R>(api: Api<Q, R>, request: Q, timeoutMs: number): Promise<WithFrame<R>> {
     this.unanswered++;
     try {
       const version = (await this.versions).choose(api);
@@ -90,7 +90,7 @@ export class Connection {
   }
 
   closeIfRetired(): void {
-    if (this.unanswered === 0 && !this.isUsable) this.lose('its session is over');
+    if (this.unanswered === 0 && !this.isUsable) this.closeAsRetriable('its session is over');
   }
 
   close(reason: Error): void {
@@ -105,11 +105,11 @@ export class Connection {
   }
 
   /** Closes the connection with a retriable error. */
-  lose(cause: string): void {
+  closeAsRetriable(cause: string): void {
     this.close(new RetriableError(CONNECTION_LOST, `broker ${addressText(this.address)}: ${cause}`));
   }
 
-  private refuse(code: string, cause: string): void {
+  private closeAsFatal(code: string, cause: string): void {
     this.close(new TidemillError(code, `cannot use the broker ${addressText(this.address)}: ${cause}`));
   }
 
@@ -121,12 +121,12 @@ export class Connection {
       try {
         frames.received(count, space);
       } catch (error) {
-        this.refuse(error instanceof TidemillError ? error.code : 'NOT_KAFKA', messageOf(error));
+        this.closeAsFatal(error instanceof TidemillError ? error.code : 'NOT_KAFKA', messageOf(error));
       }
       return true;
     };
     const { host, port } = this.address;
-    const options = { host, port, onread: { buffer: () => frames.space(), callback } };
+    const options = { host, port, onread: { buffer: () => frames.nextReadBuffer(), callback } };
     const servername = net.isIP(host) ? undefined : host;
     this.socket = this.config.tls
       ? tls.connect({ servername, ...this.config.tls, ...options }, onConnect)
@@ -137,22 +137,25 @@ export class Connection {
       .on('error', (error: NodeJS.ErrnoException & { reason?: string }) => {
         const code = error.code ?? '';
         if (isTlsRefusal(code))
-          this.refuse('TLS_FAILED', `TLS failed: ${error.reason ?? error.message} (${code})`);
-        else this.lose(error.message || code);
+          this.closeAsFatal('TLS_FAILED', `TLS failed: ${error.reason ?? error.message} (${code})`);
+        else this.closeAsRetriable(error.message || code);
       })
-      .on('end', () => this.lose('it closed the connection'))
-      .on('close', () => this.lose('the connection closed'));
+      .on('end', () => this.closeAsRetriable('it closed the connection'))
+      .on('close', () => this.closeAsRetriable('the connection closed'));
   }
 
   private async shakeHands(opening: Handshake): Promise<BrokerVersions> {
     const aborted = new Promise<never>((_, reject) => (this.abortHandshake = reject));
-    const timer = setTimeout(() => this.lose('it did not answer in time'), this.config.requestTimeoutMs);
+    const timer = setTimeout(
+      () => this.closeAsRetriable('it did not answer in time'),
+      this.config.requestTimeoutMs,
+    );
     try {
       return await Promise.race([this.negotiate(opening), aborted]);
     } catch (error) {
       if (error instanceof TidemillError) this.close(error);
-      else if ((error as Error).name === 'KafkaJSConnectionError') this.lose(messageOf(error));
-      else this.refuse('SASL_AUTHENTICATION_FAILED', `authentication failed: ${messageOf(error)}`);
+      else if ((error as Error).name === 'KafkaJSConnectionError') this.closeAsRetriable(messageOf(error));
+      else this.closeAsFatal('SASL_AUTHENTICATION_FAILED', `authentication failed: ${messageOf(error)}`);
       throw this.failure;
     } finally {
       clearTimeout(timer);
@@ -184,7 +187,7 @@ export class Connection {
     version: number,
     request: Q,
     timeoutMs: number,
-  ): Promise<Framed<R>> {
+  ): Promise<WithFrame<R>> {
     const frame = await this.exchange(api, version, request, timeoutMs);
     const response = this.decode(api, version, frame);
     const { throttleMs = 0 } = response as { throttleMs?: number };
@@ -201,7 +204,7 @@ export class Connection {
       if (reader.isFlexible) skipTaggedFields(reader);
       return api.response.read(reader);
     } catch (error) {
-      this.refuse(
+      this.closeAsFatal(
         'MALFORMED_RESPONSE',
         `its answer to ${api.name} v${version} is damaged: ${messageOf(error)}`,
       );
@@ -217,13 +220,16 @@ export class Connection {
     for (const chunk of encodeRequest(api, version, request, id, this.config.clientId)) socket.write(chunk);
     socket.uncork();
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => this.lose(`it did not answer within ${timeoutMs} ms`), timeoutMs);
+      const timer = setTimeout(
+        () => this.closeAsRetriable(`it did not answer within ${timeoutMs} ms`),
+        timeoutMs,
+      );
       this.pending.push({ id, timer, resolve, reject });
     });
   }
 
-  private answer(frame: Buffer): void {
-    if (this.pending[0]?.id !== frame.readInt32BE()) return this.lose('it answered out of turn');
+  private handleResponse(frame: Buffer): void {
+    if (this.pending[0]?.id !== frame.readInt32BE()) return this.closeAsRetriable('it answered out of turn');
     const { timer, resolve } = this.pending.shift()!;
     clearTimeout(timer);
     resolve(frame);

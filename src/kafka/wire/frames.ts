@@ -19,7 +19,7 @@ export class FrameReader {
   ) {}
 
   /** Where the socket is to put its next bytes. */
-  space(): Buffer {
+  nextReadBuffer(): Buffer {
     return this.target === this.size ? this.scratch : this.target.subarray(this.filled);
   }
 

@@ -13,7 +13,7 @@ import type { PartitionLag, Progress } from './progress';
 /** Each poll names every partition, so the interval grows with their number. */
 const MS_PER_PARTITION = 10;
 /** A partition has no owner for a moment whenever it moves, so a second poll must confirm it. */
-const SECOND_LOOK_MS = 1000;
+const RECHECK_MS = 1000;
 
 export class GroupMonitor {
   /** This lifetime allows no retries, since the next poll comes soon. */
@@ -40,18 +40,18 @@ export class GroupMonitor {
     const { membership, lifetime } = this;
     // A restarted static member causes no rebalance, so an early poll finds any partitions that it left
     // unowned.
-    let pauseMs = membership ? Math.min(intervalMs, SECOND_LOOK_MS) : 0;
-    for (let suspect: Membership['member']; ;) {
+    let pauseMs = membership ? Math.min(intervalMs, RECHECK_MS) : 0;
+    for (let memberAtFirstSighting: Membership['member']; ;) {
       await lifetime.sleep(pauseMs);
-      const { member, isSettled } = membership ?? {};
+      const { member, isStable } = membership ?? {};
       const partitions = this.cluster.partitionsOf(topics());
-      const unowned = await this.look(partitions).catch(ignoreRefusal);
+      const unowned = await this.poll(partitions).catch(ignoreKafkaError);
       pauseMs = Math.max(intervalMs, partitions.length * MS_PER_PARTITION);
-      if (!unowned?.length || !isSettled || !membership?.isSettled || membership.member !== member) {
-        suspect = undefined;
-      } else if (suspect !== member) {
-        suspect = member;
-        pauseMs = SECOND_LOOK_MS;
+      if (!unowned?.length || !isStable || !membership?.isStable || membership.member !== member) {
+        memberAtFirstSighting = undefined;
+      } else if (memberAtFirstSighting !== member) {
+        memberAtFirstSighting = member;
+        pauseMs = RECHECK_MS;
       } else {
         lifetime.log.warn(
           { code: 'UNOWNED_PARTITIONS' },
@@ -63,9 +63,9 @@ export class GroupMonitor {
   }
 
   /** Updates the lag, and returns the partitions with no owner. Returns undefined during a rebalance. */
-  private async look(partitions: readonly TopicPartition[]): Promise<TopicPartition[] | undefined> {
+  private async poll(partitions: readonly TopicPartition[]): Promise<TopicPartition[] | undefined> {
     const { progress } = this;
-    const owned = await ownedPartitions(this.coordinator).catch(ignoreRefusal);
+    const owned = await ownedPartitions(this.coordinator).catch(ignoreKafkaError);
     this.owned = owned ?? this.owned;
     const mine = byName(this.membership?.partitions ?? []);
     const own = partitions.filter((one) => mine.has(nameOf(one)));
@@ -77,18 +77,18 @@ export class GroupMonitor {
 
     const written = await this.findOffsets(own, 'written');
     const ends = await this.findOffsets([...own, ...unowned], 'latest');
-    progress.sawOpenTransactions(ends, [...written.values()]);
+    progress.updateOpenTransactions(ends, [...written.values()]);
     const committed = byName(unread.length > 0 ? await this.offsets.read(unread, false) : []);
-    const firsts = await this.findOffsets(
+    const logStarts = await this.findOffsets(
       unread.filter((one) => !committed.has(nameOf(one))),
       'earliest',
     );
     const withLag = (partition: TopicPartition): PartitionLag => {
       const name = nameOf(partition);
       const end = ends.get(name)?.offset ?? 0;
-      return { ...partition, end, committed: (committed.get(name) ?? firsts.get(name))?.offset ?? end };
+      return { ...partition, end, committed: (committed.get(name) ?? logStarts.get(name))?.offset ?? end };
     };
-    progress.sawUnread(notStarted.map(withLag), unowned.map(withLag));
+    progress.updateIdlePartitions(notStarted.map(withLag), unowned.map(withLag));
     return owned && unowned;
   }
 
@@ -98,15 +98,15 @@ export class GroupMonitor {
     const receive = (positions: Position[]): void => {
       found.push(positions);
       // Each leader's end offsets are recorded at once, or they would go stale while a slow broker answers.
-      if (spec === 'latest') this.progress.sawEnds(positions);
+      if (spec === 'latest') this.progress.updateEndOffsets(positions);
     };
-    await streamOffsets(this.cluster, partitions, spec, this.lifetime, { receive }).catch(ignoreRefusal);
+    await streamOffsets(this.cluster, partitions, spec, this.lifetime, { receive }).catch(ignoreKafkaError);
     return byName(found.flat());
   }
 }
 
 /** The pipeline's own requests get the same errors, and report them. */
-function ignoreRefusal(error: unknown): undefined {
+function ignoreKafkaError(error: unknown): undefined {
   if (!(error instanceof TidemillError)) throw error;
   return undefined;
 }

@@ -17,6 +17,6 @@ export async function watchLag(pipeline: Pipeline, progress: Progress, lifetime:
       () => inputs.names,
       refreshMsOf(pipeline),
     ),
-    inputs.follow(lifetime),
+    inputs.keepRefreshing(lifetime),
   ]);
 }

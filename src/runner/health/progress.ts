@@ -93,27 +93,27 @@ export class Progress {
   }
 
   /** This is also called after a rewind to the committed offsets, which does not end a stall. */
-  started({ topic, partition, offset }: Position): void {
+  markStarted({ topic, partition, offset }: Position): void {
     const name = nameOf({ topic, partition });
     const { first = offset, end = offset } = this.reading.get(name) ?? {};
     this.reading.set(name, { topic, partition, first, acknowledged: offset, committed: offset, end });
   }
 
   /** Starts the partition's progress afresh, since its old offsets mean nothing after data loss. */
-  restarted(position: Position): void {
+  markRestarted(position: Position): void {
     this.reading.delete(nameOf(position));
-    this.started(position);
+    this.markStarted(position);
   }
 
-  released(isReleased: (partition: TopicPartition) => boolean): void {
+  markReleased(isReleased: (partition: TopicPartition) => boolean): void {
     for (const [name, partition] of this.reading) if (isReleased(partition)) this.reading.delete(name);
     this.notStarted = this.notStarted.filter((partition) => !isReleased(partition));
     this.blocked = this.blocked.filter((partition) => !isReleased(partition));
   }
 
   /** An end offset can also decrease, when an unclean election truncates records that were not yet read. */
-  sawEnds(ends: readonly Position[]): void {
-    this.noteIfCaughtUp();
+  updateEndOffsets(ends: readonly Position[]): void {
+    this.resetStallIfCaughtUp();
     for (const end of ends) {
       const progress = this.reading.get(nameOf(end));
       if (progress) progress.end = end.offset;
@@ -121,7 +121,7 @@ export class Progress {
   }
 
   /** `stable` holds the last stable offsets, and `written` the high watermarks that were read just before them. */
-  sawOpenTransactions(stable: ReadonlyMap<string, Position>, written: readonly Position[]): void {
+  updateOpenTransactions(stable: ReadonlyMap<string, Position>, written: readonly Position[]): void {
     const before = byName(this.blocked);
     this.blocked = written.flatMap(({ topic, partition, offset: end }) => {
       const name = nameOf({ topic, partition });
@@ -131,21 +131,21 @@ export class Progress {
     });
   }
 
-  sawUnread(notStarted: readonly PartitionLag[], unowned: readonly PartitionLag[]): void {
-    this.noteIfCaughtUp();
+  updateIdlePartitions(notStarted: readonly PartitionLag[], unowned: readonly PartitionLag[]): void {
+    this.resetStallIfCaughtUp();
     if (this.unownedLag === 0) this.unownedWaitingSince = Date.now();
     this.notStarted = notStarted;
     this.ownerless = unowned;
   }
 
-  acknowledged(positions: readonly Position[]): void {
+  markAcknowledged(positions: readonly Position[]): void {
     for (const position of positions) {
       const progress = this.reading.get(nameOf(position));
       if (progress) progress.acknowledged = position.offset;
     }
   }
 
-  committed(positions: readonly Position[]): void {
+  markCommitted(positions: readonly Position[]): void {
     this.committedAt = Date.now();
     for (const position of positions) {
       const progress = this.reading.get(nameOf(position));
@@ -156,7 +156,7 @@ export class Progress {
   }
 
   /** This runs for each fetch, so it stops at the first partition with lag. */
-  private noteIfCaughtUp(): void {
+  private resetStallIfCaughtUp(): void {
     for (const partition of this.reading.values()) if (lagOf(partition) > 0) return;
     if (!this.notStarted.some((one) => lagOf(one) > 0 && !this.reading.has(nameOf(one))))
       this.waitingSince = Date.now();

@@ -10,7 +10,8 @@ import { NON_MEMBER, type GroupOffsets } from '../../kafka/group/offsets';
 import { findOffsets } from '../../kafka/list-offsets';
 
 /** A topic that was created a moment ago may not have reached this broker yet. */
-const [LOOKS, PAUSE_MS] = [10, 200];
+const MAX_LOOKUPS = 10;
+const LOOKUP_PAUSE_MS = 200;
 
 /** Returns the input topics that exist now, and has the cluster watch them. */
 export async function findInputs(cluster: Cluster, input: Input): Promise<string[]> {
@@ -23,12 +24,12 @@ export async function findInputs(cluster: Cluster, input: Input): Promise<string
 
 /** Like `findInputs`, but throws if a topic that the pipeline names does not exist. */
 export async function requireInputs(cluster: Cluster, input: Input, source: ConfigSource): Promise<string[]> {
-  for (let look = 1; ; look++) {
+  for (let attempt = 1; ; attempt++) {
     const topics = await findInputs(cluster, input);
     const missing = Array.isArray(input) ? input.find((topic) => !topics.includes(topic)) : undefined;
     if (missing === undefined) return topics;
-    if (look === LOOKS) throw await missingTopic(cluster, missing, source);
-    await cluster.lifetime.sleep(PAUSE_MS);
+    if (attempt === MAX_LOOKUPS) throw await missingTopic(cluster, missing, source);
+    await cluster.lifetime.sleep(LOOKUP_PAUSE_MS);
   }
 }
 

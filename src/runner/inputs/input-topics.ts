@@ -28,7 +28,7 @@ export class InputTopics {
   /** Each topic's last known metadata, which is kept after the topic is deleted. */
   private readonly lastSeen = new Map<string, TopicInfo>();
   /** For each recreated topic, the partition count of the old one. */
-  private readonly formerCounts = new Map<string, number>();
+  private readonly oldPartitionCounts = new Map<string, number>();
   private listedAt = 0;
   private isOpen = false;
 
@@ -49,7 +49,7 @@ export class InputTopics {
 
   /** Whether this partition existed in a topic that this process has seen recreated. */
   wasRecreated({ topic, partition }: TopicPartition): boolean {
-    return partition < (this.formerCounts.get(topic) ?? 0);
+    return partition < (this.oldPartitionCounts.get(topic) ?? 0);
   }
 
   /** Throws if a topic that the pipeline names does not exist, unless `mayBeMissing`. */
@@ -70,7 +70,10 @@ export class InputTopics {
   }
 
   /** Polls for new partitions, and also for new topics if `findsNew`. */
-  async follow(lifetime: Lifetime, { findsNew = true, onRefresh = (): void => {} } = {}): Promise<never> {
+  async keepRefreshing(
+    lifetime: Lifetime,
+    { findsNew = true, onRefresh = (): void => {} } = {},
+  ): Promise<never> {
     for (;;) {
       await lifetime.sleep(refreshMsOf(this.pipeline));
       await (findsNew ? this.refresh() : this.cluster.refreshIfPossible());
@@ -101,7 +104,8 @@ export class InputTopics {
       const now = setBounded(this.lastSeen, topic, cluster.topic(topic)!, MAX_TOPICS_REMEMBERED);
       if (!before || before === now) continue;
       const isSameTopic = now.id !== '' && now.id === before.id;
-      if (!isSameTopic) setBounded(this.formerCounts, topic, before.partitions.length, MAX_TOPICS_REMEMBERED);
+      if (!isSameTopic)
+        setBounded(this.oldPartitionCounts, topic, before.partitions.length, MAX_TOPICS_REMEMBERED);
       listener.replaced(topic, isSameTopic);
     }
   }

@@ -47,8 +47,9 @@ export async function startPartitions(
     return topicId === DELETED_TOPIC_ID || (!!topicId && !!presentId && topicId !== presentId);
   };
   // This copy's metadata may be what is out of date.
-  const doubted = topicsOf([...committed.values()].filter(isOfOtherTopic));
-  if (doubted.length > 0) await lifetime.retry('look up topic ids', () => cluster.confirm(doubted));
+  const mismatchedTopics = topicsOf([...committed.values()].filter(isOfOtherTopic));
+  if (mismatchedTopics.length > 0)
+    await lifetime.retry('look up topic ids', () => cluster.confirmWithAllBrokers(mismatchedTopics));
 
   const wanted = partitions.filter(reader.isWanted);
   const recreated = byName(
@@ -103,7 +104,7 @@ async function restoreDeletedOffsets(
   const gone = known.filter((checkpoint) => !present.has(nameOf(checkpoint)));
   if (gone.length === 0) return [];
   // Kafka also deletes offsets with their topic. In that case, this lookup makes `lastCommits` forget them.
-  await lifetime.retry('look up topic ids', () => cluster.confirm(topicsOf(gone)));
+  await lifetime.retry('look up topic ids', () => cluster.confirmWithAllBrokers(topicsOf(gone)));
   if (!gone.some((checkpoint) => lastCommits.of(checkpoint) && cluster.partition(checkpoint))) return [];
 
   // Without a topic id, an offset might belong to a topic that was recreated unnoticed.

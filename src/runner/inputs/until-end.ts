@@ -13,7 +13,7 @@ const CHECK_MS = 50;
 export class EndOffsets {
   private readonly ends = new Map<string, Position>();
   /** Each topic's metadata when its end offsets were read, which reveals a recreated topic. */
-  private readonly sources = new Map<string, TopicInfo | undefined>();
+  private readonly topicInfos = new Map<string, TopicInfo | undefined>();
 
   constructor(private readonly cluster: Cluster) {}
 
@@ -24,10 +24,10 @@ export class EndOffsets {
 
   /** Reads the end offsets of the topics that are new or recreated. */
   async update(topics: readonly string[], lifetime: Lifetime): Promise<void> {
-    const { cluster, sources, ends } = this;
+    const { cluster, topicInfos, ends } = this;
     for (const topic of topics) {
-      const source = cluster.topic(topic);
-      if (sources.get(topic) === source) continue;
+      const topicInfo = cluster.topic(topic);
+      if (topicInfos.get(topic) === topicInfo) continue;
       const partitions = cluster.partitionsOf([topic]);
       const written = byName(await findOffsets(cluster, partitions, 'written', lifetime));
       const found = await findOffsets(cluster, partitions, 'latest', lifetime);
@@ -39,12 +39,12 @@ export class EndOffsets {
         );
       for (const [name, end] of ends) if (end.topic === topic) ends.delete(name);
       for (const end of found) ends.set(nameOf(end), end);
-      sources.set(topic, source);
+      topicInfos.set(topic, topicInfo);
     }
   }
 
   /** Resolves when the whole group is at the end, since a copy that dies leaves its partitions to the rest. */
-  async reached(
+  async waitUntilReached(
     { membership, progress }: { membership: Membership; progress: Progress },
     offsets: GroupOffsets,
     lifetime: Lifetime,
@@ -53,7 +53,8 @@ export class EndOffsets {
     const { cluster } = this;
     const isAtEnd = (partition: TopicPartition, offset = -1): boolean =>
       !cluster.topic(partition.topic) ||
-      (cluster.topic(partition.topic) === this.sources.get(partition.topic) && offset >= this.of(partition));
+      (cluster.topic(partition.topic) === this.topicInfos.get(partition.topic) &&
+        offset >= this.of(partition));
     for (;;) {
       await lifetime.sleep(CHECK_MS);
       const isDone = (partition: TopicPartition): boolean =>

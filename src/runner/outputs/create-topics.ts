@@ -1,15 +1,15 @@
 // Creates the topics that a pipeline writes to, where they are missing.
 import type { Pipeline } from '../../config/load';
 import { errorAt } from '../../config/source';
-import { deadLetterTopic as deadLetterName } from '../../config/topics';
+import { deadLetterTopic } from '../../config/topics';
 import type { Cluster } from '../../kafka/cluster';
 import { ensureTopic, readSettings, type NewTopic } from '../../kafka/topics';
-import { deadLetterTopic, outputTopic, type InputShape } from './new-topics';
+import { planDeadLetterTopic, planOutputTopic, type InputTopicConfig } from './new-topics';
 
 /** The outputs in order, and then the dead-letter topic if there is one. */
 export function writtenTopics({ logic, onError }: Pipeline): string[] {
-  const dead = deadLetterName(onError);
-  return [...logic.outputs.map(({ topic }) => topic), ...(dead ? [dead] : [])];
+  const deadLetters = deadLetterTopic(onError);
+  return [...logic.outputs.map(({ topic }) => topic), ...(deadLetters ? [deadLetters] : [])];
 }
 
 /** Returns the topics to create. Throws if one is missing and `createTopics` is false. */
@@ -18,7 +18,7 @@ async function missingTopics(cluster: Cluster, pipeline: Pipeline): Promise<stri
   const findMissing = (): string[] => topics.filter((topic) => !cluster.topic(topic));
   await cluster.watch(topics);
   if (pipeline.createTopics || findMissing().length === 0) return findMissing();
-  await cluster.lifetime.retry('look up topics', () => cluster.confirm(topics));
+  await cluster.lifetime.retry('look up topics', () => cluster.confirmWithAllBrokers(topics));
   const [topic] = findMissing();
   if (topic === undefined) return [];
   const message = `there is no topic ${topic} to write to, and createTopics is false`;
@@ -34,13 +34,16 @@ export async function plannedTopics(
   const missing = await missingTopics(cluster, pipeline);
   if (missing.length === 0 || inputs.length === 0) return { topics: new Map() };
   const overrides = typeof pipeline.createTopics === 'object' ? pipeline.createTopics : {};
-  const shapes = await Promise.all(inputs.map((topic) => shapeOf(cluster, topic)));
+  const inputConfigs = await Promise.all(inputs.map((topic) => readInputConfig(cluster, topic)));
   const plan = (topic: string): NewTopic =>
-    (topic === deadLetterName(pipeline.onError) ? deadLetterTopic : outputTopic)(shapes, overrides);
+    (topic === deadLetterTopic(pipeline.onError) ? planDeadLetterTopic : planOutputTopic)(
+      inputConfigs,
+      overrides,
+    );
   const needsSettings = overrides.config?.['retention.ms'] === undefined;
   return {
     topics: new Map(missing.map((topic) => [topic, plan(topic)])),
-    unreadableInput: inputs.find((_, i) => needsSettings && shapes[i].settings.size === 0),
+    unreadableInput: inputs.find((_, i) => needsSettings && inputConfigs[i].settings.size === 0),
   };
 }
 
@@ -63,7 +66,7 @@ export async function createTopics(
   }
 }
 
-async function shapeOf(cluster: Cluster, topic: string): Promise<InputShape> {
+async function readInputConfig(cluster: Cluster, topic: string): Promise<InputTopicConfig> {
   const partitions = cluster.topic(topic)?.partitions ?? [];
   // A partition that is being reassigned lists both its old and its new replicas.
   const replicas = Math.min(...partitions.map((partition) => partition.replicas.length));

@@ -3,7 +3,7 @@
 import { cleanupPolicies, limitOf } from '../../kafka/topic-rules';
 import type { NewTopic, TopicSettings } from '../../kafka/topics';
 
-export interface InputShape {
+export interface InputTopicConfig {
   readonly partitions: number;
   readonly replicas: number;
   readonly settings: TopicSettings;
@@ -16,7 +16,7 @@ export interface TopicOverrides {
 }
 
 /** How each setting's values compare. The highest rank is the most generous. */
-const RANKS: Readonly<Record<string, (value: string) => number>> = {
+const GENEROSITY_RANKS: Readonly<Record<string, (value: string) => number>> = {
   'min.insync.replicas': Number,
   'unclean.leader.election.enable': (value) => Number(value === 'false'),
   'retention.ms': limitOf,
@@ -34,12 +34,15 @@ const KAFKAS_MAX_MESSAGE_BYTES = 1_048_588;
 /** The extra bytes that are allowed for a dead letter's error headers. */
 const DEAD_LETTER_MARGIN = 2 ** 14;
 
-export function outputTopic(inputs: readonly InputShape[], overrides: TopicOverrides): NewTopic {
+export function planOutputTopic(inputs: readonly InputTopicConfig[], overrides: TopicOverrides): NewTopic {
   return newTopic(inputs, overrides, overrides.config?.['cleanup.policy'] ?? cleanupPolicyFor(inputs));
 }
 
 /** A dead-letter topic is never compacted, since every bad record matters, even among those with one key. */
-export function deadLetterTopic(inputs: readonly InputShape[], overrides: TopicOverrides): NewTopic {
+export function planDeadLetterTopic(
+  inputs: readonly InputTopicConfig[],
+  overrides: TopicOverrides,
+): NewTopic {
   const topic = newTopic(inputs, overrides, 'delete');
   const sizes = inputs.map(({ settings }) =>
     Number(settings.get('max.message.bytes')?.value ?? KAFKAS_MAX_MESSAGE_BYTES),
@@ -52,7 +55,7 @@ export function deadLetterTopic(inputs: readonly InputShape[], overrides: TopicO
   return { ...topic, settings };
 }
 
-function newTopic(inputs: readonly InputShape[], overrides: TopicOverrides, policy: string): NewTopic {
+function newTopic(inputs: readonly InputTopicConfig[], overrides: TopicOverrides, policy: string): NewTopic {
   const partitions = overrides.partitions ?? Math.max(...inputs.map((input) => input.partitions));
   const replicas = overrides.replicas ?? Math.max(...inputs.map((input) => input.replicas));
   const settings = mostGenerous(inputs);
@@ -64,7 +67,7 @@ function newTopic(inputs: readonly InputShape[], overrides: TopicOverrides, poli
   if (inSync > replicas) settings['min.insync.replicas'] = String(replicas);
 
   // An input that is only compacted, or whose settings are unknown, may hold records of any age.
-  const isLostToRetention = (input: InputShape): boolean => {
+  const isLostToRetention = (input: InputTopicConfig): boolean => {
     const policies = policiesOf(input);
     return (
       input.settings.size === 0 ||
@@ -76,9 +79,9 @@ function newTopic(inputs: readonly InputShape[], overrides: TopicOverrides, poli
 }
 
 /** A value that the input inherits from the cluster is not copied, since some hosted services let no client set it. */
-function mostGenerous(inputs: readonly InputShape[]): Record<string, string> {
+function mostGenerous(inputs: readonly InputTopicConfig[]): Record<string, string> {
   const chosen: Record<string, string> = {};
-  for (const [name, rank] of Object.entries(RANKS)) {
+  for (const [name, rank] of Object.entries(GENEROSITY_RANKS)) {
     const candidates = inputs.flatMap(({ settings }) => settings.get(name) ?? []);
     const highest = Math.max(...candidates.map(({ value }) => rank(value)));
     const own = candidates.find(({ value, isInherited }) => !isInherited && rank(value) === highest);
@@ -88,12 +91,12 @@ function mostGenerous(inputs: readonly InputShape[]): Record<string, string> {
 }
 
 /** Compaction would drop records that an input without it keeps. */
-function cleanupPolicyFor(inputs: readonly InputShape[]): string {
+function cleanupPolicyFor(inputs: readonly InputTopicConfig[]): string {
   const allHave = (policy: string): boolean => inputs.every((input) => policiesOf(input).includes(policy));
   if (!allHave('compact')) return 'delete';
   return allHave('delete') ? 'compact,delete' : 'compact';
 }
 
-function policiesOf({ settings }: InputShape): string[] {
+function policiesOf({ settings }: InputTopicConfig): string[] {
   return cleanupPolicies(settings.get('cleanup.policy')?.value);
 }

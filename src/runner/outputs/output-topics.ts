@@ -5,7 +5,7 @@ import { TidemillError } from '../../base/errors';
 import { RetriableError, type Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../config/load';
 import type { Cluster } from '../../kafka/cluster';
-import { largestBatch, type BatchRefused, type OutgoingBatch } from '../../kafka/producer';
+import { maxBatchBytesInRequest, type BatchRefused, type OutgoingBatch } from '../../kafka/producer';
 import { firstTimestamp } from '../../kafka/records/batch';
 import { rulesOf } from '../../kafka/topic-rules';
 import { readSettings } from '../../kafka/topics';
@@ -44,10 +44,10 @@ export class OutputTopics {
     this.topics = writtenTopics(pipeline);
     cluster.onTopicChange((topic) => {
       if (!this.limits.has(topic)) return;
-      const fate = cluster.topic(topic) ? 'was made anew' : 'was deleted';
+      const change = cluster.topic(topic) ? 'was made anew' : 'was deleted';
       cluster.lifetime.log.error(
         { code: TOPIC_DELETED, topic },
-        `the output topic ${topic} ${fate}, so the records that were written to it are gone`,
+        `the output topic ${topic} ${change}, so the records that were written to it are gone`,
       );
       this.isOutdated = true;
       onReplaced(topic);
@@ -56,7 +56,7 @@ export class OutputTopics {
 
   async open(inputs: InputTopics, lifetime: Lifetime): Promise<void> {
     await lifetime.race(createTopics(this.cluster, this.pipeline, inputs.names));
-    await this.reread(lifetime);
+    await this.readAllLimits(lifetime);
   }
 
   /** If an output topic was deleted or recreated, this waits for it or creates it, and reads the settings again. */
@@ -88,17 +88,17 @@ export class OutputTopics {
 
   /** Reads the settings again, unless they were read after `time`, which is a `performance.now()` time. */
   async refreshSince(time: number, lifetime: Lifetime): Promise<void> {
-    if (this.readAt < time) await this.reread(lifetime);
+    if (this.readAt < time) await this.readAllLimits(lifetime);
   }
 
   /**
    * Updates a topic's limits after the broker refused a batch. Returns false if a retry would be refused too.
    * `version` is the oldest version of the limits that the batch may have been built with.
    */
-  async learnFrom(refusal: BatchRefused, version: number, lifetime: Lifetime): Promise<boolean> {
+  async updateLimitsAfter(refusal: BatchRefused, version: number, lifetime: Lifetime): Promise<boolean> {
     const { topic, partition } = refusal.batch;
-    await this.read(topic, lifetime, partition);
-    return this.version !== version || this.limits.get(topic)!.correct(refusal);
+    await this.readLimits(topic, lifetime, partition);
+    return this.version !== version || this.limits.get(topic)!.applyRefusal(refusal);
   }
 
   limitsOf(topic: string): TopicLimits | undefined {
@@ -113,7 +113,7 @@ export class OutputTopics {
     const { cluster, topics } = this;
     const intervalMs = VERIFY_MS_PER_PARTITION * sum(topics.map((topic) => cluster.partitionCount(topic)));
     if (performance.now() - this.verifiedAt < intervalMs) return;
-    await lifetime.retry('look up the output topics', () => cluster.verify(topics));
+    await lifetime.retry('look up the output topics', () => cluster.confirmWithOneBroker(topics));
     this.verifiedAt = performance.now();
   }
 
@@ -130,17 +130,20 @@ export class OutputTopics {
     }
   }
 
-  private async reread(lifetime: Lifetime): Promise<void> {
+  private async readAllLimits(lifetime: Lifetime): Promise<void> {
     const startedAt = performance.now();
-    await Promise.all(this.topics.map((topic) => this.read(topic, lifetime)));
+    await Promise.all(this.topics.map((topic) => this.readLimits(topic, lifetime)));
     this.readAt = startedAt;
   }
 
-  private async read(topic: string, lifetime: Lifetime, partition = 0): Promise<void> {
+  private async readLimits(topic: string, lifetime: Lifetime, partition = 0): Promise<void> {
     const { cluster } = this;
     const rules = rulesOf(await readSettings(cluster, topic, { partition, lifetime }));
     if (isDeepStrictEqual(rules, this.limits.get(topic)?.rules)) return;
-    this.limits.set(topic, new TopicLimits(rules, largestBatch(cluster.config, topic, this.transactionalId)));
+    this.limits.set(
+      topic,
+      new TopicLimits(rules, maxBatchBytesInRequest(cluster.config, topic, this.transactionalId)),
+    );
     this.warnedOfRetention.delete(topic);
     this.version++;
   }

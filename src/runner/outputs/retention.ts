@@ -14,7 +14,7 @@ export function retentionWarning(topic: string, retentionMs: number, records: st
 }
 
 /** Counts the offsets that the group must still read before it reaches a record with a timestamp of `time` or later. */
-export async function unreadBefore(
+export async function countUnreadBefore(
   cluster: Cluster,
   { name, start }: Pipeline,
   inputs: readonly string[],
@@ -22,12 +22,12 @@ export async function unreadBefore(
 ): Promise<number> {
   const partitions = cluster.partitionsOf(inputs);
   const committed = byName(await new GroupOffsets(cluster, name, cluster.lifetime).read('all', false));
-  const firsts = byName(await findOffsets(cluster, partitions, committed.size > 0 ? 'earliest' : start));
+  const starts = byName(await findOffsets(cluster, partitions, committed.size > 0 ? 'earliest' : start));
   const recent = await findOffsets(cluster, partitions, time);
   return sum(
     recent.map((position) => {
       const next = Math.max(
-        firsts.get(nameOf(position))!.offset,
+        starts.get(nameOf(position))!.offset,
         committed.get(nameOf(position))?.offset ?? 0,
       );
       return Math.max(0, position.offset - next);

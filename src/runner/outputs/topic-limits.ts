@@ -9,14 +9,14 @@ import { MAX_BATCH_BYTES, type OutputLimits, type RefusedRecord } from '../task'
 const TRANSIT_MS = 1000;
 const FIRST_MARGIN_MS = 250;
 /** After this time, a record that breaks an inferred rule is sent as a probe, to see whether the rule still holds. */
-const CORRECTION_TRUST_MS = 1000;
-const REFUSAL_LIFE_MS = 30_000;
+const INFERRED_RULES_TRUST_MS = 1000;
+const REFUSAL_TTL_MS = 30_000;
 const MAX_REFUSED_RECORDS = 100;
 /** A codec adds a little to data that it cannot shrink. */
-const RECOMPRESSION_SHARE = 0.95;
+const RECOMPRESSION_FACTOR = 0.95;
 
 /** Rules that the broker's refusals have revealed, and that the topic's settings do not show. */
-interface Correction extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'>> {
+interface InferredRules extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehindMs' | 'maxAheadMs'>> {
   /** The range of timestamps is narrowed by this at both ends. */
   readonly marginMs?: number;
 }
@@ -24,45 +24,51 @@ interface Correction extends Partial<Pick<TopicRules, 'isCompacted' | 'maxBehind
 export class TopicLimits {
   private targetBytes: number;
   private sizeCheck: OutputLimits['sizeCheck'];
-  private correction?: Correction;
+  private inferredRules?: InferredRules;
   private refusedRecords: RefusedRecord[] = [];
   private refusedAt = 0;
 
   /** `maxRequestBatchBytes` is the size of the largest batch that fits in a request. */
   constructor(
     readonly rules: TopicRules,
-    private readonly requestRoom: number,
+    private readonly maxRequestBatchBytes: number,
   ) {
     const { storage, maxBatchBytes } = rules;
-    const safeBytes = storage === 'recompressed' ? RECOMPRESSION_SHARE * maxBatchBytes : maxBatchBytes;
-    this.targetBytes = Math.floor(Math.min(MAX_BATCH_BYTES, safeBytes, requestRoom));
+    const safeBytes = storage === 'recompressed' ? RECOMPRESSION_FACTOR * maxBatchBytes : maxBatchBytes;
+    this.targetBytes = Math.floor(Math.min(MAX_BATCH_BYTES, safeBytes, maxRequestBatchBytes));
     this.sizeCheck =
       storage === 'as-sent' ? 'compressed' : storage === 'uncompressed' ? 'uncompressed' : 'broker';
   }
 
   current(): OutputLimits {
-    const { targetBytes, sizeCheck, requestRoom, rules, correction } = this;
-    const { maxBatchBytes, isCompacted, maxBehindMs, maxAheadMs, marginMs = 0 } = { ...rules, ...correction };
+    const { targetBytes, sizeCheck, maxRequestBatchBytes, rules, inferredRules } = this;
+    const {
+      maxBatchBytes,
+      isCompacted,
+      maxBehindMs,
+      maxAheadMs,
+      marginMs = 0,
+    } = { ...rules, ...inferredRules };
     const ageMs = Date.now() - this.refusedAt;
     return {
       targetBytes,
       maxBatchBytes,
-      requestRoom,
+      maxRequestBatchBytes,
       sizeCheck,
       isCompacted,
       maxBehindMs: narrowed(maxBehindMs, Math.min(TRANSIT_MS, maxBehindMs / 10) + marginMs),
       maxAheadMs: narrowed(maxAheadMs, marginMs),
       hasOneTimestampLimit: rules.hasOneTimestampLimit,
-      areRulesInDoubt: correction !== undefined && ageMs > CORRECTION_TRUST_MS,
-      refusedRecords: ageMs < REFUSAL_LIFE_MS ? this.refusedRecords : [],
+      areRulesInDoubt: inferredRules !== undefined && ageMs > INFERRED_RULES_TRUST_MS,
+      refusedRecords: ageMs < REFUSAL_TTL_MS ? this.refusedRecords : [],
     };
   }
 
   /** Called when the broker accepts a record that was sent alone, in a batch of `batchBytes`. */
   probeAccepted(batchBytes: number, brokeRule: boolean): void {
-    const provenBytes = Math.min(MAX_BATCH_BYTES, Math.floor(RECOMPRESSION_SHARE * batchBytes));
+    const provenBytes = Math.min(MAX_BATCH_BYTES, Math.floor(RECOMPRESSION_FACTOR * batchBytes));
     this.targetBytes = Math.max(this.targetBytes, provenBytes);
-    if (brokeRule) this.correction = undefined;
+    if (brokeRule) this.inferredRules = undefined;
   }
 
   /** `record` is the input record's `recordName`. */
@@ -71,19 +77,19 @@ export class TopicLimits {
     const earlier = this.current().refusedRecords.slice(-MAX_REFUSED_RECORDS);
     this.refusedRecords = [...earlier, { record, code, reason: refusal.reason }];
     this.refusedAt = Date.now();
-    if (!refusal.isTooLarge) this.correction = { ...this.correction, ...rulesNamedIn(refusal) };
+    if (!refusal.isTooLarge) this.inferredRules = { ...this.inferredRules, ...rulesNamedIn(refusal) };
   }
 
   /** Tightens the limits after a refusal that the settings do not explain. Returns false if it reveals no rule. */
-  correct(refusal: BatchRefused): boolean {
+  applyRefusal(refusal: BatchRefused): boolean {
     if (refusal.isTooLarge) return this.shrinkBatches(refusal);
     const named = rulesNamedIn(refusal);
     // The batch was late, the clocks differ, or the settings cannot be read.
     const widensMargin = refusal.code === 'INVALID_TIMESTAMP';
-    const marginMs = widensMargin ? Math.max(FIRST_MARGIN_MS, 2 * (this.correction?.marginMs ?? 0)) : 0;
+    const marginMs = widensMargin ? Math.max(FIRST_MARGIN_MS, 2 * (this.inferredRules?.marginMs ?? 0)) : 0;
     const limitMs = Math.min(this.rules.maxBehindMs, this.rules.maxAheadMs);
     if (!named && !(widensMargin && marginMs < limitMs && limitMs < Infinity)) return false;
-    this.correction = { ...this.correction, ...named, ...(widensMargin && { marginMs }) };
+    this.inferredRules = { ...this.inferredRules, ...named, ...(widensMargin && { marginMs }) };
     this.refusedAt = Date.now();
     return true;
   }
@@ -98,7 +104,7 @@ export class TopicLimits {
 }
 
 /** From Kafka 2.4 on, a broker's refusal says which rule a record broke. */
-function rulesNamedIn({ lacksKey, reason }: BatchRefused): Correction | undefined {
+function rulesNamedIn({ lacksKey, reason }: BatchRefused): InferredRules | undefined {
   if (lacksKey) return { isCompacted: true };
   const range = /within \[(-?\d+), (-?\d+)\]/.exec(reason);
   if (!range) return undefined;

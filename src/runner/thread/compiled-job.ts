@@ -55,9 +55,8 @@ export class CompiledJob {
       return now < resolved.expiresAt ? { name, outputs: [], failure: resolved.failure } : undefined;
 
     const { logic, framing } = this.spec;
-    const [schema, ...newer] = [resolved.schema, ...resolved.newer].map((one) =>
-      parseFramed(one, name, framing),
-    );
+    const schema = parseFramed(resolved.schema, name, framing);
+    const newer = resolved.newer.map((definition) => parseFramed(definition, name, framing));
     const outputs = compileOutputs(logic.outputs, schema, this.settings, { newer }).map((transform, i) => {
       const { prefix, header } = resolved.framings[i];
       return {

@@ -73,16 +73,16 @@ export class RecordLoop implements TopicWriterContext {
     return { batches: output.batches, counts, failures, ...sizes, stop, brokeLimits, probe };
   }
 
-  askBroker(topicIndex: number, about: 'size' | 'rule'): void {
+  requestProbe(topicIndex: number, about: 'size' | 'rule'): void {
     const { topic, refusedRecords } = this.task.outputTopics[topicIndex];
     const record = recordName(this.context);
     const refusal = refusedRecords.find((refused) => refused.record === record);
     if (refusal)
       failData(refusal.code, `the broker refuses the record for the topic ${topic}: ${refusal.reason}`);
     if (this.counts.read > 0) throw new NeedsOwnTask();
-    this.probe ??= { record, topicIndexes: [], ruleIndexes: [] };
+    this.probe ??= { record, topicIndexes: [], ruleTopicIndexes: [] };
     this.probe.topicIndexes.push(topicIndex);
-    if (about === 'rule') this.probe.ruleIndexes.push(topicIndex);
+    if (about === 'rule') this.probe.ruleTopicIndexes.push(topicIndex);
     // This ends the task before its next record.
     this.maxOutputBytes = -1;
   }

@@ -22,7 +22,7 @@ export interface TopicWriterContext {
   readonly compression: Compression | undefined;
   readonly nowMs: number;
   /** Has the record that is being staged sent as a probe. Throws if the broker has refused it already. */
-  askBroker(topicIndex: number, about: 'size' | 'rule'): void;
+  requestProbe(topicIndex: number, about: 'size' | 'rule'): void;
 }
 
 export class TopicWriter {
@@ -116,7 +116,7 @@ export class TopicWriter {
   /** Keys and timestamps are checked here, since the broker would refuse a whole batch for one bad record. */
   checkKey(hasKey: boolean): void {
     if (!hasKey && this.topic.isCompacted)
-      this.breakRule(
+      this.failOrProbe(
         'NULL_KEY',
         `the record has no key, which the compacted topic ${this.topic.topic} needs`,
       );
@@ -127,7 +127,7 @@ export class TopicWriter {
     const { topic, hasOneTimestampLimit } = this.topic;
     const side = timestamp < this.earliestTimestamp ? 'before' : 'after';
     const setting = `message.timestamp.${hasOneTimestampLimit ? 'difference' : side}.max.ms`;
-    this.breakRule(
+    this.failOrProbe(
       'INVALID_TIMESTAMP',
       `the record's timestamp, ${timestamp}, is beyond ${setting} of the topic ${topic}`,
     );
@@ -143,8 +143,8 @@ export class TopicWriter {
     this.builder = undefined;
   }
 
-  private breakRule(code: string, message: string): void {
-    if (this.topic.areRulesInDoubt) this.context.askBroker(this.topicIndex, 'rule');
+  private failOrProbe(code: string, message: string): void {
+    if (this.topic.areRulesInDoubt) this.context.requestProbe(this.topicIndex, 'rule');
     else failData(code, message);
   }
 
@@ -161,20 +161,21 @@ export class TopicWriter {
 
   /** A record that is larger than `targetBytes` gets a batch of its own, so it is measured in one. */
   private checkSize(builder: BatchBuilder): void {
-    const { topic, targetBytes, maxBatchBytes, requestRoom, sizeCheck } = this.topic;
+    const { topic, targetBytes, maxBatchBytes, maxRequestBatchBytes, sizeCheck } = this.topic;
     const alone = new BatchBuilder();
     alone.compression = builder.compression;
     alone.stageCopy(builder.lastStaged());
     const plain = alone.size;
     if (plain <= targetBytes) return;
-    const sent = plain > Math.min(maxBatchBytes, requestRoom) ? alone.compressedSize() : plain;
+    const sent = plain > Math.min(maxBatchBytes, maxRequestBatchBytes) ? alone.compressedSize() : plain;
     const stored = sizeCheck === 'uncompressed' ? plain : sent;
     const refuse = (bytes: number, limit: string): never =>
       failData('RECORD_TOO_LARGE', `the record takes ${bytes} bytes, and ${limit}`);
     if (stored > maxBatchBytes)
       refuse(stored, `max.message.bytes of the topic ${topic} allows ${maxBatchBytes}`);
-    if (sent > requestRoom) refuse(sent, `kafka.maxRequestBytes leaves room for ${requestRoom}`);
-    if (sizeCheck === 'broker') this.context.askBroker(this.topicIndex, 'size');
+    if (sent > maxRequestBatchBytes)
+      refuse(sent, `kafka.maxRequestBytes leaves room for ${maxRequestBatchBytes}`);
+    if (sizeCheck === 'broker') this.context.requestProbe(this.topicIndex, 'size');
   }
 
   private switchTo(partition: number): BatchBuilder {

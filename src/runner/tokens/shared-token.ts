@@ -32,14 +32,14 @@ const FIRST_PAUSE_MS = 250;
 const MAX_PAUSE_MS = 10_000;
 
 export class SharedToken {
-  private held?: { token: string; renewAt: number; validUntil: number };
+  private current?: { token: string; renewAt: number; validUntil: number };
   private failure?: { error: unknown; pauseMs: number; retryAt: number };
   private renewal?: { done: Promise<void>; doneOrSlow: Promise<void> };
 
   constructor(private readonly issuer: TokenIssuer) {}
 
   async get(log: Log): Promise<string> {
-    if (!this.renewal && Date.now() >= (this.failure?.retryAt ?? this.held?.renewAt ?? 0)) {
+    if (!this.renewal && Date.now() >= (this.failure?.retryAt ?? this.current?.renewAt ?? 0)) {
       const done = this.renew(log).finally(() => (this.renewal = undefined));
       this.renewal = {
         done,
@@ -48,11 +48,11 @@ export class SharedToken {
     }
     await this.renewal?.doneOrSlow;
     if (!this.isValid) await this.renewal?.done;
-    if (this.isValid || !this.failure) return this.held!.token;
+    if (this.isValid || !this.failure) return this.current!.token;
 
     const { error } = this.failure;
     // Once the settings have produced a token they are known to be right, so any later failure is retriable.
-    if (!this.held) throw error;
+    if (!this.current) throw error;
     throw new RetriableError(
       error instanceof TidemillError ? error.code : TOKEN_UNAVAILABLE,
       messageOf(error),
@@ -60,12 +60,12 @@ export class SharedToken {
   }
 
   private get isValid(): boolean {
-    return this.held !== undefined && Date.now() < this.held.validUntil;
+    return this.current !== undefined && Date.now() < this.current.validUntil;
   }
 
   private async renew(log: Log): Promise<void> {
     try {
-      this.hold(await this.issuer.issue());
+      this.setCurrent(await this.issuer.issue());
       this.failure = undefined;
     } catch (error) {
       if (this.isValid && !this.failure)
@@ -79,7 +79,7 @@ export class SharedToken {
     }
   }
 
-  private hold({ token, expiresAt = expiryOfJwt(token) }: Token): void {
+  private setCurrent({ token, expiresAt = expiryOfJwt(token) }: Token): void {
     const { name, isAskedEachTime } = this.issuer;
     const now = Date.now();
     const lifeMs = expiresAt === undefined ? DEFAULT_LIFE_MS : expiresAt - now;
@@ -90,7 +90,7 @@ export class SharedToken {
         TOKEN_UNAVAILABLE,
         `${name} gives a token that expired ${Math.round(-lifeMs / 1000)} s ago`,
       );
-    this.held = {
+    this.current = {
       token,
       renewAt: isAskedEachTime ? now : now + lifeMs / 2,
       validUntil: now + lifeMs - Math.min(MAX_MARGIN_MS, lifeMs / 10),

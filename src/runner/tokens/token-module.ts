@@ -16,7 +16,7 @@ const EARLIEST_EXPIRY = 1e11;
 export async function loadTokenModule(path: string): Promise<GiveToken> {
   let exported: unknown;
   try {
-    exported = await inTime(() => import(pathToFileURL(path).href));
+    exported = await withTimeout(() => import(pathToFileURL(path).href));
   } catch (error) {
     throw new UsageError(INVALID_MODULE, `cannot load the token module ${path}: ${firstLine(error)}`);
   }
@@ -39,7 +39,7 @@ export function moduleIssuer(path: string, load = loadTokenModule): TokenIssuer 
     async issue() {
       const giveToken = await load(path);
       const since = (firstCallAt ??= Date.now());
-      const result = await inTime(giveToken).catch((error) => {
+      const result = await withTimeout(giveToken).catch((error) => {
         const Failure = Date.now() - since < FIRST_TOKEN_MS ? RetriableError : TidemillError;
         throw new Failure(TOKEN_UNAVAILABLE, `${name} failed: ${firstLine(error)}`);
       });
@@ -64,7 +64,7 @@ function tokenIn(result: unknown, name: string): Token {
   return { token: token.trim(), expiresAt };
 }
 
-async function inTime(work: () => unknown): Promise<unknown> {
+async function withTimeout(work: () => unknown): Promise<unknown> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise((_, reject) => {
     timer = setTimeout(() => reject(new Error(`no answer within ${TOKEN_TIMEOUT_MS} ms`)), TOKEN_TIMEOUT_MS);

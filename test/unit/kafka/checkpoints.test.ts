@@ -1,4 +1,4 @@
-import { divergence, epochBefore, historyFrom, withBatch } from '../../../src/kafka/fetch/leader-epochs';
+import { divergingOffset, epochBefore, historyFrom, withBatch } from '../../../src/kafka/fetch/leader-epochs';
 import { offsetMetadata, readOffsetMetadata } from '../../../src/kafka/group/offset-metadata';
 
 // Epoch 2 was committed; then epoch 3 was read from offset 100, and epoch 5 from 120.
@@ -13,11 +13,11 @@ test('an offset is committed with the epoch of the record before it', () => {
 });
 
 test('logs diverge where the shared epoch ends first, in either of them', () => {
-  expect(divergence(history, { leaderEpoch: 5, endOffset: 125 })).toBe(125);
-  expect(divergence(history, { leaderEpoch: 3, endOffset: 115 })).toBe(115);
+  expect(divergingOffset(history, { leaderEpoch: 5, endOffset: 125 })).toBe(125);
+  expect(divergingOffset(history, { leaderEpoch: 3, endOffset: 115 })).toBe(115);
   // The new leader has more of epoch 3 than the old one had, and those records were never read.
-  expect(divergence(history, { leaderEpoch: 3, endOffset: 140 })).toBe(120);
-  expect(divergence(history, { leaderEpoch: 1, endOffset: 80 })).toBe(80);
+  expect(divergingOffset(history, { leaderEpoch: 3, endOffset: 140 })).toBe(120);
+  expect(divergingOffset(history, { leaderEpoch: 1, endOffset: 80 })).toBe(80);
 });
 
 test("a committed topic id counts only in its own cluster, and others' metadata is ignored", () => {

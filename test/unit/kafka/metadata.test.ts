@@ -33,37 +33,39 @@ function knowing(view: View) {
     topicChanged: (topic) => events.push(`${topic} changed`),
     brokerLeft: ({ port }) => events.push(`${port} left`),
   });
-  metadata.learn(answer([1, 2, 3], view));
+  metadata.merge(answer([1, 2, 3], view));
   return { metadata, events };
 }
 
-const fromAll = (view?: View) => [1, 2, 3].map((from) => ({ from, answer: answer([1, 2, 3], view) }));
+const fromAll = (view?: View) => [1, 2, 3].map((brokerId) => ({ brokerId, answer: answer([1, 2, 3], view) }));
 
 test('an older leader epoch does not replace a newer one', () => {
   const { metadata } = knowing({ leader: 2, epoch: 5 });
-  expect(metadata.learn(answer([1, 2, 3], { leader: 1, epoch: 4 }))).toEqual(['t']);
+  expect(metadata.merge(answer([1, 2, 3], { leader: 1, epoch: 4 }))).toEqual(['t']);
   expect(metadata.topic('t')!.partitions[0].leader).toBe(2);
-  expect(metadata.learn(answer([1, 2, 3], { leader: 3, epoch: 6 }))).toEqual([]);
+  expect(metadata.merge(answer([1, 2, 3], { leader: 3, epoch: 6 }))).toEqual([]);
   expect(metadata.topic('t')!.partitions[0].leader).toBe(3);
 });
 
 test('a topic is deleted only when all brokers have lacked it for a second', () => {
   const { metadata, events } = knowing({});
-  expect(metadata.learn(answer([1, 2, 3]))).toEqual(['t']);
-  expect(metadata.settle(['t'], fromAll(), 0)).toEqual(['t']);
-  expect(metadata.settle(['t'], [...fromAll().slice(1), fromAll({})[0]], 5000)).toEqual(['t']);
-  expect(metadata.settle(['t'], fromAll(), 6000)).toEqual(['t']);
+  expect(metadata.merge(answer([1, 2, 3]))).toEqual(['t']);
+  expect(metadata.mergeConsensus(['t'], fromAll(), 0)).toEqual(['t']);
+  expect(metadata.mergeConsensus(['t'], [...fromAll().slice(1), fromAll({})[0]], 5000)).toEqual(['t']);
+  expect(metadata.mergeConsensus(['t'], fromAll(), 6000)).toEqual(['t']);
   expect(events).toEqual([]);
-  expect(metadata.settle(['t'], fromAll(), 7000)).toEqual([]);
+  expect(metadata.mergeConsensus(['t'], fromAll(), 7000)).toEqual([]);
   expect([metadata.topic('t'), events]).toEqual([undefined, ['t changed']]);
 });
 
 test('a broker that the others no longer list has no say, and a replaced id never comes back', () => {
   const { metadata, events } = knowing({});
-  const cutOff = { from: 1, answer: answer([1, 2, 3], { id: 'old' }) };
-  expect(metadata.settle(['t'], [cutOff, { from: 2, answer: answer([2, 3], { id: 'new' }) }])).toEqual([]);
+  const cutOff = { brokerId: 1, answer: answer([1, 2, 3], { id: 'old' }) };
+  expect(
+    metadata.mergeConsensus(['t'], [cutOff, { brokerId: 2, answer: answer([2, 3], { id: 'new' }) }]),
+  ).toEqual([]);
   expect([metadata.topic('t')!.id, events]).toEqual(['new', ['1 left', 't changed']]);
-  expect(metadata.settle(['t'], [cutOff])).toEqual(['t']);
+  expect(metadata.mergeConsensus(['t'], [cutOff])).toEqual(['t']);
   expect(metadata.topic('t')!.id).toBe('new');
 });
 
@@ -73,13 +75,13 @@ test.each([
 ])('without topic ids, a step back to %o on all brokers is a new topic', (view) => {
   const { metadata, events } = knowing({ id: '', epoch: 3, partitions: 2 });
   const before = metadata.topic('t');
-  for (const now of [0, 1000]) metadata.settle(['t'], fromAll({ ...view, id: '' }), now);
+  for (const now of [0, 1000]) metadata.mergeConsensus(['t'], fromAll({ ...view, id: '' }), now);
   expect(metadata.topic('t')).not.toBe(before);
   expect(events).toEqual(['t changed']);
 });
 
 test('a topic that gains an id in an upgrade is the same topic', () => {
   const { metadata, events } = knowing({ id: '' });
-  expect(metadata.learn(answer([1, 2, 3], { id: 'given' }))).toEqual([]);
+  expect(metadata.merge(answer([1, 2, 3], { id: 'given' }))).toEqual([]);
   expect([metadata.topic('t')!.id, events]).toEqual(['given', []]);
 });

@@ -42,7 +42,7 @@ function simulatedPool(random: Random) {
   return {
     buffers: new SpoilingBufferPool(),
     fetchesInFlight: 0,
-    get hasRoom() {
+    get hasCapacity() {
       return this.fetchesInFlight < 5;
     },
     warmUp() {},

@@ -33,7 +33,7 @@ function openSink() {
   const limits = {
     targetBytes: BATCH_BYTES,
     maxBatchBytes: BATCH_BYTES,
-    requestRoom: Infinity,
+    maxRequestBatchBytes: Infinity,
     maxBehindMs: Infinity,
     maxAheadMs: Infinity,
   };
@@ -43,7 +43,7 @@ function openSink() {
     output,
     compression: 'none',
     nowMs: 0,
-    askBroker() {},
+    requestProbe() {},
   });
   writer.startInputPartition({ partition: 1, partitionCount: PARTITIONS } as never);
   const finish = async () => {

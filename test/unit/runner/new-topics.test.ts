@@ -1,4 +1,4 @@
-import { deadLetterTopic, outputTopic } from '../../../src/runner/outputs/new-topics';
+import { planDeadLetterTopic, planOutputTopic } from '../../../src/runner/outputs/new-topics';
 
 const input = (own: Record<string, string>, inherited: Record<string, string> = {}, replicas = 3) => ({
   partitions: 2,
@@ -17,7 +17,7 @@ test.each([
   [['compact,delete', 'delete'], 'delete', '1000'],
   [['compact', 'delete'], 'delete', '-1'],
 ])('inputs with %j give %s and a retention of %s', (policies, expected, retention) => {
-  expect(outputTopic(policies.map(policy), {}).settings).toMatchObject({
+  expect(planOutputTopic(policies.map(policy), {}).settings).toMatchObject({
     'cleanup.policy': expected,
     'retention.ms': retention,
   });
@@ -28,7 +28,7 @@ test('no limit is the most generous, and a value of the cluster is left to the c
     input({ 'retention.ms': '-1', 'retention.bytes': '10', 'min.insync.replicas': '2' }),
     input({ 'retention.ms': '99999' }, { 'retention.bytes': '-1' }, 1),
   ];
-  expect(outputTopic(inputs, {})).toEqual({
+  expect(planOutputTopic(inputs, {})).toEqual({
     partitions: 2,
     replicas: 3,
     settings: { 'cleanup.policy': 'delete', 'retention.ms': '-1', 'min.insync.replicas': '2' },
@@ -37,22 +37,22 @@ test('no limit is the most generous, and a value of the cluster is left to the c
 
 test('overrides win, and never leave a topic that takes no write or drops a compacted input', () => {
   const inputs = [input({ 'cleanup.policy': 'compact' }, { 'min.insync.replicas': '2' })];
-  expect(outputTopic(inputs, { replicas: 1, config: { 'cleanup.policy': 'delete' } }).settings).toMatchObject(
-    {
-      'min.insync.replicas': '1',
-      'cleanup.policy': 'delete',
-      'retention.ms': '-1',
-    },
-  );
+  expect(
+    planOutputTopic(inputs, { replicas: 1, config: { 'cleanup.policy': 'delete' } }).settings,
+  ).toMatchObject({
+    'min.insync.replicas': '1',
+    'cleanup.policy': 'delete',
+    'retention.ms': '-1',
+  });
   const config = { 'cleanup.policy': 'compact', 'retention.ms': '5' };
-  expect(deadLetterTopic(inputs, { config }).settings).toMatchObject({
+  expect(planDeadLetterTopic(inputs, { config }).settings).toMatchObject({
     'cleanup.policy': 'delete',
     'retention.ms': '5',
   });
 });
 
 test('an input whose settings cannot be read may keep records for ever', () => {
-  expect(outputTopic([input({})], {}).settings).toMatchObject({
+  expect(planOutputTopic([input({})], {}).settings).toMatchObject({
     'retention.ms': '-1',
     'retention.bytes': '-1',
   });

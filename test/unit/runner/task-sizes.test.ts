@@ -7,7 +7,7 @@ function settled(growth: number, msPerMegabyte: number) {
   for (let task = 0; task < 5; task++) {
     const { bytes } = sizes.nextFetch();
     const outcome = { bytesRead: bytes, bytesWritten: growth * bytes, busyMs: (msPerMegabyte * bytes) / 1e6 };
-    sizes.learn(bytes, growth * bytes, outcome as TaskResult);
+    sizes.recordTask(bytes, growth * bytes, outcome as TaskResult);
   }
   return sizes.nextFetch();
 }

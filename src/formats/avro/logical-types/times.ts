@@ -81,7 +81,9 @@ export const DURATION: LogicalType = {
   type: CALENDAR_INTERVAL,
   writingDrops: 'microseconds',
   decode(bytes: Buffer): CalendarInterval {
-    const [months, days, millis] = [0, 4, 8].map((at) => bytes.readUInt32LE(at));
+    const months = bytes.readUInt32LE(0);
+    const days = bytes.readUInt32LE(4);
+    const millis = bytes.readUInt32LE(8);
     if (!fitsInt(months) || !fitsInt(days)) unreadable('the duration is too long for an interval');
     return { months, days, micros: millis * 1000 };
   },

@@ -2,13 +2,13 @@
 import type { ByteReader } from '../../../base/byte-reader';
 import * as checks from '../checks';
 import { takesNoBytes, type AvroType } from '../schema';
-import type { Interpreter } from './encode';
+import type { ValueConverter } from './encode';
 
 /** Unions are unwrapped, and a long is a BigInt only beyond the safe range. `convert` is applied to each raw value. */
-export function decodePlain(root: AvroType, reader: ByteReader, present?: Interpreter): unknown {
+export function decodePlain(root: AvroType, reader: ByteReader, convert?: ValueConverter): unknown {
   function read(type: AvroType, depth: number): unknown {
     const raw = readRaw(type, depth);
-    return present ? present(type, raw) : raw;
+    return convert ? convert(type, raw) : raw;
   }
 
   function readRaw(type: AvroType, depth: number): unknown {
@@ -39,7 +39,7 @@ export function decodePlain(root: AvroType, reader: ByteReader, present?: Interp
         );
       case 'record':
         checks.checkDepth(reader, depth);
-        if (takesNoBytes(type)) checks.spendEmptyItems(reader, 1);
+        if (takesNoBytes(type)) checks.countEmptyItems(reader, 1);
         return Object.fromEntries(type.fields.map((field) => [field.name, read(field.type, depth + 1)]));
     }
   }

@@ -10,10 +10,10 @@ import { admitsNull, simpleName, type AvroRecord, type AvroType, type AvroUnion 
 type Path = readonly (string | number)[];
 
 /** Converts between a value as people write it and the raw value of its type, or returns it unchanged. */
-export type Interpreter = (type: AvroType, value: unknown) => unknown;
+export type ValueConverter = (type: AvroType, value: unknown) => unknown;
 
 /** In a default, each character of a string is one byte. */
-const asDefault: Interpreter = ({ kind }, value) =>
+const asDefault: ValueConverter = ({ kind }, value) =>
   typeof value === 'string' && (kind === 'bytes' || kind === 'fixed') ? Buffer.from(value, 'latin1') : value;
 
 export function encodeDefault(type: AvroType, value: unknown, writer: ByteWriter, path: Path): void {
@@ -24,9 +24,9 @@ export function encodePlain(
   type: AvroType,
   value: unknown,
   writer: ByteWriter,
-  interpret: Interpreter,
+  convert: ValueConverter,
 ): void {
-  new PlainEncoder(writer, interpret).write(type, value, []);
+  new PlainEncoder(writer, convert).write(type, value, []);
 }
 
 function refuse(path: Path, problem: string): never {
@@ -45,7 +45,7 @@ function mismatch(path: Path, value: unknown, wanted: string): never {
 class PlainEncoder {
   constructor(
     private readonly writer: ByteWriter,
-    private readonly interpret: Interpreter,
+    private readonly convert: ValueConverter,
   ) {}
 
   write(type: AvroType, given: unknown, path: Path): void {
@@ -53,7 +53,7 @@ class PlainEncoder {
     if (path.length > MAX_RECORD_DEPTH)
       refuse([], `the value nests more than ${MAX_RECORD_DEPTH} levels deep`);
     if (type.kind === 'union') return this.union(type, given ?? null, path);
-    const value = this.interpreted(type, given ?? null, path);
+    const value = this.converted(type, given ?? null, path);
     const wrong = (wanted: string): never => mismatch(path, given, wanted);
     switch (type.kind) {
       case 'null':
@@ -97,9 +97,9 @@ class PlainEncoder {
     }
   }
 
-  private interpreted(type: AvroType, value: unknown, path: Path): unknown {
+  private converted(type: AvroType, value: unknown, path: Path): unknown {
     try {
-      return this.interpret(type, value);
+      return this.convert(type, value);
     } catch (error) {
       if (error instanceof DataError) refuse(path, error.message);
       throw error;

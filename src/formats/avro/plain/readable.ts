@@ -13,7 +13,7 @@ import { isDatetime, isTimestamp, STRING, typeName, type Value } from '../../../
 import { logicalTypeOf } from '../logical-types';
 import type { LogicalType } from '../logical-types/logical-type';
 import type { AvroType } from '../schema';
-import type { Interpreter } from './encode';
+import type { ValueConverter } from './encode';
 
 /** A logical type that is stored as a string is already readable, so it needs no conversion. */
 function logicalTypeBehind(type: AvroType): LogicalType | undefined {
@@ -24,7 +24,7 @@ function hasNanos(logical: LogicalType): boolean {
   return logical.readingDrops === 'nanoseconds' && isTimestamp(logical.type);
 }
 
-export function toReadable(zone: Zone): Interpreter {
+export function toReadable(zone: Zone): ValueConverter {
   return (type, raw) => {
     const logical = logicalTypeBehind(type);
     if (!logical || logical.type.kind === 'tinyint' || logical.type.kind === 'smallint')
@@ -63,7 +63,7 @@ function plainlyReadable({ kind }: AvroType, raw: unknown): unknown {
 }
 
 /** Text is read as CAST reads it. A number is taken as the raw value, unless the type is a decimal. */
-export function fromReadable(zone: Zone): Interpreter {
+export function fromReadable(zone: Zone): ValueConverter {
   return (type, value) => {
     const logical = logicalTypeBehind(type);
     const text = logical && textOf(value, logical);
