@@ -7,7 +7,7 @@ const { SILENT } = require('../dist/src/base/log');
 const { BufferPool } = require('../dist/src/base/buffer-pool');
 const { Cluster } = require('../dist/src/kafka/cluster');
 const { Fetcher } = require('../dist/src/kafka/fetch/fetcher');
-const { idempotentId, Producer } = require('../dist/src/kafka/producer');
+const { initProducerId, Producer } = require('../dist/src/kafka/producer');
 const { BatchBuilder } = require('../dist/src/kafka/records/builder');
 const { RecordCursor } = require('../dist/src/kafka/records/reader');
 
@@ -18,9 +18,9 @@ const MAX_BATCH_BYTES = 1_000_000;
 const COUNT_STEP = 64;
 
 /** Batches of any count, from the records of one fetch. Each count is built once. */
-function batchMaker(frame, piece) {
+function batchMaker(frame, fetched) {
   const [cursor, records, made] = [new RecordCursor(Buffer.from(frame)), [], new Map()];
-  for (cursor.open(piece); cursor.next();) records.push([cursor.timestamp, cursor.key(), cursor.value()]);
+  for (cursor.open(fetched); cursor.next();) records.push([cursor.timestamp, cursor.key(), cursor.value()]);
   const build = (count) => {
     const builder = Object.assign(new BatchBuilder(), { compression: cursor.compression });
     for (let i = 0; i < count; i++) builder.add(...records[i % records.length]);
@@ -30,7 +30,11 @@ function batchMaker(frame, piece) {
     records.reduce((sum, [, key, value]) => sum + key.length + value.length + 12, 0) / records.length;
   const most = Math.floor(MAX_BATCH_BYTES / bytesEach);
   const batchOf = (count) => getOrAdd(made, count, () => build(count));
-  return { most, batchOf, shrinkage: Math.min(1, (piece.end - piece.start) / (records.length * bytesEach)) };
+  return {
+    most,
+    batchOf,
+    shrinkage: Math.min(1, (fetched.end - fetched.start) / (records.length * bytesEach)),
+  };
 }
 
 async function main() {
@@ -40,7 +44,7 @@ async function main() {
     lifetime,
   );
   await cluster.watch([input, output]);
-  const producer = new Producer(cluster, lifetime, await idempotentId(cluster, lifetime));
+  const producer = new Producer(cluster, lifetime, await initProducerId(cluster, lifetime));
   const [buffers, acknowledged, sent] = [
     new BufferPool(),
     new Signal(),
@@ -56,7 +60,7 @@ async function main() {
       while (sent[partition] < to) {
         const count = Math.min(maker.most, Math.ceil((to - sent[partition]) / COUNT_STEP) * COUNT_STEP);
         const batch = maker.batchOf(count);
-        // Each is sealed for its own partition, so each needs its own bytes.
+        // Each gets the sequence number of its own partition, so each needs its own bytes.
         batches.push({ topic: output, partition, records: buffers.take(batch.length).fill(batch) });
         sent[partition] += count;
       }
@@ -68,12 +72,12 @@ async function main() {
     acknowledged.notify();
   }
   // As Tidemill does: six partitions to a fetch, and a batch of each.
-  const room = async () => {
+  const waitForCapacity = async () => {
     await acknowledged.until(() => inFlight < 5);
     const partitionBytes = Math.floor(0.94 * MAX_BATCH_BYTES * (maker?.shrinkage ?? 1));
     return { bytes: 6 * partitionBytes, partitionBytes };
   };
-  const fetcher = new Fetcher(cluster, lifetime, buffers, { room, receive, fail: console.error });
+  const fetcher = new Fetcher(cluster, lifetime, buffers, { waitForCapacity, receive, fail: console.error });
   for (const partition of cluster.partitionsOf([input])) fetcher.add({ ...partition, offset: 0 });
 }
 

@@ -83,7 +83,7 @@ const BATCH_FIELD_BYTES = 14;
 /** The lowest known limit on request size among hosted Kafka services is a little above this. */
 const LARGE_REQUEST_BYTES = 1_000_000;
 
-export function idempotentId(cluster: Cluster, lifetime: Lifetime): Promise<ProducerId> {
+export function initProducerId(cluster: Cluster, lifetime: Lifetime): Promise<ProducerId> {
   return lifetime.retry('get a producer id', async () => {
     const answer = await cluster.askAny(InitProducerId, { transactionalId: null, timeoutMs: -1 });
     check(answer, 'write idempotently');

@@ -5,7 +5,7 @@ import type { Cluster } from '../kafka/cluster';
 import type { Membership } from '../kafka/group/membership';
 import type { GroupOffsets } from '../kafka/group/offsets';
 import { nameOf, type Checkpoint } from '../kafka/partitions';
-import { idempotentId, Producer, type BatchRefused, type OutgoingBatch } from '../kafka/producer';
+import { initProducerId, Producer, type BatchRefused, type OutgoingBatch } from '../kafka/producer';
 import { Transactions, type TransactionConfig } from '../kafka/transactions';
 import type { CommitPace } from './commit-pace';
 import type { Progress } from './health/progress';
@@ -67,7 +67,7 @@ export class Delivery {
   static async open(context: DeliveryContext, transactional?: TransactionConfig): Promise<Delivery> {
     const { cluster, lifetime } = context;
     if (!transactional)
-      return new Delivery(context, new Producer(cluster, lifetime, await idempotentId(cluster, lifetime)));
+      return new Delivery(context, new Producer(cluster, lifetime, await initProducerId(cluster, lifetime)));
     const transactions = await Transactions.init(cluster, lifetime, transactional);
     return new Delivery(
       context,

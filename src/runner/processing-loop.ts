@@ -135,7 +135,7 @@ export class ProcessingLoop {
     const dispatcher = new OrderedDispatcher(context, delivery, lifetime, fetching, onFailure);
     this.dispatcher = dispatcher;
     const fetcher = new Fetcher(cluster, fetching, pool.buffers, {
-      room: () => dispatcher.waitForCapacity(),
+      waitForCapacity: () => dispatcher.waitForCapacity(),
       receive: (frame, partitions) => dispatcher.add(frame, partitions),
       outOfRange: (position) => this.resetIfOutOfRange(position, dispatcher),
       truncated: (position, truncatedTo) => {

@@ -57,7 +57,7 @@ function readRanges(
   let newest: Sample[] = [];
   const reading = new Promise<Sample[]>((resolve, reject) => {
     const fetcher = new Fetcher(cluster, lifetime, buffers, {
-      room: async () => ({ bytes: FETCH_BYTES }),
+      waitForCapacity: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, partitions) {
         const cursor = new RecordCursor(Buffer.from(frame));
         buffers.release(frame);

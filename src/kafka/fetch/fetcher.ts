@@ -41,7 +41,7 @@ export interface FetchSize {
 
 export interface FetchHandler {
   /** Resolves when the handler can take another fetch, with the size that it may have. */
-  room(): Promise<FetchSize>;
+  waitForCapacity(): Promise<FetchSize>;
   /** The frame comes from the buffer pool, and the handler must release it. */
   receive(frame: Buffer, partitions: FetchedPartition[]): void;
   /** Called on OFFSET_OUT_OF_RANGE. Returns the offset to resume from. */
@@ -98,7 +98,7 @@ export class Fetcher {
 
   private async run(): Promise<void> {
     while (!this.lifetime.hasEnded) {
-      this.dispatch(await this.handler.room());
+      this.dispatch(await this.handler.waitForCapacity());
       await this.changed.next();
     }
   }

@@ -5,7 +5,7 @@ import { BufferPool } from '../../base/buffer-pool';
 import type { Cluster } from '../../kafka/cluster';
 import { Fetcher } from '../../kafka/fetch/fetcher';
 import type { TopicPartition } from '../../kafka/partitions';
-import { idempotentId, Producer } from '../../kafka/producer';
+import { initProducerId, Producer } from '../../kafka/producer';
 import { BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
 import { findOffsets } from '../../kafka/list-offsets';
@@ -50,7 +50,7 @@ export class TopicLog {
     const startAgain = async (): Promise<number> =>
       moveTo((await findOffsets(cluster, [topicPartition], from))[0]?.offset ?? 0);
     const fetcher = new Fetcher(cluster, cluster.lifetime, buffers, {
-      room: async () => ({ bytes: FETCH_BYTES }),
+      waitForCapacity: async () => ({ bytes: FETCH_BYTES }),
       receive(frame, [piece]) {
         const cursor = new RecordCursor(frame);
         for (cursor.open(piece); cursor.next();)
@@ -94,7 +94,7 @@ export class TopicLog {
   private async send(batch: TopicPartition & { records: Buffer }, deadline: Lifetime): Promise<void> {
     const { cluster } = this;
     if (!this.producer) {
-      const id = await deadline.race(idempotentId(cluster, deadline));
+      const id = await deadline.race(initProducerId(cluster, deadline));
       const lifetime = cluster.lifetime.child();
       this.producer = { sender: new Producer(cluster, lifetime, id), lifetime };
     }
