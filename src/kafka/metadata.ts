@@ -49,7 +49,6 @@ export class ClusterMetadata {
   private readonly addresses = new Map<number, Address>();
   private readonly topics = new Map<string, TopicInfo>();
   private readonly deleted = new Set<string>();
-  private readonly replacedIds = new Set<string>();
   /** For each topic, the time since which all brokers have contradicted the cache. */
   private readonly contradictedAt = new Map<string, number>();
 
@@ -88,6 +87,10 @@ export class ClusterMetadata {
   ): string[] {
     const answers = answersOfConnectedBrokers(brokerAnswers);
     if (answers.length > 0) this.updateBrokers(answers[0]);
+    // A broker that is cut off still lists all the others, so alone it is no majority.
+    const isMajority =
+      2 * brokerAnswers.filter(({ brokerId }) => this.liveBrokers.has(brokerId ?? -1)).length >
+      this.liveBrokers.size;
     return topics.filter((topic) => {
       const views = answers.flatMap((answer) => answer.topics.filter((view) => view.topic === topic));
       const dissenting = views.filter((view) => !this.mergeTopic(view));
@@ -95,7 +98,7 @@ export class ClusterMetadata {
       const [{ id, error }] = dissenting;
       const isUnanimous =
         dissenting.length === views.length && views.every((view) => view.id === id && view.error === error);
-      return !(isUnanimous && this.replaceTopic(dissenting[0], now));
+      return !(isMajority && isUnanimous && this.replaceTopic(dissenting[0], now));
     });
   }
 
@@ -121,11 +124,10 @@ export class ClusterMetadata {
     return true;
   }
 
-  /** Replaces or deletes the cached topic. Returns false if the view is stale, or is not yet confirmed. */
+  /** Replaces or deletes the cached topic. Returns false if the view is not yet confirmed. */
   private replaceTopic(view: TopicAnswer, now: number): boolean {
     const { topic, id } = view;
     const known = this.topics.get(topic);
-    if (this.replacedIds.has(id)) return false;
     const isProven = !known || (known.id !== '' && id !== '' && known.id !== id);
     if (!isProven && now - getOrAdd(this.contradictedAt, topic, () => now) < CONFIRMATION_MS) return false;
     this.contradictedAt.delete(topic);
@@ -134,7 +136,6 @@ export class ClusterMetadata {
       this.topics.delete(topic);
       this.deleted.add(topic);
     } else {
-      if (known && isProven) this.replacedIds.add(known.id);
       this.topics.set(topic, topicInfoOf(view));
       this.deleted.delete(topic);
     }

@@ -265,6 +265,8 @@ export class Producer {
 
   /** A retry sends the same bytes with the same sequence number, so the broker can detect a duplicate. */
   private retryLater(queues: PartitionQueue[], error: unknown): void {
+    // An earlier attempt may have been written, and then its sequence number must not be used for another batch.
+    for (const { waiting } of queues) waiting[0].refuse = undefined;
     queues[0].backoff
       .after(error)
       .then(() => this.cluster.refreshIfPossible())

@@ -84,9 +84,14 @@ export class ProcessingLoop {
   }
 
   add(partitions: readonly TopicPartition[]): void {
-    const existing = partitions.filter((partition) => this.context.cluster.partition(partition));
-    for (const partition of existing) this.wanted.set(nameOf(partition), { ...partition, addedBy: existing });
-    if (existing.length > 0) this.startReading(existing).catch(this.fail);
+    const { cluster } = this.context;
+    const known = partitions.filter((partition) => cluster.partition(partition));
+    // The group's leader may have seen a new partition before this copy has. Waiting for it holds up no other.
+    const unknown = partitions.filter((partition) => !cluster.partition(partition));
+    for (const group of [known, unknown]) {
+      for (const partition of group) this.wanted.set(nameOf(partition), { ...partition, addedBy: group });
+      if (group.length > 0) this.startReading(group).catch(this.fail);
+    }
   }
 
   /** Resolves when no more records of these partitions will be written or committed. Other partitions keep running. */
@@ -148,9 +153,11 @@ export class ProcessingLoop {
   }
 
   private async startReading(partitions: readonly TopicPartition[]): Promise<void> {
-    const { progress, ends } = this.context;
+    const { cluster, progress, ends } = this.context;
     const { fetcher, dispatcher } = await this.stages;
-    const isWanted = (one: TopicPartition): boolean => this.wanted.get(nameOf(one))?.addedBy === partitions;
+    const isWanted = (one: TopicPartition): boolean =>
+      this.wanted.get(nameOf(one))?.addedBy === partitions && cluster.topic(one.topic) !== undefined;
+    await this.waitForMetadata(() => partitions.filter(isWanted));
     const start = async (checkpoint: Checkpoint): Promise<void> => {
       const stopAt = ends?.of(checkpoint) ?? Infinity;
       progress.markStarted(checkpoint);
@@ -164,6 +171,17 @@ export class ProcessingLoop {
       isWanted,
       start: (checkpoint) => void start(checkpoint).catch(this.fail),
       commit: (checkpoints) => void dispatcher.skipTo(checkpoints).catch(this.fail),
+    });
+  }
+
+  /** Until the metadata has all of these partitions. One that was deleted is soon revoked, and so leaves the list. */
+  private waitForMetadata(partitions: () => readonly TopicPartition[]): Promise<void> {
+    const { cluster } = this.context;
+    const findUnknown = (): TopicPartition | undefined => partitions().find((one) => !cluster.partition(one));
+    return this.fetching.retry('look up new partitions', async () => {
+      if (findUnknown()) await cluster.refresh();
+      const unknown = findUnknown();
+      if (unknown) throw cluster.noLeaderError(unknown);
     });
   }
 

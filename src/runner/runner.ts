@@ -164,6 +164,11 @@ export class Runner {
     const { membership, outputTopics, inputs, ends } = context;
     this.startBackgroundWork(context);
     for (let pauseMs = 0; !this.active.hasEnded; this.stats.restarts++) {
+      do {
+        await outputTopics.reopenIfReplaced(inputs, this.active);
+        await ends?.update(inputs.names, this.active);
+      } while (outputTopics.isOutdated);
+      this.active.check();
       const started = Date.now();
       const limitsVersion = outputTopics.version;
       const loop = (this.loop = new ProcessingLoop(context, this.lifetime));
@@ -180,8 +185,6 @@ export class Runner {
       }
       pauseMs = Date.now() - started > 1000 ? 0 : Math.min(2000, 2 * pauseMs + 10);
       await this.active.sleep(pauseMs);
-      await outputTopics.reopenIfReplaced(inputs, this.active);
-      await ends?.update(inputs.names, this.active);
     }
   }
 
@@ -231,6 +234,7 @@ export class Runner {
         if (this.phase === 'starting') this.phase = 'running';
         if (partitions.length > 0)
           log.info({ assigned: partitions.map(nameOf) }, `reading ${namesOf(partitions)}`);
+        this.lastCommits.keepResumable(this.context!.membership.partitions);
         this.loop?.add(partitions);
         this.options.onChange?.();
       },

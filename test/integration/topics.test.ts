@@ -73,3 +73,17 @@ test('partitions that are added while it runs are read, and written to', async (
   expect(await kafka.ends(scene.output)).toEqual(await kafka.ends(scene.input));
   await worker.kill();
 });
+
+test("a copy reads a new partition that the group's leader has seen before it has", async () => {
+  const scene = await Scene.open({ partitions: 2 });
+  const leader = scene.start({ kafka: QUICK });
+  await leader.printed(/reading/);
+  const follower = scene.start({ kafka: { ...QUICK, metadataRefreshMs: 600_000 } });
+  await follower.printed(/reading/);
+  await kafka.ask('addPartitions', { topic: scene.input, count: 4 });
+  await follower.printed(new RegExp(`reading ${scene.input}-[23]`));
+  await scene.send(scene.events(40).map((record, id) => ({ ...record, partition: id % 4 })));
+  await scene.caughtUp(follower);
+  expect(sorted(await scene.ids())).toEqual(numbers(40));
+  await Promise.all([leader.kill(), follower.kill()]);
+});

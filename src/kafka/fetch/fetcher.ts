@@ -58,6 +58,8 @@ const MAX_WAIT_MS = 500;
 /** After this, the leader is asked again which replica to read from. */
 const FOLLOWER_LEASE_MS = 300_000;
 const LEADERS_ONLY_MS = 30_000;
+/** For an error in one partition of a follower, which most often passes at once. */
+const BRIEFLY_LEADERS_ONLY_MS = 1000;
 
 export class Fetcher {
   /** Partitions are requested in this map's order. */
@@ -269,6 +271,8 @@ export class Fetcher {
 
   private async backOffAndRefresh(cursors: FetchCursor[], error: unknown): Promise<void> {
     const [first] = cursors;
+    if (cursors.some(({ follower }) => follower))
+      this.leadersOnlyUntil = Math.max(this.leadersOnlyUntil, Date.now() + BRIEFLY_LEADERS_ONLY_MS);
     for (const cursor of cursors) cursor.follower = undefined;
     await first.backoff.after(error);
     await this.cluster.refreshIfPossible();

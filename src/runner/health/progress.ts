@@ -40,6 +40,7 @@ export class Progress {
   private notStarted: readonly PartitionLag[] = [];
   private ownerless: readonly PartitionLag[] = [];
   private waitingSince = Date.now();
+  private unstartedSince = Date.now();
   private unownedWaitingSince = Date.now();
 
   /** Records wait for `commitIntervalMs` on purpose, so that time does not count as a stall. */
@@ -80,7 +81,9 @@ export class Progress {
 
   /** For how long a commit has been overdue, with records waiting in this copy's partitions. */
   get stalledMs(): number {
-    return this.ownLag > 0 ? Math.max(0, Date.now() - this.waitingSince - this.commitIntervalMs) : 0;
+    // Commits in the other partitions must not hide one that is never started.
+    const since = Math.min(this.waitingSince, this.hasUnstartedLag ? this.unstartedSince : Infinity);
+    return this.ownLag > 0 ? Math.max(0, Date.now() - since - this.commitIntervalMs) : 0;
   }
 
   /** For how long records have waited in partitions with no owner. */
@@ -134,6 +137,7 @@ export class Progress {
   updateIdlePartitions(notStarted: readonly PartitionLag[], unowned: readonly PartitionLag[]): void {
     this.resetStallIfCaughtUp();
     if (this.unownedLag === 0) this.unownedWaitingSince = Date.now();
+    if (!this.hasUnstartedLag) this.unstartedSince = Date.now();
     this.notStarted = notStarted;
     this.ownerless = unowned;
   }
@@ -158,7 +162,10 @@ export class Progress {
   /** This runs for each fetch, so it stops at the first partition with lag. */
   private resetStallIfCaughtUp(): void {
     for (const partition of this.reading.values()) if (lagOf(partition) > 0) return;
-    if (!this.notStarted.some((one) => lagOf(one) > 0 && !this.reading.has(nameOf(one))))
-      this.waitingSince = Date.now();
+    if (!this.hasUnstartedLag) this.waitingSince = Date.now();
+  }
+
+  private get hasUnstartedLag(): boolean {
+    return this.notStarted.some((one) => lagOf(one) > 0 && !this.reading.has(nameOf(one)));
   }
 }

@@ -107,10 +107,7 @@ async function restoreDeletedOffsets(
   await lifetime.retry('look up topic ids', () => cluster.confirmWithAllBrokers(topicsOf(gone)));
   if (!gone.some((checkpoint) => lastCommits.of(checkpoint) && cluster.partition(checkpoint))) return [];
 
-  // Without a topic id, an offset might belong to a topic that was recreated unnoticed.
-  const restored = uncommitted
-    .flatMap((partition) => lastCommits.of(partition) ?? [])
-    .filter(({ topicId }) => topicId);
+  const restored = uncommitted.flatMap((partition) => lastCommits.resumableAt(partition) ?? []);
   const restoredNames = byName(restored);
   dataLoss.offsetsDeleted(
     restored,

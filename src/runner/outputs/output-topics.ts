@@ -23,13 +23,14 @@ const VERIFY_MS_PER_PARTITION = 3;
 export class OutputTopics {
   /** This increases whenever a topic's settings are found to have changed. */
   version = 0;
+  /** Whether a topic was deleted or recreated since they were last opened. */
+  isOutdated = false;
   readonly topics: readonly string[];
   private readonly limits = new Map<string, TopicLimits>();
   private readonly warnedOfRetention = new Set<string>();
   /** The `performance.now()` time at which the last read of all the topics' settings began. */
   private readAt = 0;
   private verifiedAt = -Infinity;
-  private isOutdated = false;
 
   /**
    * `onReplaced` is called when an output topic is deleted or recreated. Batches built for the old one must
@@ -57,6 +58,7 @@ export class OutputTopics {
   async open(inputs: InputTopics, lifetime: Lifetime): Promise<void> {
     await lifetime.race(createTopics(this.cluster, this.pipeline, inputs.names));
     await this.readAllLimits(lifetime);
+    this.isOutdated ||= this.topics.some((topic) => !this.cluster.topic(topic));
   }
 
   /** If an output topic was deleted or recreated, this waits for it or creates it, and reads the settings again. */

@@ -58,12 +58,11 @@ test('a topic is deleted only when all brokers have lacked it for a second', () 
   expect([metadata.topic('t'), events]).toEqual([undefined, ['t changed']]);
 });
 
-test('a broker that the others no longer list has no say, and a replaced id never comes back', () => {
+test('a broker that the others no longer list has no say, also when it alone answers', () => {
   const { metadata, events } = knowing({});
   const cutOff = { brokerId: 1, answer: answer([1, 2, 3], { id: 'old' }) };
-  expect(
-    metadata.mergeConsensus(['t'], [cutOff, { brokerId: 2, answer: answer([2, 3], { id: 'new' }) }]),
-  ).toEqual([]);
+  const connected = [2, 3].map((brokerId) => ({ brokerId, answer: answer([2, 3], { id: 'new' }) }));
+  expect(metadata.mergeConsensus(['t'], [cutOff, ...connected])).toEqual([]);
   expect([metadata.topic('t')!.id, events]).toEqual(['new', ['1 left', 't changed']]);
   expect(metadata.mergeConsensus(['t'], [cutOff])).toEqual(['t']);
   expect(metadata.topic('t')!.id).toBe('new');
