@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { compile, TidemillError } from '../../src';
 import { avroType, DATE, LOCAL_MICROS, MICROS, record } from './avro';
+import { isExpectedText } from './spark-differences';
 
 export interface SparkCase {
   zone: string;
@@ -103,7 +104,7 @@ export function mismatchesOf({ zone, intervals, sql, columns, type, error, rows 
       ours instanceof TidemillError
         ? isCondition(ours.code, row.error)
         : !row.error &&
-          ours.out === row.out &&
+          isExpectedText(sql, row, ours.out) &&
           (!row.micros || String(ours.micros) === row.micros) &&
           (column.nullable || ours.out !== null);
     const answer =

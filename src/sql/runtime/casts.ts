@@ -30,15 +30,8 @@ import {
 } from '../types';
 import { trimAsJava, trimBlanks } from './blanks';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
-import {
-  decimalOfDouble,
-  decimalToDouble,
-  fitDecimal,
-  nearestFloat,
-  parseDecimal,
-  plainlyRounded,
-  rescale,
-} from './decimals';
+import { decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
+import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
 import { parseDouble, parseWhole, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
@@ -201,7 +194,7 @@ function toDecimal(from: SqlType, to: DecimalType): Converter | undefined {
   return (value: never) => {
     const double = widen(value);
     if (!Number.isFinite(double)) return null;
-    const quick = plainlyRounded(double, to.scale);
+    const quick = tryFastRound(double, to.scale);
     if (quick !== undefined) return fitDecimal(quick, to.scale, to);
     const { unscaled, scale } = decimalOfDouble(double);
     return fitDecimal(unscaled, scale, to);

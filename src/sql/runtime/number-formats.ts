@@ -2,7 +2,8 @@
 import { failData, quote } from '../../base/errors';
 import { abs, type Integer } from '../../base/integer';
 import type { SqlType } from '../types';
-import { compareWithDouble, decimalOfDouble, decimalText, rescale } from './decimals';
+import { decimalText, rescale } from './decimals';
+import { compareWithDouble, decimalOfDouble } from './floating-point';
 import { checkLength } from './limits';
 
 export function grouped(digits: string, size = 3): string {

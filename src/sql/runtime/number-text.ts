@@ -1,23 +1,23 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
 import { trimAsJava, trimBlanks } from './blanks';
-import { digitsOf } from './java-digits';
+import { shortestDoubleDigits, shortestFloatDigits, type Scientific } from './floating-point';
 
 export function doubleText(value: number): string {
   const magnitude = Math.abs(value);
-  if (magnitude < 1e-3 || magnitude >= 1e7) return javaNotation(value, false);
+  if (magnitude < 1e-3 || magnitude >= 1e7) return javaNotation(value, shortestDoubleDigits);
   return Number.isInteger(value) ? `${value}.0` : String(value);
 }
 
 export function floatText(value: number): string {
-  return javaNotation(value, true);
+  return javaNotation(value, shortestFloatDigits);
 }
 
-function javaNotation(value: number, isFloat: boolean): string {
+function javaNotation(value: number, digitsOf: (magnitude: number) => Scientific): string {
   if (!Number.isFinite(value)) return String(value);
   if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
   const sign = value < 0 ? '-' : '';
-  const { digits, exponent } = digitsOf(Math.abs(value), isFloat);
+  const { digits, exponent } = digitsOf(Math.abs(value));
   if (exponent < -3 || exponent >= 7) return `${sign}${digits[0]}.${digits.slice(1) || '0'}E${exponent}`;
   if (exponent < 0) return `${sign}0.${'0'.repeat(-exponent - 1)}${digits}`;
   return `${sign}${digits.slice(0, exponent + 1).padEnd(exponent + 1, '0')}.${digits.slice(exponent + 1) || '0'}`;

@@ -2,7 +2,8 @@
 import { failData, quote } from '../../base/errors';
 import { add, fromBigInt, fromWholeDouble, MAX_LONG, MIN_LONG } from '../../base/integer';
 import type { Integer, Rounding } from '../../base/integer';
-import { decimalOfDouble, decimalToDouble, nearestFloat, plainlyRounded, rescale } from './decimals';
+import { decimalToDouble, rescale } from './decimals';
+import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
 import { trim } from './strings';
 
 /** A double without a fraction as a bigint. As in Java, NaN gives 0. */
@@ -15,7 +16,7 @@ export function wholeLong(value: number): Integer {
 /** Rounds the digits that the double prints as, so 2.675 goes up although the double lies below it. */
 export function roundDouble(value: number, places: number, rounding: Rounding): number {
   if (!Number.isFinite(value)) return value;
-  const quick = plainlyRounded(value, places);
+  const quick = tryFastRound(value, places);
   if (quick !== undefined) return decimalToDouble(quick, places);
   const { unscaled, scale } = decimalOfDouble(value);
   if (scale <= places) return value + 0;

@@ -10,7 +10,8 @@ import {
   type SqlType,
   type Value,
 } from '../types';
-import { decimalOfDouble, decimalText, rescale } from './decimals';
+import { decimalText, rescale } from './decimals';
+import { decimalOfDouble } from './floating-point';
 import { checkLength } from './limits';
 import { grouped } from './number-formats';
 import { unsignedText } from './numbers';

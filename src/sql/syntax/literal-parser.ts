@@ -1,7 +1,8 @@
 import { quote } from '../../base/errors';
 import { fitsInt, fitsLong, parseInteger } from '../../base/integer';
 import { SqlError, type Span } from '../errors';
-import { nearestFloat, parseDecimal, rescale } from '../runtime/decimals';
+import { parseDecimal, rescale } from '../runtime/decimals';
+import { nearestFloat } from '../runtime/floating-point';
 import { INTERVAL_UNITS } from '../runtime/interval-text';
 import { fitsIntegral } from '../runtime/overflow';
 import * as types from '../types';

@@ -1,7 +1,6 @@
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { factorial, rint, widthBucket } from '../../runtime/numbers';
-import * as strict from '../../runtime/strict-math';
 import { call, constant } from '../../tree';
 import { BIGINT, DOUBLE, INT } from '../../types';
 import { ANSI_INTERVAL, oneOf } from '../../typing/parameters';
@@ -57,11 +56,11 @@ export const math: FunctionFamily = {
       returns: DOUBLE,
       doc: 'The base raised to the exponent.',
       examples: { 'power(2, 10)': '1024.0' },
-      run: strict.pow,
+      run: Math.pow,
     },
     ofDouble('sqrt', 'The square root, or NaN below zero.', Math.sqrt, ['2.25', '1.5']),
-    ofDouble('cbrt', 'The cube root.', strict.cbrt, ['-27', '-3.0']),
-    ofDouble('exp', 'e to the power of `x`.', strict.exp, ['0', '1.0']),
+    ofDouble('cbrt', 'The cube root.', Math.cbrt, ['-27', '-3.0']),
+    ofDouble('exp', 'e to the power of `x`.', Math.exp, ['0', '1.0']),
     ofDouble('expm1', '`exp(x) - 1`, precise near zero.', Math.expm1, ['0', '0.0']),
     logarithm('ln', 'The natural logarithm.', Math.log, ['1', '0.0']),
     logarithm('log10', 'The logarithm in base 10.', Math.log10, ['1000', '3.0']),
@@ -96,11 +95,11 @@ export const math: FunctionFamily = {
       doc: 'The angle of the point (x, y), in radians.',
       examples: { 'atan2(0, -1)': '3.141592653589793' },
       // Adding zero turns -0 into 0, as Spark does.
-      run: (y: number, x: number) => strict.atan2(y + 0, x + 0),
+      run: (y: number, x: number) => Math.atan2(y + 0, x + 0),
     },
     ofDouble('sinh', 'The hyperbolic sine.', Math.sinh, ['0', '0.0']),
-    ofDouble('cosh', 'The hyperbolic cosine.', strict.cosh, ['0', '1.0']),
-    ofDouble('tanh', 'The hyperbolic tangent.', strict.tanh, ['100', '1.0']),
+    ofDouble('cosh', 'The hyperbolic cosine.', Math.cosh, ['0', '1.0']),
+    ofDouble('tanh', 'The hyperbolic tangent.', Math.tanh, ['100', '1.0']),
     ofDouble('asinh', 'The inverse hyperbolic sine.', Math.asinh, ['0', '0.0']),
     ofDouble('acosh', 'The inverse hyperbolic cosine.', Math.acosh, ['1', '0.0']),
     ofDouble('atanh', 'The inverse hyperbolic tangent.', (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x)), [
@@ -115,7 +114,7 @@ export const math: FunctionFamily = {
       returns: DOUBLE,
       doc: '`sqrt(x * x + y * y)`, without overflow on the way.',
       examples: { 'hypot(3, 4)': '5.0' },
-      run: strict.hypot,
+      run: Math.hypot,
     },
     ofNothing('pi', 'The number π.', Math.PI),
     ofNothing('e', 'Euler’s number.', Math.E),
