@@ -1,6 +1,7 @@
 // Spark's hash and xxhash64: how it feeds a value of each type to a hash function, and the two functions.
 import type { Integer } from '../../base/integer';
 import type { SqlType, Value } from '../types';
+import { xxhashLibrary } from './libraries';
 
 /** Each result is the seed for the next value. */
 type HashFunction<Seed> = (bytes: Buffer, seed: Seed) => Seed;
@@ -86,37 +87,7 @@ export function murmur3(bytes: Buffer, seed: number): number {
   return hash ^ (hash >>> 16);
 }
 
-const PRIME_1 = 0x9e3779b185ebca87n;
-const PRIME_2 = 0xc2b2ae3d27d4eb4fn;
-const PRIME_3 = 0x165667b19e3779f9n;
-const PRIME_4 = 0x85ebca77c2b2ae63n;
-const PRIME_5 = 0x27d4eb2f165667c5n;
-
-const wrap = (value: bigint): bigint => BigInt.asUintN(64, value);
-const rotate64 = (value: bigint, by: bigint): bigint => wrap(value << by) | (wrap(value) >> (64n - by));
-const round = (lane: bigint, input: bigint): bigint => wrap(rotate64(lane + input * PRIME_2, 31n) * PRIME_1);
-
-/** XXH64 as its specification has it. The seed and the result are unsigned. */
+/** The seed and the result are unsigned. */
 export function xxhash64(bytes: Buffer, seed: bigint): bigint {
-  let at = bytes.length - (bytes.length % 32);
-  let hash = (at > 0 ? hashStripes(bytes, at, seed) : seed + PRIME_5) + BigInt(bytes.length);
-  for (; at + 8 <= bytes.length; at += 8) {
-    hash = rotate64(hash ^ round(0n, bytes.readBigUInt64LE(at)), 27n) * PRIME_1 + PRIME_4;
-  }
-  for (; at + 4 <= bytes.length; at += 4) {
-    hash = rotate64(hash ^ (BigInt(bytes.readUInt32LE(at)) * PRIME_1), 23n) * PRIME_2 + PRIME_3;
-  }
-  for (; at < bytes.length; at++) hash = rotate64(hash ^ (BigInt(bytes[at]) * PRIME_5), 11n) * PRIME_1;
-  hash = wrap(hash);
-  hash = wrap((hash ^ (hash >> 33n)) * PRIME_2);
-  hash = wrap((hash ^ (hash >> 29n)) * PRIME_3);
-  return hash ^ (hash >> 32n);
-}
-
-function hashStripes(bytes: Buffer, end: number, seed: bigint): bigint {
-  const lanes = [seed + PRIME_1 + PRIME_2, seed + PRIME_2, seed, seed - PRIME_1];
-  for (let word = 0; word < end / 8; word++)
-    lanes[word % 4] = round(lanes[word % 4], bytes.readBigUInt64LE(8 * word));
-  const sum = [1n, 7n, 12n, 18n].reduce((total, by, i) => total + rotate64(lanes[i], by), 0n);
-  return lanes.reduce((hash, lane) => wrap((hash ^ round(0n, lane)) * PRIME_1 + PRIME_4), sum);
+  return xxhashLibrary().xxh64(bytes, seed);
 }

@@ -2,6 +2,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type * as Crypto from 'node:crypto';
 import type * as Crc32 from '@node-rs/crc32';
+import type * as XxHash from '@node-rs/xxhash';
 import type * as Re2 from 're2js';
 
 export function lazily<T>(make: () => T): () => T {
@@ -11,4 +12,5 @@ export function lazily<T>(make: () => T): () => T {
 
 export const cryptoLibrary = lazily(() => require('node:crypto') as typeof Crypto);
 export const crcLibrary = lazily(() => require('@node-rs/crc32') as typeof Crc32);
+export const xxhashLibrary = lazily(() => require('@node-rs/xxhash') as typeof XxHash);
 export const regexLibrary = lazily(() => require('re2js') as typeof Re2);
