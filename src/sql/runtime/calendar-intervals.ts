@@ -1,7 +1,7 @@
 import { failData } from '../../base/errors';
 import { add, negate, subtract, truncateToLong, type Integer } from '../../base/integer';
 import type { CalendarInterval } from '../types';
-import { dayOfMonthOf, monthIndexOf, plusMonths } from './calendar';
+import { dayOfMonthOf, firstDayOfMonth, monthIndexOf, plusMonths, wholeMonthsBetween } from './calendar';
 import { checkedInt, checkedLong } from './overflow';
 import { dateOf, MICROS_PER_DAY, shift, startOfDate } from './timestamps';
 import type { Zone } from './zone';
@@ -60,14 +60,13 @@ export function datePlusInterval(
   return dateOf(shift(startOfDate(day, zone), months, days, micros, zone), zone);
 }
 
-/** Whole months and then days, with one sign, as java.time.Period.between counts them. */
+/** The whole months from `start` to `end`, and the days that remain. Both have the same sign. */
 export function periodBetween(end: number, start: number): CalendarInterval {
-  const months = monthIndexOf(end) - monthIndexOf(start);
-  const days = dayOfMonthOf(end) - dayOfMonthOf(start);
-  if (months > 0 && days < 0) return calendarInterval(months - 1, end - plusMonths(start, months - 1), 0);
-  if (months < 0 && days > 0) {
-    const lengthOfEndMonth = dayOfMonthOf(plusMonths(end - dayOfMonthOf(end) + 1, 1) - 1);
-    return calendarInterval(months + 1, days - lengthOfEndMonth, 0);
-  }
-  return calendarInterval(months, days, 0);
+  const months = wholeMonthsBetween(start, end);
+  // Going back, a day that a short month lacks still counts: March 31 to February 28 is -1 month -3 days.
+  const afterMonths =
+    end >= start
+      ? plusMonths(start, months)
+      : firstDayOfMonth(monthIndexOf(start) + months) + dayOfMonthOf(start) - 1;
+  return calendarInterval(months, end - afterMonths, 0);
 }

@@ -55,6 +55,13 @@ export function plusMonths(day: number, months: number): number {
   return daysIn < 28 ? target : Math.min(target, lastDayOfMonth(from + months));
 }
 
+/** Negative where `end` comes first. A month is whole once the starting day of the month is reached again. */
+export function wholeMonthsBetween(start: number, end: number): number {
+  const months = monthIndexOf(end) - monthIndexOf(start);
+  const isLastMonthPartial = months * (dayOfMonthOf(end) - dayOfMonthOf(start)) < 0;
+  return isLastMonthPartial ? months - Math.sign(months) : months;
+}
+
 /** Null when there is no such date. */
 export function dayFrom(year: number, month: number, dayOfMonth: number): number | null {
   if (month < 1 || month > 12 || dayOfMonth < 1) return null;

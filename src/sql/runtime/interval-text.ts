@@ -6,6 +6,7 @@ import {
   divide,
   fitsInt,
   fitsLong,
+  MAX_LONG,
   multiply,
   negate,
   parseInteger,
@@ -70,8 +71,8 @@ function invalidInterval(text: string, problem: string): never {
   return failData('INVALID_INTERVAL_FORMAT', `${quote(text)} is not an interval: ${problem}`);
 }
 
-/** How many digits the first field of a day-time interval may have. */
-const FIRST_DIGITS: Partial<Record<Field, number>> = { day: 9, hour: 10, minute: 12, second: 13 };
+/** The first field of a day-time interval may have as many digits as its largest count has. */
+const maxDigitsOf = (field: Field): number => String(divide(MAX_LONG, FIELD_SIZE[field])).length;
 /** Spark's pattern lets a bar through too, as a plus. */
 const SIGN = '([-+|]?)';
 
@@ -79,9 +80,9 @@ const SIGN = '([-+|]?)';
 export function ansiIntervalParser(type: AnsiIntervalType): (text: string) => Integer {
   const fields = fieldsOf(type);
   const [first, ...later] = fields;
-  const digitsOf = (most?: number): string => (type.kind === 'year-month' ? '(\\d+)' : `(\\d{1,${most}})`);
+  const digitsOf = (most: number): string => (type.kind === 'year-month' ? '(\\d+)' : `(\\d{1,${most}})`);
   const body = new RegExp(
-    `^${SIGN}${digitsOf(FIRST_DIGITS[first])}` +
+    `^${SIGN}${digitsOf(maxDigitsOf(first))}` +
       later.map((field) => LATER_FIELD[field]!.separator + digitsOf(2)).join('') +
       `${type.end === 'second' ? '(?:\\.(\\d{1,9}))?' : ''}$`,
   );

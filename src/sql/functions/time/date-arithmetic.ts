@@ -1,8 +1,14 @@
 import { quote } from '../../../base/errors';
-import { divide, fitsInt, fitsLong, multiply, subtract, type Integer } from '../../../base/integer';
+import { divide, fitsInt, fitsLong, multiply, type Integer } from '../../../base/integer';
 import { didYouMean, nearest } from '../../../base/suggest';
 import { SqlError } from '../../errors';
-import { dayOfMonthOf, lastDayOfMonth, monthIndexOf, plusMonths } from '../../runtime/calendar';
+import {
+  dayOfMonthOf,
+  lastDayOfMonth,
+  monthIndexOf,
+  plusMonths,
+  wholeMonthsBetween,
+} from '../../runtime/calendar';
 import { INTERVAL_UNITS } from '../../runtime/interval-text';
 import { checkedInt, checkedLong } from '../../runtime/overflow';
 import * as timestamps from '../../runtime/timestamps';
@@ -55,21 +61,16 @@ function unitAdder(unit: Expr, zone: Zone): (quantity: Integer, start: Integer) 
 
 function unitCounter(unit: Expr, zone: Zone): (start: Integer, end: Integer) => Integer {
   const [part, size] = unitOf(unit, 'dayofyear');
-  if (part === 'months') return (start, end) => Math.trunc(wholeMonthsBetween(start, end, zone) / size);
+  if (part === 'months') return (start, end) => Math.trunc(wholeMonthsElapsed(start, end, zone) / size);
   const micros = part === 'days' ? size * timestamps.MICROS_PER_DAY : size;
   return (start, end) => checkedLong(divide(timestamps.wallClockDifference(end, start, zone), micros));
 }
 
-/** A month is whole once the day of the month and the time of day have both come round. */
-function wholeMonthsBetween(start: Integer, end: Integer, zone: Zone): number {
-  const from = timestamps.dateOf(start, zone);
-  let to = timestamps.dateOf(end, zone);
-  const elapsed = timestamps.wallClockDifference(end, start, zone);
-  const timeOfDayGained = subtract(elapsed, multiply(to - from, timestamps.MICROS_PER_DAY));
-  if (to > from && timeOfDayGained < 0) to--;
-  else if (to < from && timeOfDayGained > 0) to++;
-  const packed = (day: number): number => monthIndexOf(day) * 32 + dayOfMonthOf(day);
-  return Math.trunc((packed(to) - packed(from)) / 32);
+/** Counts the whole days on the wall clock, and then the whole months in those days. */
+function wholeMonthsElapsed(start: Integer, end: Integer, zone: Zone): number {
+  const firstDay = timestamps.dateOf(start, zone);
+  const days = divide(timestamps.wallClockDifference(end, start, zone), timestamps.MICROS_PER_DAY);
+  return wholeMonthsBetween(firstDay, firstDay + Number(days));
 }
 
 function monthsBetween(end: Integer, start: Integer, round: boolean, zone: Zone): number {

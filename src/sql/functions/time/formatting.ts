@@ -4,7 +4,7 @@ import { multiply, wrapToLong, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { toBase64 } from '../../runtime/encodings';
 import { compileFormatter } from '../../runtime/patterns/formatter';
-import { compileNumberTemplate } from '../../runtime/patterns/number-template';
+import { numberWriter } from '../../runtime/patterns/number-template';
 import { MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { call, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
@@ -54,7 +54,7 @@ function numberToChar(value: Expr, format: Expr, settings: Settings): Expr {
   const template = constantValue(format, 'the format of a number') as string | null;
   if (template === null) return constant(STRING, null);
   const decimal = isNumeric(type) ? asDecimalType(type) : decimalType(38, 18);
-  return call(STRING, compileNumberTemplate(template, decimal.scale), [cast(value, decimal, settings)]);
+  return call(STRING, numberWriter(template, decimal.scale), [cast(value, decimal, settings)]);
 }
 
 function binaryToChar(value: Expr, format: Expr): Expr {

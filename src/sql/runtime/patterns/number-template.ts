@@ -1,78 +1,56 @@
-// Writes decimals by the formats of to_char, such as `$9,990.00MI`.
+// Writes decimals by a number format, for to_char.
 import { failData, quote } from '../../../base/errors';
 import { abs, type Integer } from '../../../base/integer';
+import type { DecimalType } from '../../types';
 import { decimalText } from '../decimals';
-import { numberReader } from '../number-reader';
+import { parseNumberFormat } from '../number-format';
 
-/** Spark writes the format from left to right, and tidies what it has written as it goes. */
-class Line {
-  text = '';
+/** What each sign element of a format shows. `PR` also puts a `<` before a negative number. */
+const NEGATIVE_SIGNS: Record<string, string> = { S: '-', MI: '-', PR: '>', '': '' };
+const POSITIVE_SIGNS: Record<string, string> = { S: '+', MI: ' ', PR: '  ', '': '' };
 
-  /** A sign at the start moves right, to stay beside the number. */
-  pad(): void {
-    let at = this.text.length;
-    while (at > 0 && '+-<'.includes(this.text[at - 1])) at--;
-    this.text = `${this.text.slice(0, at)} ${this.text.slice(at)}`;
-  }
-
-  sign(sign: string): void {
-    this.blankLonePoint();
-    this.text = (this.text.trimEnd() + sign).padEnd(this.text.length + 1);
-  }
-
-  blankLonePoint(): void {
-    this.text = this.text.replace(/\.(?= |$)/, ' ');
-  }
-}
-
-export function compileNumberTemplate(format: string, scale: number): (unscaled: Integer) => string {
-  const { type } =
-    numberReader(format) ?? failData('INVALID_FORMAT', `${quote(format)} is not a number format`);
-  // A run of digits that starts with 0 is filled with zeros, and one that starts with 9 with spaces.
-  const tokens = format.toUpperCase().match(/[09]+|MI|PR|./g)!;
-  const wholeWidth = type.precision - type.scale;
-  const bracketed = tokens.includes('PR');
+export function numberWriter(format: string, scale: number): (unscaled: Integer) => string {
+  const { type, leadingSign, hasDollar, groups, hasPoint, trailingSign } =
+    parseNumberFormat(format) ?? failData('INVALID_FORMAT', `${quote(format)} is not a number format`);
 
   return (unscaled) => {
-    const negative = unscaled < 0;
-    const [whole, fraction = ''] = decimalText(abs(unscaled), scale).split('.');
-    const fitted =
-      whole.replace(/^0/, '').padStart(wholeWidth) + fraction.replace(/0+$/, '').padEnd(type.scale, '0');
-    const digits = [...(fitted.length > type.precision ? '#'.repeat(type.precision) : fitted)];
-    const line = new Line();
-    if (negative && bracketed) line.text = '<';
-    for (const token of tokens) write(line, token, digits, negative);
-    line.blankLonePoint();
-    return line.text;
+    const signs = unscaled < 0 ? NEGATIVE_SIGNS : POSITIVE_SIGNS;
+    const prefix = (signs[trailingSign] === '>' ? '<' : '') + signs[leadingSign];
+    const { whole, fraction } = fitDigits(decimalText(abs(unscaled), scale), type);
+    const grouped = groupDigits(whole, groups);
+    const beforePoint = hasDollar ? `${prefix}$${grouped}` : prependInsidePadding(prefix, grouped);
+    // A blank just before the point shows as 0, and a point with no digits after it as a blank.
+    const number = hasPoint
+      ? beforePoint.replace(/ $/, '0') + (fraction ? `.${fraction}` : ' ')
+      : beforePoint;
+    return appendInsidePadding(number, signs[trailingSign]);
   };
 }
 
-/** Takes the digits that it writes from the front of `digits`. */
-function write(line: Line, token: string, digits: string[], negative: boolean): void {
-  switch (token) {
-    case '$':
-      line.text += token;
-      return;
-    case '.':
-    case 'D':
-      line.text = `${line.text.replace(/ $/, '0')}.`;
-      return;
-    case ',':
-    case 'G':
-      if (/\d$/.test(line.text)) line.text += ',';
-      else line.pad();
-      return;
-    case 'S':
-      return line.sign(negative ? '-' : '+');
-    case 'MI':
-    case 'PR':
-      if (negative) line.sign(token === 'MI' ? '-' : '>');
-      else line.text += token === 'MI' ? ' ' : '  ';
-      return;
-    default:
-      for (const digit of digits.splice(0, token.length)) {
-        if (digit === ' ' && token[0] === '9') line.pad();
-        else line.text += digit === ' ' ? '0' : digit;
-      }
-  }
+/** Pads the digits to the format's widths. Where either part is too long, every digit is a `#`. */
+function fitDigits(text: string, { precision, scale }: DecimalType): { whole: string; fraction: string } {
+  const [beforePoint, afterPoint = ''] = text.split('.');
+  const whole = beforePoint.replace(/^0/, '').padStart(precision - scale);
+  const fraction = afterPoint.replace(/0+$/, '').padEnd(scale, '0');
+  if (whole.length + fraction.length === precision) return { whole, fraction };
+  return { whole: '#'.repeat(precision - scale), fraction: '#'.repeat(scale) };
+}
+
+/** A group that starts with 0 is padded with zeros. A comma shows only after a digit. */
+function groupDigits(padded: string, groups: readonly string[]): string {
+  let end = 0;
+  const filled = groups.map((group) => {
+    end += group.length;
+    const digits = padded.slice(end - group.length, end);
+    return group.startsWith('0') ? digits.replaceAll(' ', '0') : digits;
+  });
+  return filled.join(',').replace(/(?<!\d),/g, ' ');
+}
+
+function prependInsidePadding(sign: string, text: string): string {
+  return (sign + text.trimStart()).padStart(sign.length + text.length);
+}
+
+function appendInsidePadding(text: string, sign: string): string {
+  return (text.trimEnd() + sign).padEnd(text.length + sign.length);
 }

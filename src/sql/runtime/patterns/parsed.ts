@@ -1,4 +1,5 @@
 // The fields that a pattern has read from one text, and the date and time that they agree on.
+import { floorMod } from '../../../base/integer';
 import { dayFrom, dayOfMonthOf, dayOfYearOf, firstDayOfMonth, monthOf, yearOf } from '../calendar';
 import type { Zone } from '../zone';
 import { Field, FIELD_COUNT, MODIFIED_JULIAN_DAY_OF_EPOCH } from './letters';
@@ -75,35 +76,46 @@ export class Parsed {
 
   /** Null where the fields name no time of day, or disagree. */
   secondOfDay(): number | null {
-    const hour = (this.known & OTHER_HOURS) === 0 ? this.get(Field.Hour) : this.mergedHour();
+    const hour = (this.known & OTHER_HOURS) === 0 ? this.get(Field.Hour) : this.hourFromClocks();
     const minute = this.get(Field.Minute);
     const second = this.get(Field.Second);
     const valid = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second < 60;
     return valid ? hour * 3600 + minute * 60 + second : null;
   }
 
-  private mergedHour(): number {
-    if (!this.merge(Field.Hour1To24, 24, Field.Hour) || !this.merge(Field.Hour1To12, 12, Field.Hour0To11)) {
-      return FAILED;
-    }
-    const inHalfDay = this.get(Field.Hour0To11);
-    if (inHalfDay < 0 || inHalfDay > 11) return FAILED;
-    if (!this.has(Field.Hour) || (this.has(Field.HalfDay) && this.has(Field.Hour0To11))) {
-      if (!this.set(Field.Hour, this.get(Field.HalfDay) * 12 + inHalfDay)) return FAILED;
-    }
-    const hour = this.get(Field.Hour);
-    // Java compares the fields only once it has a time, and a time with a hole in it is none.
-    const hasHole =
-      (this.has(Field.Second) && !this.has(Field.Minute)) ||
-      (this.has(Field.Nanosecond) && !this.has(Field.Second));
-    const agrees = this.set(Field.HalfDay, hour < 12 ? 0 : 1) && this.set(Field.Hour0To11, hour % 12);
-    return agrees || hasHole ? hour : FAILED;
+  /** The hour that the 24-hour fields (H, k) and the 12-hour fields (K, h, a) name. FAILED where they disagree. */
+  private hourFromClocks(): number {
+    const by12HourClock =
+      this.get(Field.HalfDay) * 12 + this.get(Field.Hour0To11, this.get(Field.Hour1To12) % 12);
+    const hour = this.get(Field.Hour, this.get(Field.Hour1To24, by12HourClock) % 24);
+    const isValid =
+      this.allows(Field.Hour1To24, hour || 24) &&
+      this.fits12HourClock(by12HourClock) &&
+      (this.fits12HourClock(hour) || this.toleratesConflict());
+    return isValid && this.set(Field.Hour, hour) ? hour : FAILED;
   }
 
-  /** Turns an hour that counts from 1 to `last` into one that counts from 0. */
-  private merge(from: Field, last: number, to: Field): boolean {
-    const hour = this.get(from);
-    return !this.has(from) || (hour >= 1 && hour <= last && this.set(to, hour % last));
+  /** Whether the field is missing or has this value. */
+  private allows(field: Field, value: number): boolean {
+    return this.get(field, value) === value;
+  }
+
+  private fits12HourClock(hour: number): boolean {
+    return (
+      this.allows(Field.HalfDay, hour < 12 ? 0 : 1) &&
+      this.allows(Field.Hour0To11, floorMod(hour, 12)) &&
+      this.allows(Field.Hour1To12, floorMod(hour, 12) || 12)
+    );
+  }
+
+  /** Spark accepts `13 AM 05` for `HH a ss`: where a unit is skipped, half a 12-hour time goes unchecked. */
+  private toleratesConflict(): boolean {
+    const skipsUnit =
+      (this.has(Field.Second) && !this.has(Field.Minute)) ||
+      (this.has(Field.Nanosecond) && !this.has(Field.Second));
+    const hasFull12HourTime =
+      this.has(Field.HalfDay) && (this.has(Field.Hour0To11) || this.has(Field.Hour1To12));
+    return skipsUnit && !hasFull12HourTime;
   }
 }
 
