@@ -5,7 +5,7 @@ import type { Settings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import { fitArguments, type FunctionDefinition } from './definition';
 import { FAMILIES } from './families';
-import { whyLeftOut } from './left-out';
+import { whyLeftOut } from './unsupported';
 
 const BY_NAME = new Map(
   FAMILIES.flatMap(({ functions }) =>

@@ -28,7 +28,7 @@ import {
   type Value,
   type YearMonthType,
 } from '../types';
-import { trimAsJava, trimBlanks } from './blanks';
+import { trimAsJava, trimBlanks } from './whitespace';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
 import { decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
 import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';

@@ -1,6 +1,6 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
-import { trimBlanks } from './blanks';
+import { trimBlanks } from './whitespace';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';

@@ -21,7 +21,7 @@ import {
   type DayTimeType,
   type YearMonthType,
 } from '../types';
-import { trimBlanks } from './blanks';
+import { trimBlanks } from './whitespace';
 import { fractionText, parseFraction, twoDigits } from './datetime-text';
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './timestamps';
 

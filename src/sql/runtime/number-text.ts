@@ -1,6 +1,6 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
-import { trimAsJava, trimBlanks } from './blanks';
+import { trimAsJava, trimBlanks } from './whitespace';
 import { shortestDoubleDigits, shortestFloatDigits, type Scientific } from './floating-point';
 
 export function doubleText(value: number): string {

@@ -3,8 +3,8 @@ import { failData, quote } from '../../../base/errors';
 import { multiply, wrapToLong, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { toBase64 } from '../../runtime/encodings';
-import { compileFormatter } from '../../runtime/patterns/formatter';
-import { numberWriter } from '../../runtime/patterns/number-template';
+import { compileFormatter } from '../../runtime/datetime-patterns/formatter';
+import { numberWriter } from '../../runtime/to-char';
 import { MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { call, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
@@ -66,7 +66,7 @@ function binaryToChar(value: Expr, format: Expr): Expr {
   return call(STRING, write, [value]);
 }
 
-export const formatting: FunctionFamily = {
+export const timeFormatting: FunctionFamily = {
   title: 'Writing times as text',
   functions: [
     {

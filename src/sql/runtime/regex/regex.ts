@@ -5,7 +5,7 @@ import { lazily, regexLibrary } from '../libraries';
 import { checkSteps, MAX_STEPS } from '../limits';
 import { widthAt } from '../strings';
 import { Translation } from './java-syntax';
-import { ANY_MARK, MARKED, PLAIN, textsNeedingMarks, withMarks } from './spellings';
+import { ANY_MARK, MARKED, PLAIN, textsNeedingMarks, withMarks } from './re2-syntax';
 
 const MAX_PROGRAM_SIZE = 20_000;
 /** One search is linear, but each of many can read on to the end, as `a*b|a` does in a run of a's. */

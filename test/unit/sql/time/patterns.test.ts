@@ -1,6 +1,6 @@
 // What patterns mean is held against Spark in test/spark/time*.jsonl. Here is when and how they fail.
 import { compile } from '../../../../src';
-import { MAX_PATTERN_LENGTH } from '../../../../src/sql/runtime/patterns/pattern';
+import { MAX_PATTERN_LENGTH } from '../../../../src/sql/runtime/datetime-patterns/pattern';
 import { record } from '../../../support/avro';
 
 const schema = record('Row', { text: 'string', pattern: 'string' });

@@ -1,6 +1,6 @@
 import { compile } from '../../../../src';
 import { record } from '../../../support/avro';
-import { errorOf, event, run, schema, valueOf } from './support';
+import { errorOf, event, run, schema, valueOf } from '../support';
 
 describe('nested fields', () => {
   const steps = [

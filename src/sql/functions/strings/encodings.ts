@@ -9,8 +9,8 @@ import { BIGINT, BINARY, BOOLEAN, INT, STRING, typeName, type Value } from '../.
 import { ANY, fit, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
-import { nullSafeEqual } from './comparisons';
-import { choose } from './conditionals';
+import { nullSafeEqual } from '../logic/comparisons';
+import { choose } from '../logic/conditionals';
 
 const BINARY_FORMATS = new Map<string, (text: string) => Buffer | null>([
   ['hex', codes.fromHex],

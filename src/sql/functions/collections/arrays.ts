@@ -9,9 +9,9 @@ import { keepingStrings, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
-import { orderingOf } from './comparisons';
+import { orderingOf } from '../logic/comparisons';
 import { arrayOf, arrayTypeOf, withElement } from './elements';
-import { textOrBytes } from './string-or-binary';
+import { textOrBytes } from '../strings/string-or-binary';
 
 const SAME_ARRAY = 'the type of `array`';
 

@@ -6,7 +6,7 @@ import { arrayType, typeName, VOID, type ArrayType, type SqlType, type Value } f
 import { cast } from '../../typing/cast';
 import { tightest, unify, widerType, type Widening } from '../../typing/common-type';
 import type { Settings } from '../../typing/settings';
-import { orderingOf } from './comparisons';
+import { orderingOf } from '../logic/comparisons';
 
 export function arrayTypeOf(array: Expr): ArrayType {
   return array.type as ArrayType;

@@ -52,7 +52,7 @@ function pick([position, ...given]: readonly Expr[], settings: Settings): Expr {
   );
 }
 
-export const joining: FunctionFamily = {
+export const concatenation: FunctionFamily = {
   title: 'Joining',
   functions: [
     {

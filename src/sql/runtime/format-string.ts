@@ -13,7 +13,7 @@ import {
 import { decimalText, rescale } from './decimals';
 import { decimalOfDouble } from './floating-point';
 import { checkLength } from './limits';
-import { grouped } from './number-formats';
+import { grouped } from './format-number';
 import { unsignedText } from './numbers';
 import { valueText } from './value-text';
 import { UTC } from './zone';

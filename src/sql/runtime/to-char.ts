@@ -1,9 +1,9 @@
 // Writes decimals by a number format, for to_char.
-import { failData, quote } from '../../../base/errors';
-import { abs, type Integer } from '../../../base/integer';
-import type { DecimalType } from '../../types';
-import { decimalText } from '../decimals';
-import { parseNumberFormat } from '../number-format';
+import { failData, quote } from '../../base/errors';
+import { abs, type Integer } from '../../base/integer';
+import type { DecimalType } from '../types';
+import { decimalText } from './decimals';
+import { parseNumberFormat } from './number-format';
 
 /** What each sign element of a format shows. `PR` also puts a `<` before a negative number. */
 const NEGATIVE_SIGNS: Record<string, string> = { S: '-', MI: '-', PR: '>', '': '' };

@@ -3,7 +3,7 @@ import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
 import { regionNames } from '../zone-database';
 import { findZone, MAX_OFFSET_SECONDS, offsetText } from '../zone-names';
 import { Field, offsetPart, type OffsetPart } from './letters';
-import { FAILED, hasWordAt, Parsed, type Reader } from './parsed';
+import { FAILED, hasWordAt, Parsed, type Reader } from './parsed-fields';
 import { zonesByText } from './zone-texts';
 
 function signAt(text: string, at: number): number {

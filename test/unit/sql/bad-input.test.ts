@@ -1,6 +1,6 @@
-import { compile } from '../../../../src';
-import { decode, encode, record } from '../../../support/avro';
-import { times } from '../../../support/random';
+import { compile } from '../../../src';
+import { decode, encode, record } from '../../support/avro';
+import { times } from '../../support/random';
 import { refusalOf, run, schema, valueOf } from './support';
 
 /** The fragment above the carets. */

@@ -2,7 +2,7 @@ import { failData, quote } from '../../../base/errors';
 import { divide, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { unchanged } from '../../runtime/casts';
-import { compileParser } from '../../runtime/patterns/parser';
+import { compileParser } from '../../runtime/datetime-patterns/parser';
 import { MICROS_PER_SECOND, startOfDate } from '../../runtime/timestamps';
 import { call, NOW, type Expr } from '../../tree';
 import * as types from '../../types';
@@ -74,7 +74,7 @@ function unixSeconds([value = NOW, pattern = DEFAULT_PATTERN]: readonly Expr[], 
   return call(BIGINT, (micros: Integer) => divide(micros, MICROS_PER_SECOND), [timestamp]);
 }
 
-export const reading: FunctionFamily = {
+export const timeParsing: FunctionFamily = {
   title: 'Reading times from text',
   functions: [
     reader(

@@ -1,9 +1,9 @@
 import { failData, quote } from '../../../base/errors';
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/number-formats';
-import { numberReader } from '../../runtime/number-reader';
-import { formatter } from '../../runtime/printf';
+import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/format-number';
+import { numberReader } from '../../runtime/to-number';
+import { formatter } from '../../runtime/format-string';
 import { call, constant, type Expr } from '../../tree';
 import { decimalType, INT, STRING, type Value } from '../../types';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
@@ -25,7 +25,7 @@ function toNumber([text, given]: readonly Expr[], forgiving: boolean): Expr {
   return call(reader.type, read, [text]);
 }
 
-export const formatting: FunctionFamily = {
+export const numberFormatting: FunctionFamily = {
   title: 'Formatting numbers',
   functions: [
     {

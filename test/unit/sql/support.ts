@@ -1,5 +1,5 @@
-import { compile, TidemillError } from '../../../../src';
-import { DATE, record } from '../../../support/avro';
+import { compile, TidemillError } from '../../../src';
+import { DATE, record } from '../../support/avro';
 
 const address = record('Address', { city: 'string', zip: 'int' });
 const row = record('Row', { id: 'int', date: DATE, address: ['null', address] });

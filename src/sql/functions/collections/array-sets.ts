@@ -5,7 +5,7 @@ import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { forSearch, tightest, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY } from '../../typing/parameters';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
-import { orderingOf } from './comparisons';
+import { orderingOf } from '../logic/comparisons';
 import { arrayTypeOf, identityOf, refuseUntypedNull, withElement } from './elements';
 
 /** For a function of an array and one value. `run` gets the test for an element that equals the value. */

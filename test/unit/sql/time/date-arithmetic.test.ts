@@ -1,6 +1,6 @@
 // Every expected value here was checked on Spark 4.3.
-import { compile } from '../../../src';
-import { DATE, day, decode, encode, LOCAL_MICROS, MICROS, micros, record } from '../../support/avro';
+import { compile } from '../../../../src';
+import { DATE, day, decode, encode, LOCAL_MICROS, MICROS, micros, record } from '../../../support/avro';
 
 function textOf(sql: string, options = {}) {
   const job = compile(`SELECT CAST((${sql}) AS STRING) AS v`, { schema: record('Empty', {}), ...options });

@@ -5,7 +5,7 @@ import { checkedTimestamp, microsFrom } from '../timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../zone';
 import { MAX_OFFSET_SECONDS } from '../zone-names';
 import { Field, type NumberPart, type Part } from './letters';
-import { FAILED, hasWordAt, Parsed, type Reader } from './parsed';
+import { FAILED, hasWordAt, Parsed, type Reader } from './parsed-fields';
 import { digitsReserved, readPattern } from './pattern';
 import { gmtOffsetReader, offsetReader, zoneReader } from './zone-readers';
 

@@ -11,7 +11,7 @@ import { ANY, ANY_ARRAY, ANY_MAP, exactly, fit, oneOf } from '../../typing/param
 import type { Settings } from '../../typing/settings';
 import { member, numberedStruct } from '../../typing/structs';
 import type { FunctionFamily } from '../definition';
-import { orderingOf } from './comparisons';
+import { orderingOf } from '../logic/comparisons';
 import { arrayTypeOf } from './elements';
 
 function wrongKey(container: Expr, key: Expr): never {
