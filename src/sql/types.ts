@@ -18,6 +18,8 @@ type PlainKind =
   | 'timestamp_ntz'
   | 'interval';
 
+/** One member for each kind, so that a check of `kind` narrows the type. */
+type PlainType = { [Kind in PlainKind]: { readonly kind: Kind } }[PlainKind];
 export type IntegralType = { readonly kind: IntegralKind };
 export type DecimalType = { readonly kind: 'decimal'; readonly precision: number; readonly scale: number };
 export type YearMonthType = {
@@ -41,15 +43,59 @@ export type MapType = {
 export type StructType = { readonly kind: 'struct'; readonly fields: readonly StructField[] };
 export type StructField = { readonly name: string; readonly type: SqlType; readonly nullable: boolean };
 
+/**
+ * To add a type, add its kind here and follow the compiler's errors. Code that decides something for
+ * every type uses a `switch` with no `default`, or a `Record` over `TypeKind`, so that none is missed.
+ */
 export type SqlType =
-  | { readonly kind: PlainKind }
-  | IntegralType
-  | DecimalType
-  | YearMonthType
-  | DayTimeType
-  | ArrayType
-  | MapType
-  | StructType;
+  PlainType | IntegralType | DecimalType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
+
+export type TypeKind = SqlType['kind'];
+export type TypeOfKind<Kind extends TypeKind> = Extract<SqlType, { kind: Kind }>;
+
+interface Traits {
+  readonly category: 'numeric' | 'datetime' | 'interval' | 'nested' | 'other';
+  /** Whether `<` and sorting accept the type. An array or a struct also needs that of its contents. */
+  readonly orderable: boolean;
+  /** Whether its values are JavaScript primitives, which a `Map` or a `Set` compares by value. */
+  readonly primitive: boolean;
+}
+
+const TRAITS = {
+  void: { category: 'other', orderable: true, primitive: true },
+  boolean: { category: 'other', orderable: true, primitive: true },
+  tinyint: { category: 'numeric', orderable: true, primitive: true },
+  smallint: { category: 'numeric', orderable: true, primitive: true },
+  int: { category: 'numeric', orderable: true, primitive: true },
+  bigint: { category: 'numeric', orderable: true, primitive: true },
+  float: { category: 'numeric', orderable: true, primitive: true },
+  double: { category: 'numeric', orderable: true, primitive: true },
+  decimal: { category: 'numeric', orderable: true, primitive: true },
+  string: { category: 'other', orderable: true, primitive: true },
+  binary: { category: 'other', orderable: true, primitive: false },
+  date: { category: 'datetime', orderable: true, primitive: true },
+  timestamp: { category: 'datetime', orderable: true, primitive: true },
+  timestamp_ntz: { category: 'datetime', orderable: true, primitive: true },
+  'year-month': { category: 'interval', orderable: true, primitive: true },
+  'day-time': { category: 'interval', orderable: true, primitive: true },
+  interval: { category: 'interval', orderable: false, primitive: false },
+  array: { category: 'nested', orderable: true, primitive: false },
+  map: { category: 'nested', orderable: false, primitive: false },
+  struct: { category: 'nested', orderable: true, primitive: false },
+} as const satisfies Record<TypeKind, Traits>;
+
+/** The types that TRAITS puts in a category. */
+type TypeIn<Category extends Traits['category']> = TypeOfKind<
+  {
+    [Kind in keyof typeof TRAITS]: (typeof TRAITS)[Kind]['category'] extends Category ? Kind : never;
+  }[keyof typeof TRAITS]
+>;
+
+export type NumericType = TypeIn<'numeric'>;
+export type IntervalType = TypeIn<'interval'>;
+export type NestedType = TypeIn<'nested'>;
+/** Neither nested nor the type of an untyped NULL. */
+export type AtomicType = Exclude<SqlType, NestedType | TypeOfKind<'void'>>;
 
 export interface CalendarInterval {
   readonly months: number;
@@ -110,8 +156,8 @@ export function isFloating(type: SqlType): boolean {
   return type.kind === 'float' || type.kind === 'double';
 }
 
-export function isNumeric(type: SqlType): boolean {
-  return isIntegral(type) || isFloating(type) || type.kind === 'decimal';
+export function isNumeric(type: SqlType): type is NumericType {
+  return TRAITS[type.kind].category === 'numeric';
 }
 
 export function isTimestamp(type: SqlType): boolean {
@@ -119,19 +165,27 @@ export function isTimestamp(type: SqlType): boolean {
 }
 
 export function isDatetime(type: SqlType): boolean {
-  return type.kind === 'date' || isTimestamp(type);
+  return TRAITS[type.kind].category === 'datetime';
 }
 
 export function isAnsiInterval(type: SqlType): type is YearMonthType | DayTimeType {
   return type.kind === 'year-month' || type.kind === 'day-time';
 }
 
-export function isInterval(type: SqlType): boolean {
-  return type.kind === 'interval' || isAnsiInterval(type);
+export function isInterval(type: SqlType): type is IntervalType {
+  return TRAITS[type.kind].category === 'interval';
 }
 
-export function isNested(type: SqlType): type is ArrayType | MapType | StructType {
-  return type.kind === 'array' || type.kind === 'map' || type.kind === 'struct';
+export function isNested(type: SqlType): type is NestedType {
+  return TRAITS[type.kind].category === 'nested';
+}
+
+export function isPrimitive(type: SqlType): boolean {
+  return TRAITS[type.kind].primitive;
+}
+
+export function isOrderable(type: SqlType): boolean {
+  return !containsType(type, ({ kind }) => !TRAITS[kind].orderable);
 }
 
 /** Records that reuse one another can make a type's name as long as their number allows it to be. */
@@ -156,7 +210,20 @@ export function typeName(root: SqlType): string {
         const inside = [...enclosing, type];
         return `struct<${type.fields.map((field) => `${field.name}:${name(field.type, inside)}`).join()}>`;
       }
-      default:
+      case 'void':
+      case 'boolean':
+      case 'tinyint':
+      case 'smallint':
+      case 'int':
+      case 'bigint':
+      case 'float':
+      case 'double':
+      case 'string':
+      case 'binary':
+      case 'date':
+      case 'timestamp':
+      case 'timestamp_ntz':
+      case 'interval':
         return type.kind;
     }
   };
@@ -165,56 +232,68 @@ export function typeName(root: SqlType): string {
 
 /** Nullability inside nested types is not compared. */
 export function sameType(a: SqlType, b: SqlType): boolean {
-  return alike(a, b, 'names', []);
+  return typesMatch(a, b, 'names', []);
 }
 
-/** The same type, but for the names of fields. */
+/** Whether the types are the same apart from the names of their fields. */
 export function sameShape(a: SqlType, b: SqlType): boolean {
-  return alike(a, b, 'shape', []);
+  return typesMatch(a, b, 'shape', []);
 }
 
-/** Whether `other` is the same type, with no null inside it that `type` lacks. */
+/** Whether the types are the same, and `type` allows a null wherever `other` does. */
 export function holdsAll(type: SqlType, other: SqlType): boolean {
-  return alike(type, other, 'names and nulls', []);
+  return typesMatch(type, other, 'names and nulls', []);
 }
 
-function alike(
+/** `visited` holds the pairs of structs met so far, which ends the walk of a recursive type. */
+function typesMatch(
   a: SqlType,
   b: SqlType,
-  minding: 'shape' | 'names' | 'names and nulls',
-  assumed: [SqlType, SqlType][],
+  compared: 'shape' | 'names' | 'names and nulls',
+  visited: [SqlType, SqlType][],
 ): boolean {
   if (a === b) return true;
+  if (!isNested(a)) return a.kind === b.kind && typeName(a) === typeName(b);
   const inner = (x: SqlType, xHasNull: boolean, y: SqlType, yHasNull: boolean): boolean =>
-    (minding !== 'names and nulls' || xHasNull || !yHasNull) && alike(x, y, minding, assumed);
-  if (a.kind === 'array' && b.kind === 'array')
-    return inner(a.element, a.containsNull, b.element, b.containsNull);
-  if (a.kind === 'map' && b.kind === 'map') {
-    return inner(a.key, false, b.key, false) && inner(a.value, a.containsNull, b.value, b.containsNull);
+    (compared !== 'names and nulls' || xHasNull || !yHasNull) && typesMatch(x, y, compared, visited);
+  switch (a.kind) {
+    case 'array':
+      return b.kind === 'array' && inner(a.element, a.containsNull, b.element, b.containsNull);
+    case 'map':
+      if (b.kind !== 'map') return false;
+      return inner(a.key, false, b.key, false) && inner(a.value, a.containsNull, b.value, b.containsNull);
+    case 'struct':
+      if (b.kind !== 'struct' || a.fields.length !== b.fields.length) return false;
+      if (visited.some(([x, y]) => x === a && y === b)) return true;
+      visited.push([a, b]);
+      return a.fields.every(({ name, type, nullable }, i) => {
+        const other = b.fields[i];
+        return (
+          (compared === 'shape' || name === other.name) && inner(type, nullable, other.type, other.nullable)
+        );
+      });
   }
-  if (a.kind !== 'struct' || b.kind !== 'struct') return a.kind === b.kind && typeName(a) === typeName(b);
-  if (assumed.some(([x, y]) => x === a && y === b)) return true;
-  assumed.push([a, b]);
-  return (
-    a.fields.length === b.fields.length &&
-    a.fields.every(({ name, type, nullable }, i) => {
-      const other = b.fields[i];
-      return (
-        (minding === 'shape' || name === other.name) && inner(type, nullable, other.type, other.nullable)
-      );
-    })
-  );
 }
 
-/** Whether `type` is, or holds at any depth, a type of one of these kinds. */
-export function holdsKind(
+/** Whether `type`, or a type inside it at any depth, passes `test`. */
+export function containsType(
   type: SqlType,
-  kinds: readonly SqlType['kind'][],
+  test: (type: SqlType) => boolean,
   seen = new Set<SqlType>(),
 ): boolean {
-  if (kinds.includes(type.kind)) return true;
-  if (seen.has(type)) return false;
+  if (test(type)) return true;
+  if (!isNested(type) || seen.has(type)) return false;
   seen.add(type);
-  if (type.kind === 'array') return holdsKind(type.element, kinds, seen);
-  return type.kind === 'struct' && type.fields.some((field) => holdsKind(field.type, kinds, seen));
+  return childTypes(type).some((child) => containsType(child, test, seen));
+}
+
+function childTypes(type: NestedType): SqlType[] {
+  switch (type.kind) {
+    case 'array':
+      return [type.element];
+    case 'map':
+      return [type.key, type.value];
+    case 'struct':
+      return type.fields.map((field) => field.type);
+  }
 }

@@ -15,16 +15,18 @@ import {
 import {
   BIGINT,
   isAnsiInterval,
-  isFloating,
   isIntegral,
+  isNested,
   isNumeric,
   MAX_PRECISION,
   sameType,
   typeName,
+  type AtomicType,
   type DayTimeType,
   type DecimalType,
   type IntegralType,
   type SqlType,
+  type TypeOfKind,
   type Value,
   type YearMonthType,
 } from '../types';
@@ -42,13 +44,16 @@ import { UTC, type Zone } from './zone';
 /** `now` matters only to a string that holds a time and no date. */
 export type Converter<From = never> = (value: From, now: Integer) => Value;
 
-/** Undefined where the cast is not allowed. Nested types are the caller's to take apart. */
+/** The types that can be cast to more than a string, apart from the string itself. */
+type Convertible = Exclude<AtomicType, TypeOfKind<'string' | 'binary' | 'interval'>>;
+
+/** Undefined where the cast is not allowed. Casts between nested types are in typing/cast.ts. */
 export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Converter | undefined {
   if (from.kind === 'void' || sameType(from, to)) return unchanged;
   if (to.kind === 'string') return (value: Value) => valueText(value, from, zone);
   if (from.kind === 'string') return fromString(to, zone);
+  if (from.kind === 'binary' || from.kind === 'interval' || isNested(from)) return undefined;
   if (isIntegral(to)) return toIntegral(from, to);
-  if (isAnsiInterval(to)) return toAnsiInterval(from, to);
   switch (to.kind) {
     case 'boolean':
       return isNumeric(from) ? (value: Integer) => value !== 0 : undefined;
@@ -59,14 +64,20 @@ export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Convert
     case 'decimal':
       return toDecimal(from, to);
     case 'date':
-      if (from.kind === 'timestamp') return (value: Integer) => dateOf(value, zone);
-      return from.kind === 'timestamp_ntz' ? (value: Integer) => dateOf(value, UTC) : undefined;
+      return toDate(from, zone);
     case 'timestamp':
       return toTimestamp(from, zone);
     case 'timestamp_ntz':
-      if (from.kind === 'date') return (day: number) => startOfDate(day, UTC);
-      return from.kind === 'timestamp' ? (value: Integer) => toLocal(value, zone) : undefined;
-    default:
+      return toTimestampNtz(from, zone);
+    case 'year-month':
+    case 'day-time':
+      return toAnsiInterval(from, to);
+    case 'void':
+    case 'binary':
+    case 'interval':
+    case 'array':
+    case 'map':
+    case 'struct':
       return undefined;
   }
 }
@@ -94,7 +105,7 @@ const BOOLEAN_WORDS = new Map([
   ...['f', 'false', 'n', 'no', '0'].map((word) => [word, false] as const),
 ]);
 
-/** A parser gives null for text that is not of its type. */
+/** A parser gives null for text that is not of its type. Intervals have none, as they report bad text their own way. */
 export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefined {
   if (isIntegral(to)) {
     return (text) => {
@@ -124,7 +135,14 @@ export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefine
       return (text, now) => parseTimestamp(text, zone, now);
     case 'timestamp_ntz':
       return parseLocalTimestamp;
-    default:
+    case 'void':
+    case 'string':
+    case 'year-month':
+    case 'day-time':
+    case 'interval':
+    case 'array':
+    case 'map':
+    case 'struct':
       return undefined;
   }
 }
@@ -149,14 +167,26 @@ function textToDecimal(text: string, to: DecimalType): Integer | null {
   return wholeDigits < -MAX_PRECISION ? 0 : fitDecimal(parsed.unscaled, parsed.scale, to);
 }
 
-function toIntegral(from: SqlType, to: IntegralType): Converter | undefined {
+function toIntegral(from: Convertible, to: IntegralType): Converter | undefined {
   const fit = (value: Integer): Integer => checkedIntegral(value, to.kind, 'CAST_OVERFLOW');
   if (isIntegral(from)) return to.kind === 'bigint' ? unchanged : fit;
-  if (isFloating(from)) return (value: number) => fit(truncateDouble(value, to));
-  if (isAnsiInterval(from)) return (value: Integer) => fit(divide(value, FIELD_SIZE[from.end]));
-  if (from.kind === 'decimal') return (value: Integer) => fit(divide(value, powerOfTen(from.scale)));
-  if (from.kind === 'timestamp') return (value: Integer) => fit(secondsOf(value));
-  return from.kind === 'boolean' ? (value: boolean) => Number(value) : undefined;
+  switch (from.kind) {
+    case 'boolean':
+      return (value: boolean) => Number(value);
+    case 'float':
+    case 'double':
+      return (value: number) => fit(truncateDouble(value, to));
+    case 'decimal':
+      return (value: Integer) => fit(divide(value, powerOfTen(from.scale)));
+    case 'timestamp':
+      return (value: Integer) => fit(secondsOf(value));
+    case 'year-month':
+    case 'day-time':
+      return (value: Integer) => fit(divide(value, FIELD_SIZE[from.end]));
+    case 'date':
+    case 'timestamp_ntz':
+      return undefined;
+  }
 }
 
 function truncateDouble(value: number, to: IntegralType): Integer {
@@ -165,15 +195,26 @@ function truncateDouble(value: number, to: IntegralType): Integer {
   return value === 2 ** 63 ? MAX_LONG : fromWholeDouble(Math.trunc(value));
 }
 
-function toDouble(from: SqlType): ((value: never) => number) | undefined {
-  if (isFloating(from)) return (value: number) => value;
+function toDouble(from: Convertible): ((value: never) => number) | undefined {
   // Adding zero turns the -0 that integer arithmetic can leave into 0.
   if (isIntegral(from) || from.kind === 'boolean') return (value: Integer | boolean) => Number(value) + 0;
-  if (from.kind === 'decimal') return (value: Integer) => decimalToDouble(value, from.scale);
-  return from.kind === 'timestamp' ? (value: Integer) => Number(value) / MICROS_PER_SECOND + 0 : undefined;
+  switch (from.kind) {
+    case 'float':
+    case 'double':
+      return (value: number) => value;
+    case 'decimal':
+      return (value: Integer) => decimalToDouble(value, from.scale);
+    case 'timestamp':
+      return (value: Integer) => Number(value) / MICROS_PER_SECOND + 0;
+    case 'date':
+    case 'timestamp_ntz':
+    case 'year-month':
+    case 'day-time':
+      return undefined;
+  }
 }
 
-function toFloat(from: SqlType): Converter | undefined {
+function toFloat(from: Convertible): Converter | undefined {
   const widen = toDouble(from);
   if (!widen) return undefined;
   if (from.kind !== 'bigint' && from.kind !== 'decimal') return (value: never) => Math.fround(widen(value));
@@ -181,49 +222,107 @@ function toFloat(from: SqlType): Converter | undefined {
   return (unscaled: never) => nearestFloat(widen(unscaled), () => ({ unscaled, scale }));
 }
 
-function toDecimal(from: SqlType, to: DecimalType): Converter | undefined {
+function toDecimal(from: Convertible, to: DecimalType): Converter | undefined {
   if (isIntegral(from)) return (value: Integer) => fitDecimal(value, 0, to);
-  if (from.kind === 'boolean') return (value: boolean) => fitDecimal(Number(value), 0, to);
-  if (from.kind === 'decimal') return (value: Integer) => fitDecimal(value, from.scale, to);
-  if (isAnsiInterval(from)) {
-    if (from.end === 'second') return (value: Integer) => fitDecimal(value, 6, to);
-    return (value: Integer) => fitDecimal(divide(value, FIELD_SIZE[from.end]), 0, to);
+  switch (from.kind) {
+    case 'boolean':
+      return (value: boolean) => fitDecimal(Number(value), 0, to);
+    case 'decimal':
+      return (value: Integer) => fitDecimal(value, from.scale, to);
+    case 'year-month':
+    case 'day-time':
+      if (from.end === 'second') return (value: Integer) => fitDecimal(value, 6, to);
+      return (value: Integer) => fitDecimal(divide(value, FIELD_SIZE[from.end]), 0, to);
+    case 'float':
+    case 'double':
+    case 'timestamp': {
+      const widen = toDouble(from)!;
+      return (value: never) => doubleToDecimal(widen(value), to);
+    }
+    case 'date':
+    case 'timestamp_ntz':
+      return undefined;
   }
-  const widen = toDouble(from);
-  if (!widen) return undefined;
-  return (value: never) => {
-    const double = widen(value);
-    if (!Number.isFinite(double)) return null;
-    const quick = tryFastRound(double, to.scale);
-    if (quick !== undefined) return fitDecimal(quick, to.scale, to);
-    const { unscaled, scale } = decimalOfDouble(double);
-    return fitDecimal(unscaled, scale, to);
-  };
 }
 
-function toTimestamp(from: SqlType, zone: Zone): Converter | undefined {
-  if (from.kind === 'date') return (day: number) => startOfDate(day, zone);
-  if (from.kind === 'timestamp_ntz') return (value: Integer) => fromLocal(value, zone);
+function doubleToDecimal(value: number, to: DecimalType): Integer | null {
+  if (!Number.isFinite(value)) return null;
+  const rounded = tryFastRound(value, to.scale);
+  if (rounded !== undefined) return fitDecimal(rounded, to.scale, to);
+  const { unscaled, scale } = decimalOfDouble(value);
+  return fitDecimal(unscaled, scale, to);
+}
+
+function toDate(from: Convertible, zone: Zone): Converter | undefined {
+  if (isNumeric(from) || isAnsiInterval(from) || from.kind === 'boolean') return undefined;
+  switch (from.kind) {
+    case 'date':
+      return unchanged;
+    case 'timestamp':
+      return (value: Integer) => dateOf(value, zone);
+    case 'timestamp_ntz':
+      return (value: Integer) => dateOf(value, UTC);
+  }
+}
+
+function toTimestampNtz(from: Convertible, zone: Zone): Converter | undefined {
+  if (isNumeric(from) || isAnsiInterval(from) || from.kind === 'boolean') return undefined;
+  switch (from.kind) {
+    case 'date':
+      return (day: number) => startOfDate(day, UTC);
+    case 'timestamp':
+      return (value: Integer) => toLocal(value, zone);
+    case 'timestamp_ntz':
+      return unchanged;
+  }
+}
+
+function toTimestamp(from: Convertible, zone: Zone): Converter | undefined {
   if (isIntegral(from)) return (seconds: Integer) => clampToLong(multiply(seconds, MICROS_PER_SECOND));
-  if (from.kind === 'decimal') {
-    return (seconds: Integer) =>
-      wrapToLong(divide(multiply(seconds, MICROS_PER_SECOND), powerOfTen(from.scale)));
+  switch (from.kind) {
+    case 'date':
+      return (day: number) => startOfDate(day, zone);
+    case 'timestamp':
+      return unchanged;
+    case 'timestamp_ntz':
+      return (value: Integer) => fromLocal(value, zone);
+    case 'decimal':
+      return (seconds: Integer) =>
+        wrapToLong(divide(multiply(seconds, MICROS_PER_SECOND), powerOfTen(from.scale)));
+    case 'float':
+    case 'double':
+      return doubleToTimestamp;
+    case 'boolean':
+    case 'year-month':
+    case 'day-time':
+      return undefined;
   }
-  if (!isFloating(from)) return undefined;
-  return (seconds: number) => {
-    if (!Number.isFinite(seconds)) failData('CAST_INVALID_INPUT', `${seconds} is not a timestamp`);
-    return checkedIntegral(truncateDouble(seconds * MICROS_PER_SECOND, BIGINT), 'bigint', 'CAST_OVERFLOW');
-  };
 }
 
-function toAnsiInterval(from: SqlType, to: YearMonthType | DayTimeType): Converter | undefined {
+function doubleToTimestamp(seconds: number): Integer {
+  if (!Number.isFinite(seconds)) failData('CAST_INVALID_INPUT', `${seconds} is not a timestamp`);
+  return checkedIntegral(truncateDouble(seconds * MICROS_PER_SECOND, BIGINT), 'bigint', 'CAST_OVERFLOW');
+}
+
+function toAnsiInterval(from: Convertible, to: YearMonthType | DayTimeType): Converter | undefined {
   const unit = FIELD_SIZE[to.end];
-  if (from.kind === to.kind) {
-    return to.end === 'second' ? unchanged : (value: Integer) => subtract(value, remainder(value, unit));
-  }
-  if (!isIntegral(from) && from.kind !== 'decimal') return undefined;
-  const scale = from.kind === 'decimal' ? from.scale : 0;
   const storage = to.kind === 'year-month' ? 'int' : 'bigint';
-  return (count: Integer) =>
+  const fromCount = (count: Integer, scale: number): Integer =>
     checkedIntegral(rescale(multiply(count, unit), scale, 0), storage, 'CAST_OVERFLOW');
+  if (isIntegral(from)) return (count: Integer) => fromCount(count, 0);
+  switch (from.kind) {
+    case 'decimal':
+      return (count: Integer) => fromCount(count, from.scale);
+    case 'year-month':
+    case 'day-time':
+      if (from.kind !== to.kind) return undefined;
+      return to.end === 'second' ? unchanged : (value: Integer) => subtract(value, remainder(value, unit));
+    case 'boolean':
+    case 'float':
+    case 'double':
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return undefined;
+  }
 }

@@ -1,14 +1,10 @@
 // Arrays and maps, whose elements and keys are equal by value, as Spark has it.
 import { failData, quote } from '../../base/errors';
-import { isNested, type SqlType, type Value } from '../types';
+import { isPrimitive, type SqlType, type Value } from '../types';
 import { checkElements } from './limits';
 
 /** Gives what JavaScript's own `Map` and `Set` take for the same, exactly where Spark does. */
 export type Identity = (value: Value) => unknown;
-
-function isPrimitive(type: SqlType): boolean {
-  return !isNested(type) && type.kind !== 'binary' && type.kind !== 'interval';
-}
 
 export function identityFor(type: SqlType): Identity {
   return isPrimitive(type) ? (value) => value : spelledOut;

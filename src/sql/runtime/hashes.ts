@@ -39,34 +39,49 @@ function shortestBytes(value: bigint): Buffer {
   );
 }
 
-function bytesOf(value: Value, type: SqlType): Buffer {
+/** A null leaves the hash as it is. Each element or field is hashed with the hash so far as its seed. */
+export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: SqlType, seed: Seed): Seed {
+  if (value === null) return seed;
   switch (type.kind) {
-    case 'string':
-      return Buffer.from(value as string);
-    case 'binary':
-      return value as Buffer;
-    case 'float':
-    case 'double':
-      return floatingBytes(value as number, type.kind === 'float');
-    case 'decimal':
-      return type.precision <= 18 ? longBytes(value as Integer) : shortestBytes(BigInt(value as Integer));
+    case 'void':
+      return seed;
+    case 'boolean':
+    case 'tinyint':
+    case 'smallint':
+    case 'int':
+    case 'date':
+    case 'year-month':
+      return hash(intBytes(Number(value)), seed);
     case 'bigint':
     case 'timestamp':
     case 'timestamp_ntz':
     case 'day-time':
-      return longBytes(value as Integer);
-    default:
-      return intBytes(Number(value));
+      return hash(longBytes(value as Integer), seed);
+    case 'float':
+    case 'double':
+      return hash(floatingBytes(value as number, type.kind === 'float'), seed);
+    case 'decimal': {
+      const unscaled = value as Integer;
+      return hash(type.precision <= 18 ? longBytes(unscaled) : shortestBytes(BigInt(unscaled)), seed);
+    }
+    case 'string':
+      return hash(Buffer.from(value as string), seed);
+    case 'binary':
+      return hash(value as Buffer, seed);
+    case 'array':
+      return (value as Value[]).reduce<Seed>(
+        (soFar, item) => hashValue(hash, item, type.element, soFar),
+        seed,
+      );
+    case 'struct':
+      return (value as Value[]).reduce<Seed>(
+        (soFar, item, i) => hashValue(hash, item, type.fields[i].type, soFar),
+        seed,
+      );
+    case 'map':
+    case 'interval':
+      throw new Error(`a ${type.kind} has no hash, so the analyzer should have refused this`);
   }
-}
-
-export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: SqlType, seed: Seed): Seed {
-  if (value === null) return seed;
-  if (type.kind !== 'array' && type.kind !== 'struct') return hash(bytesOf(value, type), seed);
-  return (value as Value[]).reduce<Seed>(
-    (sum, item, i) => hashValue(hash, item, type.kind === 'array' ? type.element : type.fields[i].type, sum),
-    seed,
-  );
 }
 
 const rotate32 = (value: number, by: number): number => (value << by) | (value >>> (32 - by));

@@ -24,8 +24,21 @@ export function comparatorFor(type: SqlType): Comparator {
       return (a, b) => compareLists(a as Value[], b as Value[], () => type.element);
     case 'struct':
       return (a, b) => compareLists(a as Value[], b as Value[], (i) => type.fields[i].type);
-    default:
+    case 'void':
+    case 'boolean':
+    case 'tinyint':
+    case 'smallint':
+    case 'int':
+    case 'bigint':
+    case 'decimal':
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+    case 'year-month':
+    case 'day-time':
       return compareNatively as Comparator;
+    case 'map':
+      throw new Error('maps have no order, so the analyzer should have refused this');
   }
 }
 

@@ -37,7 +37,14 @@ export function valueText(value: Value, type: SqlType, zone: Zone): string {
       );
       return `{${entries.join(', ')}}`;
     }
-    default:
+    case 'void':
+    case 'boolean':
+    case 'tinyint':
+    case 'smallint':
+    case 'int':
+    case 'bigint':
+    case 'string':
+    case 'binary':
       return (value as boolean | Integer | string | Buffer).toString();
   }
 }

@@ -9,6 +9,7 @@ import * as types from '../types';
 import type { IntegralType, SqlType, Value } from '../types';
 import type { IntervalLiteral, Node } from './nodes';
 import type { Tokens } from './tokens';
+import { SIMPLE_TYPES } from './type-names';
 
 type Literal = { type: SqlType; value: Value };
 
@@ -16,13 +17,6 @@ const KEYWORD_LITERALS = new Map<string, Literal>([
   ['NULL', { type: types.VOID, value: null }],
   ['TRUE', { type: types.BOOLEAN, value: true }],
   ['FALSE', { type: types.BOOLEAN, value: false }],
-]);
-
-const DATETIME_PREFIXES = new Map<string, SqlType>([
-  ['DATE', types.DATE],
-  ['TIMESTAMP', types.TIMESTAMP],
-  ['TIMESTAMP_LTZ', types.TIMESTAMP],
-  ['TIMESTAMP_NTZ', types.TIMESTAMP_NTZ],
 ]);
 
 /** Undefined, with nothing taken, where no literal starts. */
@@ -47,8 +41,8 @@ export function readLiteral(tokens: Tokens): Node | undefined {
   tokens.next();
   const { text } = tokens.next();
   const span = tokens.since(first);
-  const type = DATETIME_PREFIXES.get(word);
-  if (type) return { kind: 'datetime', type, text, span };
+  const syntax = SIMPLE_TYPES.get(word);
+  if (syntax?.hasTypedLiteral) return { kind: 'datetime', type: syntax.type, text, span };
   if (word !== 'X')
     throw new SqlError('UNSUPPORTED_TYPED_LITERAL', `${word} literals are not supported`, span);
   if (!/^[\da-f]*$/i.test(text))

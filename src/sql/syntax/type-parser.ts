@@ -4,30 +4,7 @@ import { SqlError } from '../errors';
 import * as types from '../types';
 import type { SqlType, StructField } from '../types';
 import { Tokens } from './tokens';
-
-const PLAIN_TYPES = new Map<string, SqlType>(
-  Object.entries({
-    VOID: types.VOID,
-    BOOLEAN: types.BOOLEAN,
-    TINYINT: types.TINYINT,
-    BYTE: types.TINYINT,
-    SMALLINT: types.SMALLINT,
-    SHORT: types.SMALLINT,
-    INT: types.INT,
-    INTEGER: types.INT,
-    BIGINT: types.BIGINT,
-    LONG: types.BIGINT,
-    FLOAT: types.FLOAT,
-    REAL: types.FLOAT,
-    DOUBLE: types.DOUBLE,
-    STRING: types.STRING,
-    BINARY: types.BINARY,
-    DATE: types.DATE,
-    TIMESTAMP: types.TIMESTAMP,
-    TIMESTAMP_LTZ: types.TIMESTAMP,
-    TIMESTAMP_NTZ: types.TIMESTAMP_NTZ,
-  }),
-);
+import { SIMPLE_TYPES } from './type-names';
 
 export function parseType(text: string): SqlType {
   const tokens = new Tokens(text);
@@ -68,10 +45,10 @@ export function readType(tokens: Tokens): SqlType {
       if (tokens.accept('<>')) return { kind: 'struct', fields: [] };
       return inAngles(tokens, () => ({ kind: 'struct', fields: tokens.list(() => readField(tokens)) }));
   }
-  const plain = PLAIN_TYPES.get(name);
+  const plain = SIMPLE_TYPES.get(name)?.type;
   if (plain && tokens.sees('(')) throw new SqlError('UNSUPPORTED_DATATYPE', `${name} takes no size`, token);
   if (plain) return plain;
-  const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...PLAIN_TYPES.keys(), 'DECIMAL']));
+  const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...SIMPLE_TYPES.keys(), 'DECIMAL']));
   throw new SqlError('UNSUPPORTED_DATATYPE', `${quote(token.text)} is not a supported type.${hint}`, token);
 }
 

@@ -60,30 +60,35 @@ function converter(
     const convert = converter(a, b, zone, forgiving, depth + 1) as Converter<Value> | undefined;
     return convert && forPart(convert, forgiving);
   };
-  if (from.kind === 'array' && to.kind === 'array') {
-    const element = inner(from.element, to.element);
-    return element && ((items: Value[], now) => items.map((item) => element(item, now)));
+  switch (from.kind) {
+    case 'array': {
+      const element = to.kind === 'array' ? inner(from.element, to.element) : undefined;
+      return element && ((items: Value[], now) => items.map((item) => element(item, now)));
+    }
+    case 'map': {
+      if (to.kind !== 'map') return undefined;
+      const key = inner(from.key, to.key);
+      const value = inner(from.value, to.value);
+      if (!key || !value || (forgiving && from.key.kind === 'string' && to.key.kind !== 'string'))
+        return undefined;
+      return (map: Map<Value, Value>, now) =>
+        buildMap(
+          Array.from(map.keys(), (k) => key(k, now)),
+          Array.from(map.values(), (v) => value(v, now)),
+          identityFor(to.key),
+        );
+    }
+    case 'struct': {
+      if (to.kind !== 'struct' || from.fields.length !== to.fields.length) return undefined;
+      const fields: Converter<Value>[] = [];
+      for (const [i, field] of from.fields.entries()) {
+        const convert = inner(field.type, to.fields[i].type);
+        if (!convert) return undefined;
+        fields.push(convert);
+      }
+      return (values: Value[], now) => values.map((value, i) => fields[i](value, now));
+    }
   }
-  if (from.kind === 'map' && to.kind === 'map') {
-    const [key, value] = [inner(from.key, to.key), inner(from.value, to.value)];
-    if (!key || !value || (forgiving && from.key.kind === 'string' && to.key.kind !== 'string'))
-      return undefined;
-    return (map: Map<Value, Value>, now) =>
-      buildMap(
-        Array.from(map.keys(), (k) => key(k, now)),
-        Array.from(map.values(), (v) => value(v, now)),
-        identityFor(to.key),
-      );
-  }
-  if (from.kind !== 'struct' || to.kind !== 'struct' || from.fields.length !== to.fields.length)
-    return undefined;
-  const fields: Converter<Value>[] = [];
-  for (const [i, field] of from.fields.entries()) {
-    const convert = inner(field.type, to.fields[i].type);
-    if (!convert) return undefined;
-    fields.push(convert);
-  }
-  return (values: Value[], now) => values.map((value, i) => fields[i](value, now));
 }
 
 function forPart(convert: Converter<Value>, forgiving: boolean): Converter<Value> {

@@ -4,19 +4,33 @@ import { SqlError } from '../errors';
 import { unchanged } from '../runtime/casts';
 import { call, type Expr } from '../tree';
 import * as types from '../types';
-import type { DecimalType, IntegralKind, SqlType } from '../types';
+import type {
+  AtomicType,
+  DecimalType,
+  IntegralKind,
+  NestedType,
+  NumericType,
+  SqlType,
+  StructType,
+} from '../types';
 import { cast } from './cast';
 import type { Settings } from './settings';
 
 const INTEGRAL_DIGITS: Record<IntegralKind, number> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
-export function asDecimalType(type: SqlType): DecimalType {
+export function asDecimalType(type: NumericType): DecimalType {
   if (types.isIntegral(type)) return types.decimalType(INTEGRAL_DIGITS[type.kind], 0);
-  if (type.kind === 'decimal') return type;
-  return type.kind === 'float' ? types.decimalType(14, 7) : types.decimalType(30, 15);
+  switch (type.kind) {
+    case 'decimal':
+      return type;
+    case 'float':
+      return types.decimalType(14, 7);
+    case 'double':
+      return types.decimalType(30, 15);
+  }
 }
 
-/** Beside a decimal, an integer literal counts only the digits that it has. */
+/** The decimal type of a number that meets a decimal. An integer literal gets only the digits that it has. */
 export function decimalTypeOf(expr: Expr): DecimalType {
   if (
     expr.kind !== 'constant' ||
@@ -24,31 +38,41 @@ export function decimalTypeOf(expr: Expr): DecimalType {
     !types.isIntegral(expr.type) ||
     expr.type.kind === 'tinyint'
   ) {
-    return asDecimalType(expr.type);
+    return asDecimalType(expr.type as NumericType);
   }
   return types.decimalType(String(abs(expr.value as Integer)).length, 0);
 }
 
-/** The type in which two different types meet, neither of them nested or void. */
-export type Widening = (a: SqlType, b: SqlType) => SqlType | undefined;
+/** A rule that gives the common type of two different atomic types, or undefined where they have none. */
+export type Widening = (a: AtomicType, b: AtomicType) => SqlType | undefined;
 
 export function widerType(a: SqlType, b: SqlType, widen: Widening = widest): SqlType | undefined {
   if (a === b || b.kind === 'void') return a;
   if (a.kind === 'void') return b;
-  if (types.isNested(a) || types.isNested(b)) return widerNested(a, b, widen);
+  if (types.isNested(a)) return widerNested(a, b, widen);
+  if (types.isNested(b)) return undefined;
   return types.sameType(a, b) ? a : widen(a, b);
 }
 
-function widest(a: SqlType, b: SqlType): SqlType | undefined {
-  if (a.kind === 'string' || b.kind === 'string') return withString(a.kind === 'string' ? b : a);
-  if (types.isNumeric(a) && types.isNumeric(b)) return widerNumber(a, b);
-  if (types.isDatetime(a) && types.isDatetime(b)) {
-    return a.kind === 'timestamp' || b.kind === 'timestamp' ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+function widest(a: AtomicType, b: AtomicType): SqlType | undefined {
+  if (b.kind === 'string') return withString(a);
+  if (types.isNumeric(a)) return types.isNumeric(b) ? widerNumber(a, b) : undefined;
+  switch (a.kind) {
+    case 'string':
+      return withString(b);
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      if (b.kind !== 'date' && !types.isTimestamp(b)) return undefined;
+      return a.kind === 'timestamp' || b.kind === 'timestamp' ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+    case 'year-month':
+    case 'day-time':
+      return b.kind === a.kind ? types.intervalType([a.start, a.end, b.start, b.end]) : undefined;
+    case 'boolean':
+    case 'binary':
+    case 'interval':
+      return undefined;
   }
-  if (types.isAnsiInterval(a) && types.isAnsiInterval(b) && a.kind === b.kind) {
-    return types.intervalType([a.start, a.end, b.start, b.end]);
-  }
-  return undefined;
 }
 
 /** For `least` and `greatest`. */
@@ -68,13 +92,25 @@ export const tightest: Widening = (a, b) => {
   return wider && [a, b].find((type) => types.sameType(type, wider));
 };
 
-function withString(other: SqlType): SqlType | undefined {
-  if (types.isIntegral(other)) return types.BIGINT;
-  if (types.isNumeric(other)) return types.DOUBLE;
-  return types.isInterval(other) ? undefined : other;
+/** The type that a string is cast to when it meets `other`. */
+function withString(other: AtomicType): SqlType | undefined {
+  if (types.isNumeric(other)) return types.isIntegral(other) ? types.BIGINT : types.DOUBLE;
+  switch (other.kind) {
+    case 'boolean':
+    case 'string':
+    case 'binary':
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return other;
+    case 'year-month':
+    case 'day-time':
+    case 'interval':
+      return undefined;
+  }
 }
 
-function widerNumber(a: SqlType, b: SqlType): SqlType {
+function widerNumber(a: NumericType, b: NumericType): SqlType {
   if (types.isFloating(a) || types.isFloating(b)) return types.DOUBLE;
   if (types.isIntegral(a) && types.isIntegral(b)) {
     return types.INTEGRAL_BITS[a.kind] > types.INTEGRAL_BITS[b.kind] ? a : b;
@@ -89,17 +125,28 @@ function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   return types.decimalType(whole + scale, scale);
 }
 
-function widerNested(a: SqlType, b: SqlType, widen: Widening): SqlType | undefined {
+function widerNested(a: NestedType, b: SqlType, widen: Widening): SqlType | undefined {
   if (types.holdsAll(a, b)) return a;
-  if (a.kind === 'array' && b.kind === 'array') {
-    const element = widerType(a.element, b.element, widen);
-    return element && types.arrayType(element, a.containsNull || b.containsNull);
+  switch (a.kind) {
+    case 'array': {
+      if (b.kind !== 'array') return undefined;
+      const element = widerType(a.element, b.element, widen);
+      return element && types.arrayType(element, a.containsNull || b.containsNull);
+    }
+    case 'map': {
+      if (b.kind !== 'map') return undefined;
+      const key = widerType(a.key, b.key, widen);
+      const value = widerType(a.value, b.value, widen);
+      return key && value && { kind: 'map', key, value, containsNull: a.containsNull || b.containsNull };
+    }
+    case 'struct':
+      return b.kind === 'struct' ? widerStruct(a, b, widen) : undefined;
   }
-  if (a.kind === 'map' && b.kind === 'map') {
-    const [key, value] = [widerType(a.key, b.key, widen), widerType(a.value, b.value, widen)];
-    return key && value && { kind: 'map', key, value, containsNull: a.containsNull || b.containsNull };
-  }
-  if (a.kind !== 'struct' || b.kind !== 'struct' || a.fields.length !== b.fields.length) return undefined;
+}
+
+function widerStruct(a: StructType, b: StructType, widen: Widening): SqlType | undefined {
+  if (a.fields.length !== b.fields.length) return undefined;
+  // The walk below would never end for a recursive struct.
   if (types.typeName(a).includes('struct<...>')) return undefined;
   const fields: types.StructField[] = [];
   for (const [i, { name, type, nullable }] of a.fields.entries()) {

@@ -31,7 +31,7 @@ export function exactly(...choices: Parameter[]): TypeFamily {
   return { name, has: (type) => type.kind === 'void' || has(type), fallbacks: [] };
 }
 
-function ofKind(kind: SqlType['kind']): TypeFamily {
+function ofKind(kind: types.TypeKind): TypeFamily {
   return { name: kind, has: (type) => type.kind === kind, fallbacks: [] };
 }
 
@@ -72,6 +72,19 @@ function castsImplicitly(from: SqlType, to: SqlType): boolean {
   if (from.kind === 'array' && to.kind === 'array') return castsImplicitly(from.element, to.element);
   if (types.isNested(from) || types.isNested(to)) return false;
   if (to.kind === 'string') return true;
-  if (from.kind === 'string') return to.kind !== 'interval';
-  return (types.isNumeric(from) && types.isNumeric(to)) || (types.isDatetime(from) && types.isDatetime(to));
+  if (types.isNumeric(from)) return types.isNumeric(to);
+  switch (from.kind) {
+    case 'string':
+      return to.kind !== 'interval';
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return to.kind === 'date' || types.isTimestamp(to);
+    case 'boolean':
+    case 'binary':
+    case 'year-month':
+    case 'day-time':
+    case 'interval':
+      return false;
+  }
 }

@@ -5,7 +5,7 @@ import { call, constant, type Expr } from '../../tree';
 import {
   arrayType,
   BOOLEAN,
-  holdsKind,
+  containsType,
   STRING,
   typeName,
   type MapType,
@@ -21,7 +21,8 @@ import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
 type Entries = Map<Value, Value>;
 
 function mapType(key: SqlType, value: SqlType, containsNull: boolean): MapType {
-  if (holdsKind(key, ['map'])) throw new SqlError('DATATYPE_MISMATCH', 'the key of a map cannot hold a map');
+  if (containsType(key, ({ kind }) => kind === 'map'))
+    throw new SqlError('DATATYPE_MISMATCH', 'the key of a map cannot hold a map');
   return { kind: 'map', key, value, containsNull };
 }
 

@@ -1,7 +1,7 @@
 import { SqlError } from '../../errors';
 import { comparatorFor, comparesNatively, type Comparator } from '../../runtime/ordering';
 import { and, call, combined, not, or, type Expr } from '../../tree';
-import { BOOLEAN, holdsKind, typeName, type SqlType, type Value } from '../../types';
+import { BOOLEAN, isOrderable, typeName, type SqlType, type Value } from '../../types';
 import { namedLike, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
@@ -18,7 +18,7 @@ const TESTS = {
 type Comparison = keyof typeof TESTS;
 
 export function orderingOf(type: SqlType): Comparator {
-  if (!holdsKind(type, ['map', 'interval'])) return comparatorFor(type);
+  if (isOrderable(type)) return comparatorFor(type);
   throw new SqlError('DATATYPE_MISMATCH', `values of ${typeName(type)} cannot be compared`);
 }
 

@@ -3,7 +3,7 @@ import { SqlError } from '../../errors';
 import { hashValue, murmur3, xxhash64 } from '../../runtime/hashes';
 import { crcLibrary, cryptoLibrary } from '../../runtime/libraries';
 import { call, structOf, type Expr } from '../../tree';
-import { BIGINT, BINARY, holdsKind, INT, STRING, type SqlType, type Value } from '../../types';
+import { BIGINT, BINARY, containsType, INT, STRING, type SqlType, type Value } from '../../types';
 import { ANY } from '../../typing/parameters';
 import type { FunctionFamily } from '../definition';
 
@@ -22,9 +22,9 @@ function hashAll(
   hash: (value: Value, type: SqlType) => Value,
 ): Expr {
   const all = structOf(values.map((expr) => ({ name: '', expr })));
-  if (holdsKind(all.type, ['map']))
+  if (containsType(all.type, ({ kind }) => kind === 'map'))
     throw new SqlError('DATATYPE_MISMATCH', 'a map cannot be hashed, as its order is not fixed');
-  if (holdsKind(all.type, ['interval'])) {
+  if (containsType(all.type, ({ kind }) => kind === 'interval')) {
     throw new SqlError(
       'UNSUPPORTED_FEATURE',
       'a calendar interval cannot be hashed: Spark has no single answer for one',
