@@ -2,7 +2,7 @@ import type { FunctionDefinition } from '../../src/sql/functions/definition';
 import { FAMILIES } from '../../src/sql/functions/families';
 import { usageOf } from '../../src/sql/functions/registry';
 import { typeName } from '../../src/sql/types';
-import { familyOf } from '../../src/sql/typing/parameters';
+import { asTypeCollection } from '../../src/sql/typing/parameters';
 import { code, GENERATED } from './markdown';
 
 const INTRODUCTION = `# Functions
@@ -16,7 +16,7 @@ in UTC, with the clock at 2024-05-06 07:08:09.123456.`;
 function entry(definition: FunctionDefinition) {
   const { takes, returns, aliases = [], doc, examples } = definition;
   const parameters = Object.entries(takes).map(
-    ([name, type]) => `${code(name.replace(/\W/g, ''))}: ${familyOf(type).name}`,
+    ([name, type]) => `${code(name.replace(/\W/g, ''))}: ${asTypeCollection(type).name}`,
   );
   const nulls =
     'build' in definition ? definition.nulls : definition.nullWhen && `Null when ${definition.nullWhen}.`;

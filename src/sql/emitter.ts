@@ -4,17 +4,19 @@ import { SqlError } from './errors';
 import { childrenOf, type Expr, type ExprOf } from './tree';
 import type { Value } from './types';
 
-/** A value used in two branches is written in both, so short steps can double the code again and again. */
+/**
+ * A value used in two branches is emitted in both, so even short steps can make the code grow exponentially.
+ */
 const MAX_STATEMENTS = 200_000;
 
 /**
- * Turns typed trees into statements. Each node's value lands in a variable, which later uses in the
- * same block share. The generated code expects a `RecordContext` under the name `context`.
+ * Turns typed trees into JavaScript statements. Each node's value is stored in a variable, which later uses
+ * in the same block share. The generated code expects a `RecordContext` named `context`.
  */
 export class Emitter {
   private readonly statements: Code[] = [];
   private readonly variables = new Map<Expr, Code>();
-  /** For each open block, the nodes whose variables end with it. */
+  /** For each open block, the nodes whose variables go out of scope at its end. */
   private readonly blocks: Expr[][] = [[]];
 
   constructor(readonly program: Program) {}
@@ -36,7 +38,7 @@ export class Emitter {
     return lines(this.statements);
   }
 
-  /** The named values that `expr` needs and that are not yet computed, each after those it needs. */
+  /** The named values that `expr` depends on and that are not yet computed, in dependency order. */
   namedIn(expr: Expr): ExprOf<'named'>[] {
     const found: ExprOf<'named'>[] = [];
     const seen = new Set<Expr>();
@@ -66,7 +68,7 @@ export class Emitter {
       case 'constant':
         return this.constant(expr.value);
       case 'failure':
-        this.add(js`${this.program.bind(failAgain)}(${this.program.bind(expr.error)});`);
+        this.add(js`${this.program.bind(rethrow)}(${this.program.bind(expr.error)});`);
         return js`null`;
       case 'input':
         return this.declare(expr.source.value());
@@ -84,7 +86,7 @@ export class Emitter {
       case 'case':
         return this.caseOf(expr);
       case 'try':
-        return this.attempt(expr);
+        return this.tryCatch(expr);
       case 'struct':
         return this.struct(expr);
     }
@@ -126,8 +128,8 @@ export class Emitter {
     return result;
   }
 
-  private logic({ decidedBy, left, right }: ExprOf<'logic'>): Code {
-    const decisive = this.constant(decidedBy);
+  private logic({ shortCircuitOn, left, right }: ExprOf<'logic'>): Code {
+    const decisive = this.constant(shortCircuitOn);
     const result = this.declare(this.value(left));
     this.block(js`if (${result} !== ${decisive})`, () => {
       const other = this.value(right);
@@ -150,7 +152,7 @@ export class Emitter {
     return result;
   }
 
-  private attempt({ inputs, body }: ExprOf<'try'>): Code {
+  private tryCatch({ inputs, body }: ExprOf<'try'>): Code {
     for (const input of inputs) this.value(input);
     const result = this.declare(js`null`);
     this.block(js`try`, () => this.add(js`${result} = ${this.value(body)};`));
@@ -167,6 +169,6 @@ export class Emitter {
   }
 }
 
-function failAgain(error: DataError): never {
+function rethrow(error: DataError): never {
   throw new DataError(error.code, error.message);
 }

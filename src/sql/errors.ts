@@ -19,7 +19,7 @@ export class SqlError extends UsageError {
   }
 }
 
-/** Runs `work`, and blames `span` for any failure that has no place yet. */
+/** Runs `work`, and attaches `span` to any error that has none yet. */
 export function blaming<T>(span: Span, work: () => T): T {
   try {
     return work();

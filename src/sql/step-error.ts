@@ -1,17 +1,17 @@
 import { TidemillError, UsageError } from '../base/errors';
 import { SqlError, underline, type Span } from './errors';
 
-/** The way to a text in the pipeline, such as `['steps', 2, 'set', 'due_date']`. */
+/** The path of a value in the pipeline file, such as `['steps', 2, 'set', 'due_date']`. */
 export type ConfigPath = readonly (string | number)[];
 
 export interface StepText {
   readonly configPath: ConfigPath;
   readonly sql: string;
-  /** The text is the key at `place`, not its value. */
+  /** Whether the text is the key at `configPath`, rather than its value. */
   readonly isKey?: boolean;
 }
 
-/** SQL that cannot be compiled, with the text and the place that it came from. */
+/** A compile error, with the SQL text and where that stands in the pipeline file. */
 export class StepError extends UsageError {
   readonly span?: Span;
   readonly missing?: string;
@@ -36,7 +36,10 @@ export function inStep<T>(text: StepText, work: () => T): T {
   }
 }
 
-/** The limits on one expression leave many long steps, built on one another, to the stack's own. */
+/**
+ * Reports a stack overflow as a compile error. Each expression has a depth limit, but a chain of steps has
+ * none.
+ */
 export function withinStack<T>(work: () => T): T {
   try {
     return work();

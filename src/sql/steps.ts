@@ -1,4 +1,4 @@
-// The five kinds of step, and the texts in each.
+// The five kinds of step, and the SQL texts that each holds.
 import { inStep, StepError, type ConfigPath, type StepText } from './step-error';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
 
@@ -18,7 +18,7 @@ export function locateSteps(steps: readonly Step[], configPath: ConfigPath): Loc
   return steps.map((step, index) => ({ step, configPath: [...configPath, index] }));
 }
 
-/** The mistakes that show without a schema. */
+/** The errors that can be found without a schema. */
 export function syntaxErrors(steps: readonly LocatedStep[]): StepError[] {
   const errors: StepError[] = [];
   const check = (parse: (sql: string) => unknown, text: StepText): void =>

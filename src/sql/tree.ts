@@ -1,14 +1,14 @@
-// The typed tree. It is a graph: a node that is used twice is evaluated once.
+// The typed expression tree. Nodes can be shared, and a shared node is evaluated once.
 import { DataError } from '../base/errors';
 import type { Code } from '../base/code';
 import type { Integer } from '../base/integer';
 import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } from './types';
 
-/** A part of the input record. Asking for its code is what makes the reader decode it. */
+/** A field of the input record. The reader decodes it only if `value()` is called at compile time. */
 export interface InputColumn {
   readonly name: string;
   readonly type: SqlType;
-  /** Where the record around it is not null. */
+  /** Whether it can be null while the record that holds it is not. */
   readonly nullable: boolean;
   value(): Code;
   isNull(): Code;
@@ -33,7 +33,7 @@ export interface RecordContext {
 export interface Column {
   readonly name: string;
   readonly expr: Expr;
-  /** The input field that this column is, or has replaced. */
+  /** The input field that this column passes through or replaces. */
   readonly origin?: InputColumn;
 }
 
@@ -54,7 +54,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
       readonly seesNulls: boolean;
     }
   | { readonly kind: 'is-null'; readonly value: Expr }
-  | { readonly kind: 'logic'; readonly decidedBy: boolean; readonly left: Expr; readonly right: Expr }
+  | { readonly kind: 'logic'; readonly shortCircuitOn: boolean; readonly left: Expr; readonly right: Expr }
   | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Expr }
   /** Null where `body` fails. A failure of one of `inputs` is not caught. */
   | { readonly kind: 'try'; readonly inputs: readonly Expr[]; readonly body: Expr }
@@ -87,7 +87,7 @@ export function input(source: InputColumn, nullable = source.nullable): Expr {
 
 export const CONTEXT: Expr = { kind: 'context', type: VOID, nullable: false };
 
-/** The context is not a constant, so nothing that reads the clock is ever folded. */
+/** The batch's clock. It depends on the context, so constant folding leaves its users alone. */
 export const NOW = call(
   TIMESTAMP,
   function clock(context: RecordContext) {
@@ -147,26 +147,33 @@ export function or(left: Expr, right: Expr): Expr {
   return logic(true, left, right);
 }
 
-function logic(decidedBy: boolean, left: Expr, right: Expr): Expr {
+function logic(shortCircuitOn: boolean, left: Expr, right: Expr): Expr {
   for (const [side, other] of [
     [left, right],
     [right, left],
   ]) {
-    if (side.kind === 'constant' && side.value !== null) return side.value === decidedBy ? side : other;
+    if (side.kind === 'constant' && side.value !== null) return side.value === shortCircuitOn ? side : other;
   }
   if (isNullConstant(left) && isNullConstant(right)) return left;
-  return { kind: 'logic', type: BOOLEAN, nullable: left.nullable || right.nullable, decidedBy, left, right };
+  return {
+    kind: 'logic',
+    type: BOOLEAN,
+    nullable: left.nullable || right.nullable,
+    shortCircuitOn,
+    left,
+    right,
+  };
 }
 
 /** Joins neighbours in a balanced tree, so that a long list does not nest deeply. */
-export function combined(values: readonly Expr[], join: (left: Expr, right: Expr) => Expr): Expr {
+export function reduceBalanced(values: readonly Expr[], join: (left: Expr, right: Expr) => Expr): Expr {
   const half = values.length >> 1;
   return half === 0
     ? values[0]
-    : join(combined(values.slice(0, half), join), combined(values.slice(half), join));
+    : join(reduceBalanced(values.slice(0, half), join), reduceBalanced(values.slice(half), join));
 }
 
-/** All results are of one type. */
+/** A CASE expression. All results must already have the same type. */
 export function caseOf(all: readonly Branch[], fallback: Expr, nullable?: boolean): Expr {
   const certain = all.findIndex(({ when }) => when.kind === 'constant' && when.value === true);
   const otherwise = certain < 0 ? fallback : all[certain].then;
@@ -185,7 +192,7 @@ export function coalesce(values: readonly Expr[]): Expr {
   );
 }
 
-export function orNull(inputs: readonly Expr[], body: Expr): Expr {
+export function tryOrNull(inputs: readonly Expr[], body: Expr): Expr {
   if (body.kind === 'constant' || inputs.includes(body)) return body;
   if (body.kind === 'failure')
     return inputs.some((arg) => arg.kind === 'failure') ? body : constant(body.type, null);

@@ -39,7 +39,7 @@ export type MapType = {
   readonly value: SqlType;
   readonly containsNull: boolean;
 };
-/** A recursive Avro record makes a struct that contains itself, so walks must mind cycles. */
+/** A recursive schema makes a struct that contains itself, so code that walks types must handle cycles. */
 export type StructType = { readonly kind: 'struct'; readonly fields: readonly StructField[] };
 export type StructField = { readonly name: string; readonly type: SqlType; readonly nullable: boolean };
 
@@ -138,7 +138,7 @@ export function arrayType(element: SqlType, containsNull: boolean): ArrayType {
   return { kind: 'array', element, containsNull };
 }
 
-/** The interval type that spans all of `fields`, which are of one family. */
+/** The interval type that spans `fields`, which must be all year-month or all day-time fields. */
 export function intervalType(fields: readonly string[]): YearMonthType | DayTimeType {
   const months = YEAR_MONTH_FIELDS.filter((field) => fields.includes(field));
   if (months.length > 0) return { kind: 'year-month', start: months[0], end: months[months.length - 1] };
@@ -188,7 +188,7 @@ export function isOrderable(type: SqlType): boolean {
   return !containsType(type, ({ kind }) => !TRAITS[kind].orderable);
 }
 
-/** Records that reuse one another can make a type's name as long as their number allows it to be. */
+/** Where records reuse one another, a type's name can grow exponentially, so it is cut off. */
 const MAX_NAMED_STRUCTS = 1000;
 
 /** Spelled as Spark does. Where a struct contains itself, the inner one is `struct<...>`. */

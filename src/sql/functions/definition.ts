@@ -2,10 +2,13 @@ import { setBounded } from '../../base/collections';
 import { type Span, SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
 import { typeName, type SqlType, type Value } from '../types';
-import { familyOf, fit, type Parameter } from '../typing/parameters';
+import { asTypeCollection, implicitCast, type Parameter } from '../typing/parameters';
 import type { Settings } from '../typing/settings';
 
-/** All that there is to a function or an operator. The reference page and its tests follow from it. */
+/**
+ * Defines a function or an operator. Its entry in the reference page and its example tests are made from
+ * this.
+ */
 export type FunctionDefinition = {
   readonly name: string;
   readonly aliases?: readonly string[];
@@ -15,13 +18,13 @@ export type FunctionDefinition = {
   readonly takes: Readonly<Record<string, Parameter>>;
   readonly doc: string;
   readonly examples: Examples;
-} & (Simple | Built);
+} & (HelperImplementation | TreeImplementation);
 
 /** SQL and its result as text, in UTC, with the clock at 2024-05-06 07:08:09.123456. */
 export type Examples = Readonly<Record<string, string | null>>;
 
-/** Null in any argument gives null, and the implementation never sees one. */
-type Simple = {
+/** A plain JavaScript implementation. It is never called with a null: a null argument gives a null result. */
+type HelperImplementation = {
   readonly returns: SqlType;
   /** When the result is null although no argument is. */
   readonly nullWhen?: string;
@@ -31,10 +34,13 @@ type Simple = {
   | { readonly prepare: (settings: Settings, args: readonly Expr[]) => Helper }
 );
 
-/** Makes its own typed tree: for a result type that varies, or another way with nulls. */
-interface Built {
+/**
+ * An implementation that builds its own typed tree, because its result type varies or it treats nulls
+ * specially.
+ */
+interface TreeImplementation {
   readonly returns: string;
-  /** How nulls are treated, unless null in any argument gives null and nothing else does. */
+  /** How nulls are treated. Leave it out if the result is null exactly when an argument is. */
   readonly nulls?: string;
   readonly build: (args: readonly Expr[], settings: Settings) => Expr;
 }
@@ -51,23 +57,26 @@ export function constantValue(arg: Expr, what: string, code = 'DATATYPE_MISMATCH
   throw new SqlError(code, `${what} must be a constant`);
 }
 
-const REMEMBERED_TEXTS = 16;
+const MAX_CACHED_TEXTS = 16;
 
 /**
  * For a string argument that must be parsed, such as a pattern. A constant is parsed once, at compile
  * time, where a bad one is refused. Of other values the last few are remembered.
  */
-export function parsing<T>(arg: Expr, parse: (text: string) => T): (text: string) => T {
+export function cachedParser<T>(arg: Expr, parse: (text: string) => T): (text: string) => T {
   if (arg.kind === 'constant' && arg.value !== null) {
     const parsed = parse(arg.value as string);
     return () => parsed;
   }
   const recent = new Map<string, T>();
-  return (text) => recent.get(text) ?? setBounded(recent, text, parse(text), REMEMBERED_TEXTS);
+  return (text) => recent.get(text) ?? setBounded(recent, text, parse(text), MAX_CACHED_TEXTS);
 }
 
-/** Brings each argument to its parameter's type. `spans` says where they were written, to underline a wrong one. */
-export function fitArguments(
+/**
+ * Casts each argument to its parameter's type. `spans` locates the arguments, so that an error can underline
+ * one.
+ */
+export function coerceArguments(
   usage: string,
   args: readonly Expr[],
   takes: FunctionDefinition['takes'],
@@ -77,9 +86,9 @@ export function fitArguments(
   const parameters = Object.entries(takes);
   return args.map((arg, i) => {
     const [label, parameter] = parameters[Math.min(i, parameters.length - 1)];
-    const fitted = fit(arg, parameter, settings);
-    if (fitted) return fitted;
-    const wanted = `${label.replace(/\W/g, '')} must be ${familyOf(parameter).name}`;
+    const coerced = implicitCast(arg, parameter, settings);
+    if (coerced) return coerced;
+    const wanted = `${label.replace(/\W/g, '')} must be ${asTypeCollection(parameter).name}`;
     throw new SqlError('DATATYPE_MISMATCH', `in ${usage}, ${wanted}, but is ${typeName(arg.type)}`, spans[i]);
   });
 }

@@ -3,9 +3,9 @@ import { SqlError, type Span } from '../errors';
 import { call, type Expr } from '../tree';
 import type { Settings } from '../typing/settings';
 import { showName } from '../typing/structs';
-import { fitArguments, type FunctionDefinition } from './definition';
+import { coerceArguments, type FunctionDefinition } from './definition';
 import { FAMILIES } from './families';
-import { whyLeftOut } from './unsupported';
+import { whyUnsupported } from './unsupported';
 
 const BY_NAME = new Map(
   FAMILIES.flatMap(({ functions }) =>
@@ -15,7 +15,7 @@ const BY_NAME = new Map(
   ),
 );
 
-/** JavaScript has a limit of its own for a call. The items of IN are not passed in one. */
+/** JavaScript limits the arguments of one call. IN is exempt, since its items are not passed as arguments. */
 const MAX_ARGUMENTS = 10_000;
 
 export function isBuiltIn(name: string): boolean {
@@ -32,7 +32,7 @@ export function needsNoArguments(name: string): boolean {
 export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
   const definition = BY_NAME.get(name) ?? functions?.get(name);
   if (definition) return definition;
-  const reason = whyLeftOut(name);
+  const reason = whyUnsupported(name);
   if (reason)
     throw new SqlError('UNSUPPORTED_FEATURE', `Spark's function ${name} is not supported: ${reason}`);
   const known = [...BY_NAME.keys(), ...(functions?.keys() ?? [])].filter((other) => /^\w+$/.test(other));
@@ -69,7 +69,7 @@ export function callFunction(
     );
   }
 
-  const args = fitArguments(usageOf(definition), given, definition.takes, settings, spans);
+  const args = coerceArguments(usageOf(definition), given, definition.takes, settings, spans);
   if ('build' in definition) return definition.build(args, settings);
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
   return call(definition.returns, helper, args, { givesNull: definition.nullWhen !== undefined });

@@ -30,6 +30,6 @@ const BY_REASON: readonly (readonly [reason: string, names: string])[] = [
   ],
 ];
 
-export function whyLeftOut(name: string): string | undefined {
+export function whyUnsupported(name: string): string | undefined {
   return BY_REASON.find(([, names]) => names.split(/\s+/).includes(name))?.[0];
 }

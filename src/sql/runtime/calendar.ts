@@ -4,7 +4,7 @@ import { floorMod } from '../../base/integer';
 
 export const DAYS_PER_400_YEARS = 146_097;
 const MONTHS_PER_400_YEARS = 4800;
-/** The sums below use years that begin in March, so that the leap day comes last. */
+/** Day number of 0000-03-01. The arithmetic below starts each year in March, which puts the leap day last. */
 const MARCH_OF_YEAR_0 = -719_468;
 
 export const MONTH_NAMES = [

@@ -30,18 +30,18 @@ import {
   type Value,
   type YearMonthType,
 } from '../types';
-import { trimAsJava, trimBlanks } from './whitespace';
+import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
 import { decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
 import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
-import { parseDouble, parseWhole, withAsciiDigits } from './number-text';
+import { parseDouble, parseIntegral, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
 import { dateOf, fromLocal, MICROS_PER_SECOND, secondsOf, startOfDate, toLocal } from './timestamps';
 import { valueText } from './value-text';
 import { UTC, type Zone } from './zone';
 
-/** `now` matters only to a string that holds a time and no date. */
+/** `now` is used only for a string with a time and no date, which is taken as a time today. */
 export type Converter<From = never> = (value: From, now: Integer) => Value;
 
 /** The types that can be cast to more than a string, apart from the string itself. */
@@ -105,17 +105,17 @@ const BOOLEAN_WORDS = new Map([
   ...['f', 'false', 'n', 'no', '0'].map((word) => [word, false] as const),
 ]);
 
-/** A parser gives null for text that is not of its type. Intervals have none, as they report bad text their own way. */
+/** The parser gives null for bad text. There is none for intervals, which report bad text in their own way. */
 export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefined {
   if (isIntegral(to)) {
     return (text) => {
-      const value = parseWhole(text);
+      const value = parseIntegral(text);
       return value !== null && fitsIntegral(value, to.kind) ? value : null;
     };
   }
   switch (to.kind) {
     case 'boolean':
-      return (text) => BOOLEAN_WORDS.get(trimBlanks(text).toLowerCase()) ?? null;
+      return (text) => BOOLEAN_WORDS.get(trimWhitespace(text).toLowerCase()) ?? null;
     case 'double':
       return parseDouble;
     case 'float':
@@ -123,7 +123,7 @@ export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefine
         const value = parseDouble(text);
         return value === null
           ? null
-          : nearestFloat(value, () => parseDecimal(trimBlanks(text).replace(/[df]$/i, '')));
+          : nearestFloat(value, () => parseDecimal(trimWhitespace(text).replace(/[df]$/i, '')));
       };
     case 'decimal':
       return (text) => textToDecimal(text, to);
@@ -157,7 +157,7 @@ function parseCalendarInterval(text: string): Value {
 }
 
 function textToDecimal(text: string, to: DecimalType): Integer | null {
-  const parsed = parseDecimal(trimAsJava(text)) ?? parseDecimal(withAsciiDigits(trimAsJava(text)));
+  const parsed = parseDecimal(trimKeepingDel(text)) ?? parseDecimal(withAsciiDigits(trimKeepingDel(text)));
   if (!parsed) return null;
   if (parsed.unscaled === 0) return 0;
   const wholeDigits = parsed.digits - parsed.scale;

@@ -1,28 +1,30 @@
-// Arrays and maps, whose elements and keys are equal by value, as Spark has it.
+// Operations on arrays and maps. As in Spark, elements and keys are compared by value.
 import { failData, quote } from '../../base/errors';
 import { isPrimitive, type SqlType, type Value } from '../types';
 import { checkElements } from './limits';
 
-/** Gives what JavaScript's own `Map` and `Set` take for the same, exactly where Spark does. */
-export type Identity = (value: Value) => unknown;
+/**
+ * Maps a value to a key for a JavaScript `Map` or `Set`. Two keys are equal exactly where Spark's values are.
+ */
+export type KeyFunction = (value: Value) => unknown;
 
-export function identityFor(type: SqlType): Identity {
-  return isPrimitive(type) ? (value) => value : spelledOut;
+export function keyFunctionFor(type: SqlType): KeyFunction {
+  return isPrimitive(type) ? (value) => value : canonicalText;
 }
 
-function spelledOut(value: Value): string {
-  if (Array.isArray(value)) return `[${value.map(spelledOut).join()}]`;
+function canonicalText(value: Value): string {
+  if (Array.isArray(value)) return `[${value.map(canonicalText).join()}]`;
   if (Buffer.isBuffer(value)) return value.toString('hex') + 'x';
   if (typeof value === 'string') return JSON.stringify(value);
-  return typeof value === 'object' && value !== null ? spelledOut(Object.values(value)) : String(value);
+  return typeof value === 'object' && value !== null ? canonicalText(Object.values(value)) : String(value);
 }
 
-/** The first of each value, of those that `keep` takes. */
-export function distinct(items: readonly Value[], identify: Identity, keep = (_: unknown) => true): Value[] {
+/** The first occurrence of each value whose key passes `keep`. */
+export function distinct(items: readonly Value[], toKey: KeyFunction, keep = (_: unknown) => true): Value[] {
   const seen = new Set<unknown>();
   const firsts = items.filter((item) => {
-    const identity = identify(item);
-    return keep(identity) && !seen.has(identity) && seen.add(identity);
+    const hashKey = toKey(item);
+    return keep(hashKey) && !seen.has(hashKey) && seen.add(hashKey);
   });
   return firsts.map((item) => (item === 0 ? 0 : item)); // Spark turns -0.0 into 0.0 here.
 }
@@ -30,29 +32,29 @@ export function distinct(items: readonly Value[], identify: Identity, keep = (_:
 export function buildMap(
   keys: readonly Value[],
   values: readonly Value[],
-  identify: Identity,
+  toKey: KeyFunction,
 ): Map<Value, Value> {
   const seen = new Set<unknown>();
   for (const key of keys) {
     if (key === null) failData('NULL_MAP_KEY', 'a map cannot have a null key');
-    const identity = identify(key);
-    if (seen.has(identity))
-      failData('DUPLICATED_MAP_KEY', `the map would have the key ${quote(String(identity))} twice`);
-    seen.add(identity);
+    const hashKey = toKey(key);
+    if (seen.has(hashKey))
+      failData('DUPLICATED_MAP_KEY', `the map would have the key ${quote(String(hashKey))} twice`);
+    seen.add(hashKey);
   }
   return new Map(keys.map((key, i) => [key, values[i]]));
 }
 
-/** Finds a key's value, or undefined. */
-export function finderFor(keyType: SqlType): (map: Map<Value, Value>, key: Value) => Value | undefined {
+/** A function that looks a key up in a map, and gives undefined where it is missing. */
+export function mapLookupFor(keyType: SqlType): (map: Map<Value, Value>, key: Value) => Value | undefined {
   if (isPrimitive(keyType)) return (map, key) => map.get(key);
   return (map, key) => {
-    const wanted = spelledOut(key);
-    return [...map].find(([other]) => spelledOut(other) === wanted)?.[1];
+    const wanted = canonicalText(key);
+    return [...map].find(([other]) => canonicalText(other) === wanted)?.[1];
   };
 }
 
-export function indexOfZero(): never {
+export function failIndexOfZero(): never {
   return failData('INVALID_INDEX_OF_ZERO', 'positions count from 1, or from -1 at the end');
 }
 
@@ -63,9 +65,9 @@ export function slice(items: Value[], position: number, length: number): Value[]
   return start < 0 ? [] : items.slice(start, start + length);
 }
 
-/** A position past either end is reached by adding nulls. */
+/** Where the position is beyond either end, the gap is filled with nulls. */
 export function insert(items: Value[], position: number, item: Value): Value[] {
-  if (position === 0) indexOfZero();
+  if (position === 0) failIndexOfZero();
   checkElements(Math.abs(position));
   const gap: Value[] = Array(Math.max(Math.abs(position) - items.length - 1, 0)).fill(null);
   const padded = position > 0 ? items.concat(gap) : gap.concat(items);

@@ -1,9 +1,9 @@
-// Holds a value from code that we did not write against its declared type.
+// Checks a value from a user's function against the type that the function declares.
 import { abs, fitsInt, fitsLong, fromBigInt, powerOfTen, type Integer } from '../../base/integer';
 import type { CalendarInterval, SqlType, Value } from '../types';
 import { fitsIntegral } from './overflow';
 
-/** The value in its proper form, or undefined if it is not of the type. */
+/** The value in our runtime representation, or undefined if it is not of the type. */
 export function conform(value: unknown, type: SqlType): Value | undefined {
   if (value === null || value === undefined) return null;
   switch (type.kind) {
@@ -22,42 +22,38 @@ export function conform(value: unknown, type: SqlType): Value | undefined {
     case 'smallint':
     case 'int':
     case 'bigint':
-      return whole(value, (integer) => fitsIntegral(integer, type.kind));
+      return conformInteger(value, (integer) => fitsIntegral(integer, type.kind));
     case 'date':
     case 'year-month':
-      return whole(value, fitsInt);
+      return conformInteger(value, fitsInt);
     case 'timestamp':
     case 'timestamp_ntz':
     case 'day-time':
-      return whole(value, fitsLong);
+      return conformInteger(value, fitsLong);
     case 'decimal':
-      return whole(value, (unscaled) => abs(unscaled) < powerOfTen(type.precision));
+      return conformInteger(value, (unscaled) => abs(unscaled) < powerOfTen(type.precision));
     case 'interval': {
       const given = value as Partial<CalendarInterval>;
-      const [months, days, micros] = [
-        whole(given.months, fitsInt),
-        whole(given.days, fitsInt),
-        whole(given.micros, fitsLong),
-      ];
+      const months = conformInteger(given.months, fitsInt);
+      const days = conformInteger(given.days, fitsInt);
+      const micros = conformInteger(given.micros, fitsLong);
       return [months, days, micros].includes(undefined)
         ? undefined
         : ({ months, days, micros } as CalendarInterval);
     }
     case 'array':
-      return Array.isArray(value) ? all(value, () => type.element) : undefined;
+      return Array.isArray(value) ? conformAll(value, () => type.element) : undefined;
     case 'struct': {
       const items =
         Array.isArray(value) && value.length === type.fields.length
-          ? all(value, (i) => type.fields[i].type)
+          ? conformAll(value, (i) => type.fields[i].type)
           : undefined;
       return items?.every((item, i) => item !== null || type.fields[i].nullable) ? items : undefined;
     }
     case 'map': {
       if (!(value instanceof Map)) return undefined;
-      const [keys, items] = [
-        all([...value.keys()], () => type.key),
-        all([...value.values()], () => type.value),
-      ];
+      const keys = conformAll([...value.keys()], () => type.key);
+      const items = conformAll([...value.values()], () => type.value);
       return keys && items && !keys.includes(null)
         ? new Map(keys.map((key, i) => [key, items[i]]))
         : undefined;
@@ -65,7 +61,7 @@ export function conform(value: unknown, type: SqlType): Value | undefined {
   }
 }
 
-function whole(value: unknown, fits: (integer: Integer) => boolean): Integer | undefined {
+function conformInteger(value: unknown, fits: (integer: Integer) => boolean): Integer | undefined {
   const integer =
     typeof value === 'bigint'
       ? fromBigInt(value)
@@ -75,7 +71,7 @@ function whole(value: unknown, fits: (integer: Integer) => boolean): Integer | u
   return integer !== undefined && fits(integer) ? integer : undefined;
 }
 
-function all(values: readonly unknown[], typeAt: (index: number) => SqlType): Value[] | undefined {
+function conformAll(values: readonly unknown[], typeAt: (index: number) => SqlType): Value[] | undefined {
   const conformed = Array.from(values, (value, i) => conform(value, typeAt(i)));
   return conformed.includes(undefined) ? undefined : (conformed as Value[]);
 }

@@ -1,6 +1,6 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
-import { trimBlanks } from './whitespace';
+import { trimWhitespace } from './whitespace';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
@@ -32,7 +32,8 @@ export function timestampText(timestamp: Integer, zone: Zone): string {
 /** `.25` for 250,000 microseconds, and nothing for none. */
 export function fractionText(micros: number): string {
   if (micros === 0) return '';
-  let [digits, width] = [micros | 0, 6];
+  let digits = micros | 0;
+  let width = 6;
   for (; digits % 10 === 0; width--) digits = (digits / 10) | 0;
   return `.${String(digits).padStart(width, '0')}`;
 }
@@ -42,7 +43,7 @@ export function parseFraction(digits: string | undefined): number {
   return digits ? Number(digits.slice(0, 6).padEnd(6, '0')) : 0;
 }
 
-/** A place in a text. Once a number is missing, `valid` is false for good. */
+/** A cursor over a text. `valid` turns false once a number is missing or has the wrong length. */
 class Scanner {
   at = 0;
   valid = true;
@@ -59,14 +60,16 @@ class Scanner {
     return true;
   }
 
-  number(least: number, most: number): number {
+  number(minDigits: number, maxDigits: number): number {
     const start = this.at;
-    this.at = digitsEnd(this.text, start, most + 1);
-    if (this.at - start < least || this.at - start > most) this.valid = false;
+    this.at = digitsEnd(this.text, start, maxDigits + 1);
+    if (this.at - start < minDigits || this.at - start > maxDigits) this.valid = false;
     return digitsValue(this.text, start, this.at);
   }
 
-  /** A year, a month or a whole date, which alone may be followed by a space or a T and more. */
+  /**
+   * Reads `yyyy`, `yyyy-MM` or `yyyy-MM-dd`. Only the last may be followed by a space or a T and more text.
+   */
   date(yearDigits: number): number | null {
     const negative = !this.accept('+') && this.accept('-');
     const year = this.number(4, yearDigits);
@@ -85,7 +88,7 @@ class Scanner {
     const second = hasSeconds ? this.number(1, 2) : 0;
     const fraction = hasSeconds && this.accept('.') ? this.fraction() : 0;
     if (!this.valid || hour > 23 || minute > 59 || second > 59) return null;
-    const zone = hasSeconds && !this.atEnd() ? findZone(trimBlanks(this.text.slice(this.at))) : undefined;
+    const zone = hasSeconds && !this.atEnd() ? findZone(trimWhitespace(this.text.slice(this.at))) : undefined;
     return zone || this.atEnd() ? { day, second: hour * 3600 + minute * 60 + second, fraction, zone } : null;
   }
 
@@ -100,7 +103,7 @@ class Scanner {
 const MICROS_BY_DIGITS = [0, 100_000, 10_000, 1000, 100, 10, 1];
 
 export function parseDate(text: string): number | null {
-  const day = new Scanner(trimBlanks(text)).date(7);
+  const day = new Scanner(trimWhitespace(text)).date(7);
   return day !== null && fitsInt(day) ? day : null;
 }
 
@@ -113,7 +116,7 @@ export interface TimestampParts {
 }
 
 export function parseTimestampParts(input: string): TimestampParts | null {
-  const text = trimBlanks(input);
+  const text = trimWhitespace(input);
   const scanner = new Scanner(text);
   if ((input[0] === 'T' && scanner.accept('T')) || text[1] === ':' || text[2] === ':')
     return scanner.time(null);
@@ -141,7 +144,7 @@ export function parseLocalTimestamp(text: string): Integer | null {
   return fitsLong(micros) ? micros : null;
 }
 
-/** ISO 8601 lets a zone follow the minutes, and CAST wants seconds between the two. */
+/** Adds `:00` between minutes and a zone. ISO 8601 allows `10:30Z`, but CAST needs the seconds. */
 export function withSeconds(text: string): string {
   return text.replace(/(?<=[T ]\d\d:\d\d)(?=[Z+-])/, ':00');
 }

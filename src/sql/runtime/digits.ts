@@ -1,4 +1,4 @@
-// Reading digits where they stand, with no substring made.
+// Reads digits in place, without allocating a substring.
 const ZERO = 48;
 
 /** Where the run of at most `most` digits that starts at `start` ends. */
@@ -9,7 +9,7 @@ export function digitsEnd(text: string, start: number, most: number): number {
   return at;
 }
 
-/** -1 unless two digits stand at `at`. */
+/** The two-digit number at `at`, or -1 if there is none. */
 export function twoDigitsAt(text: string, at: number): number {
   if (at + 2 > text.length) return -1;
   const tens = text.charCodeAt(at) - ZERO;

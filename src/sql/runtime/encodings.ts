@@ -1,4 +1,4 @@
-// Between text and bytes: hex, Base64, character sets and URLs.
+// Conversions between text and bytes: hex, Base64, character sets and URLs.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { failData, quote } from '../../base/errors';
 
@@ -6,7 +6,7 @@ export function fromHex(text: string): Buffer | null {
   return /[^\da-f]/i.test(text) ? null : Buffer.from(text.length % 2 ? `0${text}` : text, 'hex');
 }
 
-/** In lines of 76 characters, as MIME has it. */
+/** Breaks lines after 76 characters, as MIME does. */
 export function toBase64(bytes: Buffer): string {
   const text = bytes.toString('base64');
   return text.length <= 76 ? text : text.replace(/.{76}(?=.)/g, '$&\r\n');
@@ -15,13 +15,14 @@ export function toBase64(bytes: Buffer): string {
 /** Characters outside the alphabet are skipped. Null where the end is malformed. */
 export function fromLenientBase64(text: string): Buffer | null {
   const end = text.includes('=') ? text.indexOf('=') : text.length;
-  const [digits, padding] = [text.slice(0, end).replace(/[^A-Za-z\d+/]/g, ''), text.slice(end)];
+  const digits = text.slice(0, end).replace(/[^A-Za-z\d+/]/g, '');
+  const padding = text.slice(end);
   const left = digits.length % 4;
   const isPadded = left > 0 && padding.startsWith('='.repeat(4 - left)) && !/[A-Za-z\d+/]/.test(padding);
   return left !== 1 && (padding === '' || isPadded) ? Buffer.from(digits, 'base64') : null;
 }
 
-/** Only white space is skipped, and only before the padding. */
+/** The strict form: only white space is skipped, and only before the padding. Null for anything else. */
 export function fromBase64(text: string): Buffer | null {
   const body = text.replace(/==?$/, '');
   // eslint-disable-next-line no-control-regex
@@ -32,7 +33,7 @@ export function fromBase64(text: string): Buffer | null {
     : null;
 }
 
-/** Each way gives null for what the character set cannot hold. */
+/** Both methods give null for input that is not valid in the character set. */
 interface Charset {
   encode(text: string): Buffer | null;
   decode(bytes: Buffer): string | null;
@@ -49,7 +50,8 @@ function utf16(bigEndian: boolean): Charset {
   };
 }
 
-const [UTF_16BE, UTF_16LE] = [utf16(true), utf16(false)];
+const UTF_16BE = utf16(true);
+const UTF_16LE = utf16(false);
 
 const UTF_16: Charset = {
   encode: (text) => UTF_16BE.encode(text && `\ufeff${text}`),
@@ -103,14 +105,14 @@ export function charsetNamed(name: string): Charset {
   return CHARSETS.get(name.toUpperCase()) ?? failData('INVALID_PARAMETER_VALUE', problem());
 }
 
-/** As an HTML form does. */
+/** Encodes as application/x-www-form-urlencoded, where a space is `+`. */
 export function urlEncode(text: string): string {
   return encodeURIComponent(text).replace(/%20|[!'()~]/g, (found) =>
     found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
   );
 }
 
-/** Java reads the two characters after % as a signed number, which must not be negative. */
+/** Spark also accepts `%+5` and `%-0`, since Java reads the two characters as a signed number. */
 const ESCAPED_BYTES = /(?:%(?:[\da-f+][\da-f]|-0))+/gi;
 
 export function urlDecode(text: string): string | null {

@@ -1,4 +1,4 @@
-// Numbers in a given format, written as by Java's DecimalFormat.
+// format_number, which follows the patterns of Java's DecimalFormat.
 import { failData, quote } from '../../base/errors';
 import { abs, type Integer } from '../../base/integer';
 import type { SqlType } from '../types';
@@ -6,7 +6,7 @@ import { decimalText, rescale } from './decimals';
 import { compareWithDouble, decimalOfDouble } from './floating-point';
 import { checkLength } from './limits';
 
-export function grouped(digits: string, size = 3): string {
+export function withCommas(digits: string, size = 3): string {
   const groups: string[] = [];
   for (let end = digits.length; end > 0; end -= size) groups.push(digits.slice(Math.max(end - size, 0), end));
   return groups.reverse().join(',');
@@ -15,16 +15,23 @@ export function grouped(digits: string, size = 3): string {
 export interface NumberLayout {
   readonly prefix: string;
   readonly suffix: string;
-  readonly leastWhole: number;
-  readonly leastPlaces: number;
-  readonly mostPlaces: number;
+  readonly minIntegerDigits: number;
+  readonly minFractionDigits: number;
+  readonly maxFractionDigits: number;
   /** Digits between commas, or 0. */
-  readonly group: number;
+  readonly groupingSize: number;
 }
 
 export function layoutWithPlaces(places: number): NumberLayout {
   checkLength(places);
-  return { prefix: '', suffix: '', leastWhole: 1, leastPlaces: places, mostPlaces: places, group: 3 };
+  return {
+    prefix: '',
+    suffix: '',
+    minIntegerDigits: 1,
+    minFractionDigits: places,
+    maxFractionDigits: places,
+    groupingSize: 3,
+  };
 }
 
 const LAYOUT = /^([^#0,.;%‰¤'-]*)([#,]*[0,]*)(?:\.(0*)(#*))?([^#0,.;%‰¤'E-]*)$/;
@@ -44,14 +51,14 @@ export function parseLayout(pattern: string): NumberLayout {
     prefix,
     suffix,
     // Java reads #.## as 0.##
-    leastWhole: whole.replace(/[#,]/g, '').length || Number(optional !== '' && zeros === ''),
-    leastPlaces: zeros.length,
-    mostPlaces: zeros.length + optional.length,
-    group: whole.includes(',') ? whole.length - whole.lastIndexOf(',') - 1 : 0,
+    minIntegerDigits: whole.replace(/[#,]/g, '').length || Number(optional !== '' && zeros === ''),
+    minFractionDigits: zeros.length,
+    maxFractionDigits: zeros.length + optional.length,
+    groupingSize: whole.includes(',') ? whole.length - whole.lastIndexOf(',') - 1 : 0,
   };
 }
 
-/** Rounds half to even. For a double, a tie in its digits is settled by its exact value. */
+/** Rounds half to even. Where a double's printed digits end in a tie, its exact binary value decides. */
 function roundedText(value: Integer, type: SqlType, places: number): string {
   const isFloating = type.kind === 'double' || type.kind === 'float';
   const { unscaled, scale } = isFloating
@@ -59,7 +66,7 @@ function roundedText(value: Integer, type: SqlType, places: number): string {
     : { unscaled: abs(value), scale: type.kind === 'decimal' ? type.scale : 0 };
   if (scale <= places) return decimalText(unscaled, scale);
   const looksTied = isFloating && scale === places + 1 && String(unscaled).endsWith('5');
-  // Java takes 5.0E-4 and its like for true ties, misled by the zero that it prints after the 5.
+  // The exception: Spark treats 5.0E-4, 5.0E-5 and so on as exact ties.
   const excess =
     looksTied && !(unscaled === 5 && scale > 3) ? compareWithDouble(unscaled, scale, value as number) : 0;
   return decimalText(
@@ -74,8 +81,11 @@ export function formatNumber(value: Integer, type: SqlType, layout: NumberLayout
   const around = (number: string): string =>
     `${isNegative ? '-' : ''}${layout.prefix}${number}${layout.suffix}`;
   if (abs(value) === Infinity) return around('∞');
-  const [digits, places = ''] = roundedText(value, type, layout.mostPlaces).split('.');
-  const whole = (digits === '0' ? '' : digits).padStart(layout.leastWhole, '0');
-  const fraction = places.replace(/0+$/, '').padEnd(layout.leastPlaces, '0');
-  return around((layout.group ? grouped(whole, layout.group) : whole) + (fraction && `.${fraction}`) || '0');
+  const [digits, places = ''] = roundedText(value, type, layout.maxFractionDigits).split('.');
+  const whole = (digits === '0' ? '' : digits).padStart(layout.minIntegerDigits, '0');
+  const fraction = places.replace(/0+$/, '').padEnd(layout.minFractionDigits, '0');
+  return around(
+    (layout.groupingSize ? withCommas(whole, layout.groupingSize) : whole) + (fraction && `.${fraction}`) ||
+      '0',
+  );
 }

@@ -1,4 +1,4 @@
-// format_string: the part of java.util.Formatter that can be given exactly. The rest is refused.
+// format_string. It supports the part of java.util.Formatter that we can match exactly, and refuses the rest.
 import { failData, quote } from '../../base/errors';
 import { abs, type Integer } from '../../base/integer';
 import {
@@ -13,7 +13,7 @@ import {
 import { decimalText, rescale } from './decimals';
 import { decimalOfDouble } from './floating-point';
 import { checkLength } from './limits';
-import { grouped } from './format-number';
+import { withCommas } from './format-number';
 import { unsignedText } from './numbers';
 import { valueText } from './value-text';
 import { UTC } from './zone';
@@ -26,15 +26,18 @@ interface Specifier {
   readonly conversion: string;
 }
 
-const PIECE = /%(?:(\d+)\$)?([-+ 0,(#<]*)(\d*)(?:\.(\d+))?(.?)|[^%]+/gs;
+const SEGMENT = /%(?:(\d+)\$)?([-+ 0,(#<]*)(\d*)(?:\.(\d+))?(.?)|[^%]+/gs;
 const FLAGS = new Map(
   Object.entries({ s: '-', b: '-', d: '-+ 0,(', x: '-0', o: '-0', f: '-+ 0,(', e: '-+ 0(' }),
 );
 const MAX_PRECISION = 1000;
 
-export function formatter(format: string, types: readonly SqlType[]): (values: readonly Value[]) => string {
+export function compileFormatString(
+  format: string,
+  types: readonly SqlType[],
+): (values: readonly Value[]) => string {
   let next = 0;
-  const partitions = [...format.matchAll(PIECE)].map(([written, index, flags, width, precision, letter]) => {
+  const segments = [...format.matchAll(SEGMENT)].map(([written, index, flags, width, precision, letter]) => {
     if (!written.startsWith('%')) return written;
     if (written === '%%' || written === '%n') return written === '%n' ? '\n' : '%';
     const position = index ? Number(index) - 1 : next++;
@@ -64,8 +67,8 @@ export function formatter(format: string, types: readonly SqlType[]): (values: r
   });
   return (values) => {
     let text = '';
-    for (const piece of partitions)
-      checkLength((text += typeof piece === 'string' ? piece : piece(values)).length);
+    for (const segment of segments)
+      checkLength((text += typeof segment === 'string' ? segment : segment(values)).length);
     return text;
   };
 }
@@ -83,9 +86,9 @@ function writerFor(specifier: Specifier, type: SqlType): ((value: Value) => stri
   if (type.kind === 'void') return String;
   if (conversion === 'b') return (value) => String(value !== false).slice(0, precision);
   if (conversion === 's') {
-    // Spark would print the inner form of other types, such as a date's day number.
+    // For other types, Spark would print its internal value, such as a date's day number.
     if (!isNumeric(type) && type.kind !== 'string' && type.kind !== 'boolean') return undefined;
-    // It would write a small decimal with more places in scientific notation.
+    // With more than six places, Spark would print a small decimal in scientific notation.
     if (type.kind === 'decimal' && type.scale > 6) return undefined;
     if (precision === undefined) return (value) => valueText(value, type, UTC);
     return (value) =>
@@ -126,7 +129,7 @@ function signed(magnitude: string, isNegative: boolean, { flags, width }: Specif
   const brackets = isNegative && flags.includes('(');
   const sign = brackets ? '(' : isNegative ? '-' : (/[+ ]/.exec(flags)?.[0] ?? '');
   const number =
-    (flags.includes(',') ? magnitude.replace(/^\d+/, (whole) => grouped(whole)) : magnitude) +
+    (flags.includes(',') ? magnitude.replace(/^\d+/, (whole) => withCommas(whole)) : magnitude) +
     (brackets ? ')' : '');
   return sign + number.padStart(flags.includes('0') ? width - sign.length : 0, '0');
 }

@@ -1,4 +1,4 @@
-// Spark's hash and xxhash64: how it feeds a value of each type to a hash function, and the two functions.
+// The SQL functions hash and xxhash64: the bytes that are hashed for each type, and the two hash functions.
 import type { Integer } from '../../base/integer';
 import type { SqlType, Value } from '../types';
 import { xxhashLibrary } from './libraries';
@@ -86,7 +86,7 @@ export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: Sq
 
 const rotate32 = (value: number, by: number): number => (value << by) | (value >>> (32 - by));
 
-/** Murmur3, but for its end: Spark mixes in each of the last bytes as a block of its own. */
+/** 32-bit Murmur3, except that Spark mixes in each trailing byte as a block of its own. So no library fits. */
 export function murmur3(bytes: Buffer, seed: number): number {
   let hash = seed;
   for (let at = 0; at < bytes.length;) {

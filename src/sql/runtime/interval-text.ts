@@ -21,11 +21,11 @@ import {
   type DayTimeType,
   type YearMonthType,
 } from '../types';
-import { trimBlanks } from './whitespace';
+import { trimWhitespace } from './whitespace';
 import { fractionText, parseFraction, twoDigits } from './datetime-text';
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './timestamps';
 
-/** How many of its type's own units, months or microseconds, one of each field is. */
+/** The size of each field: in months for year-month intervals, and in microseconds for day-time ones. */
 export const FIELD_SIZE = {
   year: 12,
   month: 1,
@@ -37,7 +37,7 @@ export const FIELD_SIZE = {
 type Field = keyof typeof FIELD_SIZE;
 type AnsiIntervalType = YearMonthType | DayTimeType;
 
-/** What stands before a field that is not the first, and the number at which it would carry. */
+/** For a field that follows another: the separator before it, and the limit that its value must stay below. */
 const LATER_FIELD: Partial<Record<Field, { separator: string; limit: number }>> = {
   month: { separator: '-', limit: 12 },
   hour: { separator: ' ', limit: 24 },
@@ -73,7 +73,7 @@ function invalidInterval(text: string, problem: string): never {
 
 /** The first field of a day-time interval may have as many digits as its largest count has. */
 const maxDigitsOf = (field: Field): number => String(divide(MAX_LONG, FIELD_SIZE[field])).length;
-/** Spark's pattern lets a bar through too, as a plus. */
+/** Spark also accepts `|` as a sign, and reads it as a plus. */
 const SIGN = '([-+|]?)';
 
 /** Reads `1 02:03` and the like, or a whole literal as `ansiIntervalText` writes it. */
@@ -91,7 +91,7 @@ export function ansiIntervalParser(type: AnsiIntervalType): (text: string) => In
   const form = first + later.map((field) => LATER_FIELD[field]!.separator + field).join('');
 
   return (input) => {
-    const text = trimBlanks(input);
+    const text = trimWhitespace(input);
     const [, outerSign, inner] = literal.exec(text) ?? ['', '', text];
     const [, sign, ...digits] =
       body.exec(inner) ?? invalidInterval(input, `${typeName(type)} is written ${form}`);
@@ -102,11 +102,11 @@ export function ansiIntervalParser(type: AnsiIntervalType): (text: string) => In
         invalidInterval(input, `${field} ${count} is too large`);
       size = add(size, multiply(count, FIELD_SIZE[field]));
     });
-    // Spark takes the sign of lone seconds from their whole part, and so reads -0.5 as 0.5.
+    // In an INTERVAL SECOND, Spark takes the sign from the whole seconds, and so reads -0.5 as 0.5.
     const losesSign = first === 'second' && size < MICROS_PER_SECOND;
     const total = (sign === '-') !== (outerSign === '-') && !losesSign ? negate(size) : size;
     if (type.kind === 'year-month' ? fitsInt(total) : fitsLong(total)) return total;
-    // A lone count of days, hours or minutes wraps around in Spark.
+    // Spark lets an interval of a single field wrap around, if that field is days, hours or minutes.
     const wraps = type.kind === 'day-time' && later.length === 0 && first !== 'second';
     return wraps ? wrapToLong(total) : invalidInterval(input, `it is too long for ${typeName(type)}`);
   };
@@ -135,7 +135,7 @@ function secondsText(micros: number): string {
   return `${micros < 0 ? '-' : ''}${Math.floor(size / MICROS_PER_SECOND)}${fractionText(size % MICROS_PER_SECOND)}`;
 }
 
-/** For each unit: which of months, days and microseconds it counts in, and how many of those it is. */
+/** For each unit: the part of a calendar interval that it adds to, and its size in that part. */
 export const INTERVAL_UNITS = new Map<string, readonly [keyof CalendarInterval, number]>([
   ['year', ['months', 12]],
   ['month', ['months', 1]],
@@ -152,7 +152,7 @@ const AMOUNT_AND_UNIT = /(?:([+-])\s*(?=[.\d])|(?=\.?\d))(\d*)(?:\.(\d{0,9}))?\s
 
 /** Reads `1 month -2 days 3.5 seconds`, and tells which units it named. */
 export function parseUnits(input: string): { interval: CalendarInterval; units: string[] } {
-  const text = trimBlanks(input)
+  const text = trimWhitespace(input)
     .toLowerCase()
     .replace(/^interval\s+/, '');
   const sums: Record<keyof CalendarInterval, Integer> = { months: 0, days: 0, micros: 0 };

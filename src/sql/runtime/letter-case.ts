@@ -1,7 +1,7 @@
 // Title case, which JavaScript lacks, and masking by the kind of character.
 import { lazily } from './libraries';
 
-/** Letters such as ǅ, by their lower case. All of them lie below U+2000. */
+/** Title-case letters such as ǅ, keyed by their lower case. All of them lie below U+2000. */
 const titleLetters = lazily(() => {
   const candidates = Array.from({ length: 0x2000 }, (_, code) => String.fromCharCode(code));
   const titles = candidates.filter((letter) => /\p{Lt}/u.test(letter));
@@ -11,7 +11,7 @@ const titleLetters = lazily(() => {
 function titleCase(letter: string): string {
   if (letter < '\x80') return letter.toUpperCase();
   if (!/\p{Changes_When_Titlecased}/u.test(letter)) return letter;
-  // Of a ligature, only the first letter is a capital. A Greek iota stays below its letter.
+  // In a ligature, only the first letter becomes a capital. A Greek iota subscript stays a subscript.
   const [, first, rest] = /^(\P{Lu}*.?)(.*)$/u.exec(letter.toUpperCase())!;
   return titleLetters().get(letter.toLowerCase()) ?? first + rest.replace('Ι', '\u0345').toLowerCase();
 }
@@ -24,7 +24,7 @@ export function initcap(text: string): string {
   return words.join(' ');
 }
 
-type Cover = string | null;
+type MaskCharacter = string | null;
 
 const KINDS = [/\p{Lu}/u, /\p{Ll}/u, /\p{Nd}/u, /./s];
 const kindOf = (character: string): number => KINDS.findIndex((kind) => kind.test(character));
@@ -32,16 +32,16 @@ const asciiKinds = lazily(() => Array.from({ length: 128 }, (_, code) => kindOf(
 
 export function mask(
   text: string | null,
-  upper: Cover = 'X',
-  lower: Cover = 'x',
-  digit: Cover = 'n',
-  other: Cover = null,
+  upper: MaskCharacter = 'X',
+  lower: MaskCharacter = 'x',
+  digit: MaskCharacter = 'n',
+  other: MaskCharacter = null,
 ): string | null {
   if (text === null) return null;
-  const covers = [upper, lower, digit, other];
+  const replacements = [upper, lower, digit, other];
   const known = asciiKinds();
   let masked = '';
   for (const character of text)
-    masked += covers[known[character.charCodeAt(0)] ?? kindOf(character)] ?? character;
+    masked += replacements[known[character.charCodeAt(0)] ?? kindOf(character)] ?? character;
   return masked;
 }

@@ -1,4 +1,4 @@
-// Libraries that few pipelines use. Every thread loads src/sql as it starts, so these wait for a first use.
+// Libraries that few pipelines use. They load on first use, which keeps the start of each thread fast.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type * as Crypto from 'node:crypto';
 import type * as Crc32 from '@node-rs/crc32';

@@ -1,16 +1,17 @@
-// LIKE. Each piece between two % has a fixed length, so its first match is the best and nothing backtracks.
+// LIKE. The pattern is cut into segments at each %. A segment matches a fixed number of characters, so its
+// first match is always the best one, and no backtracking is needed.
 import { failData, quote } from '../../base/errors';
 import { checkSteps } from './limits';
 import { characterCount, offsetAfter, widthAt } from './strings';
 
-/** Literal runs, with one `_` between each two. */
-type Piece = string[];
+/** The literal parts of a segment. A `_` wildcard stands between each two. */
+type Segment = string[];
 
-function piecesOf(pattern: string, escape: string): Piece[] {
-  const partitions: Piece[] = [['']];
+function parseSegments(pattern: string, escape: string): Segment[] {
+  const segments: Segment[] = [['']];
   const characters = [...pattern];
   for (let at = 0; at < characters.length; at++) {
-    const piece = partitions[partitions.length - 1];
+    const segment = segments[segments.length - 1];
     if (characters[at] === escape) {
       if (!['%', '_', escape].includes(characters[++at])) {
         failData(
@@ -18,43 +19,43 @@ function piecesOf(pattern: string, escape: string): Piece[] {
           `in the pattern ${quote(pattern)}, ${escape} must come before %, _ or itself`,
         );
       }
-      piece[piece.length - 1] += characters[at];
-    } else if (characters[at] === '%') partitions.push(['']);
-    else if (characters[at] === '_') piece.push('');
-    else piece[piece.length - 1] += characters[at];
+      segment[segment.length - 1] += characters[at];
+    } else if (characters[at] === '%') segments.push(['']);
+    else if (characters[at] === '_') segment.push('');
+    else segment[segment.length - 1] += characters[at];
   }
-  return partitions;
+  return segments;
 }
 
-/** Where the piece ends if it starts at `start`, or -1. */
-function matchAt(piece: Piece, text: string, start: number): number {
+/** The offset after the segment if it matches at `start`, or -1. */
+function matchAt(segment: Segment, text: string, start: number): number {
   let at = start;
-  for (let i = 0; i < piece.length; i++) {
+  for (let i = 0; i < segment.length; i++) {
     if (i > 0) at += widthAt(text, at);
-    if (at > text.length || !text.startsWith(piece[i], at)) return -1;
-    at += piece[i].length;
+    if (at > text.length || !text.startsWith(segment[i], at)) return -1;
+    at += segment[i].length;
   }
   return at;
 }
 
-/** Where the first match from `from` on ends, or -1. */
-function search(piece: Piece, text: string, from: number): number {
+/** The offset after the segment's first match at or after `from`, or -1. */
+function search(segment: Segment, text: string, from: number): number {
   for (let start = from; start <= text.length; start += widthAt(text, start)) {
-    start = text.indexOf(piece[0], start);
+    start = text.indexOf(segment[0], start);
     if (start < 0) break;
-    const end = matchAt(piece, text, start);
+    const end = matchAt(segment, text, start);
     if (end >= 0) return end;
   }
   return -1;
 }
 
 export function likeMatcher(pattern: string, escape: string): (text: string) => boolean {
-  const [first, ...middle] = piecesOf(pattern, escape);
+  const [first, ...middle] = parseSegments(pattern, escape);
   const last = middle.pop();
   if (!last) return (text) => matchAt(first, text, 0) === text.length;
   const lastCount = characterCount(last.join('_'));
   const longestRetry = middle.reduce(
-    (most, piece) => Math.max(most, piece.length > 1 ? piece.join('_').length : 0),
+    (most, segment) => Math.max(most, segment.length > 1 ? segment.join('_').length : 0),
     0,
   );
   return (text) => {

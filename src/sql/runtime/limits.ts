@@ -1,12 +1,12 @@
-// What keeps one record from using up a thread's memory or time. Spark has no such limits.
+// Limits that keep one record from using up a thread's memory or time. Spark has no such limits.
 import { failData } from '../../base/errors';
 import type { Value } from '../types';
 
-/** Of a string or a binary value that a function makes, in UTF-16 units or bytes. */
+/** The longest string or binary value that a function may make, in UTF-16 units or bytes. */
 const MAX_RESULT_LENGTH = 2 ** 24;
-/** Of an array that a function makes from a count. */
+/** The longest array that a function such as sequence or array_repeat may make. */
 const MAX_RESULT_ELEMENTS = 2 ** 20;
-/** For work that grows as the product of two lengths, such as a pattern's and a value's. */
+/** The limit on work that grows as the product of two lengths, such as a pattern's and a value's. */
 export const MAX_STEPS = 10 ** 8;
 
 export function checkLength(length: number): void {

@@ -1,6 +1,6 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
-import { trimAsJava, trimBlanks } from './whitespace';
+import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { shortestDoubleDigits, shortestFloatDigits, type Scientific } from './floating-point';
 
 export function doubleText(value: number): string {
@@ -23,7 +23,10 @@ function javaNotation(value: number, digitsOf: (magnitude: number) => Scientific
   return `${sign}${digits.slice(0, exponent + 1).padEnd(exponent + 1, '0')}.${digits.slice(exponent + 1) || '0'}`;
 }
 
-/** Java reads a decimal in the digits of any script below U+10000. Each script has its ten in a row. */
+/**
+ * A cast to decimal accepts the digits of any script below U+10000. Unicode keeps each script's 0 to 9
+ * together.
+ */
 export function withAsciiDigits(text: string): string {
   return text.replace(/[\u0660-\uff19]/g, (character) => {
     let value = -1;
@@ -33,9 +36,9 @@ export function withAsciiDigits(text: string): string {
 }
 
 /** Null for anything but a whole number of up to 19 digits. */
-export function parseWhole(text: string): Integer | null {
+export function parseIntegral(text: string): Integer | null {
   if (/^\d{1,15}$/.test(text)) return Number(text);
-  const match = /^([+-]?)0*(\d{1,19})$/.exec(trimBlanks(text));
+  const match = /^([+-]?)0*(\d{1,19})$/.exec(trimWhitespace(text));
   return match && parseInteger(match[1] + match[2]);
 }
 
@@ -43,7 +46,7 @@ const DECIMAL_DOUBLE = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)[df]?$/i;
 const HEX_DOUBLE = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)[df]?$/i;
 
 export function parseDouble(input: string): number | null {
-  const text = trimAsJava(input);
+  const text = trimKeepingDel(input);
   const decimal = DECIMAL_DOUBLE.exec(text);
   if (decimal) return Number(decimal[1]);
   if (/^[+-]?inf(inity)?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;

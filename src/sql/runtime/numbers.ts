@@ -1,4 +1,4 @@
-// Rounding, bases and buckets, where JavaScript's Math has nothing that agrees with Spark.
+// Rounding, base conversion and other numeric functions that JavaScript's Math lacks or defines differently.
 import { failData, quote } from '../../base/errors';
 import { add, fromBigInt, fromWholeDouble, MAX_LONG, MIN_LONG } from '../../base/integer';
 import type { Integer, Rounding } from '../../base/integer';
@@ -6,8 +6,8 @@ import { decimalToDouble, rescale } from './decimals';
 import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
 import { trim } from './strings';
 
-/** A double without a fraction as a bigint. As in Java, NaN gives 0. */
-export function wholeLong(value: number): Integer {
+/** Converts a double that has no fraction to a SQL bigint. As in Java, NaN gives 0. */
+export function doubleToLong(value: number): Integer {
   if (value >= 2 ** 63 || value < -(2 ** 63))
     failData('ARITHMETIC_OVERFLOW', `${value} is out of range for bigint`);
   return Number.isNaN(value) ? 0 : fromWholeDouble(value + 0);
@@ -40,7 +40,9 @@ export function unsignedText(value: Integer, radix: number, bits = 64): string {
   return (value >= 0 ? value : BigInt.asUintN(bits, BigInt(value))).toString(radix).toUpperCase();
 }
 
-/** Reads digits up to the first that is none, as an unsigned 64-bit number. A negative `to` writes it signed. */
+/**
+ * Reads an unsigned 64-bit number, up to the first invalid digit. With a negative `to`, the result is signed.
+ */
 export function convertBase(input: string, from: number, to: number): string | null {
   const text = trim(input);
   if (text === '' || [from, Math.abs(to)].some((radix) => radix < 2 || radix > 36)) return null;
@@ -58,14 +60,16 @@ export function convertBase(input: string, from: number, to: number): string | n
 }
 
 export function widthBucket(given: Integer, from: Integer, to: Integer, count: Integer): Integer | null {
-  const [value, start, end] = [Number(given), Number(from), Number(to)];
+  const value = Number(given);
+  const start = Number(from);
+  const end = Number(to);
   if (count <= 0 || count === MAX_LONG || Number.isNaN(value)) return null;
   if (start === end || !Number.isFinite(start) || !Number.isFinite(end)) return null;
   if (start < end ? value < start : value > start) return 0;
   if (start < end ? value >= end : value <= end) return add(count, 1);
   const before = Math.trunc((Number(count) * Math.abs(value - start)) / Math.abs(end - start));
-  // Only a product that overflows gets this far, and Spark's long then wraps around.
-  return before >= 2 ** 63 ? MIN_LONG : add(wholeLong(before), 1);
+  // This is so large only where the product overflowed, and Spark's result then wraps around.
+  return before >= 2 ** 63 ? MIN_LONG : add(doubleToLong(before), 1);
 }
 
 export function factorial(n: number): Integer | null {

@@ -1,7 +1,7 @@
 import type { Integer } from '../../base/integer';
 import type { CalendarInterval, SqlType, Value } from '../types';
 
-/** Negative, zero or positive. Both values are of the type that it was made for, and not null. */
+/** Gives a negative number, zero or a positive one. Neither value may be null. */
 export type Comparator = (a: Value, b: Value) => number;
 
 /** Whether JavaScript's own `===` and `<` give Spark's answer. */
@@ -42,8 +42,11 @@ export function comparatorFor(type: SqlType): Comparator {
   }
 }
 
-/** Picks the greater of two values, or for a negative `sign` the lesser. A null loses, and at a tie the first wins. */
-export function furthest(order: Comparator, sign: number): (a: Value, b: Value) => Value {
+/**
+ * Picks the greater of two values, or the lesser if `sign` is negative. It skips a null, and keeps the first
+ * at a tie.
+ */
+export function minOrMax(order: Comparator, sign: number): (a: Value, b: Value) => Value {
   return (a, b) => (a === null || (b !== null && sign * order(b, a) > 0) ? b : a);
 }
 

@@ -4,7 +4,7 @@ import { failData } from '../../base/errors';
 import { checkSteps } from './limits';
 import { characterCount, countBefore, hasSurrogates, offsetAfter } from './strings';
 
-/** From 1, or 0 where there is none. */
+/** The position of `part`, counted from 1, or 0 if it does not occur. */
 export function locate(part: string, text: string, start = 1): number {
   if (start < 1) return 0;
   if (part === '') return 1;
@@ -14,7 +14,7 @@ export function locate(part: string, text: string, start = 1): number {
 
 /** The offset of the `count`th occurrence from `from` on, or backwards from there; -1 where there is none. */
 function nthOffset(text: string, part: string, from: number, count: number, backwards: boolean): number {
-  // Occurrences may overlap, so each can be compared in full.
+  // Occurrences may overlap, so the worst case compares the whole of `part` at each one.
   checkSteps(Math.min(backwards ? Infinity : count, text.length) * part.length, 'the search');
   const step = backwards ? -1 : 1;
   let found = from - step;
@@ -63,7 +63,10 @@ export function levenshtein(a: string, b: string, threshold = Infinity): number 
   return edits <= threshold ? edits : -1;
 }
 
-/** The library compares UTF-16 units, so each character of the shorter text gets one, and all others share 0. */
+/**
+ * The library compares UTF-16 units, so each character is recoded as one unit. Characters that the shorter
+ * text lacks can never match, and all become 0.
+ */
 function inSingleUnits(a: string, b: string): [string, string] {
   const shorter = new Set(a.length < b.length ? a : b);
   const units = new Map([...shorter].map((character, i) => [character, String.fromCharCode(i + 1)]));
@@ -72,7 +75,7 @@ function inSingleUnits(a: string, b: string): [string, string] {
   return [recode(a), recode(b)];
 }
 
-/** The letters of each sound, from 1. Vowels have none, and H and W are not even a break. */
+/** The letters for the Soundex digits 1 to 6. A vowel separates two equal digits, but H and W do not. */
 const SOUNDS = ['BFPV', 'CGJKQSXZ', 'DT', 'L', 'MN', 'R'];
 
 export function soundex(text: string): string {

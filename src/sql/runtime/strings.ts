@@ -7,7 +7,7 @@ export function hasSurrogates(text: string): boolean {
   return SURROGATE.test(text);
 }
 
-/** The UTF-16 units of the character that starts at `offset`. */
+/** How many UTF-16 units the character at `offset` takes. */
 export function widthAt(text: string, offset: number): number {
   return (text.charCodeAt(offset) & 0xfc00) === 0xd800 ? 2 : 1;
 }
@@ -64,7 +64,7 @@ export function concatenate(left: string, right: string): string {
   return left + right;
 }
 
-export function join(parts: readonly string[], separator: string): string {
+export function joinStrings(parts: readonly string[], separator: string): string {
   let length = separator.length * (parts.length - 1);
   for (const part of parts) length += part.length;
   checkLength(length);
@@ -72,7 +72,7 @@ export function join(parts: readonly string[], separator: string): string {
 }
 
 export function replace(text: string, search: string, replacement = ''): string {
-  return search === '' || !text.includes(search) ? text : join(text.split(search), replacement);
+  return search === '' || !text.includes(search) ? text : joinStrings(text.split(search), replacement);
 }
 
 /** Whether a character is one of `characters`. A long list is hashed, so that trimming stays linear. */
@@ -115,7 +115,7 @@ export function trim(text: string, characters = ' '): string {
   return trimEnd(trimStart(text, characters), characters);
 }
 
-/** Each character's replacement. The first mention of a character counts, and NUL stands for nothing. */
+/** The table for translate. If `from` repeats a character, the first one counts. A NUL in `to` deletes. */
 export function translation(from: string, to: string): Map<string, string> {
   const replacements = [...to].map((character) => (character === '\0' ? '' : character));
   return new Map([...from].map((character, i) => [character, replacements[i] ?? ''] as const).reverse());

@@ -32,7 +32,7 @@ export function fractionOf(micros: Integer): number {
   return (Number(micros % 1_000_000n) + MICROS_PER_SECOND) % MICROS_PER_SECOND;
 }
 
-/** May lie beyond 64 bits. */
+/** The result is not checked, and may need more than 64 bits. */
 export function microsFrom(seconds: number, fraction: number): Integer {
   if (Math.abs(seconds) < 9e9) return seconds * MICROS_PER_SECOND + fraction;
   return add(multiply(seconds, MICROS_PER_SECOND), fraction);
@@ -63,7 +63,7 @@ export function startOfDate(day: number, zone: Zone): Integer {
   return checkedTimestamp(microsFrom(zone.startOfDay(day), 0));
 }
 
-/** What the clocks of `zone` show, in microseconds that may lie just beyond 64 bits. */
+/** The local time in `zone`, in microseconds. Near the ends of the range it may need more than 64 bits. */
 function wallClockOf(timestamp: Integer, zone: Zone): Integer {
   return add(timestamp, zone.offsetAt(secondsOf(timestamp)) * MICROS_PER_SECOND);
 }
@@ -76,7 +76,7 @@ export function fromLocal(local: Integer, zone: Zone): Integer {
   return checkedTimestamp(microsFrom(zone.instantOf(secondsOf(local)), fractionOf(local)));
 }
 
-/** Months and then days move the wall clock; the microseconds are then elapsed time. */
+/** Adds months and then days to the local time, and then the microseconds as elapsed time. */
 export function shift(
   timestamp: Integer,
   months: number,
@@ -94,12 +94,15 @@ export function shift(
 function moveByMonths(instant: number, months: number, zone: Zone): number {
   const offset = zone.offsetAt(instant);
   const day = Math.floor((instant + offset) / SECONDS_PER_DAY);
-  return zone.instantKeeping(instant + offset + (plusMonths(day, months) - day) * SECONDS_PER_DAY, offset);
+  return zone.instantPreferringOffset(
+    instant + offset + (plusMonths(day, months) - day) * SECONDS_PER_DAY,
+    offset,
+  );
 }
 
 function moveByDays(instant: number, days: number, zone: Zone): number {
   const offset = zone.offsetAt(instant);
-  return zone.instantKeeping(instant + offset + days * SECONDS_PER_DAY, offset);
+  return zone.instantPreferringOffset(instant + offset + days * SECONDS_PER_DAY, offset);
 }
 
 /** Each whole 24 hours of a day-time interval counts as a day on the wall clock. */

@@ -27,7 +27,8 @@ export function numberReader(format: string): NumberReader | undefined {
     if (!parts) return null;
     const [, opening, wholeDigits, places, closing] = parts;
     const given = wholeDigits.split(',').reverse();
-    // A group that starts with 0 takes exactly as many digits.
+    // A group of the format that starts with 0 needs exactly its number of digits. Others take up to that
+    // many.
     const fits = (group: string, i: number): boolean =>
       group.startsWith('0') ? given[i]?.length === group.length : (given[i]?.length ?? 0) <= group.length;
     const digits = wholeDigits.replaceAll(',', '');

@@ -1,10 +1,10 @@
 /** Removes spaces and control characters from both ends, as Spark does before a cast. */
-export function trimBlanks(text: string): string {
+export function trimWhitespace(text: string): string {
   return trimmed(text, 0x7f);
 }
 
-/** Before a decimal or a double, Spark leaves the trimming to Java, which keeps DEL. */
-export function trimAsJava(text: string): string {
+/** The same, but keeps DEL (0x7f), as Spark does before a cast to a decimal or a double. */
+export function trimKeepingDel(text: string): string {
   return trimmed(text, 0);
 }
 

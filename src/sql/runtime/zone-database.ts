@@ -12,8 +12,8 @@ export interface PackedDatabase {
 }
 
 /**
- * Running the package unpacks every zone, which costs a thread over 100 ms. Its tables are two lists
- * of plain strings, so they are read from its text instead. Undefined where they are not found.
+ * Reads the two tables from the package's source text, or gives undefined if they are not found. Loading the
+ * package would unpack every zone, which costs each thread over 100 ms.
  */
 export function scanPackage(source: string): PackedDatabase | undefined {
   const list = (name: string): string[] | undefined => {
@@ -25,11 +25,12 @@ export function scanPackage(source: string): PackedDatabase | undefined {
       return undefined;
     }
   };
-  const [zones, links] = [list('zones'), list('links')];
+  const zones = list('zones');
+  const links = list('links');
   return zones && links && { zones, links };
 }
 
-/** The slow way, which holds however the package lays out its text. */
+/** The fallback, which loads the package. It is slow, but does not depend on the layout of the source. */
 export function runPackage(): PackedDatabase {
   /* eslint-disable @typescript-eslint/no-require-imports */
   const { ZoneRulesProvider } = require('@js-joda/core') as typeof JsJoda;

@@ -4,7 +4,7 @@ import { failData, quote } from '../../base/errors';
 import { UTC, Zone } from './zone';
 import { loadRegion } from './zone-database';
 
-/** java.time.ZoneId.SHORT_IDS */
+/** The three-letter ids that the Java API documents as ZoneId.SHORT_IDS. */
 const SHORT_IDS = new Map(
   Object.entries({
     ACT: 'Australia/Darwin',
@@ -39,7 +39,7 @@ const SHORT_IDS = new Map(
 );
 
 export const MAX_OFFSET_SECONDS = 18 * 3600;
-/** Names come from records too, and offsets can be spelled in very many ways. */
+/** Names can come from records, and an offset has many spellings, so the cache needs a limit. */
 const MAX_CACHED = 2000;
 const cache = new Map<string, Zone>();
 

@@ -2,7 +2,7 @@ import { DAYS_PER_400_YEARS, firstDayOfMonth } from './calendar';
 
 export const SECONDS_PER_DAY = 86_400;
 
-/** The rules end with 2499. The calendar repeats every 400 years, so later times fold back. */
+/** The rules end with 2499. The calendar repeats every 400 years, so later times use an earlier cycle. */
 const END_OF_RULES = firstDayOfMonth(2499 * 12) * SECONDS_PER_DAY;
 const CYCLE_SECONDS = DAYS_PER_400_YEARS * SECONDS_PER_DAY;
 /** About 97 days, so that a look-up seldom steps over more than one transition. */
@@ -26,30 +26,36 @@ export class Zone {
     this.firstTransition = transitions[0] ?? END_OF_RULES;
     const buckets = Math.ceil((END_OF_RULES - this.firstTransition) / BUCKET_SECONDS) + 1;
     this.periodByBucket = new Uint16Array(buckets);
-    for (let bucket = 0, period = 0; bucket < buckets; bucket++) {
+    let period = 0;
+    for (let bucket = 0; bucket < buckets; bucket++) {
       while (this.ends[period] <= this.firstTransition + bucket * BUCKET_SECONDS) period++;
       this.periodByBucket[bucket] = period;
     }
   }
 
   offsetAt(instant: number): number {
-    return this.offsets[this.periodAt(fold(instant))];
+    return this.offsets[this.periodAt(foldIntoRules(instant))];
   }
 
-  /** A repeated time takes its earlier instant, and a skipped one moves on by the gap's length. */
+  /**
+   * The instant of a local time. In an overlap it is the earlier one; in a gap the time moves on by the gap's
+   * length.
+   */
   instantOf(local: number): number {
-    return local - this.offsets[this.periodOfLocal(fold(local))];
+    return local - this.offsets[this.periodOfLocal(foldIntoRules(local))];
   }
 
-  /** As `instantOf`, but a repeated time stays at `offset` if it can, as arithmetic in Java does. */
-  instantKeeping(local: number, offset: number): number {
+  /**
+   * Like `instantOf`, but in an overlap it keeps `offset` if that is valid, as Java's date arithmetic does.
+   */
+  instantPreferringOffset(local: number, offset: number): number {
     return this.offsetAt(local - offset) === offset ? local - offset : this.instantOf(local);
   }
 
   /** Where midnight is skipped, the day starts with the transition. */
   startOfDay(day: number): number {
     const midnight = day * SECONDS_PER_DAY;
-    const folded = fold(midnight);
+    const folded = foldIntoRules(midnight);
     const period = this.periodOfLocal(folded);
     return Math.min(folded - this.offsets[period], this.ends[period]) + (midnight - folded);
   }
@@ -61,7 +67,7 @@ export class Zone {
     return period;
   }
 
-  /** The period before the transition, for a local time that is skipped or repeated. */
+  /** The period of a local time. In a gap or an overlap, it is the one before the transition. */
   private periodOfLocal(local: number): number {
     const { ends, offsets } = this;
     let period = this.periodAt(local - SECONDS_PER_DAY);
@@ -70,7 +76,7 @@ export class Zone {
   }
 }
 
-function fold(seconds: number): number {
+function foldIntoRules(seconds: number): number {
   if (seconds < END_OF_RULES) return seconds;
   return seconds - (Math.floor((seconds - END_OF_RULES) / CYCLE_SECONDS) + 1) * CYCLE_SECONDS;
 }

@@ -1,4 +1,4 @@
-// What stands between a call's brackets, where SQL has keywords in place of commas.
+// Parses the arguments of a call, including forms with keywords, such as `substring(s FROM 2 FOR 3)`.
 import type { Node } from './nodes';
 import type { Tokens } from './tokens';
 
@@ -15,7 +15,7 @@ interface Call {
   readonly args: Node[];
 }
 
-/** With three arguments, the first of these functions is a unit. */
+/** Called with three arguments, each of these takes a unit first, and stands for the function it maps to. */
 const TAKES_A_UNIT = new Map([
   ...['timestampadd', 'dateadd', 'date_add'].map((name) => [name, 'timestampadd'] as const),
   ...['timestampdiff', 'datediff', 'date_diff', 'timediff'].map((name) => [name, 'timestampdiff'] as const),
@@ -37,7 +37,7 @@ const TRIM_SIDES = new Map([
 
 export function readCallArguments(name: string, parser: Parser): Call {
   const { tokens } = parser;
-  if (tokens.sees(')')) return { name, args: [] };
+  if (tokens.lookingAt(')')) return { name, args: [] };
   if (name === 'trim') return readTrim(parser);
   if (name === 'struct') return { name, args: tokens.list(() => parser.named()) };
   if (name === 'extract' && tokens.keyword(1) === 'FROM') {
@@ -61,7 +61,7 @@ function readTrim(parser: Parser): Call {
   const { tokens } = parser;
   const side = [',', ')'].includes(tokens.keyword(1)) ? undefined : TRIM_SIDES.get(tokens.keyword());
   if (side) tokens.next();
-  const args = tokens.sees('FROM') ? [] : [parser.expression()];
+  const args = tokens.lookingAt('FROM') ? [] : [parser.expression()];
   if (tokens.accept('FROM') || tokens.accept(',')) args.push(parser.expression());
   return { name: side ?? 'trim', args };
 }

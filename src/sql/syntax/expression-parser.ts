@@ -3,12 +3,15 @@ import { STRING } from '../types';
 import { readCallArguments } from './call-parser';
 import { readLiteral } from './literal-parser';
 import type { Name, Node, When } from './nodes';
-import { readPredicate, seesPredicate } from './predicate-parser';
+import { readPredicate, atPredicate } from './predicate-parser';
 import type { Tokens } from './tokens';
 import { readType } from './type-parser';
-import { refuse, refuseFunction, refuseSubquery, seesUnsupportedClause } from './unsupported';
+import { failUnsupported, refuseFunction, refuseSubquery, atUnsupportedClause } from './unsupported';
 
-/** From loosest to tightest. NOT and the predicates (IS, IN, LIKE...) have levels of their own. */
+/**
+ * The binary operators, from the lowest precedence to the highest. The two empty levels are those of NOT and
+ * of the predicates (IS, IN, LIKE and so on).
+ */
 const LEVELS = [
   ['OR'],
   ['AND'],
@@ -22,12 +25,17 @@ const LEVELS = [
   ['+', '-', '||'],
   ['*', '/', '%', 'DIV'],
 ];
-const [NOT_LEVEL, PREDICATE_LEVEL, VALUE_LEVEL, SIGN_LEVEL] = [2, 3, 4, LEVELS.length];
+const NOT_LEVEL = 2;
+const PREDICATE_LEVEL = 3;
+const VALUE_LEVEL = 4;
+const SIGN_LEVEL = LEVELS.length;
 const LEVEL_OF = new Map(
   LEVELS.flatMap((operators, level) => operators.map((operator) => [operator, level])),
 );
-/** Words that are followed by an expression, so that a string after one is no typed literal. */
-const NEVER_A_VALUE = ['FROM', 'WHERE', 'WHEN', 'THEN', 'ELSE', 'AND', 'OR', 'AS'];
+/**
+ * Keywords that cannot start an expression or be a bare alias. So `THEN 'a'` is not read as a typed literal.
+ */
+const RESERVED_WORDS = ['FROM', 'WHERE', 'WHEN', 'THEN', 'ELSE', 'AND', 'OR', 'AS'];
 
 export class ExpressionParser {
   constructor(readonly tokens: Tokens) {}
@@ -45,16 +53,16 @@ export class ExpressionParser {
   named(): Node {
     const { tokens } = this;
     const value = this.expression();
-    const bare = tokens.seesIdentifier() && !NEVER_A_VALUE.includes(tokens.keyword());
-    if (value.kind === 'star' || !(tokens.accept('AS') || (bare && !seesUnsupportedClause(tokens))))
+    const bare = tokens.atIdentifier() && !RESERVED_WORDS.includes(tokens.keyword());
+    if (value.kind === 'star' || !(tokens.accept('AS') || (bare && !atUnsupportedClause(tokens))))
       return value;
-    return { kind: 'alias', value, name: tokens.identifier(), span: tokens.since(value.span) };
+    return { kind: 'alias', value, name: tokens.identifier(), span: tokens.spanFrom(value.span) };
   }
 
   name(): Name {
     const first = this.tokens.peek();
     const parts = this.tokens.list(() => this.tokens.identifier(), '.');
-    return { kind: 'name', parts, span: this.tokens.since(first) };
+    return { kind: 'name', parts, span: this.tokens.spanFrom(first) };
   }
 
   text(value: string): Node {
@@ -62,25 +70,25 @@ export class ExpressionParser {
   }
 
   call(name: string, args: Node[], first: Span): Node {
-    return { kind: 'call', name: name.toLowerCase(), args, span: this.tokens.since(first) };
+    return { kind: 'call', name: name.toLowerCase(), args, span: this.tokens.spanFrom(first) };
   }
 
-  private operators(loosest: number): Node {
+  private operators(minLevel: number): Node {
     const { tokens } = this;
     const first = tokens.peek();
-    // A predicate is no operand of anything but NOT, AND and OR, so what follows can only get looser.
-    let tightest = tokens.sees('NOT') && loosest <= NOT_LEVEL ? NOT_LEVEL : SIGN_LEVEL;
-    let left = this.prefixed(loosest);
+    // After a NOT or a predicate, only AND and OR may follow. `maxLevel` enforces that.
+    let maxLevel = tokens.lookingAt('NOT') && minLevel <= NOT_LEVEL ? NOT_LEVEL : SIGN_LEVEL;
+    let left = this.prefixed(minLevel);
     while (left.kind !== 'star') {
       const operator = tokens.keyword();
       const level = LEVEL_OF.get(operator) ?? -1;
-      if (level >= loosest && level < tightest) {
+      if (level >= minLevel && level < maxLevel) {
         tokens.next();
         left = this.call(operator, [left, this.operators(level + 1)], first);
-        tightest = level + 1;
-      } else if (loosest <= PREDICATE_LEVEL && PREDICATE_LEVEL < tightest && seesPredicate(tokens)) {
+        maxLevel = level + 1;
+      } else if (minLevel <= PREDICATE_LEVEL && PREDICATE_LEVEL < maxLevel && atPredicate(tokens)) {
         left = readPredicate(this, left, first);
-        tightest = NOT_LEVEL;
+        maxLevel = NOT_LEVEL;
       } else {
         break;
       }
@@ -88,12 +96,12 @@ export class ExpressionParser {
     return left;
   }
 
-  private prefixed(loosest: number): Node {
+  private prefixed(minLevel: number): Node {
     const { tokens } = this;
     const first = tokens.peek();
     const word = tokens.keyword();
     const operand = (level: number): Node[] => [tokens.nested(() => this.operators(level))];
-    if ((word === 'NOT' || word === '!') && loosest <= NOT_LEVEL && tokens.accept(word)) {
+    if ((word === 'NOT' || word === '!') && minLevel <= NOT_LEVEL && tokens.accept(word)) {
       return this.call('not', operand(NOT_LEVEL), first);
     }
     const sign = { '-': 'negative', '+': 'positive', '~': '~' }[word];
@@ -119,17 +127,17 @@ export class ExpressionParser {
           kind: 'cast',
           value: base,
           type: readType(tokens),
-          orNull: false,
-          span: tokens.since(first),
+          isTry: false,
+          span: tokens.spanFrom(first),
         };
       } else if (tokens.accept('.')) {
-        base = { kind: 'field', base, name: tokens.identifier(), span: tokens.since(first) };
+        base = { kind: 'field', base, name: tokens.identifier(), span: tokens.spanFrom(first) };
       } else if (tokens.accept('[')) {
         const index = this.value();
         tokens.expect(']');
         base = this.call('[]', [base, index], first);
-      } else if (tokens.sees('COLLATE') && tokens.seesIdentifier(1)) {
-        refuse('COLLATE', tokens.peek(), 'strings always compare by code point');
+      } else if (tokens.lookingAt('COLLATE') && tokens.atIdentifier(1)) {
+        failUnsupported('COLLATE', tokens.peek(), 'strings always compare by code point');
       } else {
         return base;
       }
@@ -139,18 +147,19 @@ export class ExpressionParser {
   private primary(): Node {
     const { tokens } = this;
     const first = tokens.peek();
-    if (NEVER_A_VALUE.includes(tokens.keyword()) && tokens.keyword(1) !== '(')
+    if (RESERVED_WORDS.includes(tokens.keyword()) && tokens.keyword(1) !== '(')
       tokens.unexpected('an expression');
-    if (tokens.sees('CASE') && ![',', ')', 'FROM', 'AS'].includes(tokens.keyword(1))) return this.caseWhen();
+    if (tokens.lookingAt('CASE') && ![',', ')', 'FROM', 'AS'].includes(tokens.keyword(1)))
+      return this.caseWhen();
     const literal = readLiteral(tokens);
     if (literal) return literal;
-    if (tokens.sees('(')) {
+    if (tokens.lookingAt('(')) {
       const items = this.parenthesized();
       return items.length === 1 && items[0].kind !== 'alias' ? items[0] : this.call('struct', items, first);
     }
-    if (tokens.sees('CAST', '(') || tokens.sees('TRY_CAST', '(')) return this.cast();
-    if (tokens.seesIdentifier() && tokens.keyword(1) === '(') return this.functionCall();
-    return tokens.seesIdentifier() || tokens.sees('*')
+    if (tokens.lookingAt('CAST', '(') || tokens.lookingAt('TRY_CAST', '(')) return this.cast();
+    if (tokens.atIdentifier() && tokens.keyword(1) === '(') return this.functionCall();
+    return tokens.atIdentifier() || tokens.lookingAt('*')
       ? this.nameOrStar()
       : tokens.unexpected('an expression');
   }
@@ -161,39 +170,39 @@ export class ExpressionParser {
     const parts: string[] = [];
     while (!tokens.accept('*')) {
       parts.push(tokens.identifier());
-      if (!tokens.accept('.')) return { kind: 'name', parts, span: tokens.since(first) };
+      if (!tokens.accept('.')) return { kind: 'name', parts, span: tokens.spanFrom(first) };
     }
     const except = tokens.accept('EXCEPT', '(') ? tokens.list(() => this.name()) : [];
     if (except.length > 0) tokens.expect(')');
-    return { kind: 'star', path: parts, except, span: tokens.since(first) };
+    return { kind: 'star', path: parts, except, span: tokens.spanFrom(first) };
   }
 
   private caseWhen(): Node {
     const { tokens } = this;
     const first = tokens.next();
-    const subject = tokens.sees('WHEN') ? undefined : this.expression();
+    const subject = tokens.lookingAt('WHEN') ? undefined : this.expression();
     const whens: When[] = [];
     do {
       tokens.expect('WHEN');
       const test = this.expression();
       tokens.expect('THEN');
       whens.push({ test, result: this.expression() });
-    } while (tokens.sees('WHEN'));
+    } while (tokens.lookingAt('WHEN'));
     const otherwise = tokens.accept('ELSE') ? this.expression() : undefined;
     tokens.expect('END');
-    return { kind: 'case', subject, whens, otherwise, span: tokens.since(first) };
+    return { kind: 'case', subject, whens, otherwise, span: tokens.spanFrom(first) };
   }
 
   private cast(): Node {
     const { tokens } = this;
-    const orNull = tokens.sees('TRY_CAST');
+    const isTry = tokens.lookingAt('TRY_CAST');
     const first = tokens.next();
     tokens.expect('(');
     const value = this.expression();
     tokens.expect('AS');
     const type = readType(tokens);
     tokens.expect(')');
-    return { kind: 'cast', value, type, orNull, span: tokens.since(first) };
+    return { kind: 'cast', value, type, isTry, span: tokens.spanFrom(first) };
   }
 
   private functionCall(): Node {
@@ -203,16 +212,18 @@ export class ExpressionParser {
     refuseFunction(written, first);
     tokens.expect('(');
     refuseSubquery(tokens);
-    if (tokens.sees('DISTINCT') && tokens.seesIdentifier(1)) refuse('DISTINCT', tokens.peek());
+    if (tokens.lookingAt('DISTINCT') && tokens.atIdentifier(1)) failUnsupported('DISTINCT', tokens.peek());
     const { name, args } = readCallArguments(written, this);
-    if (tokens.sees('=>')) refuse('a named argument', tokens.peek(), 'give the arguments in their order');
-    if (tokens.sees('->')) refuse('a lambda', tokens.peek(), 'there are no higher-order functions');
+    if (tokens.lookingAt('=>'))
+      failUnsupported('a named argument', tokens.peek(), 'give the arguments in their order');
+    if (tokens.lookingAt('->'))
+      failUnsupported('a lambda', tokens.peek(), 'there are no higher-order functions');
     tokens.expect(')');
     if (
-      tokens.sees('OVER', '(') ||
-      (tokens.sees('OVER') && tokens.seesIdentifier(1) && !tokens.sees('OVER', 'FROM'))
+      tokens.lookingAt('OVER', '(') ||
+      (tokens.lookingAt('OVER') && tokens.atIdentifier(1) && !tokens.lookingAt('OVER', 'FROM'))
     )
-      refuse('a window', tokens.peek());
+      failUnsupported('a window', tokens.peek());
     return this.call(name, args, first);
   }
 }

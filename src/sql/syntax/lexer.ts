@@ -1,10 +1,10 @@
 import { quote } from '../../base/errors';
 import { SqlError, type Span } from '../errors';
 
-export interface Token extends Span {
+export interface SqlToken extends Span {
   /** A `name` is written in backticks, and so is never a keyword. */
   readonly kind: 'word' | 'name' | 'string' | 'number' | 'symbol' | 'end';
-  /** Strings and names have lost their quotes and escapes. */
+  /** For a string or a name, this is the text without its quotes and with its escapes resolved. */
   readonly text: string;
 }
 
@@ -13,9 +13,13 @@ const NUMBER = /(?:\d+[LSY]|(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?(?:BD|D|F)?)(?!
 const WORD = /[\p{L}\d_]+/uy;
 const SYMBOL = /<=>|>>>|<<|>>|<>|<=|>=|!=|!<|!>|==|=>|->|::|\|\||[-+*/%=<>!~&|^(),.;:[\]]/y;
 
-export function tokenize(sql: string): Token[] {
-  const tokens: Token[] = [];
-  for (let at = skipBlanks(sql, 0); at < sql.length; at = skipBlanks(sql, tokens[tokens.length - 1].end)) {
+export function tokenize(sql: string): SqlToken[] {
+  const tokens: SqlToken[] = [];
+  for (
+    let at = skipWhitespace(sql, 0);
+    at < sql.length;
+    at = skipWhitespace(sql, tokens[tokens.length - 1].end)
+  ) {
     tokens.push(tokenAt(sql, at));
   }
   return [...tokens, { kind: 'end', text: '', start: sql.trimEnd().length, end: sql.trimEnd().length }];
@@ -26,7 +30,7 @@ function matchAt(pattern: RegExp, sql: string, at: number): string | undefined {
   return pattern.exec(sql)?.[0];
 }
 
-function tokenAt(sql: string, start: number): Token {
+function tokenAt(sql: string, start: number): SqlToken {
   const first = sql[start];
   if (first === "'" || first === '"' || first === '`') return quoted(sql, start, start);
   if (/^r['"]$/i.test(sql.slice(start, start + 2))) return quoted(sql, start, start + 1);
@@ -45,7 +49,7 @@ function tokenAt(sql: string, start: number): Token {
   throw new SqlError('PARSE_SYNTAX_ERROR', problem, { start, end: start + character.length });
 }
 
-function skipBlanks(sql: string, from: number): number {
+function skipWhitespace(sql: string, from: number): number {
   for (let at = from; ;) {
     const blank = matchAt(SPACE_OR_LINE_COMMENT, sql, at);
     if (blank) at += blank.length;
@@ -58,7 +62,8 @@ function skipBlanks(sql: string, from: number): number {
 function endOfComment(sql: string, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
-  for (let depth = 0, mark; (mark = marks.exec(sql));) {
+  let depth = 0;
+  for (let mark = marks.exec(sql); mark; mark = marks.exec(sql)) {
     depth += mark[0] === '/*' ? 1 : -1;
     if (depth === 0) return marks.lastIndex;
   }
@@ -66,7 +71,7 @@ function endOfComment(sql: string, start: number): number {
 }
 
 /** A string, a raw string (where `open` is past the `r`), or a name in backticks. */
-function quoted(sql: string, start: number, open: number): Token {
+function quoted(sql: string, start: number, open: number): SqlToken {
   const mark = sql[open];
   const raw = open > start;
   let text = '';
@@ -81,7 +86,12 @@ function quoted(sql: string, start: number, open: number): Token {
       text += mark;
       at += 2;
     } else {
-      return { kind: mark === '`' ? 'name' : 'string', text: withoutHalves(text), start, end: at + 1 };
+      return {
+        kind: mark === '`' ? 'name' : 'string',
+        text: replaceLoneSurrogates(text),
+        start,
+        end: at + 1,
+      };
     }
   }
   throw new SqlError('PARSE_SYNTAX_ERROR', `this ${mark} is never closed`, { start, end: sql.length });
@@ -99,6 +109,6 @@ function unescape(escape: string): string {
 }
 
 /** Half a surrogate pair has no UTF-8 form, and Java writes a question mark for it. */
-function withoutHalves(text: string): string {
+function replaceLoneSurrogates(text: string): string {
   return text.replace(/\p{Cs}/gu, '?');
 }

@@ -19,28 +19,28 @@ const KEYWORD_LITERALS = new Map<string, Literal>([
   ['FALSE', { type: types.BOOLEAN, value: false }],
 ]);
 
-/** Undefined, with nothing taken, where no literal starts. */
+/** Gives undefined, and consumes no token, where no literal starts. */
 export function readLiteral(tokens: Tokens): Node | undefined {
   const first = tokens.peek();
   const word = tokens.keyword();
-  const literal = (made: Literal): Node => ({ kind: 'literal', ...made, span: tokens.since(first) });
+  const literal = (made: Literal): Node => ({ kind: 'literal', ...made, span: tokens.spanFrom(first) });
 
   if (first.kind === 'string') return literal({ type: types.STRING, value: tokens.string() });
   // The minus belongs to the number, so that -2147483648 is an int.
   if (tokens.peek(word === '-' ? 1 : 0).kind === 'number') {
     const text = (tokens.accept('-') ? '-' : '') + tokens.next().text;
-    return literal(numberLiteral(text.toUpperCase(), tokens.since(first)));
+    return literal(numberLiteral(text.toUpperCase(), tokens.spanFrom(first)));
   }
   if (KEYWORD_LITERALS.has(word) && tokens.accept(word)) return literal(KEYWORD_LITERALS.get(word)!);
-  if (word === 'INTERVAL' && (tokens.peek(1).kind === 'string' || seesAmountAndUnit(tokens, 1))) {
+  if (word === 'INTERVAL' && (tokens.peek(1).kind === 'string' || atAmountAndUnit(tokens, 1))) {
     tokens.next();
-    return { kind: 'interval', literal: readInterval(tokens), span: tokens.since(first) };
+    return { kind: 'interval', literal: readInterval(tokens), span: tokens.spanFrom(first) };
   }
   if (first.kind !== 'word' || tokens.peek(1).kind !== 'string') return undefined;
 
   tokens.next();
   const { text } = tokens.next();
-  const span = tokens.since(first);
+  const span = tokens.spanFrom(first);
   const syntax = SIMPLE_TYPES.get(word);
   if (syntax?.hasTypedLiteral) return { kind: 'datetime', type: syntax.type, text, span };
   if (word !== 'X')
@@ -66,14 +66,13 @@ function numberLiteral(text: string, span: Span): Literal {
     );
   };
   if (suffix in INTEGRAL_SUFFIXES) {
-    const [type, value] = [INTEGRAL_SUFFIXES[suffix], parseInteger(digits)];
+    const type = INTEGRAL_SUFFIXES[suffix];
+    const value = parseInteger(digits);
     return fitsIntegral(value, type.kind) ? { type, value } : outOfRange(type);
   }
   if (suffix === 'F' || suffix === 'D' || (suffix === '' && digits.includes('E'))) {
-    const [type, value] =
-      suffix === 'F'
-        ? [types.FLOAT, nearestFloat(Number(digits), () => parseDecimal(digits))]
-        : [types.DOUBLE, Number(digits)];
+    const type = suffix === 'F' ? types.FLOAT : types.DOUBLE;
+    const value = suffix === 'F' ? nearestFloat(Number(digits), () => parseDecimal(digits)) : Number(digits);
     return Number.isFinite(value) ? { type, value } : outOfRange(type);
   }
   const parsed = parseDecimal(digits);
@@ -90,7 +89,7 @@ function numberLiteral(text: string, span: Span): Literal {
   return { type: fitsInt(value) ? types.INT : types.BIGINT, value };
 }
 
-function seesAmountAndUnit(tokens: Tokens, from = 0): boolean {
+function atAmountAndUnit(tokens: Tokens, from = 0): boolean {
   let at = ['+', '-'].includes(tokens.keyword(from)) ? from + 1 : from;
   const { kind, text } = tokens.peek(at);
   if (kind !== 'string' && !(kind === 'number' && /^[\d.]+$/.test(text))) return false;
@@ -103,9 +102,9 @@ function seesAmountAndUnit(tokens: Tokens, from = 0): boolean {
 const RANGE_FIELDS: readonly string[] = [...types.YEAR_MONTH_FIELDS, ...types.DAY_TIME_FIELDS];
 
 function readInterval(tokens: Tokens): IntervalLiteral {
-  if (!seesAmountAndUnit(tokens)) return { form: 'units', text: tokens.next().text, quoted: true };
+  if (!atAmountAndUnit(tokens)) return { form: 'units', text: tokens.next().text, quoted: true };
   const pairs: string[] = [];
-  while (seesAmountAndUnit(tokens)) {
+  while (atAmountAndUnit(tokens)) {
     const negated = !tokens.accept('+') && tokens.accept('-');
     const amount = tokens.peek();
     const written = amount.kind === 'string' ? tokens.string() : tokens.next().text;
@@ -121,11 +120,11 @@ function readInterval(tokens: Tokens): IntervalLiteral {
     const end = tokens.identifier().toLowerCase();
     if (!RANGE_FIELDS.includes(unit) || !RANGE_FIELDS.includes(end)) {
       const problem = `around TO stand only ${RANGE_FIELDS.join(', ').toUpperCase()}`;
-      throw new SqlError('PARSE_SYNTAX_ERROR', problem, tokens.since(amount));
+      throw new SqlError('PARSE_SYNTAX_ERROR', problem, tokens.spanFrom(amount));
     }
-    if (amount.kind !== 'string' || pairs.length > 0 || seesAmountAndUnit(tokens)) {
+    if (amount.kind !== 'string' || pairs.length > 0 || atAmountAndUnit(tokens)) {
       const problem = "an interval with TO has one value, in quotes, as in INTERVAL '2-3' YEAR TO MONTH";
-      throw new SqlError('INVALID_INTERVAL_FORMAT', problem, tokens.since(amount));
+      throw new SqlError('INVALID_INTERVAL_FORMAT', problem, tokens.spanFrom(amount));
     }
     return { form: 'range', text, start: unit, end };
   }

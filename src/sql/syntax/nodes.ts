@@ -4,13 +4,13 @@ import type { SqlType, Value } from '../types';
 
 export type Node = { readonly span: Span } & (
   | { readonly kind: 'literal'; readonly type: SqlType; readonly value: Value }
-  /** `DATE '2020-01-01'` and its kin, whose values depend on the zone. */
+  /** A typed literal such as `DATE '2020-01-01'`. It stays text here, since its value depends on the zone. */
   | { readonly kind: 'datetime'; readonly type: SqlType; readonly text: string }
   | { readonly kind: 'interval'; readonly literal: IntervalLiteral }
   | { readonly kind: 'name'; readonly parts: readonly string[] }
   | { readonly kind: 'field'; readonly base: Node; readonly name: string }
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly Node[] }
-  | { readonly kind: 'cast'; readonly value: Node; readonly type: SqlType; readonly orNull: boolean }
+  | { readonly kind: 'cast'; readonly value: Node; readonly type: SqlType; readonly isTry: boolean }
   | {
       readonly kind: 'case';
       readonly subject?: Node;
@@ -35,7 +35,7 @@ export type IntervalLiteral =
   /** `INTERVAL '1 02' DAY TO HOUR` */
   | { readonly form: 'range'; readonly text: string; readonly start: string; readonly end: string };
 
-export interface Query {
+export interface SelectQuery {
   readonly items: readonly Node[];
   /** The name after FROM, or its alias, which may qualify columns. */
   readonly table?: string;

@@ -1,7 +1,7 @@
 import { ExpressionParser } from './expression-parser';
-import type { Name, Node, Query } from './nodes';
+import type { Name, Node, SelectQuery } from './nodes';
 import { Tokens } from './tokens';
-import { refuse, refuseClause, seesUnsupportedClause } from './unsupported';
+import { failUnsupported, refuseClause, atUnsupportedClause } from './unsupported';
 
 function parseWhole<T>(sql: string, parse: (parser: ExpressionParser) => T): T {
   const parser = new ExpressionParser(new Tokens(sql));
@@ -20,22 +20,27 @@ export function parseName(sql: string): Name {
   return parseWhole(sql, (parser) => parser.name());
 }
 
-export function parseQuery(sql: string): Query {
+export function parseQuery(sql: string): SelectQuery {
   return parseWhole(sql, (parser) => {
     const { tokens } = parser;
-    if (tokens.sees('WITH')) refuse('WITH', tokens.peek(), 'write each query as a step of its own');
+    if (tokens.lookingAt('WITH'))
+      failUnsupported('WITH', tokens.peek(), 'write each query as a step of its own');
     tokens.expect('SELECT');
-    if (tokens.sees('DISTINCT')) refuse('DISTINCT', tokens.peek());
-    if (tokens.sees('ALL') && ![',', 'FROM', 'AS', '.', ''].includes(tokens.keyword(1))) tokens.next();
+    if (tokens.lookingAt('DISTINCT')) failUnsupported('DISTINCT', tokens.peek());
+    if (tokens.lookingAt('ALL') && ![',', 'FROM', 'AS', '.', ''].includes(tokens.keyword(1))) tokens.next();
     const items = tokens.list(() => parser.named());
     const table = tokens.accept('FROM') ? readTable(tokens) : undefined;
     return { items, table, where: tokens.accept('WHERE') ? parser.expression() : undefined };
   });
 }
 
-/** The name is only an alias for the step's input, so it may be written as a topic's is. */
+/**
+ * The name after FROM is only an alias for the step's input, so a topic's name, with dots and dashes, is
+ * accepted.
+ */
 function readTable(tokens: Tokens): string {
-  if (tokens.sees('(')) refuse('a subquery', tokens.peek(), 'write each query as a step of its own');
+  if (tokens.lookingAt('('))
+    failUnsupported('a subquery', tokens.peek(), 'write each query as a step of its own');
   let table = tokens.identifier();
   while (
     tokens.peek().kind !== 'end' &&
@@ -46,10 +51,10 @@ function readTable(tokens: Tokens): string {
   }
   if (
     tokens.accept('AS') ||
-    (tokens.seesIdentifier() && !tokens.sees('WHERE') && !seesUnsupportedClause(tokens))
+    (tokens.atIdentifier() && !tokens.lookingAt('WHERE') && !atUnsupportedClause(tokens))
   ) {
     table = tokens.identifier();
   }
-  if (tokens.sees(',')) refuse('JOIN', tokens.peek());
+  if (tokens.lookingAt(',')) failUnsupported('JOIN', tokens.peek());
   return table;
 }

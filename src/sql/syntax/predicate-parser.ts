@@ -1,4 +1,4 @@
-// IS, IN, BETWEEN, and LIKE with its kin.
+// Parses the predicates: IS, IN, BETWEEN, LIKE, ILIKE, RLIKE and REGEXP.
 import { SqlError, type Span } from '../errors';
 import type { ExpressionParser } from './expression-parser';
 import type { Node } from './nodes';
@@ -6,8 +6,8 @@ import type { Tokens } from './tokens';
 
 const INFIX = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'];
 
-export function seesPredicate(tokens: Tokens): boolean {
-  return tokens.sees('IS') || INFIX.includes(tokens.keyword(tokens.sees('NOT') ? 1 : 0));
+export function atPredicate(tokens: Tokens): boolean {
+  return tokens.lookingAt('IS') || INFIX.includes(tokens.keyword(tokens.lookingAt('NOT') ? 1 : 0));
 }
 
 /** `first` is where the subject starts. */
@@ -37,7 +37,7 @@ export function readPredicate(parser: ExpressionParser, subject: Node, first: Sp
   }
   if (operator === 'RLIKE' || operator === 'REGEXP') return test(operator, [parser.value()]);
 
-  const quantifier = ['ANY', 'SOME', 'ALL'].find((word) => tokens.sees(word, '('));
+  const quantifier = ['ANY', 'SOME', 'ALL'].find((word) => tokens.lookingAt(word, '('));
   if (quantifier && tokens.accept(quantifier)) {
     // NOT applies to each pattern.
     return readList(parser)
@@ -54,7 +54,7 @@ export function readPredicate(parser: ExpressionParser, subject: Node, first: Sp
 
 function readList(parser: ExpressionParser): Node[] {
   const { tokens } = parser;
-  if (tokens.sees('(', ')'))
+  if (tokens.lookingAt('(', ')'))
     throw new SqlError('INVALID_SQL_SYNTAX', 'this list needs one item at least', tokens.peek());
   return parser.parenthesized();
 }

@@ -1,13 +1,13 @@
 import { quote } from '../../base/errors';
 import { SqlError, type Span } from '../errors';
-import { tokenize, type Token } from './lexer';
+import { tokenize, type SqlToken } from './lexer';
 
 const MAX_SQL_LENGTH = 1_000_000;
 export const MAX_NESTING = 256;
 
-/** A place in the tokens of one SQL text. Keywords are given in upper case. */
+/** A cursor over the tokens of one SQL text. Its methods take keywords in upper case. */
 export class Tokens {
-  private readonly tokens: Token[];
+  private readonly tokens: SqlToken[];
   private position = 0;
   private nesting = 0;
 
@@ -21,11 +21,11 @@ export class Tokens {
     this.tokens = tokenize(sql);
   }
 
-  peek(ahead = 0): Token {
+  peek(ahead = 0): SqlToken {
     return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)];
   }
 
-  next(): Token {
+  next(): SqlToken {
     const token = this.peek();
     this.position++;
     return token;
@@ -37,16 +37,16 @@ export class Tokens {
     return kind === 'word' ? text.toUpperCase() : kind === 'symbol' ? text : '';
   }
 
-  sees(...keywords: string[]): boolean {
+  lookingAt(...keywords: string[]): boolean {
     return keywords.every((keyword, ahead) => this.keyword(ahead) === keyword);
   }
 
-  seesIdentifier(ahead = 0): boolean {
+  atIdentifier(ahead = 0): boolean {
     return this.peek(ahead).kind === 'word' || this.peek(ahead).kind === 'name';
   }
 
   accept(...keywords: string[]): boolean {
-    if (!this.sees(...keywords)) return false;
+    if (!this.lookingAt(...keywords)) return false;
     this.position += keywords.length;
     return true;
   }
@@ -55,7 +55,7 @@ export class Tokens {
     if (!this.accept(keyword)) this.unexpected(keyword);
   }
 
-  /** In `array<array<int>>` the lexer has taken both brackets for a shift. */
+  /** Consumes one `>`. In `array<array<int>>`, the lexer has read the last two as a shift operator. */
   expectClosingAngle(): void {
     const token = this.peek();
     if (!/^>>+$/.test(this.keyword())) return this.expect('>');
@@ -63,10 +63,10 @@ export class Tokens {
   }
 
   identifier(): string {
-    return this.seesIdentifier() ? this.next().text : this.unexpected('a name');
+    return this.atIdentifier() ? this.next().text : this.unexpected('a name');
   }
 
-  /** Strings that stand side by side are one. */
+  /** Reads a string literal. Adjacent literals are joined into one. */
   string(): string {
     if (this.peek().kind !== 'string') this.unexpected('a quoted string');
     let text = '';
@@ -94,7 +94,7 @@ export class Tokens {
   }
 
   /** From the start of `first` to the end of the last token taken. */
-  since(first: Span): Span {
+  spanFrom(first: Span): Span {
     return { start: first.start, end: this.peek(-1).end };
   }
 

@@ -17,7 +17,7 @@ export function readType(tokens: Tokens): SqlType {
   if (tokens.accept('TIMESTAMP', 'WITHOUT', 'TIME', 'ZONE')) return types.TIMESTAMP_NTZ;
   if (tokens.accept('TIMESTAMP', 'WITH', 'LOCAL', 'TIME', 'ZONE')) return types.TIMESTAMP;
   const token = tokens.peek();
-  const name = tokens.seesIdentifier() ? tokens.next().text.toUpperCase() : tokens.unexpected('a type');
+  const name = tokens.atIdentifier() ? tokens.next().text.toUpperCase() : tokens.unexpected('a type');
   switch (name) {
     case 'DECIMAL':
     case 'DEC':
@@ -46,7 +46,8 @@ export function readType(tokens: Tokens): SqlType {
       return inAngles(tokens, () => ({ kind: 'struct', fields: tokens.list(() => readField(tokens)) }));
   }
   const plain = SIMPLE_TYPES.get(name)?.type;
-  if (plain && tokens.sees('(')) throw new SqlError('UNSUPPORTED_DATATYPE', `${name} takes no size`, token);
+  if (plain && tokens.lookingAt('('))
+    throw new SqlError('UNSUPPORTED_DATATYPE', `${name} takes no size`, token);
   if (plain) return plain;
   const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...SIMPLE_TYPES.keys(), 'DECIMAL']));
   throw new SqlError('UNSUPPORTED_DATATYPE', `${quote(token.text)} is not a supported type.${hint}`, token);
@@ -87,14 +88,14 @@ function readDecimal(tokens: Tokens): SqlType {
   const [precision = 10, scale = 0, extra] = readSizes(tokens);
   if (precision > types.MAX_PRECISION) {
     const problem = `a decimal has at most ${types.MAX_PRECISION} digits`;
-    throw new SqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', problem, tokens.since(first));
+    throw new SqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', problem, tokens.spanFrom(first));
   }
   if (scale > precision || extra !== undefined) {
     const problem = 'write DECIMAL(precision, scale), with a scale no greater than the precision';
     throw new SqlError(
       extra === undefined ? 'DECIMAL_SCALE_EXCEEDS_PRECISION' : 'UNSUPPORTED_DATATYPE',
       problem,
-      tokens.since(first),
+      tokens.spanFrom(first),
     );
   }
   return types.decimalType(precision, scale);
@@ -108,7 +109,7 @@ function readInterval(tokens: Tokens): SqlType {
   }
   tokens.next();
   if (!tokens.accept('TO')) return types.intervalType([start]);
-  return intervalRange(start, tokens.identifier().toLowerCase()) ?? unsupportedRange(tokens.since(first));
+  return intervalRange(start, tokens.identifier().toLowerCase()) ?? unsupportedRange(tokens.spanFrom(first));
 }
 
 /** Undefined unless `start` is a larger field than `end`, of the same family. */

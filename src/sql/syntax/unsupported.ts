@@ -29,26 +29,27 @@ const GENERATORS = new Set(
   'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack'.split(' '),
 );
 
-export function refuse(what: string, span: Span, reason = ONE_AT_A_TIME): never {
+export function failUnsupported(what: string, span: Span, reason = ONE_AT_A_TIME): never {
   throw new SqlError('UNSUPPORTED_FEATURE', `${what} is not supported: ${reason}`, span);
 }
 
-export function seesUnsupportedClause(tokens: Tokens): boolean {
+export function atUnsupportedClause(tokens: Tokens): boolean {
   return CLAUSES.has(tokens.keyword());
 }
 
 export function refuseClause(tokens: Tokens): void {
   const clause = CLAUSES.get(tokens.keyword());
-  if (clause) refuse(clause, tokens.peek());
+  if (clause) failUnsupported(clause, tokens.peek());
 }
 
 export function refuseFunction(name: string, span: Span): void {
-  if (AGGREGATES.has(name)) refuse(`the aggregate ${name}`, span);
-  if (WINDOWS.has(name)) refuse(`the window function ${name}`, span);
-  if (GENERATORS.has(name)) refuse(name, span, 'each record gives at most one record for each output');
+  if (AGGREGATES.has(name)) failUnsupported(`the aggregate ${name}`, span);
+  if (WINDOWS.has(name)) failUnsupported(`the window function ${name}`, span);
+  if (GENERATORS.has(name))
+    failUnsupported(name, span, 'each record gives at most one record for each output');
 }
 
 export function refuseSubquery(tokens: Tokens): void {
-  if (tokens.sees('SELECT') || (tokens.sees('WITH') && tokens.keyword(2) === 'AS'))
-    refuse('a subquery', tokens.peek());
+  if (tokens.lookingAt('SELECT') || (tokens.lookingAt('WITH') && tokens.keyword(2) === 'AS'))
+    failUnsupported('a subquery', tokens.peek());
 }

@@ -1,4 +1,4 @@
-// From the syntax tree to the typed tree.
+// Resolves names and types, which turns the syntax tree into the typed tree.
 import { blaming, SqlError } from '../errors';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
@@ -9,7 +9,7 @@ import { datetimeLiteral, intervalLiteral } from './literals';
 import { RowEditor } from './reshape';
 import type { Scope } from './scope';
 import type { Settings } from './settings';
-import { fieldAt, member, numberedStruct, showPath } from './structs';
+import { fieldAt, extractField, numberedStruct, showPath } from './structs';
 
 /** A chain such as `a OR b OR c` nests one level for each operator. */
 const MAX_DEPTH = 1000;
@@ -19,7 +19,7 @@ const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];
 
 export class Analyzer {
   private depth = 0;
-  /** Where each failed constant was written, in case it turns out to be reached for every record. */
+  /** The source of each constant that failed to fold, so that `checked` can point at it. */
   private readonly failures = new Map<Error, Node>();
 
   constructor(
@@ -36,13 +36,13 @@ export class Analyzer {
       );
     }
     const args = node.kind === 'call' && node.name !== 'struct' ? this.arguments(node) : [];
-    const expr = blaming(node.span, () => this.typed(node, args));
+    const expr = blaming(node.span, () => this.analyze(node, args));
     if (expr.kind === 'failure' && !this.failures.has(expr.error)) this.failures.set(expr.error, node);
     this.depth--;
     return expr;
   }
 
-  /** A constant that would fail for every record is a mistake in the pipeline. */
+  /** Refuses an expression that would fail for every record, since that is a mistake in the pipeline. */
   checked(expr: Expr): Expr {
     if (expr.kind !== 'failure') return expr;
     throw new SqlError(expr.error.code, expr.error.message, this.failures.get(expr.error)?.span);
@@ -54,7 +54,7 @@ export class Analyzer {
     throw new SqlError(code, `${what} must be boolean, but is ${typeName(expr.type)}`, node.span);
   }
 
-  /** The columns that an item of a SELECT list gives. One without a name has an empty one. */
+  /** The columns that one item of a SELECT list gives. A column with no name gets the empty string. */
   columns(node: Node): Column[] {
     if (node.kind === 'star') return blaming(node.span, () => this.star(node));
     const value = node.kind === 'alias' ? node.value : node;
@@ -99,7 +99,7 @@ export class Analyzer {
     return args;
   }
 
-  private typed(node: Node, args: Expr[]): Expr {
+  private analyze(node: Node, args: Expr[]): Expr {
     const { settings } = this;
     switch (node.kind) {
       case 'literal':
@@ -117,10 +117,10 @@ export class Analyzer {
       case 'name':
         return this.name(node.parts);
       case 'field':
-        return member(this.expression(node.base), node.name).expr;
+        return extractField(this.expression(node.base), node.name).expr;
       case 'cast':
         return callFunction(
-          node.orNull ? 'try_cast' : '::',
+          node.isTry ? 'try_cast' : '::',
           [this.expression(node.value), constant(node.type, null)],
           settings,
         );

@@ -1,19 +1,19 @@
 import { DataError } from '../../base/errors';
 import { SqlError } from '../errors';
 import { parserFor, scalarConverter, unchanged, type Converter } from '../runtime/casts';
-import { buildMap, identityFor } from '../runtime/collections';
+import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
-import { call, constant, NOW, orNull, type Expr } from '../tree';
+import { call, constant, NOW, tryOrNull, type Expr } from '../tree';
 import { isFloating, isNested, sameType, TIMESTAMP, typeName, type SqlType, type Value } from '../types';
 import type { Settings } from './settings';
 import { specialDatetime } from './special-datetimes';
 
-/** With `forgivesParts`, an element, a map's value or a field that cannot be converted becomes null. */
-export function cast(value: Expr, to: SqlType, settings: Settings, forgivesParts = false): Expr {
+/** With `nullOnElementError`, an element, a map's value or a field that cannot be converted becomes null. */
+export function cast(value: Expr, to: SqlType, settings: Settings, nullOnElementError = false): Expr {
   const from = value.type;
   if (from === to || (sameType(from, to) && !isNested(to))) return value;
-  const convert = converter(from, to, settings.zone, forgivesParts);
+  const convert = converter(from, to, settings.zone, nullOnElementError);
   if (!convert)
     throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);
 
@@ -21,7 +21,7 @@ export function cast(value: Expr, to: SqlType, settings: Settings, forgivesParts
     value.kind === 'constant' && from.kind === 'string' ? (value.value as string | null) : undefined;
   const special = text ? specialDatetime(text, to, settings) : undefined;
   if (special) return special;
-  // A time without a date is taken as today's, which is no constant.
+  // A time without a date is taken as today's, so such a cast needs the clock and cannot be folded.
   const readsClock =
     isNested(to) ||
     (from.kind === 'string' &&
@@ -32,10 +32,11 @@ export function cast(value: Expr, to: SqlType, settings: Settings, forgivesParts
 }
 
 export function tryCast(value: Expr, to: SqlType, settings: Settings): Expr {
-  // Bad text is what try_cast is for, and an error made only to be caught costs microseconds.
+  // Bad text is common in try_cast, so this calls the parser directly. Throwing and catching costs
+  // microseconds.
   const isText = value.type.kind === 'string' && value.kind !== 'constant';
   const parse = isText && to.kind !== 'timestamp' ? parserFor(to, settings.zone) : undefined;
-  return orNull(
+  return tryOrNull(
     [value],
     parse ? call(to, parse, [value], { givesNull: true }) : cast(value, to, settings, true),
   );
@@ -49,16 +50,16 @@ function converter(
   from: SqlType,
   to: SqlType,
   zone: Zone,
-  forgiving: boolean,
+  nullOnError: boolean,
   depth = 0,
 ): Converter | undefined {
   if (sameType(from, to)) return unchanged;
   if (!isNested(from) || !isNested(to)) return scalarConverter(from, to, zone);
-  // Two different recursive structs would never end.
+  // Between two different recursive structs, this would recurse for ever.
   if (depth > 100) return undefined;
   const inner = (a: SqlType, b: SqlType): Converter<Value> | undefined => {
-    const convert = converter(a, b, zone, forgiving, depth + 1) as Converter<Value> | undefined;
-    return convert && forPart(convert, forgiving);
+    const convert = converter(a, b, zone, nullOnError, depth + 1) as Converter<Value> | undefined;
+    return convert && forElement(convert, nullOnError);
   };
   switch (from.kind) {
     case 'array': {
@@ -69,13 +70,13 @@ function converter(
       if (to.kind !== 'map') return undefined;
       const key = inner(from.key, to.key);
       const value = inner(from.value, to.value);
-      if (!key || !value || (forgiving && from.key.kind === 'string' && to.key.kind !== 'string'))
+      if (!key || !value || (nullOnError && from.key.kind === 'string' && to.key.kind !== 'string'))
         return undefined;
       return (map: Map<Value, Value>, now) =>
         buildMap(
           Array.from(map.keys(), (k) => key(k, now)),
           Array.from(map.values(), (v) => value(v, now)),
-          identityFor(to.key),
+          keyFunctionFor(to.key),
         );
     }
     case 'struct': {
@@ -91,12 +92,12 @@ function converter(
   }
 }
 
-function forPart(convert: Converter<Value>, forgiving: boolean): Converter<Value> {
+function forElement(convert: Converter<Value>, nullOnError: boolean): Converter<Value> {
   return (value, now) => {
     try {
       return value === null ? null : convert(value, now);
     } catch (error) {
-      if (forgiving && error instanceof DataError) return null;
+      if (nullOnError && error instanceof DataError) return null;
       throw error;
     }
   };

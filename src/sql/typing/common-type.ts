@@ -1,4 +1,4 @@
-// The type in which two values of different types meet, by Spark's ANSI rules.
+// Type coercion: finds the common type of values of different types, by Spark's ANSI rules.
 import { abs, type Integer } from '../../base/integer';
 import { SqlError } from '../errors';
 import { unchanged } from '../runtime/casts';
@@ -46,7 +46,7 @@ export function decimalTypeOf(expr: Expr): DecimalType {
 /** A rule that gives the common type of two different atomic types, or undefined where they have none. */
 export type Widening = (a: AtomicType, b: AtomicType) => SqlType | undefined;
 
-export function widerType(a: SqlType, b: SqlType, widen: Widening = widest): SqlType | undefined {
+export function widerType(a: SqlType, b: SqlType, widen: Widening = widerAtomicType): SqlType | undefined {
   if (a === b || b.kind === 'void') return a;
   if (a.kind === 'void') return b;
   if (types.isNested(a)) return widerNested(a, b, widen);
@@ -54,12 +54,12 @@ export function widerType(a: SqlType, b: SqlType, widen: Widening = widest): Sql
   return types.sameType(a, b) ? a : widen(a, b);
 }
 
-function widest(a: AtomicType, b: AtomicType): SqlType | undefined {
-  if (b.kind === 'string') return withString(a);
+function widerAtomicType(a: AtomicType, b: AtomicType): SqlType | undefined {
+  if (b.kind === 'string') return promoteString(a);
   if (types.isNumeric(a)) return types.isNumeric(b) ? widerNumber(a, b) : undefined;
   switch (a.kind) {
     case 'string':
-      return withString(b);
+      return promoteString(b);
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
@@ -75,25 +75,28 @@ function widest(a: AtomicType, b: AtomicType): SqlType | undefined {
   }
 }
 
-/** For `least` and `greatest`. */
-export const keepingStrings: Widening = (a, b) =>
-  a.kind === 'string' || b.kind === 'string' ? undefined : widest(a, b);
+/** For `least` and `greatest`, where a string has no common type with anything else. */
+export const withoutStringPromotion: Widening = (a, b) =>
+  a.kind === 'string' || b.kind === 'string' ? undefined : widerAtomicType(a, b);
 
-/** For a search in an array or a map. As with ANSI off, an integer meets a float in a float. */
-export const forSearch: Widening = (a, b) =>
+/** For a search in an array or a map. An integer and a float have the common type float, not double. */
+export const searchCommonType: Widening = (a, b) =>
   [a, b].some(types.isIntegral) && [a, b].some(({ kind }) => kind === 'float')
     ? types.FLOAT
-    : keepingStrings(a, b);
+    : withoutStringPromotion(a, b);
 
-/** For the other functions on arrays and maps: a decimal meets only an integer that it holds. */
-export const tightest: Widening = (a, b) => {
-  if (a.kind !== 'decimal' && b.kind !== 'decimal') return forSearch(a, b);
-  const wider = [a, b].some(types.isIntegral) ? widest(a, b) : undefined;
+/**
+ * For the other functions on arrays and maps. A decimal and another number have a common type only if that
+ * number is an integer, and one of the two types can hold the other.
+ */
+export const tightestCommonType: Widening = (a, b) => {
+  if (a.kind !== 'decimal' && b.kind !== 'decimal') return searchCommonType(a, b);
+  const wider = [a, b].some(types.isIntegral) ? widerAtomicType(a, b) : undefined;
   return wider && [a, b].find((type) => types.sameType(type, wider));
 };
 
 /** The type that a string is cast to when it meets `other`. */
-function withString(other: AtomicType): SqlType | undefined {
+function promoteString(other: AtomicType): SqlType | undefined {
   if (types.isNumeric(other)) return types.isIntegral(other) ? types.BIGINT : types.DOUBLE;
   switch (other.kind) {
     case 'boolean':
@@ -118,7 +121,7 @@ function widerNumber(a: NumericType, b: NumericType): SqlType {
   return widerDecimal(asDecimalType(a), asDecimalType(b));
 }
 
-/** Where 38 digits are too few, those after the point give way. */
+/** Where the result would need over 38 digits, it loses digits after the point. */
 function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   const whole = Math.max(a.precision - a.scale, b.precision - b.scale);
   const scale = Math.min(Math.max(a.scale, b.scale), types.MAX_PRECISION - whole);
@@ -169,13 +172,13 @@ export function unify(values: readonly Expr[], what: string, settings: Settings,
   throw new SqlError('DATATYPE_MISMATCH', `${what} must have a type in common, but are ${names}`);
 }
 
-/** Structs whose fields have the same types can be compared, whatever the names. */
-export function namedLike(model: Expr, value: Expr): Expr {
+/** Gives a struct the field names of `model`, so that structs that differ only in those can be compared. */
+export function withFieldNamesOf(model: Expr, value: Expr): Expr {
   const differsInNames = !types.sameType(model.type, value.type) && types.sameShape(model.type, value.type);
   return differsInNames ? call(model.type, unchanged, [value]) : value;
 }
 
-/** The two sides of an operator in one type; undefined where there is none. */
+/** Casts the two operands to their common type. Undefined where there is none. */
 export function unifyOperands(left: Expr, right: Expr, settings: Settings): [Expr, Expr] | undefined {
   const exact = [left, right].every(({ type }) => types.isIntegral(type) || type.kind === 'decimal');
   const common =
@@ -183,8 +186,8 @@ export function unifyOperands(left: Expr, right: Expr, settings: Settings): [Exp
       ? widerDecimal(decimalTypeOf(left), decimalTypeOf(right))
       : widerType(
           left.type,
-          namedLike(left, right).type,
-          types.isNested(left.type) ? keepingStrings : widest,
+          withFieldNamesOf(left, right).type,
+          types.isNested(left.type) ? withoutStringPromotion : widerAtomicType,
         );
   return common && [cast(left, common, settings), cast(right, common, settings)];
 }

@@ -1,69 +1,76 @@
-// What a function's parameter takes, and the casts that Spark's ANSI mode adds to make an argument fit.
+// The types that a function's parameters accept, and the implicit casts of Spark's ANSI mode.
 import type { Expr } from '../tree';
 import * as types from '../types';
 import type { SqlType } from '../types';
 import { cast } from './cast';
 import type { Settings } from './settings';
 
-/** Several types at once. An argument of none of them is cast to the first of `fallbacks` that it can be. */
-export interface TypeFamily {
+/**
+ * A set of accepted types. Any other argument is cast to the first of `castTargets` that allows an implicit
+ * cast.
+ */
+export interface TypeCollection {
   readonly name: string;
   readonly has: (type: SqlType) => boolean;
-  readonly fallbacks: readonly SqlType[];
+  readonly castTargets: readonly SqlType[];
   /** False where a number of another type is refused rather than cast. */
-  readonly narrows?: boolean;
+  readonly castsNumbers?: boolean;
 }
 
-export type Parameter = SqlType | TypeFamily;
+export type Parameter = SqlType | TypeCollection;
 
-export function oneOf(...choices: Parameter[]): TypeFamily {
-  const families = choices.map(familyOf);
+export function oneOf(...choices: Parameter[]): TypeCollection {
+  const collections = choices.map(asTypeCollection);
   return {
-    name: families.map((family) => family.name).join(' or '),
-    has: (type) => families.some((family) => family.has(type)),
-    fallbacks: families.flatMap((family) => family.fallbacks),
+    name: collections.map((accepted) => accepted.name).join(' or '),
+    has: (type) => collections.some((accepted) => accepted.has(type)),
+    castTargets: collections.flatMap((accepted) => accepted.castTargets),
   };
 }
 
-/** With no implicit cast but from an untyped NULL. */
-export function exactly(...choices: Parameter[]): TypeFamily {
+/** Accepts only these types and an untyped NULL, with no implicit casts. */
+export function exactly(...choices: Parameter[]): TypeCollection {
   const { name, has } = oneOf(...choices);
-  return { name, has: (type) => type.kind === 'void' || has(type), fallbacks: [] };
+  return { name, has: (type) => type.kind === 'void' || has(type), castTargets: [] };
 }
 
-function ofKind(kind: types.TypeKind): TypeFamily {
-  return { name: kind, has: (type) => type.kind === kind, fallbacks: [] };
+function ofKind(kind: types.TypeKind): TypeCollection {
+  return { name: kind, has: (type) => type.kind === kind, castTargets: [] };
 }
 
-export const ANY: TypeFamily = { name: 'any', has: () => true, fallbacks: [] };
-export const NUMBER: TypeFamily = { name: 'number', has: types.isNumeric, fallbacks: [types.DOUBLE] };
-export const WHOLE_NUMBER = {
+export const ANY: TypeCollection = { name: 'any', has: () => true, castTargets: [] };
+export const NUMBER: TypeCollection = { name: 'number', has: types.isNumeric, castTargets: [types.DOUBLE] };
+export const INTEGRAL = {
   ...exactly(types.TINYINT, types.SMALLINT, types.INT, types.BIGINT),
   name: 'integer',
 };
 export const ANY_TIMESTAMP = oneOf(types.TIMESTAMP, types.TIMESTAMP_NTZ);
-export const ANY_INTERVAL: TypeFamily = { name: 'interval', has: types.isInterval, fallbacks: [] };
-export const ANSI_INTERVAL: TypeFamily = { name: 'ANSI interval', has: types.isAnsiInterval, fallbacks: [] };
+export const ANY_INTERVAL: TypeCollection = { name: 'interval', has: types.isInterval, castTargets: [] };
+export const ANSI_INTERVAL: TypeCollection = {
+  name: 'ANSI interval',
+  has: types.isAnsiInterval,
+  castTargets: [],
+};
 export const STRING_OR_BINARY = oneOf(types.STRING, types.BINARY);
 export const ANY_ARRAY = ofKind('array');
 export const STRING_ARRAY = types.arrayType(types.STRING, true);
 export const ANY_MAP = ofKind('map');
 
-export function familyOf(parameter: Parameter): TypeFamily {
+export function asTypeCollection(parameter: Parameter): TypeCollection {
   if ('has' in parameter) return parameter;
   return {
     name: types.typeName(parameter),
     has: (type) => types.sameType(type, parameter),
-    fallbacks: [parameter],
+    castTargets: [parameter],
   };
 }
 
-/** Undefined where `arg` cannot be made to fit. */
-export function fit(arg: Expr, parameter: Parameter, settings: Settings): Expr | undefined {
-  const family = familyOf(parameter);
-  if (family.has(arg.type)) return arg;
-  if (family.narrows === false && types.isNumeric(arg.type)) return undefined;
-  const target = family.fallbacks.find((type) => castsImplicitly(arg.type, type));
+/** The argument, cast if the parameter needs it. Undefined where no implicit cast is allowed. */
+export function implicitCast(arg: Expr, parameter: Parameter, settings: Settings): Expr | undefined {
+  const accepted = asTypeCollection(parameter);
+  if (accepted.has(arg.type)) return arg;
+  if (accepted.castsNumbers === false && types.isNumeric(arg.type)) return undefined;
+  const target = accepted.castTargets.find((type) => castsImplicitly(arg.type, type));
   return target && cast(arg, target, settings);
 }
 

@@ -11,10 +11,10 @@ type Struct = ExprOf<'struct'>;
 export class RowEditor {
   private readonly columns: (Column | undefined)[];
   private readonly added = new Map<string, number>();
-  /** The structs that are being changed inside, by their columns' positions. */
+  /** Editors for the struct columns whose fields are being changed, by column position. */
   private readonly inner = new Map<number, RowEditor>();
 
-  /** Unset by each change. */
+  /** The cached result, which each change clears. */
   private current?: Struct;
 
   constructor(private readonly row: Struct) {
@@ -22,7 +22,7 @@ export class RowEditor {
     this.current = row;
   }
 
-  /** The columns as they are now, by the names that they came with, and without regard to case. */
+  /** The current columns that match a name in any letter case. A renamed column still matches its old name. */
   matching(name: string): Column[] {
     const added = this.added.get(name.toLowerCase());
     const positions = added === undefined ? positionsOf(fieldsOf(this.row, 'this'), name) : [added];
@@ -40,7 +40,7 @@ export class RowEditor {
     }));
   }
 
-  /** For expressions that are evaluated only where the struct at `path` is not null. */
+  /** Marks the struct at `path` as not null, for expressions that are evaluated only in that case. */
   assumePresent(path: readonly string[]): void {
     this.edit(path, false, (_, old) => {
       fieldsOf(old!.expr, showPath(path));
@@ -91,7 +91,7 @@ export class RowEditor {
     this.inner.delete(position);
   }
 
-  /** Among names that differ in case only, the exact one is meant. */
+  /** The position of a column. Where several names differ only in case, an exact match wins. */
   private find(name: string): number | undefined {
     const matches = positionsOf(fieldsOf(this.row, 'this'), name).filter(
       (position) => this.columns[position],

@@ -2,9 +2,9 @@ import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
 import type { Column, ExprOf } from '../tree';
 import type { SqlType } from '../types';
-import { member, showName, showPath } from './structs';
+import { extractField, showName, showPath } from './structs';
 
-/** A lookup by name is cheap, and the whole row may not be. */
+/** The input row. `matching` is cheap, while `result` may have to rebuild the whole row. */
 interface Row {
   matching(name: string): Column[];
   result(): ExprOf<'struct'>;
@@ -15,8 +15,11 @@ export class Scope {
   constructor(
     private readonly input: Row,
     private readonly table?: string,
-    /** Columns made earlier in the same step. One of the input with the same name wins, as in Spark. */
-    private readonly earlier = new Map<string, Column>(),
+    /**
+     * Columns defined earlier in the same step. As in Spark, an input column of the same name takes
+     * precedence.
+     */
+    private readonly lateralAliases = new Map<string, Column>(),
   ) {}
 
   get row(): ExprOf<'struct'> {
@@ -24,11 +27,11 @@ export class Scope {
   }
 
   withRow(input: Row): Scope {
-    return new Scope(input, this.table, this.earlier);
+    return new Scope(input, this.table, this.lateralAliases);
   }
 
   addEarlier(column: Column): void {
-    this.earlier.set(column.name.toLowerCase(), column);
+    this.lateralAliases.set(column.name.toLowerCase(), column);
   }
 
   isTable(path: readonly string[]): boolean {
@@ -47,15 +50,20 @@ export class Scope {
 
   find(path: readonly string[]): Column | undefined {
     const qualified = path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
-    const first = qualified || (this.column(path[0]) ?? this.earlier.get(path[0].toLowerCase()));
-    return first && path.slice(qualified ? 2 : 1).reduce((column, name) => member(column.expr, name), first);
+    const first = qualified || (this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
+    return (
+      first && path.slice(qualified ? 2 : 1).reduce((column, name) => extractField(column.expr, name), first)
+    );
   }
 
   resolve(path: readonly string[]): Column {
     return this.find(path) ?? this.unknown(path);
   }
 
-  /** `likely` is suggested unless a field has the very name. */
+  /**
+   * Throws UNRESOLVED_COLUMN with a suggestion: a nested field of that name, or else `likely`, or a similar
+   * name.
+   */
   unknown(path: readonly string[], likely?: string): never {
     const wanted = path.length > 1 && this.isTable(path.slice(0, 1)) ? path.slice(1) : path;
     const known = pathsIn(this.row.type);

@@ -8,11 +8,11 @@ export type IntervalMode = 'ansi' | 'calendar';
 export interface Settings {
   readonly zone: Zone;
   readonly intervals: IntervalMode;
-  /** The user's own, by their names in lower case. */
+  /** User-defined functions, by their names in lower case. */
   readonly functions?: ReadonlyMap<string, FunctionDefinition>;
 }
 
-/** The zone whose wall clock a value of `type` is on. */
+/** The zone for date arithmetic on `type`. A TIMESTAMP_NTZ has none, and is computed in UTC. */
 export function zoneOf(type: SqlType, settings: Settings): Zone {
   return type.kind === 'timestamp_ntz' ? UTC : settings.zone;
 }

@@ -70,7 +70,7 @@ export function positionOfField(fields: readonly StructField[], name: string): n
 export function fieldAt(struct: Expr, position: number): Column {
   if (struct.kind === 'struct') {
     const field = struct.fields[position];
-    return struct.nullIf ? { ...field, expr: orNullWith(struct, struct.nullIf, field.expr) } : field;
+    return struct.nullIf ? { ...field, expr: nullIfParentIs(struct, struct.nullIf, field.expr) } : field;
   }
   const source = struct.kind === 'input' ? struct.source.fields()?.[position] : undefined;
   if (source)
@@ -79,7 +79,7 @@ export function fieldAt(struct: Expr, position: number): Column {
   return { name, expr: call(type, (values: Value[]) => values[position], [struct], { givesNull: nullable }) };
 }
 
-function orNullWith(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
+function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
   if (value.kind === 'struct')
     return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin);
   // A field of the input is already null under a null parent.
@@ -89,7 +89,7 @@ function orNullWith(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
 }
 
 /** `.name` on a struct, on each struct of an array, or as the key of a map. */
-export function member(base: Expr, name: string): Column {
+export function extractField(base: Expr, name: string): Column {
   const { type } = base;
   if (type.kind === 'void') return { name, expr: base };
   if (type.kind === 'map' && type.key.kind === 'string') {
@@ -105,7 +105,10 @@ export function member(base: Expr, name: string): Column {
   return fieldAt(base, positionOfField(fieldsOf(base, `the value before .${showName(name)}`), name));
 }
 
-/** The same value as a list of fields, ready to be changed. They count only where it is not null. */
+/**
+ * Rewrites a struct value as a node with one expression for each field, so that fields can be changed. The
+ * field expressions are valid only where the struct is not null.
+ */
 export function opened(struct: Expr): ExprOf<'struct'> {
   if (struct.kind === 'struct') return struct;
   const shared = named('a struct', struct);
@@ -124,7 +127,7 @@ export function withFields(struct: ExprOf<'struct'>, fields: readonly Column[]):
   return structOf(fields, struct.nullIf, struct.origin);
 }
 
-/** A field without a name is called after its place, as in `col2`. */
+/** A field without a name is named after its position, as in `col2`. */
 export function numberedStruct(fields: readonly Column[]): Expr {
   return structOf(fields.map((field, i) => ({ ...field, name: field.name || `col${i + 1}` })));
 }

@@ -2,14 +2,14 @@
 import { failData } from '../../../base/errors';
 import { wrap, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { finderFor, indexOfZero } from '../../runtime/collections';
+import { mapLookupFor, failIndexOfZero } from '../../runtime/collections';
 import { call, constant, structOf, type Expr } from '../../tree';
 import { INT, isIntegral, typeName, VOID, type MapType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
-import { tightest, widerType } from '../../typing/common-type';
-import { ANY, ANY_ARRAY, ANY_MAP, exactly, fit, oneOf } from '../../typing/parameters';
+import { tightestCommonType, widerType } from '../../typing/common-type';
+import { ANY, ANY_ARRAY, ANY_MAP, exactly, implicitCast, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { member, numberedStruct } from '../../typing/structs';
+import { extractField, numberedStruct } from '../../typing/structs';
 import type { FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
 import { arrayTypeOf } from './elements';
@@ -24,7 +24,7 @@ function wrongKey(container: Expr, key: Expr): never {
 function valueOfKey(map: Expr, key: Expr): Expr {
   const type = map.type as MapType;
   orderingOf(type.key);
-  const find = finderFor(type.key);
+  const find = mapLookupFor(type.key);
   return call(
     type.value,
     (entries: Map<Value, Value>, wanted: Value) => find(entries, wanted) ?? null,
@@ -48,40 +48,41 @@ function atPosition(items: Value[], position: number): Value {
 }
 
 function atPositionOrNull(items: Value[], position: number): Value {
-  return position === 0 ? indexOfZero() : (items.at(position > 0 ? position - 1 : position) ?? null);
+  return position === 0 ? failIndexOfZero() : (items.at(position > 0 ? position - 1 : position) ?? null);
 }
 
 function subscript([base, key]: readonly Expr[], settings: Settings): Expr {
   const { type } = base;
   if (type.kind === 'void') return constant(VOID, null);
-  if (type.kind === 'map') return valueOfKey(base, fit(key, type.key, settings) ?? wrongKey(base, key));
+  if (type.kind === 'map')
+    return valueOfKey(base, implicitCast(key, type.key, settings) ?? wrongKey(base, key));
   const name = key.kind === 'constant' && typeof key.value === 'string' ? key.value : undefined;
   if (type.kind === 'array' && (name === undefined || type.element.kind !== 'struct')) {
     if (!isIntegral(key.type) && key.type.kind !== 'void') wrongKey(base, key);
     return call(type.element, atIndex, [base, lowBits(key)], { givesNull: type.containsNull });
   }
-  if (name !== undefined) return member(base, name).expr;
+  if (name !== undefined) return extractField(base, name).expr;
   if (type.kind === 'struct')
     throw new SqlError('INVALID_EXTRACT_FIELD_TYPE', 'the name of a field must be a constant string');
   throw new SqlError('INVALID_EXTRACT_BASE_FIELD_TYPE', `${typeName(type)} has no elements`);
 }
 
-/** Spark takes a bigint index for the int in its low 32 bits. */
+/** Spark truncates a bigint index to its low 32 bits. */
 function lowBits(index: Expr): Expr {
   return index.type.kind === 'bigint' ? call(INT, (wide: Integer) => wrap(wide, 32), [index]) : index;
 }
 
-function elementAt([base, key]: readonly Expr[], settings: Settings, forgiving: boolean): Expr {
+function elementAt([base, key]: readonly Expr[], settings: Settings, nullOnError: boolean): Expr {
   const { type } = base;
   if (type.kind === 'map') {
-    const common = widerType(type.key, key.type, tightest) ?? wrongKey(base, key);
+    const common = widerType(type.key, key.type, tightestCommonType) ?? wrongKey(base, key);
     const map = common === type.key ? base : cast(base, { ...type, key: common }, settings);
     return valueOfKey(map, cast(key, common, settings));
   }
   if (!isIntegral(key.type) || key.type.kind === 'bigint') wrongKey(base, key);
   const { element, containsNull } = arrayTypeOf(base);
-  return call(element, forgiving ? atPositionOrNull : atPosition, [base, key], {
-    givesNull: forgiving || containsNull,
+  return call(element, nullOnError ? atPositionOrNull : atPosition, [base, key], {
+    givesNull: nullOnError || containsNull,
   });
 }
 

@@ -1,14 +1,16 @@
-import { distinct, type Identity } from '../../runtime/collections';
-import { furthest } from '../../runtime/ordering';
+import { distinct, type KeyFunction } from '../../runtime/collections';
+import { minOrMax } from '../../runtime/ordering';
 import { call, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
-import { forSearch, tightest, unify } from '../../typing/common-type';
+import { searchCommonType, tightestCommonType, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY } from '../../typing/parameters';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
-import { arrayTypeOf, identityOf, refuseUntypedNull, withElement } from './elements';
+import { arrayTypeOf, checkedKeyFunction, refuseUntypedNull, withElement } from './elements';
 
-/** For a function of an array and one value. `run` gets the test for an element that equals the value. */
+/**
+ * Builds a search of an array for a value. `run` gets a predicate that tests an element against that value.
+ */
 function search(
   type: SqlType,
   args: readonly Expr[],
@@ -24,10 +26,10 @@ function search(
   );
 }
 
-function combination(
+function setOperation(
   name: string,
   doc: string,
-  combine: (a: Value[], b: Value[], identify: Identity) => Value[],
+  combine: (a: Value[], b: Value[], toKey: KeyFunction) => Value[],
   result: string,
 ): FunctionDefinition {
   return {
@@ -37,17 +39,17 @@ function combination(
     doc: `${doc}, each once.`,
     examples: { [`${name}(array(1, 2, 2), array(2, 3))`]: result },
     build(args, settings) {
-      const both = unify(args, 'the arrays', settings, tightest);
-      const identify = identityOf(arrayTypeOf(both[0]).element);
-      return call(both[0].type, (a: Value[], b: Value[]) => combine(a, b, identify), both);
+      const both = unify(args, 'the arrays', settings, tightestCommonType);
+      const toKey = checkedKeyFunction(arrayTypeOf(both[0]).element);
+      return call(both[0].type, (a: Value[], b: Value[]) => combine(a, b, toKey), both);
     },
   };
 }
 
-function selecting(shared: boolean): (a: Value[], b: Value[], identify: Identity) => Value[] {
-  return (a, b, identify) => {
-    const others = new Set(b.map(identify));
-    return distinct(a, identify, (identity) => others.has(identity) === shared);
+function filterByMembership(shared: boolean): (a: Value[], b: Value[], toKey: KeyFunction) => Value[] {
+  return (a, b, toKey) => {
+    const others = new Set(b.map(toKey));
+    return distinct(a, toKey, (hashKey) => others.has(hashKey) === shared);
   };
 }
 
@@ -61,7 +63,7 @@ function extreme(name: string, which: string, sign: number, examples: Examples):
     examples,
     build([array]) {
       const { element } = arrayTypeOf(array);
-      const better = furthest(orderingOf(element), sign);
+      const better = minOrMax(orderingOf(element), sign);
       return call(element, (items: Value[]) => items.reduce(better, null), [array], { givesNull: true });
     },
   };
@@ -83,7 +85,7 @@ export const arraySets: FunctionFamily = {
           items.some(isWanted) || (items.includes(null) ? null : false);
         return search(
           BOOLEAN,
-          withElement(array, value, settings, forSearch),
+          withElement(array, value, settings, searchCommonType),
           contains,
           arrayTypeOf(array).containsNull,
         );
@@ -121,18 +123,18 @@ export const arraySets: FunctionFamily = {
       doc: 'The first of each value.',
       examples: { 'array_distinct(array(2, 1, 2))': '[2, 1]' },
       build([array]) {
-        const identify = identityOf(arrayTypeOf(array).element);
-        return call(array.type, (items: Value[]) => distinct(items, identify), [array]);
+        const toKey = checkedKeyFunction(arrayTypeOf(array).element);
+        return call(array.type, (items: Value[]) => distinct(items, toKey), [array]);
       },
     },
-    combination(
+    setOperation(
       'array_union',
       'The values in either array',
-      (a, b, identify) => distinct(a.concat(b), identify),
+      (a, b, toKey) => distinct(a.concat(b), toKey),
       '[1, 2, 3]',
     ),
-    combination('array_intersect', 'The values in both arrays', selecting(true), '[2]'),
-    combination('array_except', 'The values in `a` and not in `b`', selecting(false), '[1]'),
+    setOperation('array_intersect', 'The values in both arrays', filterByMembership(true), '[2]'),
+    setOperation('array_except', 'The values in `a` and not in `b`', filterByMembership(false), '[1]'),
     {
       name: 'arrays_overlap',
       takes: { a: ANY_ARRAY, b: ANY_ARRAY },
@@ -141,11 +143,11 @@ export const arraySets: FunctionFamily = {
       doc: 'Whether the arrays share a value that is not null.',
       examples: { 'arrays_overlap(array(1, 2), array(2, 3))': 'true' },
       build(args, settings) {
-        const both = unify(args, 'the arrays', settings, tightest);
+        const both = unify(args, 'the arrays', settings, tightestCommonType);
         const { element, containsNull } = arrayTypeOf(both[0]);
-        const identify = identityOf(element);
+        const toKey = checkedKeyFunction(element);
         const overlap = (a: Value[], b: Value[]): Value => {
-          if (selecting(true)(a, b, identify).some((item) => item !== null)) return true;
+          if (filterByMembership(true)(a, b, toKey).some((item) => item !== null)) return true;
           return a.length > 0 && b.length > 0 && (a.includes(null) || b.includes(null)) ? null : false;
         };
         return call(BOOLEAN, overlap, both, { givesNull: containsNull });

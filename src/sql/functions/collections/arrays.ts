@@ -5,7 +5,7 @@ import { insert, slice } from '../../runtime/collections';
 import { checkElements, checkLength, writtenLength } from '../../runtime/limits';
 import { call, constant, type Expr } from '../../tree';
 import { arrayType, BOOLEAN, INT, isDatetime, isIntegral, STRING, typeName, type Value } from '../../types';
-import { keepingStrings, unify } from '../../typing/common-type';
+import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
@@ -187,7 +187,7 @@ export const arrays: FunctionFamily = {
       build(args, settings) {
         if (isDatetime(args[0].type))
           throw new SqlError('UNSUPPORTED_FEATURE', 'a sequence of dates or timestamps is not supported');
-        const bounds = unify(args, 'the arguments of sequence', settings, keepingStrings);
+        const bounds = unify(args, 'the arguments of sequence', settings, withoutStringPromotion);
         if (!isIntegral(bounds[0].type))
           throw new SqlError('DATATYPE_MISMATCH', `sequence takes integers, not ${typeName(bounds[0].type)}`);
         return call(arrayType(bounds[0].type, false), sequence, bounds);

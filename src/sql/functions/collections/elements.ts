@@ -1,10 +1,10 @@
-// What the functions on arrays and maps share: bringing elements to one type.
+// Helpers that the array and map functions share, mostly to cast elements to a common type.
 import { SqlError } from '../../errors';
-import { identityFor, type Identity } from '../../runtime/collections';
+import { keyFunctionFor, type KeyFunction } from '../../runtime/collections';
 import { call, type Expr } from '../../tree';
 import { arrayType, typeName, VOID, type ArrayType, type SqlType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
-import { tightest, unify, widerType, type Widening } from '../../typing/common-type';
+import { tightestCommonType, unify, widerType, type Widening } from '../../typing/common-type';
 import type { Settings } from '../../typing/settings';
 import { orderingOf } from '../logic/comparisons';
 
@@ -12,10 +12,10 @@ export function arrayTypeOf(array: Expr): ArrayType {
   return array.type as ArrayType;
 }
 
-/** Refuses a type whose values cannot be compared. */
-export function identityOf(type: SqlType): Identity {
+/** The key function for a type. It refuses a type whose values cannot be compared. */
+export function checkedKeyFunction(type: SqlType): KeyFunction {
   orderingOf(type);
-  return identityFor(type);
+  return keyFunctionFor(type);
 }
 
 export function arrayOf(values: readonly Expr[], what: string, settings: Settings): Expr {
@@ -27,12 +27,12 @@ export function arrayOf(values: readonly Expr[], what: string, settings: Setting
   return call(type, (...all: Value[]) => all, items, { seesNulls: true });
 }
 
-/** An array, and a value of the type of its elements. */
+/** Casts an array and a value so that the value has the type of the array's elements. */
 export function withElement(
   array: Expr,
   value: Expr,
   settings: Settings,
-  widen: Widening = tightest,
+  widen: Widening = tightestCommonType,
 ): [Expr, Expr] {
   const { element, containsNull } = arrayTypeOf(array);
   const common = widerType(element, value.type, widen);

@@ -1,6 +1,6 @@
 import { failData } from '../../../base/errors';
 import { SqlError } from '../../errors';
-import { buildMap, finderFor, identityFor } from '../../runtime/collections';
+import { buildMap, mapLookupFor, keyFunctionFor } from '../../runtime/collections';
 import { call, constant, type Expr } from '../../tree';
 import {
   arrayType,
@@ -13,7 +13,7 @@ import {
   type Value,
 } from '../../types';
 import { cast } from '../../typing/cast';
-import { forSearch, unify, widerType } from '../../typing/common-type';
+import { searchCommonType, unify, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
@@ -32,10 +32,10 @@ function fromArrays([keys, values]: readonly Expr[]): Expr {
     arrayTypeOf(values).element,
     arrayTypeOf(values).containsNull,
   );
-  const identify = identityFor(type.key);
+  const toKey = keyFunctionFor(type.key);
   const pairUp = (allKeys: Value[], allValues: Value[]): Entries =>
     allKeys.length === allValues.length
-      ? buildMap(allKeys, allValues, identify)
+      ? buildMap(allKeys, allValues, toKey)
       : failData(
           'MAP_KEY_VALUE_DIFF_SIZES',
           `there are ${allKeys.length} keys, but ${allValues.length} values`,
@@ -47,11 +47,11 @@ function fromPairs(pairs: readonly Value[][], { key }: MapType): Entries {
   return buildMap(
     pairs.map((pair) => pair[0]),
     pairs.map((pair) => pair[1]),
-    identityFor(key),
+    keyFunctionFor(key),
   );
 }
 
-function listing(
+function mapToArray(
   name: string,
   doc: string,
   typeFor: (map: MapType) => SqlType,
@@ -151,21 +151,21 @@ export const maps: FunctionFamily = {
         );
       },
     },
-    listing(
+    mapToArray(
       'map_keys',
       'The keys, in their order.',
       ({ key }) => arrayType(key, false),
       (map) => [...map.keys()],
       '[a, b]',
     ),
-    listing(
+    mapToArray(
       'map_values',
       'The values, in their order.',
       (type) => arrayType(type.value, type.containsNull),
       (map) => [...map.values()],
       '[1, 2]',
     ),
-    listing(
+    mapToArray(
       'map_entries',
       'The entries, as structs of `key` and `value`.',
       entriesType,
@@ -181,13 +181,13 @@ export const maps: FunctionFamily = {
       build([map, key], settings) {
         refuseUntypedNull(key);
         const type = map.type as MapType;
-        const common = widerType(type.key, key.type, forSearch);
+        const common = widerType(type.key, key.type, searchCommonType);
         if (!common)
           throw new SqlError(
             'DATATYPE_MISMATCH',
             `the keys are ${typeName(type.key)}, not ${typeName(key.type)}`,
           );
-        const find = finderFor(common);
+        const find = mapLookupFor(common);
         const args = [cast(map, { ...type, key: common }, settings), cast(key, common, settings)];
         return call(BOOLEAN, (entries: Entries, wanted: Value) => find(entries, wanted) !== undefined, args);
       },

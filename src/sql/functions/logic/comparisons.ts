@@ -1,21 +1,21 @@
 import { SqlError } from '../../errors';
 import { comparatorFor, comparesNatively, type Comparator } from '../../runtime/ordering';
-import { and, call, combined, not, or, type Expr } from '../../tree';
+import { and, call, reduceBalanced, not, or, type Expr } from '../../tree';
 import { BOOLEAN, isOrderable, typeName, type SqlType, type Value } from '../../types';
-import { namedLike, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
+import { withFieldNamesOf, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 
-/** Each works on two numbers, and so also on a comparator's result and zero. */
-const TESTS = {
+/** Each compares two numbers, so it can also compare a comparator's result with zero. */
+const COMPARISONS = {
   '=': (a: number, b: number) => a === b,
   '<': (a: number, b: number) => a < b,
   '<=': (a: number, b: number) => a <= b,
   '>': (a: number, b: number) => a > b,
   '>=': (a: number, b: number) => a >= b,
 };
-type Comparison = keyof typeof TESTS;
+type Comparison = keyof typeof COMPARISONS;
 
 export function orderingOf(type: SqlType): Comparator {
   if (isOrderable(type)) return comparatorFor(type);
@@ -28,15 +28,15 @@ function equalityOrder(type: SqlType): Comparator {
 }
 
 export function compare(operator: Comparison, left: Expr, right: Expr, settings: Settings): Expr {
-  return compareAlike(
+  return compareSameType(
     operator,
     unifyOperands(left, right, settings) ?? operandMismatch(operator, left, right),
   );
 }
 
-function compareAlike(operator: Comparison, operands: readonly Expr[]): Expr {
+function compareSameType(operator: Comparison, operands: readonly Expr[]): Expr {
   const { type } = operands[0];
-  const test = TESTS[operator];
+  const test = COMPARISONS[operator];
   if (comparesNatively(type) || (operator === '=' && type.kind === 'string'))
     return call(BOOLEAN, test, operands);
   const order = operator === '=' ? equalityOrder(type) : orderingOf(type);
@@ -52,7 +52,7 @@ export function nullSafeEqual([left, right]: readonly Expr[], settings: Settings
 
 function isIn(args: readonly Expr[], settings: Settings): Expr {
   const [value, ...list] = unify(
-    args.map((arg) => namedLike(args[0], arg)),
+    args.map((arg) => withFieldNamesOf(args[0], arg)),
     'the values of IN',
     settings,
   );
@@ -61,8 +61,8 @@ function isIn(args: readonly Expr[], settings: Settings): Expr {
   if (failure) return { ...failure, type: BOOLEAN };
   const hashable = comparesNatively(value.type) || value.type.kind === 'string';
   if (!hashable || !list.every((item) => item.kind === 'constant')) {
-    return combined(
-      list.map((item) => compareAlike('=', [value, item])),
+    return reduceBalanced(
+      list.map((item) => compareSameType('=', [value, item])),
       or,
     );
   }

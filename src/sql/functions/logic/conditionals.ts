@@ -1,10 +1,10 @@
 import { failData, quote } from '../../../base/errors';
 import { SqlError } from '../../errors';
-import { furthest } from '../../runtime/ordering';
-import { call, caseOf, coalesce, combined, constant, isNull, not, type Expr } from '../../tree';
+import { minOrMax } from '../../runtime/ordering';
+import { call, caseOf, coalesce, reduceBalanced, constant, isNull, not, type Expr } from '../../tree';
 import { BOOLEAN, DOUBLE, FLOAT, INT, STRING, VOID } from '../../types';
 import { cast } from '../../typing/cast';
-import { keepingStrings, unify } from '../../typing/common-type';
+import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, exactly, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
@@ -14,8 +14,8 @@ const NULL = constant(VOID, null);
 const ZERO: Expr = { kind: 'constant', type: INT, nullable: false, value: 0, literal: true };
 const COMMON_TYPE = 'the type that holds all results';
 
-/** Conditions and results in turn, and perhaps a last result. */
-export function choose(args: readonly Expr[], settings: Settings): Expr {
+/** `args` alternates conditions and results, and may end with the ELSE result. */
+export function caseWhen(args: readonly Expr[], settings: Settings): Expr {
   const tests = args.filter((_, i) => i % 2 === 0 && i < args.length - 1);
   if (tests.some(({ type }) => type.kind !== 'boolean' && type.kind !== 'void')) {
     throw new SqlError('DATATYPE_MISMATCH', 'a condition must be boolean');
@@ -28,12 +28,12 @@ export function choose(args: readonly Expr[], settings: Settings): Expr {
   );
 }
 
-function firstPresent(values: readonly Expr[], settings: Settings): Expr {
+function firstNonNull(values: readonly Expr[], settings: Settings): Expr {
   return coalesce(unify(values, 'the values', settings));
 }
 
 function nullIf([value, other]: readonly Expr[], settings: Settings): Expr {
-  return choose([compare('=', value, other, settings), NULL, value], settings);
+  return caseWhen([compare('=', value, other, settings), NULL, value], settings);
 }
 
 function extreme(name: string, sign: number, examples: Examples): FunctionDefinition {
@@ -45,9 +45,9 @@ function extreme(name: string, sign: number, examples: Examples): FunctionDefini
     doc: `The ${name} of the values.`,
     examples,
     build(args, settings) {
-      const values = unify(args, `the values of ${name}`, settings, keepingStrings);
-      const better = furthest(orderingOf(values[0].type), sign);
-      return combined(values, (a, b) =>
+      const values = unify(args, `the values of ${name}`, settings, withoutStringPromotion);
+      const better = minOrMax(orderingOf(values[0].type), sign);
+      return reduceBalanced(values, (a, b) =>
         call(a.type, better, [a, b], { seesNulls: true, givesNull: a.nullable && b.nullable }),
       );
     },
@@ -73,7 +73,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'A null test is not true. Without ELSE, null where no test is true.',
       doc: 'The result after the first test that is true, or that equals `value`. No other result is evaluated.',
       examples: { "CASE WHEN 1 > 2 THEN 'a' ELSE 'b' END": 'b', "CASE 2 WHEN 1 THEN 'a' END": null },
-      build: choose,
+      build: caseWhen,
     },
     {
       name: 'if',
@@ -82,7 +82,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'A null test is not true.',
       doc: 'One of two values. The other is not evaluated.',
       examples: { 'if(1 < 2, 1, 1 / 0)': '1.0' },
-      build: choose,
+      build: caseWhen,
     },
     {
       name: 'coalesce',
@@ -91,7 +91,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'Null only if all are.',
       doc: 'The first value that is not null. Those after it are not evaluated.',
       examples: { 'coalesce(NULL, 2, 3)': '2' },
-      build: firstPresent,
+      build: firstNonNull,
     },
     {
       name: 'nvl',
@@ -101,7 +101,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'Null only if both are.',
       doc: '`coalesce` for two values.',
       examples: { "nvl(NULL, 'none')": 'none' },
-      build: firstPresent,
+      build: firstNonNull,
     },
     {
       name: 'nvl2',
@@ -110,7 +110,8 @@ export const conditionals: FunctionFamily = {
       nulls: 'Null if the chosen result is.',
       doc: '`present` where the value is not null, and `absent` where it is.',
       examples: { "nvl2(NULL, 'yes', 'no')": 'no' },
-      build: ([value, present, absent], settings) => choose([not(isNull(value)), present, absent], settings),
+      build: ([value, present, absent], settings) =>
+        caseWhen([not(isNull(value)), present, absent], settings),
     },
     {
       name: 'nullif',
@@ -137,7 +138,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'Never null.',
       doc: 'The same as `coalesce(value, 0)`.',
       examples: { 'zeroifnull(NULL)': '0' },
-      build: ([value], settings) => firstPresent([value, ZERO], settings),
+      build: ([value], settings) => firstNonNull([value, ZERO], settings),
     },
     {
       name: 'isnan',
@@ -157,7 +158,7 @@ export const conditionals: FunctionFamily = {
       examples: { 'nanvl(sqrt(-1), 0)': '0.0' },
       build([value, otherwise], settings) {
         const fallback = otherwise.kind === 'constant' && otherwise.value === null ? NULL : otherwise;
-        return choose([call(BOOLEAN, Number.isNaN, [value]), fallback, value], settings);
+        return caseWhen([call(BOOLEAN, Number.isNaN, [value]), fallback, value], settings);
       },
     },
     extreme('least', -1, { 'least(3, NULL, 1.5)': '1.5' }),

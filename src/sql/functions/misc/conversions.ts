@@ -6,12 +6,15 @@ import { cast, tryCast } from '../../typing/cast';
 import { ANY } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 
-/** A field alone would keep its Avro type, and whoever casts an enum or a uuid to a string wants a string. */
+/**
+ * Makes a bare input field a computed value, so that it loses its type in the input schema. Otherwise an enum
+ * or a uuid that is cast to a string would still be written as an enum or a uuid.
+ */
 function asComputed(expr: Expr): Expr {
   return expr.kind === 'input' && !types.isNested(expr.type) ? call(expr.type, unchanged, [expr]) : expr;
 }
 
-function shorthand(type: SqlType, argument: string, result: string): FunctionDefinition {
+function castFunction(type: SqlType, argument: string, result: string): FunctionDefinition {
   return {
     name: type.kind,
     takes: { value: ANY },
@@ -22,7 +25,7 @@ function shorthand(type: SqlType, argument: string, result: string): FunctionDef
   };
 }
 
-// The type to cast to arrives as a null of that type.
+// A cast's target type is passed as a second argument: a null constant of that type.
 export const conversions: FunctionFamily = {
   title: 'Types',
   functions: [
@@ -46,18 +49,18 @@ export const conversions: FunctionFamily = {
       examples: { "TRY_CAST('n/a' AS INT)": null, "TRY_CAST(array('1', 'x') AS ARRAY<INT>)": '[1, null]' },
       build: ([value, target], settings) => asComputed(tryCast(value, target.type, settings)),
     },
-    shorthand(types.BOOLEAN, "'yes'", 'true'),
-    shorthand(types.TINYINT, "'7'", '7'),
-    shorthand(types.SMALLINT, 'true', '1'),
-    shorthand(types.INT, '2.9', '2'),
-    shorthand(types.BIGINT, "TIMESTAMP '1970-01-02'", '86400'),
-    shorthand(types.FLOAT, '1 / 3', '0.33333334'),
-    shorthand(types.DOUBLE, "'1e10'", '1.0E10'),
-    shorthand(types.decimalType(10, 0), '2.5', '3'),
-    shorthand(types.STRING, 'array(1, 2)', '[1, 2]'),
-    shorthand(types.BINARY, "'abc'", 'abc'),
-    shorthand(types.DATE, "'2024-2-9'", '2024-02-09'),
-    shorthand(types.TIMESTAMP, '60', '1970-01-01 00:01:00'),
+    castFunction(types.BOOLEAN, "'yes'", 'true'),
+    castFunction(types.TINYINT, "'7'", '7'),
+    castFunction(types.SMALLINT, 'true', '1'),
+    castFunction(types.INT, '2.9', '2'),
+    castFunction(types.BIGINT, "TIMESTAMP '1970-01-02'", '86400'),
+    castFunction(types.FLOAT, '1 / 3', '0.33333334'),
+    castFunction(types.DOUBLE, "'1e10'", '1.0E10'),
+    castFunction(types.decimalType(10, 0), '2.5', '3'),
+    castFunction(types.STRING, 'array(1, 2)', '[1, 2]'),
+    castFunction(types.BINARY, "'abc'", 'abc'),
+    castFunction(types.DATE, "'2024-2-9'", '2024-02-09'),
+    castFunction(types.TIMESTAMP, '60', '1970-01-01 00:01:00'),
     {
       name: 'typeof',
       takes: { value: ANY },

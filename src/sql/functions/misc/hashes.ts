@@ -15,7 +15,7 @@ function digest(algorithm: string, bytes: Buffer): string {
   return cryptoLibrary().createHash(algorithm).update(bytes).digest('hex');
 }
 
-/** Several values hash as the struct of them does. */
+/** Several values are hashed as one struct. */
 function hashAll(
   values: readonly Expr[],
   result: SqlType,

@@ -1,13 +1,13 @@
 import { abs, negate, type Integer } from '../../../base/integer';
 import { checkedIntegral, intervalCheckFor } from '../../runtime/overflow';
-import { call, orNull, type Expr } from '../../tree';
+import { call, tryOrNull, type Expr } from '../../tree';
 import { isDatetime, isFloating, isIntegral, isInterval } from '../../types';
 import { operandMismatch } from '../../typing/common-type';
 import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { scaleInterval } from '../time/interval-scaling';
-import { addTimes, negateInterval, subtractTimes } from '../time/time-operators';
+import { addTimes, negatedInterval, subtractTimes } from '../time/time-operators';
 import * as numbers from './number-operators';
 
 type Build = (args: readonly Expr[], settings: Settings) => Expr;
@@ -15,8 +15,8 @@ type Resolve = (left: Expr, right: Expr, settings: Settings) => Expr | undefined
 
 function operator(symbol: string, onNumbers: numbers.NumberOperator, onTimes?: Resolve): Build {
   return ([left, right], settings) => {
-    const timed = [left, right].some(({ type }) => isDatetime(type) || isInterval(type));
-    const result = timed
+    const isTemporal = [left, right].some(({ type }) => isDatetime(type) || isInterval(type));
+    const result = isTemporal
       ? onTimes?.(left, right, settings)
       : numbers.applyToNumbers(onNumbers, left, right, settings);
     return result ?? operandMismatch(symbol, left, right);
@@ -26,7 +26,8 @@ function operator(symbol: string, onNumbers: numbers.NumberOperator, onTimes?: R
 const plus = operator('+', numbers.PLUS, addTimes);
 const minus = operator('-', numbers.MINUS, subtractTimes);
 const times = operator('*', numbers.TIMES, (left, right, settings) => {
-  const [interval, factor] = isInterval(left.type) ? [left, right] : [right, left];
+  const interval = isInterval(left.type) ? left : right;
+  const factor = isInterval(left.type) ? right : left;
   return isInterval(interval.type) ? scaleInterval(interval, '*', factor, settings) : undefined;
 });
 const dividedBy = operator('/', numbers.DIVIDED_BY, (left, right, settings) =>
@@ -34,7 +35,7 @@ const dividedBy = operator('/', numbers.DIVIDED_BY, (left, right, settings) =>
 );
 const remainder = operator('%', numbers.REMAINDER);
 
-/** A change of sign, which overflows for the least value of an integer type. */
+/** Builds negation or abs, which overflow for the smallest value of an integer type. */
 function signChange(
   value: Expr,
   exact: (value: Integer) => Integer,
@@ -47,7 +48,7 @@ function signChange(
   ]);
 }
 
-function forgiving(name: string, symbol: string, build: Build, examples: Examples): FunctionDefinition {
+function tryVariant(name: string, symbol: string, build: Build, examples: Examples): FunctionDefinition {
   return {
     name,
     takes: { a: ANY, b: ANY },
@@ -57,11 +58,12 @@ function forgiving(name: string, symbol: string, build: Build, examples: Example
     examples,
     build(args, settings) {
       const result = build(args, settings);
-      // Spark computes a constant beside a column ahead of time, where nothing forgives it.
+      // Next to a column, Spark folds a constant operand at compile time, where try_ does not catch its
+      // error.
       if (result.kind === 'failure' && args.some(({ kind }) => kind !== 'constant' && kind !== 'failure'))
         return result;
-      // With anything but numbers, it forgives a failure inside the arguments too.
-      return orNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], result);
+      // Unless both operands are numbers, Spark also catches errors raised inside the operands.
+      return tryOrNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], result);
     },
   };
 }
@@ -118,7 +120,7 @@ export const arithmetic: FunctionFamily = {
       returns: 'bigint',
       doc: 'Divides integers, decimals or intervals, and drops the fraction.',
       examples: { '-7 div 2': '-3', 'INTERVAL 1 DAY div INTERVAL 5 HOURS': '4' },
-      build: ([a, b], settings) => numbers.divideWhole(a, b, settings) ?? operandMismatch('div', a, b),
+      build: ([a, b], settings) => numbers.integralDivide(a, b, settings) ?? operandMismatch('div', a, b),
     },
     {
       name: '%',
@@ -145,7 +147,7 @@ export const arithmetic: FunctionFamily = {
       doc: 'The same as `-value`.',
       examples: { '-INTERVAL 2 DAYS': "INTERVAL '-2' DAY" },
       build: ([value]) =>
-        isInterval(value.type) ? negateInterval(value) : signChange(value, negate, (x) => -x),
+        isInterval(value.type) ? negatedInterval(value) : signChange(value, negate, (x) => -x),
     },
     {
       name: 'positive',
@@ -167,10 +169,10 @@ export const arithmetic: FunctionFamily = {
         return call(value.type, (length: Integer) => checked(abs(length)), [value]);
       },
     },
-    forgiving('try_add', '+', plus, { 'try_add(2147483647, 1)': null }),
-    forgiving('try_subtract', '-', minus, { 'try_subtract(-2147483648, 1)': null }),
-    forgiving('try_multiply', '*', times, { 'try_multiply(65536, 65536)': null }),
-    forgiving('try_divide', '/', dividedBy, { 'try_divide(1, 0)': null }),
-    forgiving('try_mod', '%', remainder, { 'try_mod(1, 0)': null }),
+    tryVariant('try_add', '+', plus, { 'try_add(2147483647, 1)': null }),
+    tryVariant('try_subtract', '-', minus, { 'try_subtract(-2147483648, 1)': null }),
+    tryVariant('try_multiply', '*', times, { 'try_multiply(65536, 65536)': null }),
+    tryVariant('try_divide', '/', dividedBy, { 'try_divide(1, 0)': null }),
+    tryVariant('try_mod', '%', remainder, { 'try_mod(1, 0)': null }),
   ],
 };

@@ -5,15 +5,20 @@ import { call } from '../../tree';
 import { BIGINT, BOOLEAN, INT, INTEGRAL_BITS, isIntegral, STRING, TINYINT, type SqlType } from '../../types';
 import { cast } from '../../typing/cast';
 import { operandMismatch, unifyOperands } from '../../typing/common-type';
-import { ANY, exactly, oneOf, WHOLE_NUMBER } from '../../typing/parameters';
+import { ANY, exactly, oneOf, INTEGRAL } from '../../typing/parameters';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 
-/** On two ints, and on two values of 64 bits. */
-type Ways = readonly [(a: number, b: number) => number, (a: bigint, b: bigint) => bigint];
+/** An operation's two implementations: for 32-bit values, and for 64-bit ones. */
+type Implementations = readonly [(a: number, b: number) => number, (a: bigint, b: bigint) => bigint];
 
 const widthOf = (type: SqlType): number => (isIntegral(type) ? INTEGRAL_BITS[type.kind] : 0);
 
-function bitwise(name: string, doc: string, [narrow, wide]: Ways, examples: Examples): FunctionDefinition {
+function bitwise(
+  name: string,
+  doc: string,
+  [narrow, wide]: Implementations,
+  examples: Examples,
+): FunctionDefinition {
   const run = (a: Integer, b: Integer): Integer =>
     fitsInt(a) && fitsInt(b) ? narrow(a, b) : fromBigInt(wide(BigInt(a), BigInt(b)));
   return {
@@ -25,7 +30,7 @@ function bitwise(name: string, doc: string, [narrow, wide]: Ways, examples: Exam
     examples,
     build([a, b], settings) {
       const operands = unifyOperands(a, b, settings);
-      if (!operands || !WHOLE_NUMBER.has(operands[0].type)) return operandMismatch(name, a, b);
+      if (!operands || !INTEGRAL.has(operands[0].type)) return operandMismatch(name, a, b);
       return call(operands[0].type.kind === 'void' ? INT : operands[0].type, run, operands);
     },
   };
@@ -35,7 +40,7 @@ function shift(
   name: string,
   symbol: string,
   doc: string,
-  [narrow, wide]: Ways,
+  [narrow, wide]: Implementations,
   examples: Examples,
 ): FunctionDefinition {
   const onLong = (value: Integer, by: number): Integer => wrapToLong(wide(BigInt(value), BigInt(by & 63)));
@@ -59,7 +64,7 @@ export const bits: FunctionFamily = {
     {
       name: '~',
       syntax: '~value',
-      takes: { value: WHOLE_NUMBER },
+      takes: { value: INTEGRAL },
       returns: 'the type of `value`',
       doc: 'Every bit flipped.',
       examples: { '~0': '-1' },
@@ -83,7 +88,7 @@ export const bits: FunctionFamily = {
     ),
     {
       name: 'bit_count',
-      takes: { value: exactly(WHOLE_NUMBER, BOOLEAN) },
+      takes: { value: exactly(INTEGRAL, BOOLEAN) },
       returns: 'int',
       doc: 'How many bits are set, among the 64 of the value as a bigint.',
       examples: { 'bit_count(7)': '3' },
@@ -95,7 +100,7 @@ export const bits: FunctionFamily = {
     {
       name: 'bit_get',
       aliases: ['getbit'],
-      takes: { value: WHOLE_NUMBER, position: INT },
+      takes: { value: INTEGRAL, position: INT },
       returns: TINYINT,
       doc: 'One bit. The lowest is at position 0.',
       examples: { 'bit_get(4, 2)': '1' },

@@ -3,13 +3,13 @@ import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/format-number';
 import { numberReader } from '../../runtime/to-number';
-import { formatter } from '../../runtime/format-string';
+import { compileFormatString } from '../../runtime/format-string';
 import { call, constant, type Expr } from '../../tree';
 import { decimalType, INT, STRING, type Value } from '../../types';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
-import { constantValue, parsing, type FunctionFamily } from '../definition';
+import { constantValue, cachedParser, type FunctionFamily } from '../definition';
 
-function toNumber([text, given]: readonly Expr[], forgiving: boolean): Expr {
+function toNumber([text, given]: readonly Expr[], nullOnError: boolean): Expr {
   const format = constantValue(given, 'the format') as string | null;
   if (format === null) return constant(decimalType(10, 0), null);
   const reader = numberReader(format);
@@ -19,7 +19,7 @@ function toNumber([text, given]: readonly Expr[], forgiving: boolean): Expr {
       `${quote(format)} is not a number format such as 'S$9,999.99', of at most 38 digits`,
     );
   }
-  if (forgiving) return call(reader.type, reader.read, [text], { givesNull: true });
+  if (nullOnError) return call(reader.type, reader.read, [text], { givesNull: true });
   const read = (value: string): Integer =>
     reader.read(value) ?? failData('INVALID_FORMAT', `${quote(value)} is not in the format ${quote(format)}`);
   return call(reader.type, read, [text]);
@@ -38,7 +38,7 @@ export const numberFormatting: FunctionFamily = {
       build(args) {
         const [{ type }, format] = args;
         if (format.type.kind === 'string') {
-          const layout = parsing(format, parseLayout);
+          const layout = cachedParser(format, parseLayout);
           return call(
             STRING,
             (value: Integer, pattern: string) => formatNumber(value, type, layout(pattern)),
@@ -67,8 +67,8 @@ export const numberFormatting: FunctionFamily = {
       },
       build(args) {
         const [format, ...values] = args;
-        const writer = parsing(format, (text) =>
-          formatter(
+        const writer = cachedParser(format, (text) =>
+          compileFormatString(
             text,
             values.map((value) => value.type),
           ),

@@ -35,7 +35,7 @@ function logarithm(
   };
 }
 
-function ofNothing(name: string, doc: string, value: number): FunctionDefinition {
+function mathConstant(name: string, doc: string, value: number): FunctionDefinition {
   const examples = { [`${name}()`]: String(value) };
   return { name, takes: {}, returns: 'double', doc, examples, build: () => constant(DOUBLE, value) };
 }
@@ -44,7 +44,7 @@ function logInBase(base: number, x: number): number | null {
   return base <= 0 || x <= 0 ? null : Math.log(x) / Math.log(base);
 }
 
-const MEASURE = oneOf(DOUBLE, ANSI_INTERVAL);
+const DOUBLE_OR_INTERVAL = oneOf(DOUBLE, ANSI_INTERVAL);
 
 export const math: FunctionFamily = {
   title: 'Mathematics',
@@ -116,13 +116,13 @@ export const math: FunctionFamily = {
       examples: { 'hypot(3, 4)': '5.0' },
       run: Math.hypot,
     },
-    ofNothing('pi', 'The number π.', Math.PI),
-    ofNothing('e', 'Euler’s number.', Math.E),
+    mathConstant('pi', 'The number π.', Math.PI),
+    mathConstant('e', 'Euler’s number.', Math.E),
     ofDouble('rint', 'The nearest whole number, and at a tie the even one.', rint, ['2.5', '2.0']),
     {
       name: 'sign',
       aliases: ['signum'],
-      takes: { value: MEASURE },
+      takes: { value: DOUBLE_OR_INTERVAL },
       returns: DOUBLE,
       doc: '-1.0, 0.0 or 1.0, for a number or an interval.',
       examples: { 'sign(-40)': '-1.0' },
@@ -140,7 +140,7 @@ export const math: FunctionFamily = {
     },
     {
       name: 'width_bucket',
-      takes: { value: MEASURE, start: MEASURE, end: MEASURE, count: BIGINT },
+      takes: { value: DOUBLE_OR_INTERVAL, start: DOUBLE_OR_INTERVAL, end: DOUBLE_OR_INTERVAL, count: BIGINT },
       returns: BIGINT,
       nullWhen: 'the count is not positive, the range is empty or infinite, or the value is NaN',
       doc: 'Which of `count` equal parts of a range holds the value: 0 before the range, and `count + 1` after it.',

@@ -14,17 +14,17 @@ import type { Settings } from '../../typing/settings';
 type Operation<T> = (a: T, b: T) => T;
 
 export interface NumberOperator {
-  /** Absent where integers are divided as doubles. */
+  /** The operation on integers. `/` has none, since it divides integers as doubles. */
   readonly exact?: (a: Integer, b: Integer, bits: number) => Integer;
-  /** `narrow` rounds a result on the way to the type's precision. */
+  /** The operation on floats and doubles. For floats, `narrow` rounds an intermediate result. */
   readonly floating: (a: number, b: number, narrow?: (value: number) => number) => number;
   readonly decimal: (a: DecimalType, b: DecimalType) => { type: DecimalType; run: Operation<Integer> };
-  /** The error for a zero on the right. Spark then evaluates the right side first. */
-  readonly byZero?: string;
+  /** The error code for a zero divisor. Where it is set, the right operand is evaluated first, as in Spark. */
+  readonly zeroDivisorCode?: string;
 }
 
-/** Past 38 digits, Spark gives up digits after the point, but keeps six of them. */
-function bounded(precision: number, scale: number): DecimalType {
+/** Where a result needs over 38 digits, Spark drops digits after the point, but keeps at least six. */
+function adjustedDecimalType(precision: number, scale: number): DecimalType {
   if (precision <= types.MAX_PRECISION) return types.decimalType(precision, scale);
   return types.decimalType(
     types.MAX_PRECISION,
@@ -32,11 +32,17 @@ function bounded(precision: number, scale: number): DecimalType {
   );
 }
 
-/** For an operation that works on two values of one scale. */
-function aligned(operation: Operation<Integer>, wholeDigits: Operation<number>): NumberOperator['decimal'] {
+/** Builds a decimal operation that first brings both operands to the larger scale. */
+function atCommonScale(
+  operation: Operation<Integer>,
+  wholeDigits: Operation<number>,
+): NumberOperator['decimal'] {
   return (a, b) => {
     const scale = Math.max(a.scale, b.scale);
-    const type = bounded(wholeDigits(a.precision - a.scale, b.precision - b.scale) + scale, scale);
+    const type = adjustedDecimalType(
+      wholeDigits(a.precision - a.scale, b.precision - b.scale) + scale,
+      scale,
+    );
     return {
       type,
       run: (x, y) =>
@@ -50,20 +56,20 @@ const withCarry = (a: number, b: number): number => Math.max(a, b) + 1;
 export const PLUS: NumberOperator = {
   exact: integers.add,
   floating: (a, b) => a + b,
-  decimal: aligned(integers.add, withCarry),
+  decimal: atCommonScale(integers.add, withCarry),
 };
 
 export const MINUS: NumberOperator = {
   exact: integers.subtract,
   floating: (a, b) => a - b,
-  decimal: aligned(integers.subtract, withCarry),
+  decimal: atCommonScale(integers.subtract, withCarry),
 };
 
 export const TIMES: NumberOperator = {
   exact: integers.multiply,
   floating: (a, b) => a * b,
   decimal(a, b) {
-    const type = bounded(a.precision + b.precision + 1, a.scale + b.scale);
+    const type = adjustedDecimalType(a.precision + b.precision + 1, a.scale + b.scale);
     return { type, run: (x, y) => fitDecimal(integers.multiply(x, y), a.scale + b.scale, type) };
   },
 };
@@ -72,7 +78,7 @@ export const DIVIDED_BY: NumberOperator = {
   floating: (a, b) => a / b,
   decimal(a, b) {
     const scale = Math.max(6, a.scale + b.precision + 1);
-    const type = bounded(a.precision - a.scale + b.scale + scale, scale);
+    const type = adjustedDecimalType(a.precision - a.scale + b.scale + scale, scale);
     const run: Operation<Integer> = (x, y) => {
       const dividend = rescale(x, 0, b.scale + type.scale);
       return fitDecimal(
@@ -83,14 +89,14 @@ export const DIVIDED_BY: NumberOperator = {
     };
     return { type, run };
   },
-  byZero: 'DIVIDE_BY_ZERO',
+  zeroDivisorCode: 'DIVIDE_BY_ZERO',
 };
 
 export const REMAINDER: NumberOperator = {
   exact: integers.remainder,
   floating: (a, b) => a % b,
-  decimal: aligned(integers.remainder, Math.min),
-  byZero: 'REMAINDER_BY_ZERO',
+  decimal: atCommonScale(integers.remainder, Math.min),
+  zeroDivisorCode: 'REMAINDER_BY_ZERO',
 };
 
 function positiveRemainder(a: Integer, b: Integer, bits?: number): Integer {
@@ -105,15 +111,15 @@ function positiveRemainder(a: Integer, b: Integer, bits?: number): Integer {
 export const POSITIVE_REMAINDER: NumberOperator = {
   exact: positiveRemainder,
   floating: (a, b, narrow = Number) => (a % b < 0 ? narrow((a % b) + b) % b : a % b),
-  decimal: aligned(positiveRemainder, Math.min),
-  byZero: 'REMAINDER_BY_ZERO',
+  decimal: atCommonScale(positiveRemainder, Math.min),
+  zeroDivisorCode: 'REMAINDER_BY_ZERO',
 };
 
 function overflowCode({ kind }: IntegralType): string {
   return kind === 'int' || kind === 'bigint' ? 'ARITHMETIC_OVERFLOW' : 'BINARY_ARITHMETIC_OVERFLOW';
 }
 
-/** Undefined where the operands are no numbers. */
+/** Undefined where the operands are not numbers. */
 export function applyToNumbers(
   operator: NumberOperator,
   left: Expr,
@@ -129,33 +135,40 @@ export function applyToNumbers(
     return cast(operand, keepsItsDigits ? decimalTypeOf(operand) : type, settings);
   });
 
-  const { exact, floating, byZero } = operator;
+  const { exact, floating, zeroDivisorCode } = operator;
   if (type.kind === 'decimal') {
     const result = operator.decimal(decimalTypeOf(operands[0]), decimalTypeOf(operands[1]));
-    return binary(result.type, result.run, operands, byZero);
+    return binary(result.type, result.run, operands, zeroDivisorCode);
   }
   if (exact && types.isIntegral(type)) {
-    const [kind, code, bits] = [type.kind, overflowCode(type), types.INTEGRAL_BITS[type.kind]];
+    const kind = type.kind;
+    const code = overflowCode(type);
+    const bits = types.INTEGRAL_BITS[type.kind];
     return binary(
       type,
       (a: Integer, b: Integer) => checkedIntegral(exact(a, b, bits), kind, code),
       operands,
-      byZero,
+      zeroDivisorCode,
     );
   }
   if (exact && type.kind === 'float') {
-    return binary(type, (a: number, b: number) => Math.fround(floating(a, b, Math.fround)), operands, byZero);
+    return binary(
+      type,
+      (a: number, b: number) => Math.fround(floating(a, b, Math.fround)),
+      operands,
+      zeroDivisorCode,
+    );
   }
   return binary(
     types.DOUBLE,
     floating,
     operands.map((operand) => cast(operand, types.DOUBLE, settings)),
-    byZero,
+    zeroDivisorCode,
   );
 }
 
 /** `div` on integers, decimals and ANSI intervals. Undefined for other types. */
-export function divideWhole(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+export function integralDivide(left: Expr, right: Expr, settings: Settings): Expr | undefined {
   const common = widerType(left.type, right.type);
   const type = common && (common.kind === 'void' || types.isIntegral(common)) ? types.BIGINT : common;
   if (!type || !(type.kind === 'bigint' || type.kind === 'decimal' || types.isAnsiInterval(type)))
@@ -165,7 +178,7 @@ export function divideWhole(left: Expr, right: Expr, settings: Settings): Expr |
   );
   const [a, b] = operands.map(({ type }) => (type.kind === 'decimal' ? type.scale : 0));
   const quotient = (x: Integer, y: Integer): Integer => integers.divide(rescale(x, 0, b), rescale(y, 0, a));
-  // Only for integers does Spark check the quotient. Of the others it keeps the low bits.
+  // Spark checks the quotient for overflow only for integers. For the other types it keeps the low bits.
   const bits = type.kind === 'year-month' ? 32 : 64;
   const run: Operation<Integer> =
     type.kind === 'bigint'
@@ -178,12 +191,12 @@ function binary<T extends Integer>(
   type: types.SqlType,
   run: Operation<T>,
   [left, right]: Expr[],
-  byZero?: string,
+  zeroDivisorCode?: string,
 ): Expr {
-  if (!byZero) return call(type, run, [left, right]);
+  if (!zeroDivisorCode) return call(type, run, [left, right]);
   const divideBy = (divisor: T, dividend: T): T =>
     divisor === 0
-      ? failData(byZero, 'division by zero; try_divide and try_mod give null instead')
+      ? failData(zeroDivisorCode, 'division by zero; try_divide and try_mod give null instead')
       : run(dividend, divisor);
   return call(type, divideBy, [right, left]);
 }

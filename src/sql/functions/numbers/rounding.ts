@@ -1,7 +1,7 @@
 import type { Integer, Rounding } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { fitDecimal, rescale } from '../../runtime/decimals';
-import { roundDouble, roundFloat, wholeLong } from '../../runtime/numbers';
+import { roundDouble, roundFloat, doubleToLong } from '../../runtime/numbers';
 import { checkedIntegral } from '../../runtime/overflow';
 import { call, constant, type Expr } from '../../tree';
 import {
@@ -20,15 +20,15 @@ import { asDecimalType } from '../../typing/common-type';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
 import { constantValue, type Examples, type FunctionDefinition, type FunctionFamily } from '../definition';
 
-/** No number has a digit this far from the point, so more places round alike. */
-const FARTHEST_PLACE = 400;
+/** No number has a digit this far from the point, so a larger count of places gives the same result. */
+const MAX_PLACES = 400;
 
-/** What a string becomes depends on whether there are places. */
+/** A string is not cast here, since its target type depends on whether `places` is given. */
 const ANY_NUMBER = { ...exactly(NUMBER, STRING), name: 'number' };
 
 function rounded(value: Expr, wanted: number, rounding: Rounding): Expr {
   const { type } = value;
-  const places = Math.max(-FARTHEST_PLACE, Math.min(wanted, FARTHEST_PLACE));
+  const places = Math.max(-MAX_PLACES, Math.min(wanted, MAX_PLACES));
   if (type.kind === 'decimal') return roundedDecimal(value, type, places, rounding);
   if (!isIntegral(type)) {
     const round = type.kind === 'float' ? roundFloat : roundDouble;
@@ -52,7 +52,12 @@ function roundedDecimal(
   return call(type, (x: Integer) => fitDecimal(rescale(x, scale, kept, rounding), kept, type), [value]);
 }
 
-function toNearest(name: string, rounding: Rounding, tie: string, examples: Examples): FunctionDefinition {
+function roundToNearest(
+  name: string,
+  rounding: Rounding,
+  tie: string,
+  examples: Examples,
+): FunctionDefinition {
   return {
     name,
     takes: { value: NUMBER, 'places?': INT },
@@ -67,7 +72,7 @@ function toNearest(name: string, rounding: Rounding, tie: string, examples: Exam
   };
 }
 
-function toward(name: string, rounding: 'floor' | 'ceiling', examples: Examples): FunctionDefinition {
+function floorOrCeil(name: string, rounding: 'floor' | 'ceiling', examples: Examples): FunctionDefinition {
   const whole = rounding === 'floor' ? Math.floor : Math.ceil;
   return {
     name,
@@ -86,7 +91,7 @@ function toward(name: string, rounding: 'floor' | 'ceiling', examples: Examples)
       }
       if (type.kind === 'decimal') return type.scale === 0 ? value : rounded(value, 0, rounding);
       if (isIntegral(type)) return cast(value, BIGINT, settings);
-      return call(BIGINT, (x: number) => wholeLong(whole(x)), [cast(value, DOUBLE, settings)]);
+      return call(BIGINT, (x: number) => doubleToLong(whole(x)), [cast(value, DOUBLE, settings)]);
     },
   };
 }
@@ -94,9 +99,12 @@ function toward(name: string, rounding: 'floor' | 'ceiling', examples: Examples)
 export const rounding: FunctionFamily = {
   title: 'Rounding',
   functions: [
-    toNearest('round', 'half-up', 'away from zero', { 'round(2.5)': '3', 'round(1234, -2)': '1200' }),
-    toNearest('bround', 'half-even', 'to the even digit', { 'bround(2.5)': '2', 'bround(0.135, 2)': '0.14' }),
-    toward('floor', 'floor', { 'floor(-0.1)': '-1', 'floor(3.149, 2)': '3.14' }),
-    { ...toward('ceil', 'ceiling', { 'ceil(0.1D)': '1' }), aliases: ['ceiling'] },
+    roundToNearest('round', 'half-up', 'away from zero', { 'round(2.5)': '3', 'round(1234, -2)': '1200' }),
+    roundToNearest('bround', 'half-even', 'to the even digit', {
+      'bround(2.5)': '2',
+      'bround(0.135, 2)': '0.14',
+    }),
+    floorOrCeil('floor', 'floor', { 'floor(-0.1)': '-1', 'floor(3.149, 2)': '3.14' }),
+    { ...floorOrCeil('ceil', 'ceiling', { 'ceil(0.1D)': '1' }), aliases: ['ceiling'] },
   ],
 };

@@ -1,7 +1,7 @@
 import { failData } from '../../../base/errors';
 import { checkElements } from '../../runtime/limits';
-import { concatenate, join } from '../../runtime/strings';
-import { call, caseOf, combined, constant, isNull, type Expr, type Helper } from '../../tree';
+import { concatenate, joinStrings } from '../../runtime/strings';
+import { call, caseOf, reduceBalanced, constant, isNull, type Expr, type Helper } from '../../tree';
 import { BINARY, BOOLEAN, INT, isNested, STRING, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { unify } from '../../typing/common-type';
@@ -11,7 +11,7 @@ import type { FunctionFamily } from '../definition';
 import { onTextOrBytes } from './string-or-binary';
 
 function joined(parts: readonly Expr[], pair: Helper): Expr {
-  return combined(parts, (left, right) => call(left.type, pair, [left, right]));
+  return reduceBalanced(parts, (left, right) => call(left.type, pair, [left, right]));
 }
 
 function concatenateArrays(left: Value[], right: Value[]): Value[] {
@@ -28,17 +28,17 @@ function concat(parts: readonly Expr[], settings: Settings): Expr {
 
 type Part = string | null;
 
-function joinPresent(separator: Part, ...parts: (Part | Part[])[]): Part {
+function joinNonNull(separator: Part, ...parts: (Part | Part[])[]): Part {
   if (separator === null) return null;
   const present: string[] = [];
   for (const part of parts) {
     if (typeof part === 'string') present.push(part);
     else if (part !== null) for (const item of part) if (item !== null) present.push(item);
   }
-  return join(present, separator);
+  return joinStrings(present, separator);
 }
 
-function pick([position, ...given]: readonly Expr[], settings: Settings): Expr {
+function elt([position, ...given]: readonly Expr[], settings: Settings): Expr {
   const type = given.every((choice) => choice.type.kind === 'binary') ? BINARY : STRING;
   const branches = given.map((choice, i) => ({
     when: call(BOOLEAN, (wanted: number) => wanted === i + 1, [position]),
@@ -75,7 +75,7 @@ export const concatenation: FunctionFamily = {
       nulls: 'Null parts are skipped. Null only for a null separator.',
       doc: 'Strings, and the strings in arrays, with a separator between them.',
       examples: { "concat_ws('/', 'a', NULL, array('b', 'c'))": 'a/b/c' },
-      build: (args) => call(STRING, joinPresent, args, { seesNulls: true, givesNull: args[0].nullable }),
+      build: (args) => call(STRING, joinNonNull, args, { seesNulls: true, givesNull: args[0].nullable }),
     },
     {
       name: 'array_join',
@@ -87,7 +87,7 @@ export const concatenation: FunctionFamily = {
         "array_join(array('a', NULL), ',', '?')": 'a,?',
       },
       run: (items: Part[], separator: string, forNull: Part = null) =>
-        joinPresent(
+        joinNonNull(
           separator,
           items.map((item) => item ?? forNull),
         ),
@@ -99,7 +99,7 @@ export const concatenation: FunctionFamily = {
       nulls: 'Null if the position or the chosen value is.',
       doc: 'The choice at a position, from 1. Any other position is an error.',
       examples: { "elt(2, 'low', 'high')": 'high' },
-      build: pick,
+      build: elt,
     },
   ],
 };

@@ -4,13 +4,13 @@ import { remainder, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import * as codes from '../../runtime/encodings';
 import { unsignedText } from '../../runtime/numbers';
-import { call, constant, orNull, type Expr } from '../../tree';
+import { call, constant, tryOrNull, type Expr } from '../../tree';
 import { BIGINT, BINARY, BOOLEAN, INT, STRING, typeName, type Value } from '../../types';
-import { ANY, fit, oneOf } from '../../typing/parameters';
+import { ANY, implicitCast, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { nullSafeEqual } from '../logic/comparisons';
-import { choose } from '../logic/conditionals';
+import { caseWhen } from '../logic/conditionals';
 
 const BINARY_FORMATS = new Map<string, (text: string) => Buffer | null>([
   ['hex', codes.fromHex],
@@ -19,17 +19,17 @@ const BINARY_FORMATS = new Map<string, (text: string) => Buffer | null>([
   ['utf8', (text) => Buffer.from(text)],
 ]);
 
-function toBinary([text, format = constant(STRING, 'hex')]: readonly Expr[], forgiving: boolean): Expr {
+function toBinary([text, format = constant(STRING, 'hex')]: readonly Expr[], nullOnError: boolean): Expr {
   const name = (constantValue(format, 'the format') as string | null)?.toLowerCase();
   const read = BINARY_FORMATS.get(name ?? '');
-  if (!read && (name === undefined || forgiving)) return constant(BINARY, null);
+  if (!read && (name === undefined || nullOnError)) return constant(BINARY, null);
   if (!read)
     throw new SqlError('DATATYPE_MISMATCH', `the format must be hex, base64 or utf-8, not ${quote(name!)}`);
   const convert = (value: string): Buffer =>
     read(value) ??
     failData('CONVERSION_INVALID_INPUT', `${quote(value)} is not ${name}; try_to_binary gives null instead`);
   const converted = call(BINARY, convert, [text]);
-  return forgiving ? orNull([], converted) : converted;
+  return nullOnError ? tryOrNull([], converted) : converted;
 }
 
 function malformed(charset: string): never {
@@ -40,9 +40,10 @@ function decode([value, ...rest]: readonly Expr[], settings: Settings): Expr {
   if (rest.length > 1) {
     const isSearch = (i: number): boolean => i % 2 === 0 && i < rest.length - 1;
     const choices = rest.map((arg, i) => (isSearch(i) ? nullSafeEqual([value, arg], settings) : arg));
-    return choose(rest.length % 2 === 0 ? [...choices, constant(STRING, null)] : choices, settings);
+    return caseWhen(rest.length % 2 === 0 ? [...choices, constant(STRING, null)] : choices, settings);
   }
-  const [bytes, charset] = [fit(value, BINARY, settings), fit(rest[0], STRING, settings)];
+  const bytes = implicitCast(value, BINARY, settings);
+  const charset = implicitCast(rest[0], STRING, settings);
   if (!bytes || !charset) {
     throw new SqlError(
       'DATATYPE_MISMATCH',
@@ -56,7 +57,9 @@ function decode([value, ...rest]: readonly Expr[], settings: Settings): Expr {
   );
 }
 
-/** Bad bytes in a string field have become U+FFFD before any function sees it, so these need the bytes. */
+/**
+ * These functions need a binary value: in a string field, invalid bytes have already been replaced by U+FFFD.
+ */
 function utf8Check(
   name: string,
   doc: string,

@@ -1,5 +1,5 @@
 import { SqlError } from '../../errors';
-import { buildMap, identityFor } from '../../runtime/collections';
+import { buildMap, keyFunctionFor } from '../../runtime/collections';
 import { likeMatcher } from '../../runtime/like';
 import { extract, extractAll, firstPosition, replacer, splitter } from '../../runtime/regex/operations';
 import { Regex } from '../../runtime/regex/regex';
@@ -7,23 +7,23 @@ import { call, constant, type Expr, type Helper } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, type Value } from '../../types';
 import { exactly } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { constantValue, parsing, type FunctionDefinition, type FunctionFamily } from '../definition';
+import { constantValue, cachedParser, type FunctionDefinition, type FunctionFamily } from '../definition';
 
 function like([text, pattern, given = constant(STRING, '\\')]: readonly Expr[]): Expr {
   const escape = constantValue(given, 'the escape character', 'INVALID_ESCAPE_CHAR') as string | null;
   if (escape?.length !== 1) throw new SqlError('INVALID_ESCAPE_CHAR', 'the escape must be one character');
-  const matcher = parsing(pattern, (written) => likeMatcher(written, escape));
+  const matcher = cachedParser(pattern, (written) => likeMatcher(written, escape));
   return call(BOOLEAN, (value: string, written: string) => matcher(written)(value), [text, pattern]);
 }
 
 const lowered = (text: Expr): Expr => call(STRING, (value: string) => value.toLowerCase(), [text]);
 
-/** For a function of a text, a pattern and perhaps more. */
+/** Prepares a function whose second argument is a regular expression. */
 function withRegex(
   run: (text: string, regex: Regex, a: never, b: never) => Value,
 ): (settings: Settings, args: readonly Expr[]) => Helper {
   return (_, [, pattern]) => {
-    const regex = parsing(pattern, (written) => new Regex(written));
+    const regex = cachedParser(pattern, (written) => new Regex(written));
     return (text: string, written: string, a: never, b: never) => run(text, regex(written), a, b);
   };
 }
@@ -64,7 +64,7 @@ export const patterns: FunctionFamily = {
         "back-references, atomic groups and possessive quantifiers. Write a backslash twice, or use a raw string: `r'\\d'`.",
       examples: { "'A-17' RLIKE r'^[A-Z]-\\d+$'": 'true' },
       prepare(_, [, pattern]) {
-        const regex = parsing(pattern, (written) => new Regex(written, true));
+        const regex = cachedParser(pattern, (written) => new Regex(written, true));
         return (text: string, written: string) => regex(written).test(text);
       },
     },
@@ -128,7 +128,7 @@ export const patterns: FunctionFamily = {
       doc: 'The parts between the matches of a regular expression. With a positive limit, the last part holds the rest.',
       examples: { "split('a, b,c', ', *')": '[a, b, c]', "split('a.b.c', '[.]', 2)": '[a, b.c]' },
       prepare(_, [, pattern]) {
-        const splitBy = parsing(pattern, splitter);
+        const splitBy = cachedParser(pattern, splitter);
         return (text: string, written: string, limit = 0) => splitBy(written)(text, limit);
       },
     },
@@ -139,13 +139,14 @@ export const patterns: FunctionFamily = {
       doc: 'Reads pairs. The two delimiters are regular expressions, by default `,` and `:`.',
       examples: { "str_to_map('a=1&b', '&', '=')": '{a -> 1, b -> null}' },
       prepare(_, [, betweenPairs = constant(STRING, ','), afterKey = constant(STRING, ':')]) {
-        const [splitPairs, splitPair] = [parsing(betweenPairs, splitter), parsing(afterKey, splitter)];
+        const splitPairs = cachedParser(betweenPairs, splitter);
+        const splitPair = cachedParser(afterKey, splitter);
         return (text: string, outer = ',', inner = ':') => {
           const pairs = splitPairs(outer)(text, 0).map((pair) => splitPair(inner)(pair, 2));
           return buildMap(
             pairs.map(([key]) => key),
             pairs.map(([, value = null]) => value),
-            identityFor(STRING),
+            keyFunctionFor(STRING),
           );
         };
       },

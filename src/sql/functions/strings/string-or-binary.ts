@@ -1,4 +1,4 @@
-// A function on strings works on bytes too, once each byte is taken for one character.
+// Lets a string function work on binary values too, by treating each byte as one Latin-1 character.
 import { call, type Expr, type Helper } from '../../tree';
 import { BINARY, STRING, type SqlType } from '../../types';
 import { cast } from '../../typing/cast';
@@ -14,7 +14,10 @@ function charactersAsBytes(text: string): Buffer {
   return Buffer.from(text, 'latin1');
 }
 
-/** Builds on bytes where none of `args` is a string, and otherwise on text. */
+/**
+ * Works on bytes if an argument is binary and none is a string. Otherwise binary arguments are cast to
+ * strings.
+ */
 export function onTextOrBytes(
   args: readonly Expr[],
   settings: Settings,

@@ -7,7 +7,7 @@ import { exactly, STRING_OR_BINARY } from '../../typing/parameters';
 import {
   constantValue,
   type Examples,
-  parsing,
+  cachedParser,
   type FunctionDefinition,
   type FunctionFamily,
 } from '../definition';
@@ -63,9 +63,9 @@ function trimming(
   };
 }
 
-function checkCovers(covers: readonly Expr[]): void {
-  for (const cover of covers) {
-    const character = constantValue(cover, 'a mask character') as string | null;
+function checkMaskCharacters(args: readonly Expr[]): void {
+  for (const arg of args) {
+    const character = constantValue(arg, 'a mask character') as string | null;
     if (character !== null && text.characterCount(character) !== 1) {
       throw new SqlError('DATATYPE_MISMATCH', 'a mask character must be one character, or null');
     }
@@ -186,7 +186,9 @@ export const strings: FunctionFamily = {
       doc: 'Replaces each character of `from` by the one at its place in `to`, or removes it where there is none.',
       examples: { "translate('1.234,5', ',.', '.')": '1234.5' },
       prepare(_, [, fromArg, toArg]) {
-        const tables = parsing(fromArg, (from) => parsing(toArg, (to) => text.translation(from, to)));
+        const tables = cachedParser(fromArg, (from) =>
+          cachedParser(toArg, (to) => text.translation(from, to)),
+        );
         return (value: string, from: string, to: string) => text.translate(value, tables(from)(to));
       },
     },
@@ -217,7 +219,7 @@ export const strings: FunctionFamily = {
       doc: 'Hides capitals, small letters, digits and other characters, each behind one constant character: by default X, x, n and none.',
       examples: { "mask('Ab-12')": 'Xx-nn', "mask('Ab-12', NULL, NULL, '*')": 'Ab-**' },
       build(args) {
-        checkCovers(args.slice(1));
+        checkMaskCharacters(args.slice(1));
         return call(STRING, mask, args, { seesNulls: true, givesNull: args[0].nullable });
       },
     },

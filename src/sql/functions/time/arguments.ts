@@ -1,11 +1,14 @@
 import { isNullConstant, type Expr } from '../../tree';
-import { parsing } from '../definition';
+import { cachedParser } from '../definition';
 
-/** As `parsing` for `args[index]`, but beside a constant null even a wrong constant gives null. */
-export function parsingAt<T>(
+/**
+ * `cachedParser` for `args[index]`. If an argument is a constant null, so is the result, and a bad constant
+ * is no error.
+ */
+export function cachedParserAt<T>(
   args: readonly Expr[],
   index: number,
   parse: (text: string) => T,
 ): (text: string) => T {
-  return args.some(isNullConstant) ? parse : parsing(args[index], parse);
+  return args.some(isNullConstant) ? parse : cachedParser(args[index], parse);
 }

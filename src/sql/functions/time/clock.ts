@@ -2,10 +2,10 @@ import { SqlError } from '../../errors';
 import { constant, NOW, type Expr } from '../../tree';
 import { DATE, STRING, TIMESTAMP_NTZ } from '../../types';
 import { cast } from '../../typing/cast';
-import { WHOLE_NUMBER } from '../../typing/parameters';
+import { INTEGRAL } from '../../typing/parameters';
 import { constantValue, type FunctionFamily } from '../definition';
 
-const PRECISION = { 'precision?': WHOLE_NUMBER };
+const PRECISION = { 'precision?': INTEGRAL };
 
 function now(precision?: Expr): Expr {
   if (!precision || constantValue(precision, 'the precision', 'NON_FOLDABLE_ARGUMENT') === 6) return NOW;

@@ -21,8 +21,8 @@ import {
 } from '../../types';
 import { ANY } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
-import { fitArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
-import { parsingAt } from './arguments';
+import { coerceArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
+import { cachedParserAt } from './arguments';
 
 const MAX_YEAR = 999_999_999;
 
@@ -73,36 +73,36 @@ const TIMESTAMP_FIELDS = {
 
 type TimestampFields = [number, number, number, number, number, Integer, string?];
 
-function fromFields(type: SqlType, forgiving: boolean, args: readonly Expr[], settings: Settings): Expr {
+function fromFields(type: SqlType, nullOnError: boolean, args: readonly Expr[], settings: Settings): Expr {
   const fallback = zoneOf(type, settings);
-  const zoneFor = args[6] && parsingAt(args, 6, zoneNamed);
+  const zoneFor = args[6] && cachedParserAt(args, 6, zoneNamed);
   const make = (...[year, month, day, hour, minute, second, name]: TimestampFields): Integer | null => {
     const zone = name === undefined ? fallback : zoneFor(name);
     // Spark keeps 32 bits of the microseconds.
     const micros = typeof second === 'number' ? second | 0 : wrap(second, 32);
     const timestamp = timestampOf(dayOf(year, month, day), hour, minute, micros, zone);
-    return timestamp ?? (forgiving ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
+    return timestamp ?? (nullOnError ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
   };
-  return call(type, make, args, { givesNull: forgiving });
+  return call(type, make, args, { givesNull: nullOnError });
 }
 
 function timestampMaker(name: string, type: SqlType, doc: string): FunctionDefinition {
-  const forgiving = name.startsWith('try_');
+  const nullOnError = name.startsWith('try_');
   const zoned = type === TIMESTAMP;
   return {
     name,
     takes: zoned ? { ...TIMESTAMP_FIELDS, 'zone?': STRING } : TIMESTAMP_FIELDS,
     returns: type.kind,
-    nulls: forgiving ? 'Null for a null argument, and for a field that is out of bounds.' : undefined,
+    nulls: nullOnError ? 'Null for a null argument, and for a field that is out of bounds.' : undefined,
     doc,
-    examples: forgiving
+    examples: nullOnError
       ? { [`${name}(2023, 2, 29, 0, 0, 0)`]: null }
       : { [`${name}(2024, 2, 29, 13, 45, 30.5)`]: '2024-02-29 13:45:30.5' },
-    build: (args, settings) => fromFields(type, forgiving, args, settings),
+    build: (args, settings) => fromFields(type, nullOnError, args, settings),
   };
 }
 
-/** Lets a maker of timestamps take a date alone too, for its midnight. */
+/** Extends a make_timestamp function to accept a single date, which gives that day's midnight. */
 function orFromDate(maker: FunctionDefinition): FunctionDefinition {
   const { name, takes, examples } = maker;
   const build = (args: readonly Expr[], settings: Settings): Expr => {
@@ -117,8 +117,8 @@ function orFromDate(maker: FunctionDefinition): FunctionDefinition {
     // With two or three arguments, Spark wants a TIME.
     if (args.length <= 3) throw new SqlError('DATATYPE_MISMATCH', usage);
     if (args.length < 6 || args.length > 7) throw new SqlError('WRONG_NUM_ARGS', usage);
-    const fitted = fitArguments(name, args, takes, settings);
-    return fromFields(TIMESTAMP, name.startsWith('try_'), fitted, settings);
+    const coerced = coerceArguments(name, args, takes, settings);
+    return fromFields(TIMESTAMP, name.startsWith('try_'), coerced, settings);
   };
   return {
     ...maker,
@@ -131,7 +131,7 @@ function orFromDate(maker: FunctionDefinition): FunctionDefinition {
   };
 }
 
-/** Null where the product or the sum leaves its range, as each is checked in Spark. */
+/** `sum + count * size`, or null where the product or the total overflows. Spark checks both. */
 function plusUnits(
   sum: Integer | null,
   count: number,

@@ -15,12 +15,16 @@ import * as timestamps from '../../runtime/timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../../runtime/zone';
 import { call, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, SMALLINT, STRING, TIMESTAMP, TINYINT } from '../../types';
-import { ANY_TIMESTAMP, oneOf, type TypeFamily } from '../../typing/parameters';
+import { ANY_TIMESTAMP, oneOf, type TypeCollection } from '../../typing/parameters';
 import { zoneOf } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
 
-/** A bigint is refused, though a string is cast. */
-export const DAY_COUNT: TypeFamily = { ...oneOf(INT, SMALLINT, TINYINT), fallbacks: [INT], narrows: false };
+/** A number of days. As in Spark, a string is cast to an int, but a bigint is refused. */
+export const DAY_COUNT: TypeCollection = {
+  ...oneOf(INT, SMALLINT, TINYINT),
+  castTargets: [INT],
+  castsNumbers: false,
+};
 
 export function addDays(start: number, days: number): number {
   return (start + days) | 0;
@@ -74,7 +78,8 @@ function wholeMonthsElapsed(start: Integer, end: Integer, zone: Zone): number {
 }
 
 function monthsBetween(end: Integer, start: Integer, round: boolean, zone: Zone): number {
-  const [to, from] = [timestamps.dateOf(end, zone), timestamps.dateOf(start, zone)];
+  const to = timestamps.dateOf(end, zone);
+  const from = timestamps.dateOf(start, zone);
   const months = monthIndexOf(to) - monthIndexOf(from);
   const days = dayOfMonthOf(to) - dayOfMonthOf(from);
   const endsMonth = (day: number): boolean => day === lastDayOfMonth(monthIndexOf(day));

@@ -13,10 +13,10 @@ import { decimalText } from '../../runtime/decimals';
 import { checkedTimestamp, MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { call, type Expr } from '../../tree';
 import { BIGINT, DATE, INT, isFloating, TIMESTAMP } from '../../types';
-import { ANY_TIMESTAMP, exactly, NUMBER, WHOLE_NUMBER } from '../../typing/parameters';
+import { ANY_TIMESTAMP, exactly, NUMBER, INTEGRAL } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 
-/** What is too large stops at the limit. */
+/** A value out of range is clamped to the first or the last timestamp. */
 export function fromFloatingSeconds(seconds: number): Integer | null {
   return Number.isFinite(seconds) ? truncateToLong(seconds * MICROS_PER_SECOND) : null;
 }
@@ -36,7 +36,7 @@ function fromSeconds(seconds: Expr): Expr {
   return call(TIMESTAMP, helper, [seconds]);
 }
 
-function counter(name: string, unit: string, micros: number, example: string): FunctionDefinition {
+function epochCounter(name: string, unit: string, micros: number, example: string): FunctionDefinition {
   return {
     name,
     takes: { timestamp: exactly(ANY_TIMESTAMP) },
@@ -66,9 +66,9 @@ export const epoch: FunctionFamily = {
       examples: { 'date_from_unix_date(31)': '1970-02-01' },
       run: unchanged,
     },
-    counter('unix_seconds', 'seconds', MICROS_PER_SECOND, '60'),
-    counter('unix_millis', 'milliseconds', 1000, '60500'),
-    counter('unix_micros', 'microseconds', 1, '60500000'),
+    epochCounter('unix_seconds', 'seconds', MICROS_PER_SECOND, '60'),
+    epochCounter('unix_millis', 'milliseconds', 1000, '60500'),
+    epochCounter('unix_micros', 'microseconds', 1, '60500000'),
     {
       name: 'timestamp_seconds',
       takes: { seconds: exactly(NUMBER) },
@@ -80,7 +80,7 @@ export const epoch: FunctionFamily = {
     },
     {
       name: 'timestamp_millis',
-      takes: { milliseconds: WHOLE_NUMBER },
+      takes: { milliseconds: INTEGRAL },
       returns: TIMESTAMP,
       doc: 'The instant so many milliseconds after 1970-01-01 00:00:00 UTC.',
       examples: { 'timestamp_millis(60500)': '1970-01-01 00:01:00.5' },
@@ -88,7 +88,7 @@ export const epoch: FunctionFamily = {
     },
     {
       name: 'timestamp_micros',
-      takes: { microseconds: WHOLE_NUMBER },
+      takes: { microseconds: INTEGRAL },
       returns: TIMESTAMP,
       doc: 'The instant so many microseconds after 1970-01-01 00:00:00 UTC.',
       examples: { 'timestamp_micros(60500000)': '1970-01-01 00:01:00.5' },

@@ -8,7 +8,7 @@ import * as timestamps from '../../runtime/timestamps';
 import { call, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import { DATE, INT, STRING, TINYINT, type CalendarInterval, type SqlType } from '../../types';
-import { ANY, ANY_TIMESTAMP, fit } from '../../typing/parameters';
+import { ANY, ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 
@@ -25,7 +25,7 @@ type Extractor = (source: Expr, settings: Settings) => Expr | undefined;
 
 function ofDate(field: (day: number) => number): Extractor {
   return (source, settings) => {
-    const date = fit(source, DATE, settings);
+    const date = implicitCast(source, DATE, settings);
     return date && call(INT, field, [date]);
   };
 }
@@ -33,7 +33,7 @@ function ofDate(field: (day: number) => number): Extractor {
 /** `field` takes the seconds since midnight, and the timestamp for its fraction. */
 function ofTime(type: SqlType, field: (second: number, timestamp: Integer) => number): Extractor {
   return (source, settings) => {
-    const timestamp = fit(source, ANY_TIMESTAMP, settings);
+    const timestamp = implicitCast(source, ANY_TIMESTAMP, settings);
     if (!timestamp) return undefined;
     const zone = zoneOf(timestamp.type, settings);
     return call(type, (value: Integer) => field(timestamps.secondOfDayOf(value, zone), value), [timestamp]);
@@ -48,7 +48,7 @@ const exactSecondOf = ofTime(
   (second, timestamp) => timestamps.microsFrom(second % 60, timestamps.fractionOf(timestamp)) as number,
 );
 
-/** Each field's names, of which the first is its own. */
+/** The names of each field, with the canonical one first. */
 const FIELDS: [string[], Extractor][] = [
   [['year', 'y', 'years', 'yr', 'yrs'], ofDate(calendar.yearOf)],
   [['yearofweek'], ofDate(calendar.isoYearOf)],
@@ -97,13 +97,13 @@ function extract([field, source]: readonly Expr[], settings: Settings): Expr {
   const name = constantValue(field, 'the field', code);
   if (name === null) return constant(types.DOUBLE, null);
   if (typeof name !== 'string') throw new SqlError(code, 'the field must be a string');
-  const lacking = (hint: string): never => {
+  const noSuchField = (hint: string): never => {
     const problem = `${types.typeName(source.type)} has no field ${quote(name)}.${hint}`;
     throw new SqlError('INVALID_EXTRACT_FIELD', problem);
   };
   const [[ownName], extractor] =
     FIELDS.find(([names]) => names.includes(name.toLowerCase())) ??
-    lacking(
+    noSuchField(
       didYouMean(
         nearest(
           name.toLowerCase(),
@@ -111,7 +111,7 @@ function extract([field, source]: readonly Expr[], settings: Settings): Expr {
         )?.toUpperCase(),
       ),
     );
-  if (types.isInterval(source.type)) return ofInterval(ownName, source) ?? lacking('');
+  if (types.isInterval(source.type)) return ofInterval(ownName, source) ?? noSuchField('');
   const result = extractor(source, settings);
   if (result) return result;
   const problem = `a field comes from a date, a timestamp or an interval, not ${types.typeName(source.type)}`;

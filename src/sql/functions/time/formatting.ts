@@ -13,12 +13,12 @@ import { asDecimalType } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
-import { parsingAt } from './arguments';
+import { cachedParserAt } from './arguments';
 
 export const DEFAULT_PATTERN = constant(STRING, 'yyyy-MM-dd HH:mm:ss');
 
 function formatted(timestamp: Expr, pattern: Expr, { zone }: Settings): Expr {
-  const formatterFor = parsingAt([timestamp, pattern], 1, (text) => compileFormatter(text, zone));
+  const formatterFor = cachedParserAt([timestamp, pattern], 1, (text) => compileFormatter(text, zone));
   const format = (value: Integer, text: string): string => formatterFor(text)(value);
   return call(STRING, format, [timestamp, pattern]);
 }

@@ -1,14 +1,14 @@
-// An interval times a number, and divided by one.
+// Multiplies and divides an interval by a number.
 import { failData } from '../../../base/errors';
 import { divideRounding, fromWholeDouble, multiply, powerOfTen, type Integer } from '../../../base/integer';
 import { divideInterval, intervalDividedByZero, multiplyInterval } from '../../runtime/calendar-intervals';
 import { intervalCheckFor } from '../../runtime/overflow';
 import { call, type Expr } from '../../tree';
 import { DAY_TIME, DOUBLE, isFloating, YEAR_MONTH, type SqlType } from '../../types';
-import { fit, NUMBER } from '../../typing/parameters';
+import { implicitCast, NUMBER } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 
-/** Undefined where `by` is no number. */
+/** Undefined where `by` is not a number. */
 export function scaleInterval(
   interval: Expr,
   operator: '*' | '/',
@@ -16,7 +16,7 @@ export function scaleInterval(
   settings: Settings,
 ): Expr | undefined {
   const { type } = interval;
-  const number = fit(by, type.kind === 'interval' ? DOUBLE : NUMBER, settings);
+  const number = implicitCast(by, type.kind === 'interval' ? DOUBLE : NUMBER, settings);
   if (!number) return undefined;
   if (type.kind === 'interval')
     return call(type, operator === '*' ? multiplyInterval : divideInterval, [interval, number]);

@@ -11,25 +11,31 @@ import { cast, tryCast } from '../../typing/cast';
 import { exactly, NUMBER, oneOf } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
-import { parsingAt } from './arguments';
+import { cachedParserAt } from './arguments';
 import { fromFloatingSeconds } from './epoch';
 import { DEFAULT_PATTERN } from './formatting';
 
 const TEXT_OR_TIME = oneOf(STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ);
 
-function byPattern(value: Expr, pattern: Expr, type: SqlType, forgiving: boolean, { zone }: Settings): Expr {
+function byPattern(
+  value: Expr,
+  pattern: Expr,
+  type: SqlType,
+  nullOnError: boolean,
+  { zone }: Settings,
+): Expr {
   // Spark ignores the pattern for these, and does not convert between the two kinds of timestamp.
   if (value.type.kind === 'date') return call(type, (day: number) => startOfDate(day, zone), [value]);
   if (types.isTimestamp(value.type)) return call(type, unchanged, [value]);
   if (types.isNumeric(value.type))
     throw new SqlError('DATATYPE_MISMATCH', 'a number cannot be read by a pattern');
 
-  const parserFor = parsingAt([value, pattern], 1, (text) =>
+  const parserFor = cachedParserAt([value, pattern], 1, (text) =>
     compileParser(text, type === TIMESTAMP ? zone : undefined),
   );
   const parse = (text: string, by: string): Integer | null =>
-    parserFor(by)(text) ?? (forgiving ? null : unreadable(text, by));
-  return call(type, parse, [value, pattern], { givesNull: forgiving });
+    parserFor(by)(text) ?? (nullOnError ? null : unreadable(text, by));
+  return call(type, parse, [value, pattern], { givesNull: nullOnError });
 }
 
 function unreadable(text: string, pattern: string): never {
@@ -37,10 +43,10 @@ function unreadable(text: string, pattern: string): never {
   return failData('CANNOT_PARSE_TIMESTAMP', `${problem}; try_to_timestamp and try_to_date give null instead`);
 }
 
-function byCast(value: Expr, type: SqlType, forgiving: boolean, settings: Settings): Expr {
-  if (forgiving && types.isFloating(value.type))
+function byCast(value: Expr, type: SqlType, nullOnError: boolean, settings: Settings): Expr {
+  if (nullOnError && types.isFloating(value.type))
     return call(type, fromFloatingSeconds, [value], { givesNull: true });
-  return (forgiving && value.type.kind === 'string' ? tryCast : cast)(value, type, settings);
+  return (nullOnError && value.type.kind === 'string' ? tryCast : cast)(value, type, settings);
 }
 
 function reader(
@@ -49,19 +55,19 @@ function reader(
   doc: string,
   examples: Examples,
 ): FunctionDefinition {
-  const forgiving = name.startsWith('try_');
+  const nullOnError = name.startsWith('try_');
   return {
     name,
     aliases,
     takes: { value: type === TIMESTAMP ? oneOf(TEXT_OR_TIME, NUMBER) : TEXT_OR_TIME, 'pattern?': STRING },
     returns: type.kind,
-    nulls: forgiving ? 'Null for a null argument, and for text that cannot be read.' : undefined,
+    nulls: nullOnError ? 'Null for a null argument, and for text that cannot be read.' : undefined,
     doc,
     examples,
     build([value, pattern], settings) {
-      if (!pattern) return byCast(value, type, forgiving, settings);
+      if (!pattern) return byCast(value, type, nullOnError, settings);
       return cast(
-        byPattern(value, pattern, type === DATE ? TIMESTAMP : type, forgiving, settings),
+        byPattern(value, pattern, type === DATE ? TIMESTAMP : type, nullOnError, settings),
         type,
         settings,
       );

@@ -1,4 +1,4 @@
-// What + and - mean where a date, a timestamp or an interval takes part.
+// The operators + and - where an operand is a date, a timestamp or an interval.
 import { add, divide, multiply, negate, subtract, wrapToLong, type Integer } from '../../../base/integer';
 import * as calendar from '../../runtime/calendar-intervals';
 import { checkedInt, checkedLong, intervalCheckFor } from '../../runtime/overflow';
@@ -9,7 +9,7 @@ import * as types from '../../types';
 import { cast } from '../../typing/cast';
 import { unifyOperands } from '../../typing/common-type';
 import { asCalendarInterval } from '../../typing/literals';
-import { ANY_TIMESTAMP, fit } from '../../typing/parameters';
+import { ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
 import { addDays, addMonths, DAY_COUNT, subtractDays } from './date-arithmetic';
 
@@ -18,37 +18,40 @@ const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';
 /** Undefined where the two types cannot be added. */
 export function addTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
   if (isNullWithCalendar(left, right) || isNullWithCalendar(right, left)) return undefined;
-  const [a, b] = [asAddend(left, right, settings), asAddend(right, left, settings)];
+  const a = asAddend(left, right, settings);
+  const b = asAddend(right, left, settings);
   if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '+', settings);
   if (types.isInterval(a.type)) return plusInterval(b, a, settings);
   if (types.isInterval(b.type)) return plusInterval(a, b, settings);
   return a.type.kind === 'date' ? plusDays(a, b, addDays, settings) : plusDays(b, a, addDays, settings);
 }
 
-/** Spark refuses an untyped NULL that a calendar interval would move. */
+/** Spark refuses an untyped NULL plus or minus a calendar interval. */
 function isNullWithCalendar(moved: Expr, by: Expr): boolean {
   return moved.type.kind === 'void' && by.type.kind === 'interval';
 }
 
-/** An untyped NULL is added as an interval. */
+/**
+ * Gives an untyped NULL a type: an interval next to a date or a timestamp, and otherwise the other operand's.
+ */
 function asAddend(operand: Expr, other: Expr, settings: Settings): Expr {
   if (operand.type.kind !== 'void') return operand;
   return cast(operand, types.isDatetime(other.type) ? types.DAY_TIME : other.type, settings);
 }
 
-/** Undefined where the one type cannot be taken from the other. */
+/** Undefined where the two types cannot be subtracted. */
 export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
   if (isNullWithCalendar(left, right)) return undefined;
   const a = left.type.kind === 'void' ? cast(left, right.type, settings) : left;
   const b = right.type.kind === 'void' ? cast(right, left.type, settings) : right;
   if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '-', settings);
-  if (types.isInterval(b.type)) return plusInterval(a, negateInterval(b), settings);
+  if (types.isInterval(b.type)) return plusInterval(a, negatedInterval(b), settings);
   if (types.isTimestamp(a.type) || types.isTimestamp(b.type)) return timestampDifference(a, b, settings);
   if (b.type.kind === 'date' || b.type.kind === 'string') return dateDifference(a, b, settings);
   return plusDays(a, b, subtractDays, settings);
 }
 
-export function negateInterval(interval: Expr): Expr {
+export function negatedInterval(interval: Expr): Expr {
   const { type } = interval;
   if (type.kind === 'interval') return call(type, calendar.negateInterval, [interval]);
   const checked = intervalCheckFor(type);
@@ -68,7 +71,8 @@ function combineIntervals(a: Expr, b: Expr, operator: '+' | '-', settings: Setti
 }
 
 function plusDays(date: Expr, count: Expr, move: typeof addDays, settings: Settings): Expr | undefined {
-  const days = date.type.kind === 'date' && count.type.kind !== 'string' && fit(count, DAY_COUNT, settings);
+  const days =
+    date.type.kind === 'date' && count.type.kind !== 'string' && implicitCast(count, DAY_COUNT, settings);
   return days ? call(types.DATE, move, [date, days]) : undefined;
 }
 
@@ -105,7 +109,8 @@ function timestampPlusInterval(timestamp: Expr, interval: Expr, settings: Settin
 }
 
 function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
-  if (!fit(left, ANY_TIMESTAMP, settings) || !fit(right, ANY_TIMESTAMP, settings)) return undefined;
+  if (!implicitCast(left, ANY_TIMESTAMP, settings) || !implicitCast(right, ANY_TIMESTAMP, settings))
+    return undefined;
   const local = left.type.kind === 'timestamp_ntz' || right.type.kind === 'timestamp_ntz';
   const type = local ? types.TIMESTAMP_NTZ : types.TIMESTAMP;
   const operands = [cast(left, type, settings), cast(right, type, settings)];
@@ -121,7 +126,8 @@ function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr 
 }
 
 function dateDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
-  const [end, start] = [fit(left, types.DATE, settings), fit(right, types.DATE, settings)];
+  const end = implicitCast(left, types.DATE, settings);
+  const start = implicitCast(right, types.DATE, settings);
   if (!end || !start) return undefined;
   if (settings.intervals === 'calendar')
     return call(types.CALENDAR_INTERVAL, calendar.periodBetween, [end, start]);

@@ -11,9 +11,9 @@ import { DATE, isTimestamp, STRING, TIMESTAMP, type SqlType } from '../../types'
 import { ANSI_INTERVAL, ANY_TIMESTAMP, exactly } from '../../typing/parameters';
 import { zoneOf, type Settings } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
-import { parsingAt } from './arguments';
+import { cachedParserAt } from './arguments';
 
-/** Monday is 0. Like Spark, it wraps around at 32 bits. */
+/** The first day after `day` with that weekday, where Monday is 0. As in Spark, it wraps around at 32 bits. */
 function nextWeekday(day: number, weekday: number): number {
   const daysFromThursday = (weekday + 4) % 7;
   return (day + 1 + floorMod((daysFromThursday - 1 - day) | 0, 7)) | 0;
@@ -44,16 +44,18 @@ const SECONDS_IN = new Map(
 );
 const MICROS_IN = new Map(Object.entries({ MICROSECOND: 1, MILLISECOND: 1000, SECOND: 1_000_000 }));
 
-/** Where the start of the unit comes twice, the one with the timestamp's own offset wins. */
+/** Where the start of the unit falls in a daylight saving overlap, the timestamp keeps its own offset. */
 function timestampTruncator(unit: string, zone: Zone): ((timestamp: Integer) => Integer) | undefined {
-  const [micros, seconds, startOf] = [MICROS_IN.get(unit), SECONDS_IN.get(unit), DATE_UNITS.get(unit)];
+  const micros = MICROS_IN.get(unit);
+  const seconds = SECONDS_IN.get(unit);
+  const startOf = DATE_UNITS.get(unit);
   if (micros) return (timestamp) => checkedTimestamp(subtract(timestamp, fractionOf(timestamp) % micros));
   if (seconds) {
     return (timestamp) => {
       const instant = secondsOf(timestamp);
       const offset = zone.offsetAt(instant);
       const local = Math.floor((instant + offset) / seconds) * seconds;
-      return checkedTimestamp(microsFrom(zone.instantKeeping(local, offset), 0));
+      return checkedTimestamp(microsFrom(zone.instantPreferringOffset(local, offset), 0));
     };
   }
   if (!startOf) return undefined;
@@ -71,7 +73,7 @@ function truncated<T extends Integer>(
   unit: Expr,
   truncatorFor: (unit: string) => ((value: T) => T) | undefined,
 ): Expr {
-  const truncator = parsingAt([unit], 0, (name) => truncatorFor(name.toUpperCase()));
+  const truncator = cachedParserAt([unit], 0, (name) => truncatorFor(name.toUpperCase()));
   if (unit.kind === 'constant' && unit.value !== null) {
     const truncate = truncator(unit.value as string);
     return truncate ? call(value.type, truncate, [value]) : constant(value.type, null);
@@ -176,7 +178,7 @@ export const truncation: FunctionFamily = {
       doc: 'The first such weekday after `date`. It is named in English, in full or by two or three letters.',
       examples: { "next_day(DATE '2024-05-17', 'fri')": '2024-05-24' },
       prepare(_, args) {
-        const numberOf = parsingAt(args, 1, weekdayNamed);
+        const numberOf = cachedParserAt(args, 1, weekdayNamed);
         return (day: number, name: string) => nextWeekday(day, numberOf(name));
       },
     },

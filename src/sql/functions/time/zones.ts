@@ -6,24 +6,25 @@ import { call, constant, type Expr, type Helper } from '../../tree';
 import { STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../types';
 import { ANY } from '../../typing/parameters';
 import type { Settings } from '../../typing/settings';
-import { fitArguments, type FunctionFamily } from '../definition';
-import { parsingAt } from './arguments';
+import { coerceArguments, type FunctionFamily } from '../definition';
+import { cachedParserAt } from './arguments';
 
 function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, args: readonly Expr[]): Helper {
-  const zoneFor = parsingAt(args, 1, zoneNamed);
+  const zoneFor = cachedParserAt(args, 1, zoneNamed);
   return (timestamp: Integer, name: string) => convert(timestamp, zoneFor(name));
 }
 
-/** The first argument is the one that may be left out, so the types are fitted here. */
+/** The optional argument comes first, which `takes` cannot express, so the arguments are cast here. */
 function convertTimezone(given: readonly Expr[], settings: Settings): Expr {
   const all = given.length === 3 ? given : [constant(STRING, settings.zone.id), ...given];
-  const args = fitArguments(
+  const args = coerceArguments(
     'convert_timezone',
     all,
     { from: STRING, to: STRING, timestamp: TIMESTAMP_NTZ },
     settings,
   );
-  const [sourceFor, targetFor] = [parsingAt(args, 0, zoneNamed), parsingAt(args, 1, zoneNamed)];
+  const sourceFor = cachedParserAt(args, 0, zoneNamed);
+  const targetFor = cachedParserAt(args, 1, zoneNamed);
   const convert = (source: string, target: string, local: Integer): Integer => {
     const instant = sourceFor(source).instantOf(timestamps.secondsOf(local));
     const moved = instant + targetFor(target).offsetAt(instant);

@@ -1,17 +1,23 @@
-// Writes timestamps by a pattern. Characters gather in one array, so that a call makes one string.
+// Formats timestamps by a pattern. Characters are collected in one array, so each call allocates one string.
 import { floorMod, type Integer } from '../../../base/integer';
 import { dayOfYearOf, firstDayOfMonth, monthIndexOf, weekdayOf } from '../calendar';
 import { fractionOf, secondsOf } from '../timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../zone';
 import { offsetText } from '../zone-names';
-import { Field, MODIFIED_JULIAN_DAY_OF_EPOCH, type NumberPart, type OffsetPart, type Part } from './letters';
+import {
+  DatetimeField,
+  MODIFIED_JULIAN_DAY_OF_EPOCH,
+  type NumberPart,
+  type OffsetPart,
+  type PatternPart,
+} from './letters';
 import { readPattern } from './pattern';
 import { zoneTextWriter } from './zone-texts';
 
 const ZERO = 48;
 
-/** The time being written, and the text so far. */
-class Page {
+/** The fields of the timestamp being formatted, and the output so far. It is reused from call to call. */
+class FormatBuffer {
   instant = 0;
   offset = 0;
   day = 0;
@@ -37,47 +43,47 @@ class Page {
     this.dayOfMonth = (this.day - firstDayOfMonth(monthIndex) + 1) | 0;
   }
 
-  field(field: Field): number {
+  field(field: DatetimeField): number {
     switch (field) {
-      case Field.Year:
+      case DatetimeField.Year:
         return this.year;
-      case Field.Month:
+      case DatetimeField.Month:
         return this.month;
-      case Field.DayOfMonth:
+      case DatetimeField.DayOfMonth:
         return this.dayOfMonth;
-      case Field.Hour:
+      case DatetimeField.Hour:
         return (this.second / 3600) | 0;
-      case Field.Minute:
+      case DatetimeField.Minute:
         return ((this.second / 60) | 0) % 60;
-      case Field.Second:
+      case DatetimeField.Second:
         return this.second % 60;
       default:
         return this.rareField(field);
     }
   }
 
-  private rareField(field: Field): number {
+  private rareField(field: DatetimeField): number {
     const hour = (this.second / 3600) | 0;
     switch (field) {
-      case Field.Era:
+      case DatetimeField.Era:
         return this.year > 0 ? 1 : 0;
-      case Field.YearOfEra:
+      case DatetimeField.YearOfEra:
         return this.year > 0 ? this.year : 1 - this.year;
-      case Field.Quarter:
+      case DatetimeField.Quarter:
         return Math.ceil(this.month / 3);
-      case Field.DayOfYear:
+      case DatetimeField.DayOfYear:
         return dayOfYearOf(this.day);
-      case Field.Weekday:
+      case DatetimeField.Weekday:
         return weekdayOf(this.day);
-      case Field.DayOfAlignedWeek:
+      case DatetimeField.DayOfAlignedWeek:
         return floorMod(this.dayOfMonth - 1, 7) + 1;
-      case Field.ModifiedJulianDay:
+      case DatetimeField.ModifiedJulianDay:
         return this.day + MODIFIED_JULIAN_DAY_OF_EPOCH;
-      case Field.HalfDay:
+      case DatetimeField.HalfDay:
         return hour < 12 ? 0 : 1;
-      case Field.Hour1To24:
+      case DatetimeField.Hour1To24:
         return hour || 24;
-      case Field.Hour1To12:
+      case DatetimeField.Hour1To12:
         return hour % 12 || 12;
       default:
         return hour % 12;
@@ -97,16 +103,17 @@ class Page {
     this.codes[this.length++] = ZERO + (value % 10);
   }
 
-  digits(value: number, least: number): void {
-    if (least === 4 && value < 10_000) {
+  digits(value: number, minWidth: number): void {
+    if (minWidth === 4 && value < 10_000) {
       this.twoDigits((value / 100) | 0);
       return this.twoDigits(value % 100);
     }
     const start = this.length;
-    for (let rest = value; rest > 0 || this.length - start < least; rest = (rest / 10) | 0) {
+    for (let rest = value; rest > 0 || this.length - start < minWidth; rest = (rest / 10) | 0) {
       this.codes[this.length++] = ZERO;
     }
-    for (let rest = value, at = this.length; rest > 0; rest = (rest / 10) | 0) {
+    let at = this.length;
+    for (let rest = value; rest > 0; rest = (rest / 10) | 0) {
       this.codes[--at] = ZERO + (rest % 10);
     }
   }
@@ -117,39 +124,40 @@ class Page {
   }
 }
 
-type Writer = (page: Page) => void;
+type Writer = (buffer: FormatBuffer) => void;
 
 export function compileFormatter(pattern: string, zone: Zone): (timestamp: Integer) => string {
   const writers = readPattern(pattern, 'format').flatMap((part) => writersFor(part, zone));
-  const page = new Page();
+  const buffer = new FormatBuffer();
   return (timestamp) => {
-    page.start(timestamp, zone);
-    for (let i = 0; i < writers.length; i++) writers[i](page);
-    return page.finish();
+    buffer.start(timestamp, zone);
+    for (let i = 0; i < writers.length; i++) writers[i](buffer);
+    return buffer.finish();
   };
 }
 
-function writersFor(part: Part, zone: Zone): Writer | Writer[] {
+function writersFor(part: PatternPart, zone: Zone): Writer | Writer[] {
   switch (part.kind) {
     case 'literal':
       return part.text.split('').map((character) => characterWriter(character.charCodeAt(0)));
     case 'number':
       return numberWriter(part);
     case 'fraction': {
-      const [width, dropped] = [part.most, 10 ** (9 - part.most)];
-      return (page) => page.digits(((page.micros * 1000) / dropped) | 0, width);
+      const width = part.maxWidth;
+      const dropped = 10 ** (9 - part.maxWidth);
+      return (buffer) => buffer.digits(((buffer.micros * 1000) / dropped) | 0, width);
     }
     case 'name':
-      return (page) => page.text(part.names[page.field(part.field) - part.first]);
+      return (buffer) => buffer.text(part.names[buffer.field(part.field) - part.first]);
     case 'offset':
       return offsetWriter(part);
     case 'gmt-offset':
-      return (page) => page.text(gmtOffsetText(page.offset, part.long));
+      return (buffer) => buffer.text(gmtOffsetText(buffer.offset, part.long));
     case 'zone-id':
-      return (page) => page.text(zone.id);
+      return (buffer) => buffer.text(zone.id);
     case 'zone-text': {
       const textAt = zoneTextWriter(zone, part.long, part.generic);
-      return (page) => page.text(textAt(page.instant));
+      return (buffer) => buffer.text(textAt(buffer.instant));
     }
     case 'optional':
       return part.parts.flatMap((inner) => writersFor(inner, zone));
@@ -157,33 +165,33 @@ function writersFor(part: Part, zone: Zone): Writer | Writer[] {
 }
 
 function characterWriter(code: number): Writer {
-  return (page) => page.character(code);
+  return (buffer) => buffer.character(code);
 }
 
-function numberWriter({ field, least, most, form }: NumberPart): Writer {
-  if (form === 'century') return (page) => page.twoDigits(Math.abs(page.field(field)) % 100);
-  if (most === 2) return (page) => page.twoDigits(page.field(field));
-  const firstWithPlus = form === 'wide' ? 10 ** least : Infinity;
-  return (page) => {
-    const value = page.field(field);
-    if (value < 0 || value >= firstWithPlus) page.text(value < 0 ? '-' : '+');
-    page.digits(Math.abs(value), least);
+function numberWriter({ field, minWidth, maxWidth, form }: NumberPart): Writer {
+  if (form === 'century') return (buffer) => buffer.twoDigits(Math.abs(buffer.field(field)) % 100);
+  if (maxWidth === 2) return (buffer) => buffer.twoDigits(buffer.field(field));
+  const firstWithPlus = form === 'wide' ? 10 ** minWidth : Infinity;
+  return (buffer) => {
+    const value = buffer.field(field);
+    if (value < 0 || value >= firstWithPlus) buffer.text(value < 0 ? '-' : '+');
+    buffer.digits(Math.abs(value), minWidth);
   };
 }
 
 function offsetWriter({ separator, optionalMinutes, seconds, zero }: OffsetPart): Writer {
-  return (page) => {
-    const size = Math.abs(page.offset);
-    if (size < (seconds ? 1 : 60)) return page.text(zero);
-    page.text(page.offset < 0 ? '-' : '+');
-    page.twoDigits((size / 3600) | 0);
+  return (buffer) => {
+    const size = Math.abs(buffer.offset);
+    if (size < (seconds ? 1 : 60)) return buffer.text(zero);
+    buffer.text(buffer.offset < 0 ? '-' : '+');
+    buffer.twoDigits((size / 3600) | 0);
     const minute = ((size / 60) | 0) % 60;
     if (optionalMinutes && minute === 0) return;
-    page.text(separator);
-    page.twoDigits(minute);
+    buffer.text(separator);
+    buffer.twoDigits(minute);
     if (!seconds || size % 60 === 0) return;
-    page.text(separator);
-    page.twoDigits(size % 60);
+    buffer.text(separator);
+    buffer.twoDigits(size % 60);
   };
 }
 

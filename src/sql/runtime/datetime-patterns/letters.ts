@@ -1,8 +1,8 @@
-// What each run of one letter in a pattern stands for.
+// What each run of a pattern letter, such as `yyyy` or `MMM`, stands for.
 import { MONTH_NAMES, WEEKDAY_NAMES } from '../calendar';
 
 /** The fields of a date and time, numbered so that their values fit in an array. */
-export enum Field {
+export enum DatetimeField {
   /** 0 before Christ, and 1 after. */
   Era,
   YearOfEra,
@@ -28,15 +28,18 @@ export enum Field {
   Offset,
 }
 
-export const FIELD_COUNT = Field.Offset + 1;
+export const FIELD_COUNT = DatetimeField.Offset + 1;
 export const MODIFIED_JULIAN_DAY_OF_EPOCH = 40_587;
 
 export interface NumberPart {
   readonly kind: 'number';
-  readonly field: Field;
-  readonly least: number;
-  readonly most: number;
-  /** `wide` adds a plus to a number of more than `least` digits. `century` is a year of 2000 to 2099. */
+  readonly field: DatetimeField;
+  readonly minWidth: number;
+  readonly maxWidth: number;
+  /**
+   * `wide` puts a plus before a number of more than `minWidth` digits. `century` is a two-digit year of 2000
+   * to 2099.
+   */
   readonly form: 'unsigned' | 'signed' | 'wide' | 'century';
 }
 
@@ -49,51 +52,56 @@ export interface OffsetPart {
   readonly zero: string;
 }
 
-export type Part =
+export type PatternPart =
   | NumberPart
   | OffsetPart
   | { readonly kind: 'literal'; readonly text: string }
-  | { readonly kind: 'fraction'; readonly least: number; readonly most: number }
+  | { readonly kind: 'fraction'; readonly minWidth: number; readonly maxWidth: number }
   /** `names[0]` stands for the value `first`. */
   | {
       readonly kind: 'name';
-      readonly field: Field;
+      readonly field: DatetimeField;
       readonly names: readonly string[];
       readonly first: number;
     }
   | { readonly kind: 'gmt-offset'; readonly long: boolean }
   | { readonly kind: 'zone-id' }
   | { readonly kind: 'zone-text'; readonly long: boolean; readonly generic: boolean }
-  | { readonly kind: 'optional'; readonly parts: readonly Part[] };
+  | { readonly kind: 'optional'; readonly parts: readonly PatternPart[] };
 
 const ANY_WIDTH = 19;
 
 const TWO_DIGIT_FIELDS = new Map([
-  ['M', Field.Month],
-  ['L', Field.Month],
-  ['Q', Field.Quarter],
-  ['q', Field.Quarter],
-  ['d', Field.DayOfMonth],
-  ['H', Field.Hour],
-  ['k', Field.Hour1To24],
-  ['K', Field.Hour0To11],
-  ['h', Field.Hour1To12],
-  ['m', Field.Minute],
-  ['s', Field.Second],
+  ['M', DatetimeField.Month],
+  ['L', DatetimeField.Month],
+  ['Q', DatetimeField.Quarter],
+  ['q', DatetimeField.Quarter],
+  ['d', DatetimeField.DayOfMonth],
+  ['H', DatetimeField.Hour],
+  ['k', DatetimeField.Hour1To24],
+  ['K', DatetimeField.Hour0To11],
+  ['h', DatetimeField.Hour1To12],
+  ['m', DatetimeField.Minute],
+  ['s', DatetimeField.Second],
 ]);
 
-function number(field: Field, least: number, most: number, form: NumberPart['form']): Part {
-  return { kind: 'number', field, least, most, form };
+function number(
+  field: DatetimeField,
+  minWidth: number,
+  maxWidth: number,
+  form: NumberPart['form'],
+): PatternPart {
+  return { kind: 'number', field, minWidth, maxWidth, form };
 }
 
 /** Up to three letters give the short names, and four the long ones. */
 function name(
-  field: Field,
+  field: DatetimeField,
   count: number,
   first: number,
   long: string[],
   short?: string[],
-): Part | undefined {
+): PatternPart | undefined {
   if (count > 4) return undefined;
   const names = count === 4 ? long : (short ?? long.map((text) => text.slice(0, 3)));
   return { kind: 'name', field, names, first };
@@ -104,50 +112,52 @@ export function offsetPart(count: number, zero: string): OffsetPart {
   return { kind: 'offset', separator, optionalMinutes: count === 1, seconds: count > 3, zero };
 }
 
-/** Undefined where `count` of `letter` mean nothing. */
+/** The part for `letter` repeated `count` times, or undefined where that is not valid. */
 export function partFor(
   letter: string,
   count: number,
   { hasEra, parsing }: { hasEra: boolean; parsing: boolean },
-): Part | undefined {
+): PatternPart | undefined {
   const field = TWO_DIGIT_FIELDS.get(letter);
   if (field !== undefined && count === 1) return number(field, 1, ANY_WIDTH, 'signed');
   if (field !== undefined && count === 2) return number(field, 2, 2, 'unsigned');
   switch (letter) {
     case 'G':
-      return name(Field.Era, count, 0, ['Before Christ', 'Anno Domini'], ['BC', 'AD']);
+      return name(DatetimeField.Era, count, 0, ['Before Christ', 'Anno Domini'], ['BC', 'AD']);
     case 'y': {
-      const year = hasEra ? Field.YearOfEra : Field.Year;
+      const year = hasEra ? DatetimeField.YearOfEra : DatetimeField.Year;
       if (count === 2) return number(year, 2, 2, 'century');
       return count > 6 ? undefined : number(year, count, ANY_WIDTH, count < 4 ? 'signed' : 'wide');
     }
     case 'M':
     case 'L':
-      return name(Field.Month, count, 1, MONTH_NAMES);
+      return name(DatetimeField.Month, count, 1, MONTH_NAMES);
     case 'Q':
     case 'q': {
       const long = ['1st', '2nd', '3rd', '4th'].map((ordinal) => `${ordinal} quarter`);
-      return name(Field.Quarter, count, 1, long, ['Q1', 'Q2', 'Q3', 'Q4']);
+      return name(DatetimeField.Quarter, count, 1, long, ['Q1', 'Q2', 'Q3', 'Q4']);
     }
     case 'E':
-      return name(Field.Weekday, count, 0, WEEKDAY_NAMES);
+      return name(DatetimeField.Weekday, count, 0, WEEKDAY_NAMES);
     case 'a':
-      return count === 1 ? name(Field.HalfDay, count, 0, ['AM', 'PM']) : undefined;
+      return count === 1 ? name(DatetimeField.HalfDay, count, 0, ['AM', 'PM']) : undefined;
     case 'F':
-      return count === 1 ? number(Field.DayOfAlignedWeek, 1, ANY_WIDTH, 'signed') : undefined;
+      return count === 1 ? number(DatetimeField.DayOfAlignedWeek, 1, ANY_WIDTH, 'signed') : undefined;
     case 'D':
-      if (count === 1) return number(Field.DayOfYear, 1, ANY_WIDTH, 'signed');
-      return count > 3 ? undefined : number(Field.DayOfYear, count, 3, 'unsigned');
+      if (count === 1) return number(DatetimeField.DayOfYear, 1, ANY_WIDTH, 'signed');
+      return count > 3 ? undefined : number(DatetimeField.DayOfYear, count, 3, 'unsigned');
     case 'g':
-      return count > ANY_WIDTH ? undefined : number(Field.ModifiedJulianDay, count, ANY_WIDTH, 'signed');
+      return count > ANY_WIDTH
+        ? undefined
+        : number(DatetimeField.ModifiedJulianDay, count, ANY_WIDTH, 'signed');
     case 'S':
-      return count > 9 ? undefined : { kind: 'fraction', least: parsing ? 1 : count, most: count };
+      return count > 9 ? undefined : { kind: 'fraction', minWidth: parsing ? 1 : count, maxWidth: count };
     default:
       return count > 5 ? undefined : zonePartFor(letter, count);
   }
 }
 
-function zonePartFor(letter: string, count: number): Part | undefined {
+function zonePartFor(letter: string, count: number): PatternPart | undefined {
   const long = count === 4;
   switch (letter) {
     case 'V':

@@ -4,8 +4,8 @@ import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
 import { checkedTimestamp, microsFrom } from '../timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../zone';
 import { MAX_OFFSET_SECONDS } from '../zone-names';
-import { Field, type NumberPart, type Part } from './letters';
-import { FAILED, hasWordAt, Parsed, type Reader } from './parsed-fields';
+import { DatetimeField, type NumberPart, type PatternPart } from './letters';
+import { FAILED, hasWordAt, ParsedFields, type PartReader } from './parsed-fields';
 import { digitsReserved, readPattern } from './pattern';
 import { gmtOffsetReader, offsetReader, zoneReader } from './zone-readers';
 
@@ -15,18 +15,18 @@ export type TimestampParser = (text: string) => Integer | null;
 /** Without `defaultZone` it reads a TIMESTAMP_NTZ, and a zone in the text is ignored. */
 export function compileParser(pattern: string, defaultZone?: Zone): TimestampParser {
   const read = sequenceReader(readPattern(pattern, defaultZone ? 'parse' : 'parse-local'));
-  const parsed = new Parsed();
+  const parsed = new ParsedFields();
   return (text) => {
     parsed.clear();
     if (read(text, 0, parsed) !== text.length) return null;
     const day = parsed.day();
     const second = parsed.secondOfDay();
     if (day === null || second === null) return null;
-    const offset = parsed.get(Field.Offset);
-    const byOffset = defaultZone !== undefined && !parsed.zone && parsed.has(Field.Offset);
+    const offset = parsed.get(DatetimeField.Offset);
+    const byOffset = defaultZone !== undefined && !parsed.zone && parsed.has(DatetimeField.Offset);
     if (Math.abs(offset) > MAX_OFFSET_SECONDS && (byOffset || parsed.isComplete())) return null;
     const local = day * SECONDS_PER_DAY + second;
-    const micros = (parsed.get(Field.Nanosecond) / 1000) | 0;
+    const micros = (parsed.get(DatetimeField.Nanosecond) / 1000) | 0;
     if (!defaultZone) return checkedTimestamp(microsFrom(local, micros));
     const instant = byOffset ? local - offset : (parsed.zone ?? defaultZone).instantOf(local);
     // Spark checks the whole seconds first, and so refuses the earliest second of all.
@@ -34,7 +34,7 @@ export function compileParser(pattern: string, defaultZone?: Zone): TimestampPar
   };
 }
 
-function sequenceReader(parts: readonly Part[]): Reader {
+function sequenceReader(parts: readonly PatternPart[]): PartReader {
   const readers = parts.map((part, i) => readerFor(part, digitsReserved(parts, i)));
   return (text, start, parsed) => {
     let at = start;
@@ -43,14 +43,14 @@ function sequenceReader(parts: readonly Part[]): Reader {
   };
 }
 
-function readerFor(part: Part, reserved: number): Reader {
+function readerFor(part: PatternPart, reserved: number): PartReader {
   switch (part.kind) {
     case 'literal':
       return literalReader(part.text);
     case 'number':
-      return part.most === 2 ? twoDigitReader(part) : numberReader(part, reserved);
+      return part.maxWidth === 2 ? twoDigitReader(part) : numberReader(part, reserved);
     case 'fraction':
-      return fractionReader(part.most);
+      return fractionReader(part.maxWidth);
     case 'name':
       return nameReader(part.field, part.names, part.first);
     case 'offset':
@@ -66,14 +66,14 @@ function readerFor(part: Part, reserved: number): Reader {
   }
 }
 
-function literalReader(word: string): Reader {
+function literalReader(word: string): PartReader {
   const isOneCaselessCharacter = /^[ -@]$/.test(word);
   if (!isOneCaselessCharacter) return (text, at) => (hasWordAt(text, at, word) ? at + word.length : FAILED);
   const code = word.charCodeAt(0);
   return (text, at) => (at < text.length && text.charCodeAt(at) === code ? at + 1 : FAILED);
 }
 
-function twoDigitReader({ field, form }: NumberPart): Reader {
+function twoDigitReader({ field, form }: NumberPart): PartReader {
   const base = form === 'century' ? 2000 : 0;
   return (text, at, parsed) => {
     const value = twoDigitsAt(text, at);
@@ -81,32 +81,32 @@ function twoDigitReader({ field, form }: NumberPart): Reader {
   };
 }
 
-function numberReader({ field, least, most, form }: NumberPart, reserved: number): Reader {
+function numberReader({ field, minWidth, maxWidth, form }: NumberPart, reserved: number): PartReader {
   return (text, at, parsed) => {
     const minus = text[at] === '-' && form !== 'unsigned';
     const plus = text[at] === '+' && form === 'wide';
     const start = minus || plus ? at + 1 : at;
-    const available = digitsEnd(text, start, most + reserved) - start;
-    if (available < least) return FAILED;
-    const end = start + Math.max(least, available - reserved);
+    const available = digitsEnd(text, start, maxWidth + reserved) - start;
+    if (available < minWidth) return FAILED;
+    const end = start + Math.max(minWidth, available - reserved);
     const value = digitsValue(text, start, end);
-    if (minus ? value === 0 : form === 'wide' && plus !== end - start > least) return FAILED;
+    if (minus ? value === 0 : form === 'wide' && plus !== end - start > minWidth) return FAILED;
     return parsed.set(field, minus ? -value : value) ? end : FAILED;
   };
 }
 
 const NANOS_BY_DIGITS = Array.from({ length: 10 }, (_, digits) => 10 ** (9 - digits));
 
-function fractionReader(most: number): Reader {
+function fractionReader(maxWidth: number): PartReader {
   return (text, at, parsed) => {
-    const end = digitsEnd(text, at, most);
+    const end = digitsEnd(text, at, maxWidth);
     const nanos = digitsValue(text, at, end) * NANOS_BY_DIGITS[end - at];
-    return end > at && parsed.set(Field.Nanosecond, nanos) ? end : FAILED;
+    return end > at && parsed.set(DatetimeField.Nanosecond, nanos) ? end : FAILED;
   };
 }
 
-/** No name of one field begins with another. */
-function nameReader(field: Field, names: readonly string[], first: number): Reader {
+/** The first match is the only one, since no name of a field is a prefix of another. */
+function nameReader(field: DatetimeField, names: readonly string[], first: number): PartReader {
   return (text, at, parsed) => {
     for (let i = 0; i < names.length; i++) {
       if (hasWordAt(text, at, names[i])) return parsed.set(field, first + i) ? at + names[i].length : FAILED;
@@ -115,7 +115,7 @@ function nameReader(field: Field, names: readonly string[], first: number): Read
   };
 }
 
-function optionalReader(read: Reader): Reader {
+function optionalReader(read: PartReader): PartReader {
   return (text, at, parsed) => {
     const { known, zone } = parsed;
     const end = read(text, at, parsed);

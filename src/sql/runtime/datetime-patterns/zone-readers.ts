@@ -2,8 +2,8 @@
 import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
 import { regionNames } from '../zone-database';
 import { findZone, MAX_OFFSET_SECONDS, offsetText } from '../zone-names';
-import { Field, offsetPart, type OffsetPart } from './letters';
-import { FAILED, hasWordAt, Parsed, type Reader } from './parsed-fields';
+import { DatetimeField, offsetPart, type OffsetPart } from './letters';
+import { FAILED, hasWordAt, ParsedFields, type PartReader } from './parsed-fields';
 import { zonesByText } from './zone-texts';
 
 function signAt(text: string, at: number): number {
@@ -19,10 +19,10 @@ function belowSixty(value: number): number {
   return value < 60 ? value : FAILED;
 }
 
-export function offsetReader({ separator, optionalMinutes, seconds, zero }: OffsetPart): Reader {
+export function offsetReader({ separator, optionalMinutes, seconds, zero }: OffsetPart): PartReader {
   const step = separator.length + 2;
   return (text, at, parsed) => {
-    if (hasWordAt(text, at, zero)) return parsed.set(Field.Offset, 0) ? at + zero.length : FAILED;
+    if (hasWordAt(text, at, zero)) return parsed.set(DatetimeField.Offset, 0) ? at + zero.length : FAILED;
     const sign = signAt(text, at);
     const hour = pairAt(text, at + 1, '');
     const minute = belowSixty(pairAt(text, at + 3, separator));
@@ -31,40 +31,40 @@ export function offsetReader({ separator, optionalMinutes, seconds, zero }: Offs
     if (hour > 23) return FAILED;
     const offset = sign * (hour * 3600 + Math.max(minute, 0) * 60 + Math.max(second, 0));
     const end = at + 3 + (minute === FAILED ? 0 : step) + (second === FAILED ? 0 : step);
-    return parsed.set(Field.Offset, offset) ? end : FAILED;
+    return parsed.set(DatetimeField.Offset, offset) ? end : FAILED;
   };
 }
 
 /** `GMT`, `GMT+08:00`, or `GMT+8` for short. */
-export function gmtOffsetReader(long: boolean): Reader {
+export function gmtOffsetReader(long: boolean): PartReader {
   return (text, at, parsed) => {
     if (!hasWordAt(text, at, 'GMT')) return FAILED;
     const sign = signAt(text, at + 3);
-    if (sign === 0) return parsed.set(Field.Offset, 0) ? at + 3 : FAILED;
+    if (sign === 0) return parsed.set(DatetimeField.Offset, 0) ? at + 3 : FAILED;
     const hourEnd = digitsEnd(text, at + 4, 2);
     const minute = pairAt(text, hourEnd, ':');
     if (long ? hourEnd < at + 6 || minute === FAILED : hourEnd === at + 4) return FAILED;
     const second = minute === FAILED ? FAILED : pairAt(text, hourEnd + 3, ':');
     const size = digitsValue(text, at + 4, hourEnd) * 3600 + Math.max(minute, 0) * 60 + Math.max(second, 0);
     const end = hourEnd + (minute === FAILED ? 0 : 3) + (second === FAILED ? 0 : 3);
-    return parsed.set(Field.Offset, sign * size) ? end : FAILED;
+    return parsed.set(DatetimeField.Offset, sign * size) ? end : FAILED;
   };
 }
 
-/** The names of zones, letter by letter in lower case. */
-interface NameTree {
+/** A trie of zone names in lower case. */
+interface NameTrie {
   id?: string;
-  readonly next: Map<string, NameTree>;
+  readonly next: Map<string, NameTrie>;
 }
 
 type Names = 'ids' | 'short' | 'long';
-const trees = new Map<Names, NameTree>();
+const tries = new Map<Names, NameTrie>();
 
-function treeOf(names: Names): NameTree {
-  let root = trees.get(names);
+function trieOf(names: Names): NameTrie {
+  let root = tries.get(names);
   if (root) return root;
-  trees.set(names, (root = { next: new Map() }));
-  // Among the texts, Java lacks the ids of the numbered zones.
+  tries.set(names, (root = { next: new Map() }));
+  // Ids such as Etc/GMT+1 are accepted by the letters VV, but not by z or v.
   const ids = regionNames()
     .filter((id) => names === 'ids' || !/^Etc\/GMT[-+0]/.test(id))
     .map((id) => [id, id]);
@@ -82,15 +82,15 @@ function treeOf(names: Names): NameTree {
 const OFFSET_PREFIXES = ['UTC', 'UT', 'GMT'];
 
 /** Takes an offset, an id such as `Europe/Paris`, and with `short` or `long` a text such as `PST`. */
-export function zoneReader(names: Names): Reader {
-  const tree = treeOf(names);
+export function zoneReader(names: Names): PartReader {
+  const trie = trieOf(names);
   const readOffset = offsetReader(offsetPart(5, 'Z'));
-  const scratch = new Parsed();
+  const scratch = new ParsedFields();
 
-  const readFixedZone: Reader = (text, at, parsed) => {
+  const readFixedZone: PartReader = (text, at, parsed) => {
     scratch.clear();
     const end = signAt(text, at) === 0 ? FAILED : readOffset(text, at, scratch);
-    const offset = scratch.get(Field.Offset);
+    const offset = scratch.get(DatetimeField.Offset);
     if (end === FAILED || Math.abs(offset) > MAX_OFFSET_SECONDS) return FAILED;
     parsed.zone = findZone(offsetText(offset));
     return end;
@@ -108,9 +108,12 @@ export function zoneReader(names: Names): Reader {
     }
     let id = 'Z';
     let end = hasWordAt(text, at, id) ? at + 1 : FAILED;
-    for (let i = at, node: NameTree | undefined = tree; node && i < text.length; i++) {
+    let node: NameTrie | undefined = trie;
+    for (let i = at; node && i < text.length; i++) {
       node = node.next.get(text[i].toLowerCase());
-      if (node?.id) [id, end] = [node.id, i + 1];
+      if (!node?.id) continue;
+      id = node.id;
+      end = i + 1;
     }
     parsed.zone = findZone(id);
     return parsed.zone ? end : FAILED;

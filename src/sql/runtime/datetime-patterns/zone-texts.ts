@@ -2,7 +2,7 @@
 import { Zone } from '../zone';
 import table from './zone-texts.json';
 
-/** Each text that parsing takes, with the id of the zone that it means. */
+/** Each zone name that can be parsed, with the id of the zone that it stands for. */
 export function zonesByText(style: 'short' | 'long'): [string, string][] {
   return Object.entries(table[style]);
 }
@@ -11,7 +11,7 @@ function entryFor({ id }: Zone, zonesByEntry: Record<string, string>): string | 
   return Object.keys(zonesByEntry).find((entry) => zonesByEntry[entry].split(' ').includes(id));
 }
 
-/** The zone as it would be without summer time, which the packed tz database does not tell. */
+/** The zone without daylight saving time. The packed tz database lacks this, so it comes from the table. */
 function standardTimeOf(zone: Zone): Zone {
   const history = entryFor(zone, table.zonesByStandardTime)!.split(' ').map(Number);
   const everyOther = (first: number): number[] => history.filter((_, i) => i % 2 === first);

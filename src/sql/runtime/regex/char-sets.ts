@@ -1,4 +1,4 @@
-// Sets of code points. Spelling each one out keeps Java's meaning, whatever RE2 would make of its name.
+// Sets of code points. RE2 gets every class as explicit ranges, since its named classes differ from Java's.
 import { getOrAdd } from '../../../base/collections';
 import { lazily } from '../libraries';
 
@@ -32,15 +32,15 @@ function single(code: number): CharSet {
   return [[code, code]];
 }
 
-/** From characters and ranges, as in `a-z_`. */
-export function listed(members: string): CharSet {
+/** Parses characters and ranges, as in `a-z_`. */
+export function charSetOf(members: string): CharSet {
   const ranges = [...members.matchAll(/(.)(?:-(.))?/gs)];
   return union(ranges.map(([, first, last = first]) => [[first.charCodeAt(0), last.charCodeAt(0)]]));
 }
 
-const ASCII_LETTERS = listed('A-Za-z');
+const ASCII_LETTERS = charSetOf('A-Za-z');
 
-/** With the other case of each ASCII letter, which is all that `(?i)` means to Java. */
+/** Adds the other case of each ASCII letter. In Java, `(?i)` affects only those. */
 export function inEitherAsciiCase(set: CharSet): CharSet {
   const letters = intersection([set, ASCII_LETTERS]);
   return union([set, letters.map(([first, last]) => [first ^ 0x20, last ^ 0x20])]);
@@ -60,7 +60,7 @@ function membersOf(pattern: RegExp): CharSet {
   return ranges;
 }
 
-/** By JavaScript's name for it. Undefined where there is none. */
+/** The code points with a Unicode property, named as in JavaScript. Undefined for an unknown name. */
 export function unicodeProperty(name: string): CharSet | undefined {
   try {
     return getOrAdd(properties, name, () => membersOf(new RegExp(`\\p{${name}}`, 'u')));
@@ -69,7 +69,7 @@ export function unicodeProperty(name: string): CharSet | undefined {
   }
 }
 
-/** One code point for one, as Java's `Character` maps them: its upper case, and the lower case of that. */
+/** A code point's upper case, and the lower case of that. As in Java, each is a single code point. */
 function casesOf(code: number): [upper: number, folded: number] {
   const [upper, more] = String.fromCodePoint(code).toUpperCase();
   const simple = more ? String.fromCodePoint(code) : upper;
@@ -82,7 +82,7 @@ const casedLetters = lazily(() =>
   ),
 );
 
-/** What a range, or without `last` one character, matches under `(?iu)`. */
+/** What the range matches under `(?iu)`. Without `last`, it is the single character `first`. */
 export function inAnyCase(first: number, last?: number): CharSet {
   const folded = casesOf(first)[1];
   const matching = casedLetters().filter((cases) =>

@@ -1,14 +1,14 @@
 // Reads a pattern in Java's syntax, and writes it in RE2's.
-import { complement, listed, type CharSet } from './char-sets';
+import { complement, charSetOf, type CharSet } from './char-sets';
 import { LINE_ENDS } from './named-sets';
 import { PatternReader } from './pattern-reader';
 
-/** What can hold between two characters. RE2 has its own idea of these, which is Java's for plain text only. */
+/** The zero-width assertions. RE2's differ from Java's on some texts: see re2-syntax.ts. */
 export type Assertion =
   'start' | 'end' | 'last line end' | 'line start' | 'line end' | 'boundary' | 'no boundary';
 
-/** How the two kinds of leaf are written. */
-export interface Spelling {
+/** How character sets and assertions are written in the RE2 pattern. */
+export interface TargetSyntax {
   set(members: CharSet): string;
   assertion(kind: Assertion): string;
 }
@@ -28,22 +28,25 @@ const ESCAPED_ASSERTIONS: Record<string, Assertion> = {
 
 /** RE2's own limit. */
 const MAX_REPEATS = 1000;
-/** A short pattern can spell out to much: `\p{L}` alone has hundreds of ranges. */
-const MAX_SPELLED_LENGTH = 1_000_000;
+/** A short pattern can expand to a very long one: `\p{L}` alone has hundreds of ranges. */
+const MAX_SOURCE_LENGTH = 1_000_000;
 
 export class Translation {
   readonly source: string;
   readonly assertions = new Set<Assertion>();
   readonly groupNames = new Map<string, number>();
   groupCount = 0;
-  /** As in `(a*)*`. Java and RE2 then agree on whether there is a match, but not on where it ends. */
-  repeatsNothing = false;
+  /**
+   * Whether a repeated group can match the empty string, as in `(a*)*`. Java and RE2 then agree on whether
+   * there is a match, but not on where it ends.
+   */
+  repeatsEmptyGroup = false;
   readonly reader: PatternReader;
-  private spelled = 0;
+  private sourceLength = 0;
 
   constructor(
     pattern: string,
-    private readonly spelling: Spelling,
+    private readonly syntax: TargetSyntax,
   ) {
     this.reader = new PatternReader(pattern);
     this.source = this.alternatives().source;
@@ -91,15 +94,16 @@ export class Translation {
     const assertion = this.assertion();
     if (assertion) {
       this.assertions.add(assertion);
-      return { source: this.spelling.assertion(assertion), canBeEmpty: true };
+      return { source: this.syntax.assertion(assertion), canBeEmpty: true };
     }
     if (reader.take(/\{\d+(,\d*)?\}/y)) reader.unsupported('a count that follows no character or group');
     if ('*+?{'.includes(reader.peek())) reader.invalid(`a ${reader.peek()} repeats nothing`);
     const members = reader.accept('.')
-      ? complement(listed(reader.flags.includes('s') ? '' : LINE_ENDS))
+      ? complement(charSetOf(reader.flags.includes('s') ? '' : LINE_ENDS))
       : reader.characterSet();
-    const source = this.spelling.set(members);
-    if ((this.spelled += source.length) > MAX_SPELLED_LENGTH) reader.unsupported('too many large classes');
+    const source = this.syntax.set(members);
+    if ((this.sourceLength += source.length) > MAX_SOURCE_LENGTH)
+      reader.unsupported('too many large classes');
     return { source, canBeEmpty: false };
   }
 
@@ -141,8 +145,9 @@ export class Translation {
     if ((most < Infinity ? most : least) > MAX_REPEATS) reader.unsupported(`a count over ${MAX_REPEATS}`);
     this.skipComments();
     if (reader.accept('+')) reader.unsupported('a possessive quantifier');
-    if (atom.canBeEmpty && most > 1) this.repeatsNothing = true;
-    // An assertion can hold in an empty round, and Java stops at the first such round.
+    if (atom.canBeEmpty && most > 1) this.repeatsEmptyGroup = true;
+    // Java stops repeating after an empty iteration and RE2 does not, which matters once there are
+    // assertions.
     if (atom.canBeEmpty && least > 1 && this.assertions.size > 0)
       reader.unsupported('a count on a group that can match nothing');
     const quantifier = from ? `{${least},${most < Infinity ? most : ''}}` : written;

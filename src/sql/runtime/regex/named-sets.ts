@@ -1,5 +1,5 @@
 // The sets that Java knows by a letter, as `\d`, or by a name, as `\p{Alpha}`.
-import { complement, listed, unicodeProperty, type CharSet } from './char-sets';
+import { complement, charSetOf, unicodeProperty, type CharSet } from './char-sets';
 
 export const LINE_ENDS = '\n\r\x85\u2028\u2029';
 
@@ -14,7 +14,7 @@ const SHORTHANDS = new Map([
 export function shorthandSet(letter: string): CharSet | undefined {
   const members = SHORTHANDS.get(letter.toLowerCase());
   if (!members) return undefined;
-  return SHORTHANDS.has(letter) ? listed(members) : complement(listed(members));
+  return SHORTHANDS.has(letter) ? charSetOf(members) : complement(charSetOf(members));
 }
 
 const POSIX = new Map(
@@ -50,7 +50,7 @@ const BINARY_PROPERTIES = new Map(
 /** Undefined for a name that is unknown, or not supported. */
 export function propertySet(name: string, ignoresCase: boolean): CharSet | undefined {
   const posix = POSIX.get(ignoresCase && (name === 'Lower' || name === 'Upper') ? 'Alpha' : name);
-  if (posix) return listed(posix);
+  if (posix) return charSetOf(posix);
   const category = /^(?:Is|gc=|general_category=)?([A-Z][a-z]?)$/.exec(name)?.[1];
   if (category) return unicodeProperty(ignoresCase && /^L[ult]$/.test(category) ? 'LC' : category);
   const binary = BINARY_PROPERTIES.get(name);

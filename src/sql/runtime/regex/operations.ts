@@ -28,7 +28,7 @@ export function firstPosition(text: string, regex: Regex): number {
   return matches.find() ? countBefore(text, matches.start()) + 1 : 0;
 }
 
-/** Literal text, and the numbers of groups. */
+/** A parsed replacement: literal text, and the numbers of the groups to insert. */
 type Replacement = readonly (string | number)[];
 
 function parseReplacement(template: string, { groupCount, groupNames }: Regex): Replacement {
@@ -39,7 +39,7 @@ function parseReplacement(template: string, { groupCount, groupNames }: Regex): 
       if (escaped ?? literal) return [escaped ?? literal];
       if (name) return [groupNames.get(name) ?? invalid(`no group is named ${name}`)];
       if (!digits) invalid(`a ${written} that stands for itself needs a backslash before it`);
-      // Digits belong to the number for as long as there is such a group.
+      // The group's number is the longest run of digits that names an existing group.
       let used = 1;
       while (used < digits.length && Number(digits.slice(0, used + 1)) <= groupCount) used++;
       const group = Number(digits.slice(0, used));
@@ -48,7 +48,7 @@ function parseReplacement(template: string, { groupCount, groupNames }: Regex): 
   );
 }
 
-/** Replaces every match from `position` on. It remembers the last template that it read. */
+/** Makes a function that replaces every match from `position` on. It caches the last parsed template. */
 export function replacer(): (text: string, regex: Regex, template: string, position?: number) => string {
   let last: { regex: Regex; template: string; parts: Replacement } | undefined;
   return (whole, regex, template, position = 1) => {
@@ -73,7 +73,7 @@ export function replacer(): (text: string, regex: Regex, template: string, posit
 /** With a positive `limit`, the last part holds all that remains. */
 export type Splitter = (text: string, limit: number) => string[];
 
-/** Characters that stand for themselves, or punctuation after a backslash. */
+/** A pattern with only literal characters and escaped punctuation, which needs no regex engine. */
 const LITERAL = /^(?:[^\\^$.|?*+()[{]|\\[ -/:-@[-`{-~]){1,100}$/;
 
 export function splitter(pattern: string): Splitter {

@@ -1,4 +1,5 @@
-// A place in a Java pattern, and all that matches one character there: escapes and classes.
+// A cursor over a Java regular expression. It also parses whatever matches one character: escapes and
+// classes.
 import { failData, quote } from '../../../base/errors';
 import * as sets from './char-sets';
 import type { CharSet } from './char-sets';
@@ -20,7 +21,7 @@ export class PatternReader {
 
   constructor(private readonly pattern: string) {
     if (pattern.length > MAX_PATTERN_LENGTH) this.unsupported(`more than ${MAX_PATTERN_LENGTH} characters`);
-    // Java too resolves \Q...\E before all else.
+    // As in Java, \Q...\E is expanded before anything else is parsed.
     this.text = pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (escape, quoted?: string) =>
       quoted === undefined
         ? escape
@@ -138,7 +139,7 @@ export class PatternReader {
     const exact: CharSet = [[first, last ?? first]];
     if (!this.flags.includes('i')) return exact;
     if (!this.flags.includes('u')) return sets.inEitherAsciiCase(exact);
-    // Whether Java takes ẞ for it depends on its neighbours in the pattern.
+    // In Java, whether ß matches ẞ depends on the characters next to it in the pattern.
     if (first === 0xdf && last === undefined) this.unsupported('ß under (?iu)');
     return sets.inAnyCase(first, last);
   }

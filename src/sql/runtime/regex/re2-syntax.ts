@@ -1,13 +1,13 @@
-// Java's $ also holds before a last line break, and its \b knows all alphabets. RE2's do neither.
-// So a text in which that matters is searched with a mark between each two characters, which says
-// what holds there. Marks are lone surrogates, which no value contains.
+// Writes character sets and assertions for RE2. Java's $ also matches before a final line break, and its \b
+// knows all alphabets; RE2's do neither. Where that matters, a mark is inserted between the characters of the
+// text, with one bit for each assertion that holds there. Marks are lone surrogates, which no value contains.
 import { complement, intersection, SURROGATES, type CharSet } from './char-sets';
-import type { Assertion, Spelling } from './java-syntax';
+import type { Assertion, TargetSyntax } from './java-syntax';
 import { LINE_ENDS } from './named-sets';
 
 const hex = (code: number): string => `\\x{${code.toString(16)}}`;
 
-function spellSet(members: CharSet): string {
+function setSource(members: CharSet): string {
   const ranges = intersection([members, complement(SURROGATES)]);
   if (ranges.length === 0) return '[^\\x00-\\x{10ffff}]';
   return `[${ranges.map(([first, last]) => (first === last ? hex(first) : `${hex(first)}-${hex(last)}`)).join('')}]`;
@@ -23,9 +23,9 @@ const PLAIN_ASSERTIONS: Record<Assertion, string> = {
   'no boundary': '\\B',
 };
 
-export const PLAIN: Spelling = { set: spellSet, assertion: (kind) => PLAIN_ASSERTIONS[kind] };
+export const PLAIN: TargetSyntax = { set: setSource, assertion: (kind) => PLAIN_ASSERTIONS[kind] };
 
-/** Matches the texts for which the plain spelling of these assertions would be wrong. */
+/** Matches the texts on which RE2's own assertions would differ from Java's. */
 export function textsNeedingMarks(used: ReadonlySet<Assertion>): RegExp | undefined {
   const signs = [
     used.has('last line end') && `[${LINE_ENDS}]$`,
@@ -41,9 +41,9 @@ const BITS = { start: 1, end: 2, 'last line end': 4, 'line start': 8, 'line end'
 
 export const ANY_MARK = `[${hex(FIRST_MARK)}-${hex(FIRST_MARK + MARK_COUNT - 1)}]`;
 
-/** Each character takes the mark after it along, so an assertion looks back at the last one taken. */
-export const MARKED: Spelling = {
-  set: (members) => spellSet(members) + ANY_MARK,
+/** A character set also consumes the mark that follows, so an assertion is a look-behind at that mark. */
+export const MARKED: TargetSyntax = {
+  set: (members) => setSource(members) + ANY_MARK,
   assertion(kind) {
     const holds = (bits: number): boolean =>
       kind === 'no boundary' ? !(bits & BITS.boundary) : !!(bits & BITS[kind]);
@@ -61,10 +61,13 @@ export interface MarkedText {
 export function withMarks(original: string): MarkedText {
   const origins = new Int32Array(2 * original.length + 2);
   const lastLineEnd = original.length - (original.endsWith('\r\n') ? 2 : 1);
-  let [text, offset, previous] = ['', 0, ''];
-  let [afterWord, afterLetter] = [false, false];
+  let text = '';
+  let offset = 0;
+  let previous = '';
+  let afterWord = false;
+  let afterLetter = false;
   for (const next of [...original, '']) {
-    // An accent belongs to the word if a letter or a digit carries it.
+    // A combining accent is part of a word if it follows a letter or a digit.
     const isLetter: boolean = /[\p{L}\p{Nd}]/u.test(next) || (afterLetter && /\p{Mn}/u.test(next));
     const isWord = isLetter || next === '_';
     const bits =
@@ -72,7 +75,9 @@ export function withMarks(original: string): MarkedText {
     origins[text.length + 1] = offset;
     text += String.fromCharCode(FIRST_MARK + bits) + next;
     offset += next.length;
-    [previous, afterWord, afterLetter] = [next, isWord, isLetter && next.length === 1];
+    previous = next;
+    afterWord = isWord;
+    afterLetter = isLetter && next.length === 1;
   }
   return { text, origins };
 }

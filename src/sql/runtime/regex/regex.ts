@@ -8,10 +8,10 @@ import { Translation } from './java-syntax';
 import { ANY_MARK, MARKED, PLAIN, textsNeedingMarks, withMarks } from './re2-syntax';
 
 const MAX_PROGRAM_SIZE = 20_000;
-/** One search is linear, but each of many can read on to the end, as `a*b|a` does in a run of a's. */
+/** Finding all matches can take quadratic time: in a run of a's, each search for `a*b|a` reads to the end. */
 const MAX_SEARCH_MILLIS = 2000;
 
-/** A walk over the matches in one text. Offsets are in UTF-16 units. */
+/** An iterator over the matches in one text. Offsets are in UTF-16 units. */
 export interface Matches {
   find(): boolean;
   start(): number;
@@ -26,10 +26,10 @@ export class Regex {
   private readonly marked: () => RE2JS;
   private readonly needsMarks?: RegExp;
 
-  /** With `onlyTests`, nobody will ask where a match lies. */
+  /** `onlyTests` promises that only `test` is called, which allows more patterns. */
   constructor(pattern: string, onlyTests = false) {
     const translation = new Translation(pattern, PLAIN);
-    if (translation.repeatsNothing && !onlyTests)
+    if (translation.repeatsEmptyGroup && !onlyTests)
       translation.reader.unsupported('a repeated group that can match nothing');
     this.groupCount = translation.groupCount;
     this.groupNames = translation.groupNames;
@@ -92,7 +92,7 @@ function markedMatches(program: RE2JS, original: string): Matches {
   };
 }
 
-/** The clock counts only once the searches could have passed the limit on steps. */
+/** Fails a search that is past the deadline, but only once the limit on steps may have been passed too. */
 function withDeadline(matches: Matches, stepsPerSearch: number): Matches {
   const deadline = performance.now() + MAX_SEARCH_MILLIS;
   let steps = 0;

@@ -64,7 +64,8 @@ test('a failure inside IS NULL is not lost on a column that is never null', () =
 
 test('a random value is drawn once for a column, and anew for each record', () => {
   const job = compile([{ set: { a: 'uuid()' } }, { sql: 'SELECT a, if(n > 0, a, op) AS b' }], { schema });
-  const [first, second] = [job.applyToObject(event)!, job.applyToObject(event)!];
+  const first = job.applyToObject(event)!;
+  const second = job.applyToObject(event)!;
   expect(first.b).toBe(first.a);
   expect(second.a).not.toBe(first.a);
 });

@@ -53,7 +53,8 @@ test('on columns, types are kept and a null gives null', () => {
   const job = compile('SELECT date_add(d, n) AS a, TIMESTAMPADD(WEEK, n, ntz) AS b, ts + months AS c', {
     schema,
   });
-  const [ts, ntz] = [micros('2020-01-31T10:00Z'), micros('2020-01-01T00:00Z')];
+  const ts = micros('2020-01-31T10:00Z');
+  const ntz = micros('2020-01-01T00:00Z');
   const apply = (row: object) =>
     decode(job.outputSchema, job.apply(encode(schema, { ts, ntz, months: 1, ...row }))!);
   const c = micros('2020-02-29T10:00Z');

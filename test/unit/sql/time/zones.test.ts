@@ -34,7 +34,8 @@ test('every zone agrees with js-joda around its transitions', () => {
   const wrong: string[] = [];
   expect(regionNames().length).toBeGreaterThan(590);
   for (const name of regionNames()) {
-    const [zone, joda] = [zoneNamed(name), ZoneId.of(name)];
+    const zone = zoneNamed(name);
+    const joda = ZoneId.of(name);
     // A start may lie up to 13 months before its transition.
     const from = (truncatedUntil(name) ?? -Infinity) + 400 * DAY;
     const usable = periodsOf(name)!.transitions.filter((at) => at > from && at < startOfYear(2497));
@@ -46,7 +47,8 @@ test('every zone agrees with js-joda around its transitions', () => {
         const local = instant + jodaOffset(name, transition - 1);
         const wallClock = LocalDateTime.ofEpochSecond(local, 0, ZoneOffset.UTC);
         const day = Math.floor(local / DAY);
-        const [months, days] = [random.int(-12, 12), random.int(-20, 20)];
+        const months = random.int(-12, 12);
+        const days = random.int(-20, 20);
         // Starting from here, the arithmetic lands beside the transition.
         const start = wallClock.minusDays(days).minusMonths(months).atZone(joda);
         const ours = [
