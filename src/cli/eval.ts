@@ -7,7 +7,7 @@ import { evaluate } from '../sql/evaluate';
 import { valueText } from '../sql/runtime/value-text';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import { typeName } from '../sql/types';
-import type { IntervalMode, Settings } from '../sql/typing/settings';
+import type { IntervalMode, SqlSettings } from '../sql/typing/settings';
 import { clockAt } from './clock';
 import { complain, paint, print, printable } from './terminal';
 
@@ -23,7 +23,7 @@ export async function evalCommand(words: string[], options: EvalOptions): Promis
   const timeZone = properZoneName(options.zone.trim());
   const problem = problemWithZone(timeZone);
   if (problem) throw new UsageError('INVALID_TIMEZONE', `--zone ${problem}`);
-  const settings: Settings = {
+  const settings: SqlSettings = {
     zone: zoneNamed(timeZone),
     intervals: options.intervals,
     functions: await loadFunctions(options.functions ?? []),

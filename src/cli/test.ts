@@ -11,7 +11,7 @@ import { readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
 import type { Schema } from '../formats/format';
 import { FolderStore } from '../registry/folder-store';
 import { runExample } from '../sql/examples';
-import type { Settings } from '../sql/typing/settings';
+import type { SqlSettings } from '../sql/typing/settings';
 import type { Difference } from './cases/differences';
 import { loadCases } from './cases/file';
 import { runCase } from './cases/run';
@@ -90,7 +90,7 @@ async function pipelinesOwnSchema(source: ConfigSource): Promise<Schema | undefi
   return (await catalog.latest(Array.isArray(input) ? input[0] : ''))[0];
 }
 
-function checkExample(sql: string, expected: string | null, { functions }: Settings): Difference[] {
+function checkExample(sql: string, expected: string | null, { functions }: SqlSettings): Difference[] {
   let actual: string | null;
   try {
     actual = runExample(sql, functions);

@@ -2,7 +2,7 @@
 import { UsageErrors } from '../base/errors';
 import type { Schema } from '../formats/format';
 import { StepError } from '../sql/step-error';
-import type { Settings } from '../sql/typing/settings';
+import type { SqlSettings } from '../sql/typing/settings';
 import { compileOutputs, type Output } from './logic';
 import type { SchemaCatalog } from './schema-catalog';
 import type { Transform } from './transform';
@@ -10,7 +10,7 @@ import type { Transform } from './transform';
 /** Compiles for the first of the topic's latest schemas that the steps fit. Returns undefined if the topic has none. */
 export async function compileCurrent(
   outputs: readonly Output[],
-  settings: Settings,
+  settings: SqlSettings,
   catalog: SchemaCatalog,
   topic: string,
 ): Promise<Transform[] | undefined> {
@@ -30,7 +30,7 @@ export async function compileCurrent(
 /** A column that `schema` lacks takes its default from the topic's newer schemas. */
 export async function compileEvolving(
   outputs: readonly Output[],
-  settings: Settings,
+  settings: SqlSettings,
   catalog: SchemaCatalog,
   topic: string,
   schema: Schema,

@@ -87,7 +87,7 @@ export class BodyGenerator {
   /** Columns of earlier steps are computed first, so that an error in one has that column's name. */
   private evaluate(expr: Expr, site: string): Code {
     const { emitter } = this;
-    for (const column of emitter.namedIn(expr)) {
+    for (const column of emitter.pendingNamedValues(expr)) {
       emitter.add(this.mark(`column ${quote(column.name)}`));
       emitter.value(column);
     }

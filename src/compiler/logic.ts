@@ -3,7 +3,7 @@ import { UsageErrors, UsageError, type TidemillError } from '../base/errors';
 import type { Schema } from '../formats/format';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { LocatedStep } from '../sql/steps';
-import type { IntervalMode, Settings } from '../sql/typing/settings';
+import type { IntervalMode, SqlSettings } from '../sql/typing/settings';
 import { compileTransform, type Transform, type TransformOptions } from './transform';
 import { loadFunctions } from './user-functions';
 
@@ -21,7 +21,7 @@ export interface PipelineLogic {
   readonly outputs: readonly Output[];
 }
 
-export async function settingsOf({ timeZone, intervals, functions }: PipelineLogic): Promise<Settings> {
+export async function settingsOf({ timeZone, intervals, functions }: PipelineLogic): Promise<SqlSettings> {
   return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
 }
 
@@ -40,7 +40,7 @@ export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output
 export function compileOutputs(
   outputs: readonly Output[],
   schema: Schema,
-  settings: Settings,
+  settings: SqlSettings,
   options?: TransformOptions,
 ): Transform[] {
   const errors: TidemillError[] = [];

@@ -8,8 +8,8 @@ import { withinStack, type StepError } from '../sql/step-error';
 import type { LocatedStep } from '../sql/steps';
 import { input } from '../sql/tree';
 import type { StructField } from '../sql/types';
-import type { Settings } from '../sql/typing/settings';
-import { opened } from '../sql/typing/structs';
+import type { SqlSettings } from '../sql/typing/settings';
+import { expandStruct } from '../sql/typing/structs';
 import { BodyGenerator } from './generate';
 import type { TransformFunction } from './sink';
 
@@ -43,7 +43,7 @@ const PARAMETERS = js`reader, sink, context`;
 export function compileTransform(
   schema: Schema,
   steps: readonly LocatedStep[],
-  settings: Settings,
+  settings: SqlSettings,
   { newer = [], isDelimited = true, outputFormat = schema.format }: TransformOptions = {},
 ): Transform {
   return withinStack(() => {
@@ -53,7 +53,7 @@ export function compileTransform(
       const reader = current.reader(program, isDelimited);
       const variants = reader.variants.map((variant) => ({
         input: variant,
-        plan: variant.row && planSteps(steps, opened(input(variant.row)), settings),
+        plan: variant.row && planSteps(steps, expandStruct(input(variant.row)), settings),
       }));
       const errors = variants.flatMap(({ plan }) => plan?.errors ?? []);
       if (errors.some((error) => error.missing && evolution.addColumn(error.missing, !isDrop(error))))

@@ -14,7 +14,7 @@ import { zoneNamed } from '../sql/runtime/zone-names';
 import type { Step } from '../sql/steps';
 import type { RecordContext } from '../sql/tree';
 import { typeName } from '../sql/types';
-import type { Settings } from '../sql/typing/settings';
+import type { SqlSettings } from '../sql/typing/settings';
 import { Column, Frame, select } from './builder';
 
 export interface CompileOptions {
@@ -68,7 +68,7 @@ export function compile(query: Query, options: CompileOptions): Job {
   const schema = DEFAULT_FORMAT.parse(given, references);
   const source = objectSource({ timeZone, intervals, steps: stepsOf(query) });
   const logic = loadLogic(source);
-  const settings: Settings = {
+  const settings: SqlSettings = {
     zone: zoneNamed(logic.timeZone),
     intervals: logic.intervals,
     functions: defineFunctions(functions),

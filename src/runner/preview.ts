@@ -10,7 +10,7 @@ import type { SchemaCatalog } from '../compiler/schema-catalog';
 import type { TransformFunction } from '../compiler/sink';
 import type { Schema } from '../formats/format';
 import { contextAt, readClock } from '../sql/context';
-import type { Settings } from '../sql/typing/settings';
+import type { SqlSettings } from '../sql/typing/settings';
 import type { Sample } from './samples';
 import { sampleUnframer } from './unframe';
 
@@ -34,7 +34,7 @@ interface Compiled {
 export async function previewRows(
   samples: readonly Sample[],
   output: Output,
-  settings: Settings,
+  settings: SqlSettings,
   catalog: SchemaCatalog,
 ): Promise<PreviewRow[]> {
   const unframe = sampleUnframer(catalog);

@@ -9,7 +9,7 @@ import { rethrowLocated } from '../config/source';
 import { definitionOf } from '../formats';
 import type { Schema } from '../formats/format';
 import { describeSchemaId, type SchemaId } from '../registry/framing';
-import type { Settings } from '../sql/typing/settings';
+import type { SqlSettings } from '../sql/typing/settings';
 import { shareJson, type SharedJson } from './shared-json';
 import { resolutionKey, type ResolvedSchema } from './task';
 
@@ -28,7 +28,7 @@ export class SchemaResolver {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly settings: Settings,
+    private readonly settings: SqlSettings,
     private readonly catalog: SchemaCatalog,
     private readonly log: Log,
   ) {}

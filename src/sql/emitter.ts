@@ -39,7 +39,7 @@ export class Emitter {
   }
 
   /** The named values that `expr` depends on and that are not yet computed, in dependency order. */
-  namedIn(expr: Expr): ExprOf<'named'>[] {
+  pendingNamedValues(expr: Expr): ExprOf<'named'>[] {
     const found: ExprOf<'named'>[] = [];
     const seen = new Set<Expr>();
     const visit = (node: Expr): void => {
@@ -111,10 +111,10 @@ export class Emitter {
   }
 
   /** As in Spark, the arguments after a null one are not evaluated. */
-  private call({ helper, args, seesNulls }: ExprOf<'call'>): Code {
+  private call({ helper, args, acceptsNulls }: ExprOf<'call'>): Code {
     const invoke = (): Code =>
       js`${this.program.bind(helper)}(${commas(args.map((arg) => this.value(arg)))})`;
-    const firstNullable = seesNulls ? -1 : args.findIndex((arg) => arg.nullable);
+    const firstNullable = acceptsNulls ? -1 : args.findIndex((arg) => arg.nullable);
     for (const arg of firstNullable < 0 ? args : args.slice(0, firstNullable + 1)) this.value(arg);
     if (firstNullable < 0) return this.declare(invoke());
     const result = this.declare(js`null`);

@@ -20,7 +20,7 @@ export class SqlError extends UsageError {
 }
 
 /** Runs `work`, and attaches `span` to any error that has none yet. */
-export function blaming<T>(span: Span, work: () => T): T {
+export function withSpan<T>(span: Span, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -5,14 +5,14 @@ import { parseExpression } from './syntax/parse';
 import { structOf, type RecordContext } from './tree';
 import type { SqlType, Value } from './types';
 import { Analyzer } from './typing/analyzer';
-import { RowEditor } from './typing/reshape';
+import { RowEditor } from './typing/row-editor';
 import { Scope } from './typing/scope';
-import type { Settings } from './typing/settings';
+import type { SqlSettings } from './typing/settings';
 
 /** The value of an expression without columns. */
 export function evaluate(
   sql: string,
-  settings: Settings,
+  settings: SqlSettings,
   context: RecordContext,
 ): { type: SqlType; value: Value } {
   const emitter = new Emitter(new Program());

@@ -1,19 +1,19 @@
 // Applies the steps, one after the other, to a row of typed expressions.
-import { blaming, SqlError } from './errors';
+import { withSpan, SqlError } from './errors';
 import type { Emit, Operator, Plan, Row } from './plan';
 import type { StepError, ConfigPath, StepText } from './step-error';
-import { attempt, pairsOf, type LocatedStep, type Step } from './steps';
+import { catchStepError, keyValueTexts, type LocatedStep, type Step } from './steps';
 import type { Node } from './syntax/nodes';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
-import { named, structOf, type Column } from './tree';
+import { named, structOf, type NamedExpr } from './tree';
 import { sameType } from './types';
 import { Analyzer } from './typing/analyzer';
-import { RowEditor } from './typing/reshape';
+import { RowEditor } from './typing/row-editor';
 import { Scope } from './typing/scope';
-import type { Settings } from './typing/settings';
+import type { SqlSettings } from './typing/settings';
 import { fieldsOf, positionsOf, showName } from './typing/structs';
 
-export function planSteps(steps: readonly LocatedStep[], row: Row, settings: Settings): Plan {
+export function planSteps(steps: readonly LocatedStep[], row: Row, settings: SqlSettings): Plan {
   const planner = new Planner(row, settings);
   for (const { step, configPath } of steps) planner.apply(step, configPath);
   return planner;
@@ -30,7 +30,7 @@ class Planner implements Plan {
 
   constructor(
     row: Row,
-    private readonly settings: Settings,
+    private readonly settings: SqlSettings,
   ) {
     this.editor = new RowEditor(row);
   }
@@ -45,13 +45,13 @@ class Planner implements Plan {
 
   apply(step: Step, configPath: ConfigPath): void {
     if ('sql' in step) return this.select({ sql: step.sql, configPath: [...configPath, 'sql'] });
-    if ('set' in step) return this.set(pairsOf(step.set, [...configPath, 'set']));
+    if ('set' in step) return this.set(keyValueTexts(step.set, [...configPath, 'set']));
     if ('where' in step) {
       const text = { sql: step.where, configPath: [...configPath, 'where'] };
       return this.attempt(text, () => this.filter(parseExpression(text.sql), new Scope(this.editor)));
     }
     const editor = new RowEditor(this.row);
-    if ('rename' in step) this.rename(pairsOf(step.rename, [...configPath, 'rename']), editor);
+    if ('rename' in step) this.rename(keyValueTexts(step.rename, [...configPath, 'rename']), editor);
     else
       step.drop.forEach((sql, i) =>
         this.edit({ sql, configPath: [...configPath, 'drop', i] }, (path) => editor.drop(path)),
@@ -60,7 +60,7 @@ class Planner implements Plan {
   }
 
   private attempt(text: StepText, work: () => unknown, producedColumn?: string): void {
-    attempt(text, work, (error) => {
+    catchStepError(text, work, (error) => {
       if (!this.failedColumns.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
       if (producedColumn) this.failedColumns.add(producedColumn.toLowerCase());
     });
@@ -69,7 +69,7 @@ class Planner implements Plan {
   private edit(name: StepText, change: (path: readonly string[]) => void, producedColumn?: string): void {
     const work = (): void => {
       const { parts, span } = parseName(name.sql);
-      blaming(span, () => change(parts));
+      withSpan(span, () => change(parts));
     };
     this.attempt(name, work, producedColumn);
   }
@@ -112,7 +112,7 @@ class Planner implements Plan {
           );
           editor.set(path, expr);
           replaced.add(keyOf(path));
-          if (path.length === 1) top.addEarlier({ name: path[0], expr });
+          if (path.length === 1) top.addLateralAlias({ name: path[0], expr });
         };
         this.attempt(value, compute, path.at(-1));
       };
@@ -159,7 +159,7 @@ class Planner implements Plan {
       const scope = new Scope(this.editor, table);
       const analyzer = new Analyzer(scope, this.settings);
       if (where) this.attempt(text, () => this.filter(where, scope));
-      const columns: Column[] = [];
+      const columns: NamedExpr[] = [];
       const taken = new Set<string>();
       for (const item of items) {
         const addColumns = (): void => {
@@ -175,13 +175,13 @@ class Planner implements Plan {
               expr: named(name, analyzer.checked(expr)),
               origin: replaces ? old.origin : origin,
             });
-            if (item.kind === 'alias') scope.addEarlier(columns.at(-1)!);
+            if (item.kind === 'alias') scope.addLateralAlias(columns.at(-1)!);
           }
           for (const { name } of made) taken.add(name.toLowerCase());
         };
         this.attempt(
           text,
-          () => blaming(item.span, addColumns),
+          () => withSpan(item.span, addColumns),
           item.kind === 'alias' ? item.name : undefined,
         );
       }

@@ -22,7 +22,7 @@ export function locateSteps(steps: readonly Step[], configPath: ConfigPath): Loc
 export function syntaxErrors(steps: readonly LocatedStep[]): StepError[] {
   const errors: StepError[] = [];
   const check = (parse: (sql: string) => unknown, text: StepText): void =>
-    attempt(
+    catchStepError(
       text,
       () => parse(text.sql),
       (error) => errors.push(error),
@@ -32,17 +32,17 @@ export function syntaxErrors(steps: readonly LocatedStep[]): StepError[] {
     if ('where' in step) check(parseExpression, { sql: step.where, configPath: [...configPath, 'where'] });
     if ('drop' in step)
       step.drop.forEach((sql, i) => check(parseName, { sql, configPath: [...configPath, 'drop', i] }));
-    for (const [key, value] of 'set' in step ? pairsOf(step.set, [...configPath, 'set']) : []) {
+    for (const [key, value] of 'set' in step ? keyValueTexts(step.set, [...configPath, 'set']) : []) {
       check(parseName, key);
       check(parseExpression, value);
     }
     if ('rename' in step)
-      for (const text of pairsOf(step.rename, [...configPath, 'rename']).flat()) check(parseName, text);
+      for (const text of keyValueTexts(step.rename, [...configPath, 'rename']).flat()) check(parseName, text);
   }
   return errors;
 }
 
-export function pairsOf(
+export function keyValueTexts(
   pairs: Readonly<Record<string, string>>,
   parent: ConfigPath,
 ): [key: StepText, value: StepText][] {
@@ -55,7 +55,11 @@ export function pairsOf(
   });
 }
 
-export function attempt(text: StepText, work: () => unknown, onError: (error: StepError) => void): void {
+export function catchStepError(
+  text: StepText,
+  work: () => unknown,
+  onError: (error: StepError) => void,
+): void {
   try {
     inStep(text, work);
   } catch (error) {

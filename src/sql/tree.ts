@@ -30,7 +30,7 @@ export interface RecordContext {
 }
 
 /** A column of the row, or a field of a struct. */
-export interface Column {
+export interface NamedExpr {
   readonly name: string;
   readonly expr: Expr;
   /** The input field that this column passes through or replaces. */
@@ -51,7 +51,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
       readonly kind: 'call';
       readonly helper: Helper;
       readonly args: readonly Expr[];
-      readonly seesNulls: boolean;
+      readonly acceptsNulls: boolean;
     }
   | { readonly kind: 'is-null'; readonly value: Expr }
   | { readonly kind: 'logic'; readonly shortCircuitOn: boolean; readonly left: Expr; readonly right: Expr }
@@ -60,7 +60,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
   | { readonly kind: 'try'; readonly inputs: readonly Expr[]; readonly body: Expr }
   | {
       readonly kind: 'struct';
-      readonly fields: readonly Column[];
+      readonly fields: readonly NamedExpr[];
       readonly nullIf?: Expr;
       readonly origin?: InputColumn;
     }
@@ -88,7 +88,7 @@ export function input(source: InputColumn, nullable = source.nullable): Expr {
 export const CONTEXT: Expr = { kind: 'context', type: VOID, nullable: false };
 
 /** The batch's clock. It depends on the context, so constant folding leaves its users alone. */
-export const NOW = call(
+export const NOW = callHelper(
   TIMESTAMP,
   function clock(context: RecordContext) {
     return context.now;
@@ -98,17 +98,17 @@ export const NOW = call(
 
 export interface NullRule {
   /** The helper takes null arguments. Otherwise a null argument gives null without a call. */
-  readonly seesNulls?: boolean;
+  readonly acceptsNulls?: boolean;
   /** The helper itself can return null. */
-  readonly givesNull?: boolean;
+  readonly returnsNull?: boolean;
 }
 
 /** A call on constants is folded, by running the same helper that generated code would call. */
-export function call(type: SqlType, helper: Helper, args: readonly Expr[], rule: NullRule = {}): Expr {
-  const { seesNulls = false, givesNull = false } = rule;
+export function callHelper(type: SqlType, helper: Helper, args: readonly Expr[], rule: NullRule = {}): Expr {
+  const { acceptsNulls = false, returnsNull = false } = rule;
   const failure = args.find((arg) => arg.kind === 'failure');
   if (failure) return { ...failure, type };
-  if (!seesNulls && args.some(isNullConstant)) return constant(type, null);
+  if (!acceptsNulls && args.some(isNullConstant)) return constant(type, null);
   if (args.length > 0 && args.every((arg) => arg.kind === 'constant')) {
     try {
       return constant(type, helper(...(args.map((arg) => arg.value) as never[])));
@@ -117,8 +117,8 @@ export function call(type: SqlType, helper: Helper, args: readonly Expr[], rule:
       return { kind: 'failure', type, nullable: false, error };
     }
   }
-  const nullable = givesNull || (!seesNulls && args.some((arg) => arg.nullable));
-  return { kind: 'call', type, nullable, helper, args, seesNulls };
+  const nullable = returnsNull || (!acceptsNulls && args.some((arg) => arg.nullable));
+  return { kind: 'call', type, nullable, helper, args, acceptsNulls };
 }
 
 export function isNull(value: Expr): Expr {
@@ -132,7 +132,7 @@ export function isNull(value: Expr): Expr {
 }
 
 export function not(value: Expr): Expr {
-  return call(BOOLEAN, negation, [value]);
+  return callHelper(BOOLEAN, negation, [value]);
 }
 
 function negation(value: boolean): boolean {
@@ -199,7 +199,11 @@ export function tryOrNull(inputs: readonly Expr[], body: Expr): Expr {
   return { kind: 'try', type: body.type, nullable: true, inputs, body };
 }
 
-export function structOf(fields: readonly Column[], nullIf?: Expr, origin?: InputColumn): ExprOf<'struct'> {
+export function structOf(
+  fields: readonly NamedExpr[],
+  nullIf?: Expr,
+  origin?: InputColumn,
+): ExprOf<'struct'> {
   const type: StructType = {
     kind: 'struct',
     fields: fields.map(({ name, expr }) => ({ name, type: expr.type, nullable: expr.nullable })),

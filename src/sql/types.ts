@@ -241,7 +241,7 @@ export function sameShape(a: SqlType, b: SqlType): boolean {
 }
 
 /** Whether the types are the same, and `type` allows a null wherever `other` does. */
-export function holdsAll(type: SqlType, other: SqlType): boolean {
+export function acceptsType(type: SqlType, other: SqlType): boolean {
   return typesMatch(type, other, 'names and nulls', []);
 }
 

@@ -7,10 +7,10 @@ import { contextAt, readClock } from '../../src/sql/context';
 import { Emitter } from '../../src/sql/emitter';
 import { zoneNamed } from '../../src/sql/runtime/zone-names';
 import { parseQuery } from '../../src/sql/syntax/parse';
-import { call, CONTEXT, structOf, type ExprOf, type RecordContext } from '../../src/sql/tree';
+import { callHelper, CONTEXT, structOf, type ExprOf, type RecordContext } from '../../src/sql/tree';
 import { typeName } from '../../src/sql/types';
 import { Analyzer } from '../../src/sql/typing/analyzer';
-import { RowEditor } from '../../src/sql/typing/reshape';
+import { RowEditor } from '../../src/sql/typing/row-editor';
 import { Scope } from '../../src/sql/typing/scope';
 import { hiveText } from './hive-text';
 import { sharedPath } from './shared';
@@ -67,7 +67,7 @@ function select(sql: string, row = structOf([])) {
   const analyzer = new Analyzer(scope, SETTINGS);
   const columns = items.flatMap((item) => {
     const made = analyzer.columns(item);
-    if (item.kind === 'alias') scope.addEarlier(made[0]);
+    if (item.kind === 'alias') scope.addLateralAlias(made[0]);
     return made;
   });
   return { row: structOf(columns), filter: where && analyzer.condition(where, 'a filter') };
@@ -75,11 +75,11 @@ function select(sql: string, row = structOf([])) {
 
 /** Tied to the record, so that they are not folded as constants. */
 function asColumns({ fields }: ExprOf<'struct'>) {
-  const rule = { seesNulls: true, givesNull: true };
+  const rule = { acceptsNulls: true, returnsNull: true };
   return structOf(
     fields.map(({ name, expr }) => ({
       name,
-      expr: call(expr.type, (_, value) => value, [CONTEXT, expr], rule),
+      expr: callHelper(expr.type, (_, value) => value, [CONTEXT, expr], rule),
     })),
   );
 }

@@ -11,7 +11,7 @@ import type { Schema } from '../../formats/format';
 import { contextAt } from '../../sql/context';
 import type { ConfigPath } from '../../sql/step-error';
 import type { RecordContext } from '../../sql/tree';
-import type { Settings } from '../../sql/typing/settings';
+import type { SqlSettings } from '../../sql/typing/settings';
 import { differences, type Difference } from './differences';
 import type { CaseFile } from './file';
 
@@ -23,7 +23,7 @@ export function runCase(
   index: number,
   schema: Schema,
   transform: Transform,
-  settings: Settings,
+  settings: SqlSettings,
 ): Difference[] {
   const { input, output, dropped, error: wantedError, exact = false } = file.cases[index];
   const body = new ByteWriter(256);
@@ -58,7 +58,7 @@ export function runCase(
 function contextFor(
   { cases, now: fileClock, source }: CaseFile,
   index: number,
-  { zone }: Settings,
+  { zone }: SqlSettings,
 ): RecordContext {
   const { now: ownClock, record: { key, headers = {}, timestamp, ...position } = {} } = cases[index];
   const instant = (text: string, configPath: ConfigPath): Integer => {

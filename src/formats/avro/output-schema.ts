@@ -1,8 +1,8 @@
 // The Avro type of a pipeline's result. What comes from the input keeps its schema.
 import { quote, UsageError } from '../../base/errors';
 import { isObject, jsonText, without, type JsonObject } from '../../base/json';
-import type { Column, Expr, ExprOf } from '../../sql/tree';
-import { holdsAll, sameType, typeName, type SqlType } from '../../sql/types';
+import type { NamedExpr, Expr, ExprOf } from '../../sql/tree';
+import { acceptsType, sameType, typeName, type SqlType } from '../../sql/types';
 import { avroFieldOf, type InputField } from './input-field';
 import { SPARK_TYPE_KEY } from './logical-types';
 import { INTERVAL_RECORD } from './logical-types/times';
@@ -62,7 +62,7 @@ export class OutputSchema {
     }
   }
 
-  private fieldFor({ name, expr, origin }: Column, path: Path): AvroField {
+  private fieldFor({ name, expr, origin }: NamedExpr, path: Path): AvroField {
     const template = templateFor(expr, avroFieldOf(origin));
     if (name !== template?.name && !isAvroName(name)) {
       throw unusable(path, 'is no valid Avro name: use letters, digits and _, and no digit first');
@@ -171,7 +171,7 @@ function templateFor(expr: Expr, origin: InputField | undefined): InputField | u
     const alike = origin?.fields() && sameType(origin.type, expr.type);
     return alike ? origin : avroFieldOf(expr.origin);
   }
-  if (origin && (expr.type.kind === 'void' || holdsAll(origin.type, expr.type))) return origin;
+  if (origin && (expr.type.kind === 'void' || acceptsType(origin.type, expr.type))) return origin;
   return expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
 }
 

@@ -4,7 +4,7 @@ import { compileOutputs, settingsOf } from '../../compiler/logic';
 import { parseFramed } from '../../compiler/schema-catalog';
 import type { TransformFunction } from '../../compiler/sink';
 import { describeSchemaId, type SchemaId } from '../../registry/framing';
-import type { Settings } from '../../sql/typing/settings';
+import type { SqlSettings } from '../../sql/typing/settings';
 import { readSharedJson, type SharedJson } from '../shared-json';
 import { resolutionKey, type Failure, type JobSpec, type ResolvedSchema } from '../task';
 import type { ValueFraming } from './kafka-sink';
@@ -34,7 +34,7 @@ export class CompiledJob {
 
   constructor(
     readonly spec: JobSpec,
-    private readonly settings: Settings,
+    private readonly settings: SqlSettings,
   ) {}
 
   /** Takes the schemas that the main thread has looked up so far. */

@@ -3,7 +3,7 @@ import { type Span, SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
 import { typeName, type SqlType, type Value } from '../types';
 import { asTypeCollection, implicitCast, type Parameter } from '../typing/parameters';
-import type { Settings } from '../typing/settings';
+import type { SqlSettings } from '../typing/settings';
 
 /**
  * Defines a function or an operator. Its entry in the reference page and its example tests are made from
@@ -31,7 +31,7 @@ type HelperImplementation = {
 } & (
   | { readonly run: Helper }
   /** Runs at compile time, for an implementation that needs the zone or the arguments' types. */
-  | { readonly prepare: (settings: Settings, args: readonly Expr[]) => Helper }
+  | { readonly prepare: (settings: SqlSettings, args: readonly Expr[]) => Helper }
 );
 
 /**
@@ -42,7 +42,7 @@ interface TreeImplementation {
   readonly returns: string;
   /** How nulls are treated. Leave it out if the result is null exactly when an argument is. */
   readonly nulls?: string;
-  readonly build: (args: readonly Expr[], settings: Settings) => Expr;
+  readonly build: (args: readonly Expr[], settings: SqlSettings) => Expr;
 }
 
 export interface FunctionFamily {
@@ -80,7 +80,7 @@ export function coerceArguments(
   usage: string,
   args: readonly Expr[],
   takes: FunctionDefinition['takes'],
-  settings: Settings,
+  settings: SqlSettings,
   spans: readonly Span[] = [],
 ): Expr[] {
   const parameters = Object.entries(takes);

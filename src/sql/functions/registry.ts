@@ -1,7 +1,7 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError, type Span } from '../errors';
-import { call, type Expr } from '../tree';
-import type { Settings } from '../typing/settings';
+import { callHelper, type Expr } from '../tree';
+import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import { coerceArguments, type FunctionDefinition } from './definition';
 import { FAMILIES } from './families';
@@ -29,7 +29,7 @@ export function needsNoArguments(name: string): boolean {
   return definition !== undefined && !Object.keys(definition.takes).some(isRequired);
 }
 
-export function findFunction(name: string, { functions }: Settings): FunctionDefinition {
+export function findFunction(name: string, { functions }: SqlSettings): FunctionDefinition {
   const definition = BY_NAME.get(name) ?? functions?.get(name);
   if (definition) return definition;
   const reason = whyUnsupported(name);
@@ -49,7 +49,7 @@ export function usageOf({ name, syntax, takes }: FunctionDefinition): string {
 export function callFunction(
   name: string,
   given: readonly Expr[],
-  settings: Settings,
+  settings: SqlSettings,
   spans: readonly Span[] = [],
 ): Expr {
   const definition = findFunction(name, settings);
@@ -72,5 +72,5 @@ export function callFunction(
   const args = coerceArguments(usageOf(definition), given, definition.takes, settings, spans);
   if ('build' in definition) return definition.build(args, settings);
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
-  return call(definition.returns, helper, args, { givesNull: definition.nullWhen !== undefined });
+  return callHelper(definition.returns, helper, args, { returnsNull: definition.nullWhen !== undefined });
 }

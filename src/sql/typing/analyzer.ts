@@ -1,14 +1,14 @@
 // Resolves names and types, which turns the syntax tree into the typed tree.
-import { blaming, SqlError } from '../errors';
+import { withSpan, SqlError } from '../errors';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
-import { constant, structOf, type Column, type Expr } from '../tree';
+import { constant, structOf, type NamedExpr, type Expr } from '../tree';
 import { BOOLEAN, typeName } from '../types';
 import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';
-import { RowEditor } from './reshape';
+import { RowEditor } from './row-editor';
 import type { Scope } from './scope';
-import type { Settings } from './settings';
+import type { SqlSettings } from './settings';
 import { fieldAt, extractField, numberedStruct, showPath } from './structs';
 
 /** A chain such as `a OR b OR c` nests one level for each operator. */
@@ -24,7 +24,7 @@ export class Analyzer {
 
   constructor(
     private readonly scope: Scope,
-    private readonly settings: Settings,
+    private readonly settings: SqlSettings,
   ) {}
 
   expression(node: Node): Expr {
@@ -36,7 +36,7 @@ export class Analyzer {
       );
     }
     const args = node.kind === 'call' && node.name !== 'struct' ? this.arguments(node) : [];
-    const expr = blaming(node.span, () => this.analyze(node, args));
+    const expr = withSpan(node.span, () => this.analyze(node, args));
     if (expr.kind === 'failure' && !this.failures.has(expr.error)) this.failures.set(expr.error, node);
     this.depth--;
     return expr;
@@ -55,17 +55,17 @@ export class Analyzer {
   }
 
   /** The columns that one item of a SELECT list gives. A column with no name gets the empty string. */
-  columns(node: Node): Column[] {
-    if (node.kind === 'star') return blaming(node.span, () => this.star(node));
+  columns(node: Node): NamedExpr[] {
+    if (node.kind === 'star') return withSpan(node.span, () => this.star(node));
     const value = node.kind === 'alias' ? node.value : node;
     const reference =
-      value.kind === 'name' ? blaming(value.span, () => this.scope.find(value.parts)) : undefined;
+      value.kind === 'name' ? withSpan(value.span, () => this.scope.find(value.parts)) : undefined;
     const name = node.kind === 'alias' ? node.name : (reference?.name ?? impliedName(node));
     if (reference) return [{ ...reference, name }];
     return [{ name, expr: this.expression(value) }];
   }
 
-  private star({ path, except }: NodeOf<'star'>): Column[] {
+  private star({ path, except }: NodeOf<'star'>): NamedExpr[] {
     const whole = path.length === 0 || this.scope.isTable(path);
     const struct = whole ? this.scope.row : this.scope.resolve(path).expr;
     if (struct.type.kind !== 'struct') {
@@ -84,13 +84,13 @@ export class Analyzer {
         throw new SqlError('EXCEPT_OVERLAPPING_COLUMNS', `${showPath(parts)} is listed twice`, span);
       seen.add(key);
       const qualified = parts.length > 1 && this.scope.isTable(parts.slice(0, 1));
-      blaming(span, () => editor.drop(qualified ? parts.slice(1) : parts));
+      withSpan(span, () => editor.drop(qualified ? parts.slice(1) : parts));
     }
     return [...editor.result().fields];
   }
 
   private arguments(node: NodeOf<'call'>): Expr[] {
-    blaming(node.span, () => findFunction(node.name, this.settings));
+    withSpan(node.span, () => findFunction(node.name, this.settings));
     const args: Expr[] = [];
     for (const arg of node.args) {
       if (arg.kind === 'star') args.push(...this.columns(arg).map((column) => column.expr));
@@ -153,7 +153,7 @@ export class Analyzer {
   }
 
   private struct(items: readonly Node[]): Expr {
-    const fieldsIn = (item: Node): Column[] =>
+    const fieldsIn = (item: Node): NamedExpr[] =>
       item.kind === 'cast' ? [{ name: '', expr: this.expression(item) }] : this.columns(item);
     return numberedStruct(items.flatMap(fieldsIn));
   }
@@ -162,7 +162,7 @@ export class Analyzer {
     const compared = subject && this.expression(subject);
     const tests = whens.map(({ test }) =>
       compared
-        ? blaming(test.span, () => callFunction('=', [compared, this.expression(test)], this.settings))
+        ? withSpan(test.span, () => callFunction('=', [compared, this.expression(test)], this.settings))
         : this.condition(test, 'the condition after WHEN'),
     );
     const args = whens.flatMap(({ result }, i) => [tests[i], this.expression(result)]);

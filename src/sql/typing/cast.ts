@@ -4,13 +4,13 @@ import { parserFor, scalarConverter, unchanged, type Converter } from '../runtim
 import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
-import { call, constant, NOW, tryOrNull, type Expr } from '../tree';
+import { callHelper, constant, NOW, tryOrNull, type Expr } from '../tree';
 import { isFloating, isNested, sameType, TIMESTAMP, typeName, type SqlType, type Value } from '../types';
-import type { Settings } from './settings';
+import type { SqlSettings } from './settings';
 import { specialDatetime } from './special-datetimes';
 
 /** With `nullOnElementError`, an element, a map's value or a field that cannot be converted becomes null. */
-export function cast(value: Expr, to: SqlType, settings: Settings, nullOnElementError = false): Expr {
+export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElementError = false): Expr {
   const from = value.type;
   if (from === to || (sameType(from, to) && !isNested(to))) return value;
   const convert = converter(from, to, settings.zone, nullOnElementError);
@@ -28,21 +28,21 @@ export function cast(value: Expr, to: SqlType, settings: Settings, nullOnElement
       to.kind === 'timestamp' &&
       (text === undefined || parseTimestampParts(text ?? '')?.day === null));
   const now = readsClock && !(isNested(to) && value.kind === 'constant') ? NOW : constant(TIMESTAMP, 0);
-  return call(to, convert, [value, now], { givesNull: givesNull(from, to) });
+  return callHelper(to, convert, [value, now], { returnsNull: returnsNull(from, to) });
 }
 
-export function tryCast(value: Expr, to: SqlType, settings: Settings): Expr {
+export function tryCast(value: Expr, to: SqlType, settings: SqlSettings): Expr {
   // Bad text is common in try_cast, so this calls the parser directly. Throwing and catching costs
   // microseconds.
   const isText = value.type.kind === 'string' && value.kind !== 'constant';
   const parse = isText && to.kind !== 'timestamp' ? parserFor(to, settings.zone) : undefined;
   return tryOrNull(
     [value],
-    parse ? call(to, parse, [value], { givesNull: true }) : cast(value, to, settings, true),
+    parse ? callHelper(to, parse, [value], { returnsNull: true }) : cast(value, to, settings, true),
   );
 }
 
-function givesNull(from: SqlType, to: SqlType): boolean {
+function returnsNull(from: SqlType, to: SqlType): boolean {
   return (isFloating(from) && to.kind === 'decimal') || (from.kind === 'string' && to.kind === 'interval');
 }
 

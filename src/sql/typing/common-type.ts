@@ -2,7 +2,7 @@
 import { abs, type Integer } from '../../base/integer';
 import { SqlError } from '../errors';
 import { unchanged } from '../runtime/casts';
-import { call, type Expr } from '../tree';
+import { callHelper, type Expr } from '../tree';
 import * as types from '../types';
 import type {
   AtomicType,
@@ -14,7 +14,7 @@ import type {
   StructType,
 } from '../types';
 import { cast } from './cast';
-import type { Settings } from './settings';
+import type { SqlSettings } from './settings';
 
 const INTEGRAL_DIGITS: Record<IntegralKind, number> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
@@ -129,7 +129,7 @@ function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
 }
 
 function widerNested(a: NestedType, b: SqlType, widen: Widening): SqlType | undefined {
-  if (types.holdsAll(a, b)) return a;
+  if (types.acceptsType(a, b)) return a;
   switch (a.kind) {
     case 'array': {
       if (b.kind !== 'array') return undefined;
@@ -162,7 +162,12 @@ function widerStruct(a: StructType, b: StructType, widen: Widening): SqlType | u
 }
 
 /** Casts all of `values` to the one type that holds them. `what` names them in the error. */
-export function unify(values: readonly Expr[], what: string, settings: Settings, widen?: Widening): Expr[] {
+export function unify(
+  values: readonly Expr[],
+  what: string,
+  settings: SqlSettings,
+  widen?: Widening,
+): Expr[] {
   const common = values.reduce<SqlType | undefined>(
     (type, value) => type && widerType(type, value.type, widen),
     types.VOID,
@@ -175,11 +180,11 @@ export function unify(values: readonly Expr[], what: string, settings: Settings,
 /** Gives a struct the field names of `model`, so that structs that differ only in those can be compared. */
 export function withFieldNamesOf(model: Expr, value: Expr): Expr {
   const differsInNames = !types.sameType(model.type, value.type) && types.sameShape(model.type, value.type);
-  return differsInNames ? call(model.type, unchanged, [value]) : value;
+  return differsInNames ? callHelper(model.type, unchanged, [value]) : value;
 }
 
 /** Casts the two operands to their common type. Undefined where there is none. */
-export function unifyOperands(left: Expr, right: Expr, settings: Settings): [Expr, Expr] | undefined {
+export function unifyOperands(left: Expr, right: Expr, settings: SqlSettings): [Expr, Expr] | undefined {
   const exact = [left, right].every(({ type }) => types.isIntegral(type) || type.kind === 'decimal');
   const common =
     exact && (left.type.kind === 'decimal' || right.type.kind === 'decimal')

@@ -7,12 +7,12 @@ import { checkedLong } from '../runtime/overflow';
 import { MICROS_PER_DAY } from '../runtime/timestamps';
 import type { IntervalLiteral } from '../syntax/nodes';
 import { intervalRange, unsupportedRange } from '../syntax/type-parser';
-import { call, constant, type Expr } from '../tree';
+import { callHelper, constant, type Expr } from '../tree';
 import { CALENDAR_INTERVAL, intervalType, STRING, type CalendarInterval, type SqlType } from '../types';
 import { cast } from './cast';
-import type { Settings } from './settings';
+import type { SqlSettings } from './settings';
 
-export function datetimeLiteral(text: string, type: SqlType, settings: Settings): Expr {
+export function datetimeLiteral(text: string, type: SqlType, settings: SqlSettings): Expr {
   const value = cast(constant(STRING, text), type, settings);
   if (value.kind !== 'failure') return value;
   throw new SqlError('INVALID_TYPED_LITERAL', `${quote(text)} is not a valid ${type.kind}`);
@@ -24,7 +24,7 @@ const FIELD_OF_UNIT = new Map([
   ['microsecond', 'second'],
 ]);
 
-export function intervalLiteral(literal: IntervalLiteral, settings: Settings): Expr {
+export function intervalLiteral(literal: IntervalLiteral, settings: SqlSettings): Expr {
   if (literal.form === 'range') {
     const type = intervalRange(literal.start, literal.end) ?? unsupportedRange(undefined);
     const value = constant(type, ansiIntervalParser(type)(literal.text));
@@ -52,7 +52,7 @@ function readUnits(text: string, quoted: boolean): ReturnType<typeof parseUnits>
 /** Each whole 24 hours of a day-time interval becomes a day. */
 export function asCalendarInterval(value: Expr): Expr {
   if (value.type.kind === 'interval') return value;
-  return call(CALENDAR_INTERVAL, value.type.kind === 'year-month' ? fromMonths : fromMicros, [value]);
+  return callHelper(CALENDAR_INTERVAL, value.type.kind === 'year-month' ? fromMonths : fromMicros, [value]);
 }
 
 function fromMonths(months: number): CalendarInterval {

@@ -3,7 +3,7 @@ import type { Expr } from '../tree';
 import * as types from '../types';
 import type { SqlType } from '../types';
 import { cast } from './cast';
-import type { Settings } from './settings';
+import type { SqlSettings } from './settings';
 
 /**
  * A set of accepted types. Any other argument is cast to the first of `castTargets` that allows an implicit
@@ -66,7 +66,7 @@ export function asTypeCollection(parameter: Parameter): TypeCollection {
 }
 
 /** The argument, cast if the parameter needs it. Undefined where no implicit cast is allowed. */
-export function implicitCast(arg: Expr, parameter: Parameter, settings: Settings): Expr | undefined {
+export function implicitCast(arg: Expr, parameter: Parameter, settings: SqlSettings): Expr | undefined {
   const accepted = asTypeCollection(parameter);
   if (accepted.has(arg.type)) return arg;
   if (accepted.castsNumbers === false && types.isNumeric(arg.type)) return undefined;

@@ -1,12 +1,12 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
-import type { Column, ExprOf } from '../tree';
+import type { NamedExpr, ExprOf } from '../tree';
 import type { SqlType } from '../types';
 import { extractField, showName, showPath } from './structs';
 
 /** The input row. `matching` is cheap, while `result` may have to rebuild the whole row. */
 interface Row {
-  matching(name: string): Column[];
+  matching(name: string): NamedExpr[];
   result(): ExprOf<'struct'>;
 }
 
@@ -19,7 +19,7 @@ export class Scope {
      * Columns defined earlier in the same step. As in Spark, an input column of the same name takes
      * precedence.
      */
-    private readonly lateralAliases = new Map<string, Column>(),
+    private readonly lateralAliases = new Map<string, NamedExpr>(),
   ) {}
 
   get row(): ExprOf<'struct'> {
@@ -30,7 +30,7 @@ export class Scope {
     return new Scope(input, this.table, this.lateralAliases);
   }
 
-  addEarlier(column: Column): void {
+  addLateralAlias(column: NamedExpr): void {
     this.lateralAliases.set(column.name.toLowerCase(), column);
   }
 
@@ -38,7 +38,7 @@ export class Scope {
     return path.length === 1 && path[0].toLowerCase() === this.table?.toLowerCase();
   }
 
-  column(name: string): Column | undefined {
+  column(name: string): NamedExpr | undefined {
     const matches = this.input.matching(name);
     if (matches.length <= 1) return matches[0];
     const names = matches.map((match) => showName(match.name)).join(' and ');
@@ -48,7 +48,7 @@ export class Scope {
     );
   }
 
-  find(path: readonly string[]): Column | undefined {
+  find(path: readonly string[]): NamedExpr | undefined {
     const qualified = path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
     const first = qualified || (this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
     return (
@@ -56,7 +56,7 @@ export class Scope {
     );
   }
 
-  resolve(path: readonly string[]): Column {
+  resolve(path: readonly string[]): NamedExpr {
     return this.find(path) ?? this.unknown(path);
   }
 

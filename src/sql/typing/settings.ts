@@ -5,7 +5,7 @@ import type { SqlType } from '../types';
 
 export type IntervalMode = 'ansi' | 'calendar';
 
-export interface Settings {
+export interface SqlSettings {
   readonly zone: Zone;
   readonly intervals: IntervalMode;
   /** User-defined functions, by their names in lower case. */
@@ -13,6 +13,6 @@ export interface Settings {
 }
 
 /** The zone for date arithmetic on `type`. A TIMESTAMP_NTZ has none, and is computed in UTC. */
-export function zoneOf(type: SqlType, settings: Settings): Zone {
+export function zoneOf(type: SqlType, settings: SqlSettings): Zone {
   return type.kind === 'timestamp_ntz' ? UTC : settings.zone;
 }

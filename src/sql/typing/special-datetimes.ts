@@ -1,9 +1,9 @@
 import type { Integer } from '../../base/integer';
 import { dateOf, startOfDate, toLocal } from '../runtime/timestamps';
 import { findZone } from '../runtime/zone-names';
-import { call, constant, NOW, type Expr } from '../tree';
+import { callHelper, constant, NOW, type Expr } from '../tree';
 import { isDatetime, type SqlType } from '../types';
-import { zoneOf, type Settings } from './settings';
+import { zoneOf, type SqlSettings } from './settings';
 
 const DAYS_FROM_TODAY = new Map([
   ['yesterday', -1],
@@ -12,7 +12,7 @@ const DAYS_FROM_TODAY = new Map([
 ]);
 
 /** `epoch`, `now`, `today`, `yesterday` and `tomorrow`, which Spark takes in constants only. */
-export function specialDatetime(text: string, type: SqlType, settings: Settings): Expr | undefined {
+export function specialDatetime(text: string, type: SqlType, settings: SqlSettings): Expr | undefined {
   const match =
     isDatetime(type) && /^(epoch|now|today|yesterday|tomorrow)(?![a-z])\s*(.*)$/i.exec(text.trim());
   if (!match) return undefined;
@@ -22,8 +22,8 @@ export function specialDatetime(text: string, type: SqlType, settings: Settings)
 
   const { zone } = settings;
   const day = (now: Integer): number => dateOf(now, zone) + (DAYS_FROM_TODAY.get(word) ?? 0);
-  if (type.kind === 'date') return call(type, day, [NOW]);
+  if (type.kind === 'date') return callHelper(type, day, [NOW]);
   if (word !== 'now')
-    return call(type, (now: Integer) => startOfDate(day(now), zoneOf(type, settings)), [NOW]);
-  return type.kind === 'timestamp' ? NOW : call(type, (now: Integer) => toLocal(now, zone), [NOW]);
+    return callHelper(type, (now: Integer) => startOfDate(day(now), zoneOf(type, settings)), [NOW]);
+  return type.kind === 'timestamp' ? NOW : callHelper(type, (now: Integer) => toLocal(now, zone), [NOW]);
 }

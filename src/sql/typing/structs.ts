@@ -2,7 +2,7 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
 import {
-  call,
+  callHelper,
   caseOf,
   constant,
   input,
@@ -10,7 +10,7 @@ import {
   named,
   or,
   structOf,
-  type Column,
+  type NamedExpr,
   type Expr,
   type ExprOf,
 } from '../tree';
@@ -67,7 +67,7 @@ export function positionOfField(fields: readonly StructField[], name: string): n
 }
 
 /** One field, which is null wherever the struct is. */
-export function fieldAt(struct: Expr, position: number): Column {
+export function fieldAt(struct: Expr, position: number): NamedExpr {
   if (struct.kind === 'struct') {
     const field = struct.fields[position];
     return struct.nullIf ? { ...field, expr: nullIfParentIs(struct, struct.nullIf, field.expr) } : field;
@@ -76,7 +76,10 @@ export function fieldAt(struct: Expr, position: number): Column {
   if (source)
     return { name: source.name, expr: input(source, struct.nullable || source.nullable), origin: source };
   const { name, type, nullable } = fieldsOf(struct, 'this')[position];
-  return { name, expr: call(type, (values: Value[]) => values[position], [struct], { givesNull: nullable }) };
+  return {
+    name,
+    expr: callHelper(type, (values: Value[]) => values[position], [struct], { returnsNull: nullable }),
+  };
 }
 
 function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
@@ -89,18 +92,21 @@ function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Ex
 }
 
 /** `.name` on a struct, on each struct of an array, or as the key of a map. */
-export function extractField(base: Expr, name: string): Column {
+export function extractField(base: Expr, name: string): NamedExpr {
   const { type } = base;
   if (type.kind === 'void') return { name, expr: base };
   if (type.kind === 'map' && type.key.kind === 'string') {
     const lookUp = (map: Map<Value, Value>): Value => map.get(name) ?? null;
-    return { name, expr: call(type.value, lookUp, [base], { givesNull: true }) };
+    return { name, expr: callHelper(type.value, lookUp, [base], { returnsNull: true }) };
   }
   if (type.kind === 'array' && type.element.kind === 'struct') {
     const position = positionOfField(type.element.fields, name);
     const field = type.element.fields[position];
     const pluck = (items: (Value[] | null)[]): Value => items.map((item) => item && item[position]);
-    return { name, expr: call(arrayType(field.type, field.nullable || type.containsNull), pluck, [base]) };
+    return {
+      name,
+      expr: callHelper(arrayType(field.type, field.nullable || type.containsNull), pluck, [base]),
+    };
   }
   return fieldAt(base, positionOfField(fieldsOf(base, `the value before .${showName(name)}`), name));
 }
@@ -109,7 +115,7 @@ export function extractField(base: Expr, name: string): Column {
  * Rewrites a struct value as a node with one expression for each field, so that fields can be changed. The
  * field expressions are valid only where the struct is not null.
  */
-export function opened(struct: Expr): ExprOf<'struct'> {
+export function expandStruct(struct: Expr): ExprOf<'struct'> {
   if (struct.kind === 'struct') return struct;
   const shared = named('a struct', struct);
   const fields = fieldsOf(struct, 'this').map(({ nullable }, position) => {
@@ -123,11 +129,11 @@ export function opened(struct: Expr): ExprOf<'struct'> {
   );
 }
 
-export function withFields(struct: ExprOf<'struct'>, fields: readonly Column[]): ExprOf<'struct'> {
+export function withFields(struct: ExprOf<'struct'>, fields: readonly NamedExpr[]): ExprOf<'struct'> {
   return structOf(fields, struct.nullIf, struct.origin);
 }
 
 /** A field without a name is named after its position, as in `col2`. */
-export function numberedStruct(fields: readonly Column[]): Expr {
+export function numberedStruct(fields: readonly NamedExpr[]): Expr {
   return structOf(fields.map((field, i) => ({ ...field, name: field.name || `col${i + 1}` })));
 }

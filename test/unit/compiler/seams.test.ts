@@ -12,7 +12,7 @@ import { UTC } from '../../../src/sql/runtime/zone';
 import { locateSteps } from '../../../src/sql/steps';
 import { input, type InputColumn } from '../../../src/sql/tree';
 import { STRING } from '../../../src/sql/types';
-import { opened } from '../../../src/sql/typing/structs';
+import { expandStruct } from '../../../src/sql/typing/structs';
 import { avroType, plain } from '../../support/avro';
 
 const SETTINGS = { zone: UTC, intervals: 'ansi' } as const;
@@ -56,7 +56,7 @@ test("a plan's key, headers, timestamp and partition reach the sink", () => {
   const [variant] = reader.variants;
   const sql =
     'SELECT CAST(name AS BINARY) AS key, unix_millis(CAST(day AS TIMESTAMP)) AS time, length(name) AS size';
-  const { emit, operators, errors } = planSteps(stepsOf(sql), opened(input(variant.row!)), SETTINGS);
+  const { emit, operators, errors } = planSteps(stepsOf(sql), expandStruct(input(variant.row!)), SETTINGS);
   const [key, timestamp, partition] = emit.value.fields.map(({ expr }) => expr);
   const plan = {
     operators,

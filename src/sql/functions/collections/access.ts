@@ -3,12 +3,12 @@ import { failData } from '../../../base/errors';
 import { wrap, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { mapLookupFor, failIndexOfZero } from '../../runtime/collections';
-import { call, constant, structOf, type Expr } from '../../tree';
+import { callHelper, constant, structOf, type Expr } from '../../tree';
 import { INT, isIntegral, typeName, VOID, type MapType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { tightestCommonType, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP, exactly, implicitCast, oneOf } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { extractField, numberedStruct } from '../../typing/structs';
 import type { FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
@@ -25,11 +25,11 @@ function valueOfKey(map: Expr, key: Expr): Expr {
   const type = map.type as MapType;
   orderingOf(type.key);
   const find = mapLookupFor(type.key);
-  return call(
+  return callHelper(
     type.value,
     (entries: Map<Value, Value>, wanted: Value) => find(entries, wanted) ?? null,
     [map, key],
-    { givesNull: true },
+    { returnsNull: true },
   );
 }
 
@@ -51,7 +51,7 @@ function atPositionOrNull(items: Value[], position: number): Value {
   return position === 0 ? failIndexOfZero() : (items.at(position > 0 ? position - 1 : position) ?? null);
 }
 
-function subscript([base, key]: readonly Expr[], settings: Settings): Expr {
+function subscript([base, key]: readonly Expr[], settings: SqlSettings): Expr {
   const { type } = base;
   if (type.kind === 'void') return constant(VOID, null);
   if (type.kind === 'map')
@@ -59,7 +59,7 @@ function subscript([base, key]: readonly Expr[], settings: Settings): Expr {
   const name = key.kind === 'constant' && typeof key.value === 'string' ? key.value : undefined;
   if (type.kind === 'array' && (name === undefined || type.element.kind !== 'struct')) {
     if (!isIntegral(key.type) && key.type.kind !== 'void') wrongKey(base, key);
-    return call(type.element, atIndex, [base, lowBits(key)], { givesNull: type.containsNull });
+    return callHelper(type.element, atIndex, [base, lowBits(key)], { returnsNull: type.containsNull });
   }
   if (name !== undefined) return extractField(base, name).expr;
   if (type.kind === 'struct')
@@ -69,10 +69,10 @@ function subscript([base, key]: readonly Expr[], settings: Settings): Expr {
 
 /** Spark truncates a bigint index to its low 32 bits. */
 function lowBits(index: Expr): Expr {
-  return index.type.kind === 'bigint' ? call(INT, (wide: Integer) => wrap(wide, 32), [index]) : index;
+  return index.type.kind === 'bigint' ? callHelper(INT, (wide: Integer) => wrap(wide, 32), [index]) : index;
 }
 
-function elementAt([base, key]: readonly Expr[], settings: Settings, nullOnError: boolean): Expr {
+function elementAt([base, key]: readonly Expr[], settings: SqlSettings, nullOnError: boolean): Expr {
   const { type } = base;
   if (type.kind === 'map') {
     const common = widerType(type.key, key.type, tightestCommonType) ?? wrongKey(base, key);
@@ -81,8 +81,8 @@ function elementAt([base, key]: readonly Expr[], settings: Settings, nullOnError
   }
   if (!isIntegral(key.type) || key.type.kind === 'bigint') wrongKey(base, key);
   const { element, containsNull } = arrayTypeOf(base);
-  return call(element, nullOnError ? atPositionOrNull : atPosition, [base, key], {
-    givesNull: nullOnError || containsNull,
+  return callHelper(element, nullOnError ? atPositionOrNull : atPosition, [base, key], {
+    returnsNull: nullOnError || containsNull,
   });
 }
 
@@ -124,9 +124,14 @@ export const access: FunctionFamily = {
       doc: 'An element of an array, from 0.',
       examples: { "get(array('a'), 1)": null },
       build: (args) =>
-        call(arrayTypeOf(args[0]).element, (items: Value[], index: number) => items[index] ?? null, args, {
-          givesNull: true,
-        }),
+        callHelper(
+          arrayTypeOf(args[0]).element,
+          (items: Value[], index: number) => items[index] ?? null,
+          args,
+          {
+            returnsNull: true,
+          },
+        ),
     },
     {
       name: 'element_at',

@@ -1,6 +1,6 @@
 import { distinct, type KeyFunction } from '../../runtime/collections';
 import { minOrMax } from '../../runtime/ordering';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { searchCommonType, tightestCommonType, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY } from '../../typing/parameters';
@@ -15,14 +15,14 @@ function search(
   type: SqlType,
   args: readonly Expr[],
   run: (items: Value[], isWanted: (item: Value) => boolean) => Value,
-  givesNull = false,
+  returnsNull = false,
 ): Expr {
   const order = orderingOf(args[1].type);
-  return call(
+  return callHelper(
     type,
     (items: Value[], wanted: Value) => run(items, (item) => item !== null && order(item, wanted) === 0),
     args,
-    { givesNull },
+    { returnsNull },
   );
 }
 
@@ -41,7 +41,7 @@ function setOperation(
     build(args, settings) {
       const both = unify(args, 'the arrays', settings, tightestCommonType);
       const toKey = checkedKeyFunction(arrayTypeOf(both[0]).element);
-      return call(both[0].type, (a: Value[], b: Value[]) => combine(a, b, toKey), both);
+      return callHelper(both[0].type, (a: Value[], b: Value[]) => combine(a, b, toKey), both);
     },
   };
 }
@@ -64,7 +64,9 @@ function extreme(name: string, which: string, sign: number, examples: Examples):
     build([array]) {
       const { element } = arrayTypeOf(array);
       const better = minOrMax(orderingOf(element), sign);
-      return call(element, (items: Value[]) => items.reduce(better, null), [array], { givesNull: true });
+      return callHelper(element, (items: Value[]) => items.reduce(better, null), [array], {
+        returnsNull: true,
+      });
     },
   };
 }
@@ -124,7 +126,7 @@ export const arraySets: FunctionFamily = {
       examples: { 'array_distinct(array(2, 1, 2))': '[2, 1]' },
       build([array]) {
         const toKey = checkedKeyFunction(arrayTypeOf(array).element);
-        return call(array.type, (items: Value[]) => distinct(items, toKey), [array]);
+        return callHelper(array.type, (items: Value[]) => distinct(items, toKey), [array]);
       },
     },
     setOperation(
@@ -150,7 +152,7 @@ export const arraySets: FunctionFamily = {
           if (filterByMembership(true)(a, b, toKey).some((item) => item !== null)) return true;
           return a.length > 0 && b.length > 0 && (a.includes(null) || b.includes(null)) ? null : false;
         };
-        return call(BOOLEAN, overlap, both, { givesNull: containsNull });
+        return callHelper(BOOLEAN, overlap, both, { returnsNull: containsNull });
       },
     },
   ],

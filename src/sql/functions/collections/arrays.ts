@@ -3,11 +3,11 @@ import { add, divide, multiply, subtract, type Integer } from '../../../base/int
 import { SqlError } from '../../errors';
 import { insert, slice } from '../../runtime/collections';
 import { checkElements, checkLength, writtenLength } from '../../runtime/limits';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import { arrayType, BOOLEAN, INT, isDatetime, isIntegral, STRING, typeName, type Value } from '../../types';
 import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
 import { arrayOf, arrayTypeOf, withElement } from './elements';
@@ -15,14 +15,18 @@ import { textOrBytes } from '../strings/string-or-binary';
 
 const SAME_ARRAY = 'the type of `array`';
 
-function inserted([given, position, value]: readonly Expr[], settings: Settings, leavesGaps: boolean): Expr {
+function inserted(
+  [given, position, value]: readonly Expr[],
+  settings: SqlSettings,
+  leavesGaps: boolean,
+): Expr {
   const [array, item] = withElement(given, value, settings);
   const type = arrayType(item.type, leavesGaps || item.nullable || arrayTypeOf(array).containsNull);
   const run = (items: Value[] | null, at: number | null, added: Value): Value =>
     items === null || at === null ? null : insert(items, at, added);
-  return call(type, run, [array, position, item], {
-    seesNulls: true,
-    givesNull: array.nullable || position.nullable,
+  return callHelper(type, run, [array, position, item], {
+    acceptsNulls: true,
+    returnsNull: array.nullable || position.nullable,
   });
 }
 
@@ -45,7 +49,7 @@ function sorted(array: Expr, direction: number, nullsFirst: boolean): Expr {
     const present: Value[] = items.filter((item) => item !== null).sort((a, b) => direction * order(a, b));
     return nullsFirst ? nulls.concat(present) : present.concat(nulls);
   };
-  return call(array.type, sort, [array]);
+  return callHelper(array.type, sort, [array]);
 }
 
 function repeated(value: Value, count: number | null): Value {
@@ -90,7 +94,7 @@ export const arrays: FunctionFamily = {
       returns: SAME_ARRAY,
       doc: 'The elements from a position, which counts from 1, or from -1 at the end.',
       examples: { 'slice(array(1, 2, 3), -2, 5)': '[2, 3]' },
-      build: (args) => call(args[0].type, slice, args),
+      build: (args) => callHelper(args[0].type, slice, args),
     },
     atEnd('array_append', 'end', -1, '[1, 2, 0]'),
     atEnd('array_prepend', 'start', 1, '[0, 1, 2]'),
@@ -110,7 +114,7 @@ export const arrays: FunctionFamily = {
       doc: 'The array without its nulls.',
       examples: { 'array_compact(array(1, NULL))': '[1]' },
       build: ([array]) =>
-        call(
+        callHelper(
           arrayType(arrayTypeOf(array).element, false),
           (items: Value[]) => items.filter((item) => item !== null),
           [array],
@@ -132,7 +136,7 @@ export const arrays: FunctionFamily = {
           );
         const flatten = (inner: (Value[] | null)[]): Value =>
           inner.includes(null) ? null : (inner as Value[][]).flat();
-        return call(element, flatten, [outer], { givesNull: containsNull });
+        return callHelper(element, flatten, [outer], { returnsNull: containsNull });
       },
     },
     {
@@ -143,7 +147,7 @@ export const arrays: FunctionFamily = {
       examples: { 'reverse(array(1, 2))': '[2, 1]', "reverse('tide')": 'edit' },
       build: ([value], settings) =>
         value.type.kind === 'array'
-          ? call(value.type, (items: Value[]) => items.toReversed(), [value])
+          ? callHelper(value.type, (items: Value[]) => items.toReversed(), [value])
           : textOrBytes(STRING, (text: string) => [...text].reverse().join(''))([value], settings),
     },
     {
@@ -173,9 +177,9 @@ export const arrays: FunctionFamily = {
       doc: 'An array that holds a value so many times.',
       examples: { "array_repeat('a', 2)": '[a, a]' },
       build: ([value, count]) =>
-        call(arrayType(value.type, value.nullable), repeated, [value, count], {
-          seesNulls: true,
-          givesNull: count.nullable,
+        callHelper(arrayType(value.type, value.nullable), repeated, [value, count], {
+          acceptsNulls: true,
+          returnsNull: count.nullable,
         }),
     },
     {
@@ -190,7 +194,7 @@ export const arrays: FunctionFamily = {
         const bounds = unify(args, 'the arguments of sequence', settings, withoutStringPromotion);
         if (!isIntegral(bounds[0].type))
           throw new SqlError('DATATYPE_MISMATCH', `sequence takes integers, not ${typeName(bounds[0].type)}`);
-        return call(arrayType(bounds[0].type, false), sequence, bounds);
+        return callHelper(arrayType(bounds[0].type, false), sequence, bounds);
       },
     },
   ],

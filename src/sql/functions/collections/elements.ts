@@ -1,11 +1,11 @@
 // Helpers that the array and map functions share, mostly to cast elements to a common type.
 import { SqlError } from '../../errors';
 import { keyFunctionFor, type KeyFunction } from '../../runtime/collections';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import { arrayType, typeName, VOID, type ArrayType, type SqlType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { tightestCommonType, unify, widerType, type Widening } from '../../typing/common-type';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { orderingOf } from '../logic/comparisons';
 
 export function arrayTypeOf(array: Expr): ArrayType {
@@ -18,20 +18,20 @@ export function checkedKeyFunction(type: SqlType): KeyFunction {
   return keyFunctionFor(type);
 }
 
-export function arrayOf(values: readonly Expr[], what: string, settings: Settings): Expr {
+export function arrayOf(values: readonly Expr[], what: string, settings: SqlSettings): Expr {
   const items = unify(values, what, settings);
   const type = arrayType(
     items[0]?.type ?? VOID,
     items.some((item) => item.nullable),
   );
-  return call(type, (...all: Value[]) => all, items, { seesNulls: true });
+  return callHelper(type, (...all: Value[]) => all, items, { acceptsNulls: true });
 }
 
 /** Casts an array and a value so that the value has the type of the array's elements. */
 export function withElement(
   array: Expr,
   value: Expr,
-  settings: Settings,
+  settings: SqlSettings,
   widen: Widening = tightestCommonType,
 ): [Expr, Expr] {
   const { element, containsNull } = arrayTypeOf(array);

@@ -1,7 +1,7 @@
 import { failData } from '../../../base/errors';
 import { SqlError } from '../../errors';
 import { buildMap, mapLookupFor, keyFunctionFor } from '../../runtime/collections';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import {
   arrayType,
   BOOLEAN,
@@ -40,7 +40,7 @@ function fromArrays([keys, values]: readonly Expr[]): Expr {
           'MAP_KEY_VALUE_DIFF_SIZES',
           `there are ${allKeys.length} keys, but ${allValues.length} values`,
         );
-  return call(type, pairUp, [keys, values]);
+  return callHelper(type, pairUp, [keys, values]);
 }
 
 function fromPairs(pairs: readonly Value[][], { key }: MapType): Entries {
@@ -64,7 +64,7 @@ function mapToArray(
     returns: 'an array',
     doc,
     examples: { [`${name}(map('a', 1, 'b', 2))`]: result },
-    build: ([map]) => call(typeFor(map.type as MapType), list, [map]),
+    build: ([map]) => callHelper(typeFor(map.type as MapType), list, [map]),
   };
 }
 
@@ -127,7 +127,7 @@ export const maps: FunctionFamily = {
         const type = mapType(key.type, value.type, value.nullable);
         const run = (pairs: (Value[] | null)[]): Value =>
           pairs.includes(null) ? null : fromPairs(pairs as Value[][], type);
-        return call(type, run, [entries], { givesNull: containsNull });
+        return callHelper(type, run, [entries], { returnsNull: containsNull });
       },
     },
     {
@@ -140,7 +140,7 @@ export const maps: FunctionFamily = {
         if (args.length === 0) return constant(mapType(STRING, STRING, false), new Map());
         const all = unify(args, 'the maps', settings);
         const type = all[0].type as MapType;
-        return call(
+        return callHelper(
           type,
           (...given: Entries[]) =>
             fromPairs(
@@ -189,7 +189,11 @@ export const maps: FunctionFamily = {
           );
         const find = mapLookupFor(common);
         const args = [cast(map, { ...type, key: common }, settings), cast(key, common, settings)];
-        return call(BOOLEAN, (entries: Entries, wanted: Value) => find(entries, wanted) !== undefined, args);
+        return callHelper(
+          BOOLEAN,
+          (entries: Entries, wanted: Value) => find(entries, wanted) !== undefined,
+          args,
+        );
       },
     },
   ],

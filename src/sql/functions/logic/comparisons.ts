@@ -1,10 +1,10 @@
 import { SqlError } from '../../errors';
 import { comparatorFor, comparesNatively, type Comparator } from '../../runtime/ordering';
-import { and, call, reduceBalanced, not, or, type Expr } from '../../tree';
+import { and, callHelper, reduceBalanced, not, or, type Expr } from '../../tree';
 import { BOOLEAN, isOrderable, typeName, type SqlType, type Value } from '../../types';
 import { withFieldNamesOf, operandMismatch, unify, unifyOperands } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 
 /** Each compares two numbers, so it can also compare a comparator's result with zero. */
@@ -27,7 +27,7 @@ function equalityOrder(type: SqlType): Comparator {
   return type.kind === 'interval' ? comparatorFor(type) : orderingOf(type);
 }
 
-export function compare(operator: Comparison, left: Expr, right: Expr, settings: Settings): Expr {
+export function compare(operator: Comparison, left: Expr, right: Expr, settings: SqlSettings): Expr {
   return compareSameType(
     operator,
     unifyOperands(left, right, settings) ?? operandMismatch(operator, left, right),
@@ -38,19 +38,19 @@ function compareSameType(operator: Comparison, operands: readonly Expr[]): Expr 
   const { type } = operands[0];
   const test = COMPARISONS[operator];
   if (comparesNatively(type) || (operator === '=' && type.kind === 'string'))
-    return call(BOOLEAN, test, operands);
+    return callHelper(BOOLEAN, test, operands);
   const order = operator === '=' ? equalityOrder(type) : orderingOf(type);
-  return call(BOOLEAN, (a: Value, b: Value) => test(order(a, b), 0), operands);
+  return callHelper(BOOLEAN, (a: Value, b: Value) => test(order(a, b), 0), operands);
 }
 
-export function nullSafeEqual([left, right]: readonly Expr[], settings: Settings): Expr {
+export function nullSafeEqual([left, right]: readonly Expr[], settings: SqlSettings): Expr {
   const [a, b] = unifyOperands(left, right, settings) ?? operandMismatch('<=>', left, right);
   const order = equalityOrder(a.type);
   const same = (x: Value, y: Value): boolean => x === y || (x !== null && y !== null && order(x, y) === 0);
-  return call(BOOLEAN, same, [a, b], { seesNulls: true });
+  return callHelper(BOOLEAN, same, [a, b], { acceptsNulls: true });
 }
 
-function isIn(args: readonly Expr[], settings: Settings): Expr {
+function isIn(args: readonly Expr[], settings: SqlSettings): Expr {
   const [value, ...list] = unify(
     args.map((arg) => withFieldNamesOf(args[0], arg)),
     'the values of IN',
@@ -68,8 +68,8 @@ function isIn(args: readonly Expr[], settings: Settings): Expr {
   }
   const members = new Set(list.map((item) => item.value));
   const otherwise = members.has(null) ? null : false;
-  return call(BOOLEAN, (item: Value) => members.has(item) || otherwise, [value], {
-    givesNull: otherwise === null,
+  return callHelper(BOOLEAN, (item: Value) => members.has(item) || otherwise, [value], {
+    returnsNull: otherwise === null,
   });
 }
 

@@ -1,12 +1,12 @@
 import { failData, quote } from '../../../base/errors';
 import { SqlError } from '../../errors';
 import { minOrMax } from '../../runtime/ordering';
-import { call, caseOf, coalesce, reduceBalanced, constant, isNull, not, type Expr } from '../../tree';
+import { callHelper, caseOf, coalesce, reduceBalanced, constant, isNull, not, type Expr } from '../../tree';
 import { BOOLEAN, DOUBLE, FLOAT, INT, STRING, VOID } from '../../types';
 import { cast } from '../../typing/cast';
 import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, exactly, oneOf } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { compare, orderingOf } from './comparisons';
 
@@ -15,7 +15,7 @@ const ZERO: Expr = { kind: 'constant', type: INT, nullable: false, value: 0, lit
 const COMMON_TYPE = 'the type that holds all results';
 
 /** `args` alternates conditions and results, and may end with the ELSE result. */
-export function caseWhen(args: readonly Expr[], settings: Settings): Expr {
+export function caseWhen(args: readonly Expr[], settings: SqlSettings): Expr {
   const tests = args.filter((_, i) => i % 2 === 0 && i < args.length - 1);
   if (tests.some(({ type }) => type.kind !== 'boolean' && type.kind !== 'void')) {
     throw new SqlError('DATATYPE_MISMATCH', 'a condition must be boolean');
@@ -28,11 +28,11 @@ export function caseWhen(args: readonly Expr[], settings: Settings): Expr {
   );
 }
 
-function firstNonNull(values: readonly Expr[], settings: Settings): Expr {
+function firstNonNull(values: readonly Expr[], settings: SqlSettings): Expr {
   return coalesce(unify(values, 'the values', settings));
 }
 
-function nullIf([value, other]: readonly Expr[], settings: Settings): Expr {
+function nullIf([value, other]: readonly Expr[], settings: SqlSettings): Expr {
   return caseWhen([compare('=', value, other, settings), NULL, value], settings);
 }
 
@@ -48,7 +48,7 @@ function extreme(name: string, sign: number, examples: Examples): FunctionDefini
       const values = unify(args, `the values of ${name}`, settings, withoutStringPromotion);
       const better = minOrMax(orderingOf(values[0].type), sign);
       return reduceBalanced(values, (a, b) =>
-        call(a.type, better, [a, b], { seesNulls: true, givesNull: a.nullable && b.nullable }),
+        callHelper(a.type, better, [a, b], { acceptsNulls: true, returnsNull: a.nullable && b.nullable }),
       );
     },
   };
@@ -58,7 +58,7 @@ function raise(message: string | null): never {
   return failData('USER_RAISED_EXCEPTION', message === null ? 'an error was raised' : quote(message));
 }
 
-const raiseError = (message: Expr): Expr => call(VOID, raise, [message], { seesNulls: true });
+const raiseError = (message: Expr): Expr => callHelper(VOID, raise, [message], { acceptsNulls: true });
 
 const FLOATING = oneOf(DOUBLE, FLOAT);
 
@@ -147,7 +147,7 @@ export const conditionals: FunctionFamily = {
       nulls: 'False for null.',
       doc: 'Whether the value is NaN.',
       examples: { "isnan(double('NaN'))": 'true' },
-      build: ([value]) => call(BOOLEAN, Number.isNaN, [value], { seesNulls: true }),
+      build: ([value]) => callHelper(BOOLEAN, Number.isNaN, [value], { acceptsNulls: true }),
     },
     {
       name: 'nanvl',
@@ -158,7 +158,7 @@ export const conditionals: FunctionFamily = {
       examples: { 'nanvl(sqrt(-1), 0)': '0.0' },
       build([value, otherwise], settings) {
         const fallback = otherwise.kind === 'constant' && otherwise.value === null ? NULL : otherwise;
-        return caseWhen([call(BOOLEAN, Number.isNaN, [value]), fallback, value], settings);
+        return caseWhen([callHelper(BOOLEAN, Number.isNaN, [value]), fallback, value], settings);
       },
     },
     extreme('least', -1, { 'least(3, NULL, 1.5)': '1.5' }),

@@ -1,5 +1,5 @@
 import { unchanged } from '../../runtime/casts';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import type { SqlType } from '../../types';
 import { cast, tryCast } from '../../typing/cast';
@@ -11,7 +11,9 @@ import type { FunctionDefinition, FunctionFamily } from '../definition';
  * or a uuid that is cast to a string would still be written as an enum or a uuid.
  */
 function asComputed(expr: Expr): Expr {
-  return expr.kind === 'input' && !types.isNested(expr.type) ? call(expr.type, unchanged, [expr]) : expr;
+  return expr.kind === 'input' && !types.isNested(expr.type)
+    ? callHelper(expr.type, unchanged, [expr])
+    : expr;
 }
 
 function castFunction(type: SqlType, argument: string, result: string): FunctionDefinition {

@@ -2,7 +2,7 @@ import { wrapToLong } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { hashValue, murmur3, xxhash64 } from '../../runtime/hashes';
 import { crcLibrary, cryptoLibrary } from '../../runtime/libraries';
-import { call, structOf, type Expr } from '../../tree';
+import { callHelper, structOf, type Expr } from '../../tree';
 import { BIGINT, BINARY, containsType, INT, STRING, type SqlType, type Value } from '../../types';
 import { ANY } from '../../typing/parameters';
 import type { FunctionFamily } from '../definition';
@@ -30,7 +30,7 @@ function hashAll(
       'a calendar interval cannot be hashed: Spark has no single answer for one',
     );
   }
-  return call(result, (value: Value) => hash(value, all.type), [all]);
+  return callHelper(result, (value: Value) => hash(value, all.type), [all]);
 }
 
 export const hashes: FunctionFamily = {
@@ -63,8 +63,8 @@ export const hashes: FunctionFamily = {
       build([bytes, bits]) {
         const sha2 = (given: Buffer, size: number): Value =>
           SHA2_BY_BITS.has(size) ? digest(SHA2_BY_BITS.get(size)!, given) : null;
-        return call(STRING, sha2, [bytes, bits], {
-          givesNull: bits.kind !== 'constant' || !SHA2_BY_BITS.has(bits.value as number),
+        return callHelper(STRING, sha2, [bytes, bits], {
+          returnsNull: bits.kind !== 'constant' || !SHA2_BY_BITS.has(bits.value as number),
         });
       },
     },

@@ -1,6 +1,6 @@
 // The record's own metadata. These are functions so that no field can hide them.
 import { multiply } from '../../../base/integer';
-import { call, CONTEXT, type RecordContext } from '../../tree';
+import { callHelper, CONTEXT, type RecordContext } from '../../tree';
 import {
   arrayType,
   BIGINT,
@@ -28,13 +28,13 @@ function metadata(
   read: (record: RecordContext) => Value,
   about: Pick<FunctionDefinition, 'doc' | 'examples'> & { nulls?: string },
 ): FunctionDefinition {
-  const givesNull = about.nulls !== undefined;
+  const returnsNull = about.nulls !== undefined;
   return {
     name,
     takes: {},
     returns: typeName(type),
     ...about,
-    build: () => call(type, read, [CONTEXT], { givesNull }),
+    build: () => callHelper(type, read, [CONTEXT], { returnsNull }),
   };
 }
 
@@ -77,7 +77,7 @@ export const kafka: FunctionFamily = {
       nulls: 'Null where there is no such header, or its value is null.',
       doc: 'The value of the last header with exactly that name.',
       examples: { "string(kafka_header('trace-id'))": null },
-      build: ([name]) => call(BINARY, lastHeader, [CONTEXT, name], { givesNull: true }),
+      build: ([name]) => callHelper(BINARY, lastHeader, [CONTEXT, name], { returnsNull: true }),
     },
   ],
 };

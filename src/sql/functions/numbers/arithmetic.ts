@@ -1,17 +1,17 @@
 import { abs, negate, type Integer } from '../../../base/integer';
 import { checkedIntegral, intervalCheckFor } from '../../runtime/overflow';
-import { call, tryOrNull, type Expr } from '../../tree';
+import { callHelper, tryOrNull, type Expr } from '../../tree';
 import { isDatetime, isFloating, isIntegral, isInterval } from '../../types';
 import { operandMismatch } from '../../typing/common-type';
 import { ANSI_INTERVAL, ANY, ANY_INTERVAL, NUMBER, oneOf } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { scaleInterval } from '../time/interval-scaling';
 import { addTimes, negatedInterval, subtractTimes } from '../time/time-operators';
 import * as numbers from './number-operators';
 
-type Build = (args: readonly Expr[], settings: Settings) => Expr;
-type Resolve = (left: Expr, right: Expr, settings: Settings) => Expr | undefined;
+type Build = (args: readonly Expr[], settings: SqlSettings) => Expr;
+type Resolve = (left: Expr, right: Expr, settings: SqlSettings) => Expr | undefined;
 
 function operator(symbol: string, onNumbers: numbers.NumberOperator, onTimes?: Resolve): Build {
   return ([left, right], settings) => {
@@ -42,10 +42,12 @@ function signChange(
   floating: (value: number) => number,
 ): Expr {
   const { type } = value;
-  if (!isIntegral(type)) return call(type, isFloating(type) ? floating : exact, [value]);
-  return call(type, (integer: Integer) => checkedIntegral(exact(integer), type.kind, 'ARITHMETIC_OVERFLOW'), [
-    value,
-  ]);
+  if (!isIntegral(type)) return callHelper(type, isFloating(type) ? floating : exact, [value]);
+  return callHelper(
+    type,
+    (integer: Integer) => checkedIntegral(exact(integer), type.kind, 'ARITHMETIC_OVERFLOW'),
+    [value],
+  );
 }
 
 function tryVariant(name: string, symbol: string, build: Build, examples: Examples): FunctionDefinition {
@@ -166,7 +168,7 @@ export const arithmetic: FunctionFamily = {
       build([value]) {
         if (!isInterval(value.type)) return signChange(value, abs, Math.abs);
         const checked = intervalCheckFor(value.type);
-        return call(value.type, (length: Integer) => checked(abs(length)), [value]);
+        return callHelper(value.type, (length: Integer) => checked(abs(length)), [value]);
       },
     },
     tryVariant('try_add', '+', plus, { 'try_add(2147483647, 1)': null }),

@@ -1,7 +1,7 @@
 import { failData } from '../../../base/errors';
 import { fitsInt, fromBigInt, subtract, wrapToLong, type Integer } from '../../../base/integer';
 import { convertBase, unsignedText } from '../../runtime/numbers';
-import { call } from '../../tree';
+import { callHelper } from '../../tree';
 import { BIGINT, BOOLEAN, INT, INTEGRAL_BITS, isIntegral, STRING, TINYINT, type SqlType } from '../../types';
 import { cast } from '../../typing/cast';
 import { operandMismatch, unifyOperands } from '../../typing/common-type';
@@ -31,7 +31,7 @@ function bitwise(
     build([a, b], settings) {
       const operands = unifyOperands(a, b, settings);
       if (!operands || !INTEGRAL.has(operands[0].type)) return operandMismatch(name, a, b);
-      return call(operands[0].type.kind === 'void' ? INT : operands[0].type, run, operands);
+      return callHelper(operands[0].type.kind === 'void' ? INT : operands[0].type, run, operands);
     },
   };
 }
@@ -51,7 +51,7 @@ function shift(
     returns: 'int or bigint',
     doc: `${doc} The count wraps around at the type’s width.`,
     examples,
-    build: (args) => call(args[0].type, args[0].type.kind === 'int' ? narrow : onLong, args),
+    build: (args) => callHelper(args[0].type, args[0].type.kind === 'int' ? narrow : onLong, args),
   };
 }
 
@@ -69,7 +69,7 @@ export const bits: FunctionFamily = {
       doc: 'Every bit flipped.',
       examples: { '~0': '-1' },
       build: ([value]) =>
-        call(isIntegral(value.type) ? value.type : INT, (x: Integer) => subtract(-1, x), [value]),
+        callHelper(isIntegral(value.type) ? value.type : INT, (x: Integer) => subtract(-1, x), [value]),
     },
     shift('shiftleft', '<<', 'Moves the bits up.', [(a, b) => a << b, (a, b) => a << b], { '1 << 4': '16' }),
     shift(
@@ -94,7 +94,7 @@ export const bits: FunctionFamily = {
       examples: { 'bit_count(7)': '3' },
       build([value], settings) {
         const count = (x: Integer): number => unsignedText(x, 2).replaceAll('0', '').length;
-        return call(INT, count, [cast(value, BIGINT, settings)]);
+        return callHelper(INT, count, [cast(value, BIGINT, settings)]);
       },
     },
     {

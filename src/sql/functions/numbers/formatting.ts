@@ -4,7 +4,7 @@ import { SqlError } from '../../errors';
 import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/format-number';
 import { numberReader } from '../../runtime/to-number';
 import { compileFormatString } from '../../runtime/format-string';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import { decimalType, INT, STRING, type Value } from '../../types';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
 import { constantValue, cachedParser, type FunctionFamily } from '../definition';
@@ -19,10 +19,10 @@ function toNumber([text, given]: readonly Expr[], nullOnError: boolean): Expr {
       `${quote(format)} is not a number format such as 'S$9,999.99', of at most 38 digits`,
     );
   }
-  if (nullOnError) return call(reader.type, reader.read, [text], { givesNull: true });
+  if (nullOnError) return callHelper(reader.type, reader.read, [text], { returnsNull: true });
   const read = (value: string): Integer =>
     reader.read(value) ?? failData('INVALID_FORMAT', `${quote(value)} is not in the format ${quote(format)}`);
-  return call(reader.type, read, [text]);
+  return callHelper(reader.type, read, [text]);
 }
 
 export const numberFormatting: FunctionFamily = {
@@ -39,7 +39,7 @@ export const numberFormatting: FunctionFamily = {
         const [{ type }, format] = args;
         if (format.type.kind === 'string') {
           const layout = cachedParser(format, parseLayout);
-          return call(
+          return callHelper(
             STRING,
             (value: Integer, pattern: string) => formatNumber(value, type, layout(pattern)),
             args,
@@ -47,8 +47,8 @@ export const numberFormatting: FunctionFamily = {
         }
         const write = (value: Integer, places: number): Value =>
           places < 0 ? null : formatNumber(value, type, layoutWithPlaces(places));
-        return call(STRING, write, args, {
-          givesNull: format.kind !== 'constant' || (format.value as number) < 0,
+        return callHelper(STRING, write, args, {
+          returnsNull: format.kind !== 'constant' || (format.value as number) < 0,
         });
       },
     },
@@ -74,7 +74,7 @@ export const numberFormatting: FunctionFamily = {
           ),
         );
         const write = (text: string | null, ...given: Value[]): Value => text && writer(text)(given);
-        return call(STRING, write, args, { seesNulls: true, givesNull: format.nullable });
+        return callHelper(STRING, write, args, { acceptsNulls: true, returnsNull: format.nullable });
       },
     },
     {

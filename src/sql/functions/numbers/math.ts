@@ -1,7 +1,7 @@
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { factorial, rint, widthBucket } from '../../runtime/numbers';
-import { call, constant } from '../../tree';
+import { callHelper, constant } from '../../tree';
 import { BIGINT, DOUBLE, INT } from '../../types';
 import { ANSI_INTERVAL, oneOf } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
@@ -75,8 +75,8 @@ export const math: FunctionFamily = {
       doc: 'The logarithm in a base, or the natural one.',
       examples: { 'log(2, 32)': '5.0', 'log(0)': null },
       build: (args) =>
-        call(DOUBLE, logInBase, args.length === 2 ? args : [constant(DOUBLE, Math.E), ...args], {
-          givesNull: true,
+        callHelper(DOUBLE, logInBase, args.length === 2 ? args : [constant(DOUBLE, Math.E), ...args], {
+          returnsNull: true,
         }),
     },
     ofDouble('sin', 'The sine of an angle in radians.', Math.sin, ['pi() / 2', '1.0']),

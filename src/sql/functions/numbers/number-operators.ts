@@ -4,12 +4,12 @@ import * as integers from '../../../base/integer';
 import type { Integer } from '../../../base/integer';
 import { fitDecimal, rescale } from '../../runtime/decimals';
 import { checkedIntegral, checkedLong } from '../../runtime/overflow';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import * as types from '../../types';
 import type { DecimalType, IntegralType } from '../../types';
 import { cast } from '../../typing/cast';
 import { decimalTypeOf, widerType } from '../../typing/common-type';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 
 type Operation<T> = (a: T, b: T) => T;
 
@@ -124,7 +124,7 @@ export function applyToNumbers(
   operator: NumberOperator,
   left: Expr,
   right: Expr,
-  settings: Settings,
+  settings: SqlSettings,
 ): Expr | undefined {
   let type = widerType(left.type, right.type);
   const dividesNull = !operator.exact && left.type.kind === 'void' && type?.kind === 'decimal';
@@ -168,7 +168,7 @@ export function applyToNumbers(
 }
 
 /** `div` on integers, decimals and ANSI intervals. Undefined for other types. */
-export function integralDivide(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+export function integralDivide(left: Expr, right: Expr, settings: SqlSettings): Expr | undefined {
   const common = widerType(left.type, right.type);
   const type = common && (common.kind === 'void' || types.isIntegral(common)) ? types.BIGINT : common;
   if (!type || !(type.kind === 'bigint' || type.kind === 'decimal' || types.isAnsiInterval(type)))
@@ -193,10 +193,10 @@ function binary<T extends Integer>(
   [left, right]: Expr[],
   zeroDivisorCode?: string,
 ): Expr {
-  if (!zeroDivisorCode) return call(type, run, [left, right]);
+  if (!zeroDivisorCode) return callHelper(type, run, [left, right]);
   const divideBy = (divisor: T, dividend: T): T =>
     divisor === 0
       ? failData(zeroDivisorCode, 'division by zero; try_divide and try_mod give null instead')
       : run(dividend, divisor);
-  return call(type, divideBy, [right, left]);
+  return callHelper(type, divideBy, [right, left]);
 }

@@ -3,7 +3,7 @@ import { SqlError } from '../../errors';
 import { fitDecimal, rescale } from '../../runtime/decimals';
 import { roundDouble, roundFloat, doubleToLong } from '../../runtime/numbers';
 import { checkedIntegral } from '../../runtime/overflow';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import {
   BIGINT,
   decimalType,
@@ -32,11 +32,11 @@ function rounded(value: Expr, wanted: number, rounding: Rounding): Expr {
   if (type.kind === 'decimal') return roundedDecimal(value, type, places, rounding);
   if (!isIntegral(type)) {
     const round = type.kind === 'float' ? roundFloat : roundDouble;
-    return call(type, (x: number) => round(x, places, rounding), [value]);
+    return callHelper(type, (x: number) => round(x, places, rounding), [value]);
   }
   const round = (x: Integer): Integer =>
     checkedIntegral(rescale(rescale(x, 0, places, rounding), places, 0), type.kind, 'ARITHMETIC_OVERFLOW');
-  return places >= 0 ? value : call(type, round, [value]);
+  return places >= 0 ? value : callHelper(type, round, [value]);
 }
 
 function roundedDecimal(
@@ -49,7 +49,7 @@ function roundedDecimal(
   // Rounding up can add a digit: 9.9 becomes 10.
   const whole = Math.max(precision - scale, -places) + 1;
   const type = decimalType(Math.min(whole + Math.max(kept, 0), MAX_PRECISION), Math.max(kept, 0));
-  return call(type, (x: Integer) => fitDecimal(rescale(x, scale, kept, rounding), kept, type), [value]);
+  return callHelper(type, (x: Integer) => fitDecimal(rescale(x, scale, kept, rounding), kept, type), [value]);
 }
 
 function roundToNearest(
@@ -91,7 +91,7 @@ function floorOrCeil(name: string, rounding: 'floor' | 'ceiling', examples: Exam
       }
       if (type.kind === 'decimal') return type.scale === 0 ? value : rounded(value, 0, rounding);
       if (isIntegral(type)) return cast(value, BIGINT, settings);
-      return call(BIGINT, (x: number) => doubleToLong(whole(x)), [cast(value, DOUBLE, settings)]);
+      return callHelper(BIGINT, (x: number) => doubleToLong(whole(x)), [cast(value, DOUBLE, settings)]);
     },
   };
 }

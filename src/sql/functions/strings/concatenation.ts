@@ -1,17 +1,17 @@
 import { failData } from '../../../base/errors';
 import { checkElements } from '../../runtime/limits';
 import { concatenate, joinStrings } from '../../runtime/strings';
-import { call, caseOf, reduceBalanced, constant, isNull, type Expr, type Helper } from '../../tree';
+import { callHelper, caseOf, reduceBalanced, constant, isNull, type Expr, type Helper } from '../../tree';
 import { BINARY, BOOLEAN, INT, isNested, STRING, type Value } from '../../types';
 import { cast } from '../../typing/cast';
 import { unify } from '../../typing/common-type';
 import { ANY_ARRAY, oneOf, STRING_ARRAY, STRING_OR_BINARY } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import type { FunctionFamily } from '../definition';
 import { onTextOrBytes } from './string-or-binary';
 
 function joined(parts: readonly Expr[], pair: Helper): Expr {
-  return reduceBalanced(parts, (left, right) => call(left.type, pair, [left, right]));
+  return reduceBalanced(parts, (left, right) => callHelper(left.type, pair, [left, right]));
 }
 
 function concatenateArrays(left: Value[], right: Value[]): Value[] {
@@ -19,7 +19,7 @@ function concatenateArrays(left: Value[], right: Value[]): Value[] {
   return left.concat(right);
 }
 
-function concat(parts: readonly Expr[], settings: Settings): Expr {
+function concat(parts: readonly Expr[], settings: SqlSettings): Expr {
   if (parts.length === 0) return constant(STRING, '');
   if (parts.some(({ type }) => isNested(type)))
     return joined(unify(parts, 'the parts', settings), concatenateArrays);
@@ -38,17 +38,17 @@ function joinNonNull(separator: Part, ...parts: (Part | Part[])[]): Part {
   return joinStrings(present, separator);
 }
 
-function elt([position, ...given]: readonly Expr[], settings: Settings): Expr {
+function elt([position, ...given]: readonly Expr[], settings: SqlSettings): Expr {
   const type = given.every((choice) => choice.type.kind === 'binary') ? BINARY : STRING;
   const branches = given.map((choice, i) => ({
-    when: call(BOOLEAN, (wanted: number) => wanted === i + 1, [position]),
+    when: callHelper(BOOLEAN, (wanted: number) => wanted === i + 1, [position]),
     then: cast(choice, type, settings),
   }));
   const outside = (wanted: number): never =>
     failData('INVALID_ARRAY_INDEX', `there is no choice ${wanted} among ${given.length}`);
   return caseOf(
     [{ when: isNull(position), then: constant(type, null) }, ...branches],
-    call(type, outside, [position]),
+    callHelper(type, outside, [position]),
   );
 }
 
@@ -75,7 +75,8 @@ export const concatenation: FunctionFamily = {
       nulls: 'Null parts are skipped. Null only for a null separator.',
       doc: 'Strings, and the strings in arrays, with a separator between them.',
       examples: { "concat_ws('/', 'a', NULL, array('b', 'c'))": 'a/b/c' },
-      build: (args) => call(STRING, joinNonNull, args, { seesNulls: true, givesNull: args[0].nullable }),
+      build: (args) =>
+        callHelper(STRING, joinNonNull, args, { acceptsNulls: true, returnsNull: args[0].nullable }),
     },
     {
       name: 'array_join',

@@ -4,10 +4,10 @@ import { remainder, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import * as codes from '../../runtime/encodings';
 import { unsignedText } from '../../runtime/numbers';
-import { call, constant, tryOrNull, type Expr } from '../../tree';
+import { callHelper, constant, tryOrNull, type Expr } from '../../tree';
 import { BIGINT, BINARY, BOOLEAN, INT, STRING, typeName, type Value } from '../../types';
 import { ANY, implicitCast, oneOf } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { nullSafeEqual } from '../logic/comparisons';
 import { caseWhen } from '../logic/conditionals';
@@ -28,7 +28,7 @@ function toBinary([text, format = constant(STRING, 'hex')]: readonly Expr[], nul
   const convert = (value: string): Buffer =>
     read(value) ??
     failData('CONVERSION_INVALID_INPUT', `${quote(value)} is not ${name}; try_to_binary gives null instead`);
-  const converted = call(BINARY, convert, [text]);
+  const converted = callHelper(BINARY, convert, [text]);
   return nullOnError ? tryOrNull([], converted) : converted;
 }
 
@@ -36,7 +36,7 @@ function malformed(charset: string): never {
   return failData('MALFORMED_CHARACTER_CODING', `the value is not valid in ${quote(charset)}`);
 }
 
-function decode([value, ...rest]: readonly Expr[], settings: Settings): Expr {
+function decode([value, ...rest]: readonly Expr[], settings: SqlSettings): Expr {
   if (rest.length > 1) {
     const isSearch = (i: number): boolean => i % 2 === 0 && i < rest.length - 1;
     const choices = rest.map((arg, i) => (isSearch(i) ? nullSafeEqual([value, arg], settings) : arg));
@@ -50,7 +50,7 @@ function decode([value, ...rest]: readonly Expr[], settings: Settings): Expr {
       `decode takes binary and a string, not ${typeName(value.type)} and ${typeName(rest[0].type)}`,
     );
   }
-  return call(
+  return callHelper(
     STRING,
     (given: Buffer, name: string) => codes.charsetNamed(name).decode(given) ?? malformed(name),
     [bytes, charset],

@@ -3,25 +3,25 @@ import { buildMap, keyFunctionFor } from '../../runtime/collections';
 import { likeMatcher } from '../../runtime/like';
 import { extract, extractAll, firstPosition, replacer, splitter } from '../../runtime/regex/operations';
 import { Regex } from '../../runtime/regex/regex';
-import { call, constant, type Expr, type Helper } from '../../tree';
+import { callHelper, constant, type Expr, type Helper } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, type Value } from '../../types';
 import { exactly } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { constantValue, cachedParser, type FunctionDefinition, type FunctionFamily } from '../definition';
 
 function like([text, pattern, given = constant(STRING, '\\')]: readonly Expr[]): Expr {
   const escape = constantValue(given, 'the escape character', 'INVALID_ESCAPE_CHAR') as string | null;
   if (escape?.length !== 1) throw new SqlError('INVALID_ESCAPE_CHAR', 'the escape must be one character');
   const matcher = cachedParser(pattern, (written) => likeMatcher(written, escape));
-  return call(BOOLEAN, (value: string, written: string) => matcher(written)(value), [text, pattern]);
+  return callHelper(BOOLEAN, (value: string, written: string) => matcher(written)(value), [text, pattern]);
 }
 
-const lowered = (text: Expr): Expr => call(STRING, (value: string) => value.toLowerCase(), [text]);
+const lowered = (text: Expr): Expr => callHelper(STRING, (value: string) => value.toLowerCase(), [text]);
 
 /** Prepares a function whose second argument is a regular expression. */
 function withRegex(
   run: (text: string, regex: Regex, a: never, b: never) => Value,
-): (settings: Settings, args: readonly Expr[]) => Helper {
+): (settings: SqlSettings, args: readonly Expr[]) => Helper {
   return (_, [, pattern]) => {
     const regex = cachedParser(pattern, (written) => new Regex(written));
     return (text: string, written: string, a: never, b: never) => run(text, regex(written), a, b);

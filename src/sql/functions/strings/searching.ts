@@ -1,5 +1,5 @@
 import * as search from '../../runtime/string-search';
-import { call, caseOf, constant, isNull } from '../../tree';
+import { callHelper, caseOf, constant, isNull } from '../../tree';
 import { BOOLEAN, INT, STRING } from '../../types';
 import { exactly, STRING_OR_BINARY } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
@@ -50,7 +50,7 @@ export const searching: FunctionFamily = {
       examples: { "locate('.', 'a.b.c', 3)": '4', "position('x' IN 'abc')": '0' },
       build(args) {
         const [part, text, start] = args;
-        const found = call(INT, search.locate, args);
+        const found = callHelper(INT, search.locate, args);
         return start
           ? caseOf([{ when: isNull(start), then: constant(INT, 0) }], found, part.nullable || text.nullable)
           : found;

@@ -1,8 +1,8 @@
 // Lets a string function work on binary values too, by treating each byte as one Latin-1 character.
-import { call, type Expr, type Helper } from '../../tree';
+import { callHelper, type Expr, type Helper } from '../../tree';
 import { BINARY, STRING, type SqlType } from '../../types';
 import { cast } from '../../typing/cast';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 
 const isBinary = ({ type }: Expr): boolean => type.kind === 'binary';
 
@@ -20,16 +20,21 @@ function charactersAsBytes(text: string): Buffer {
  */
 export function onTextOrBytes(
   args: readonly Expr[],
-  settings: Settings,
+  settings: SqlSettings,
   build: (args: readonly Expr[]) => Expr,
 ): Expr {
   if (!args.some(isBinary) || args.some(({ type }) => type.kind === 'string')) {
     return build(args.map((arg) => (isBinary(arg) ? cast(arg, STRING, settings) : arg)));
   }
-  const result = build(args.map((arg) => (isBinary(arg) ? call(STRING, bytesAsCharacters, [arg]) : arg)));
-  return result.type.kind === 'string' ? call(BINARY, charactersAsBytes, [result]) : result;
+  const result = build(
+    args.map((arg) => (isBinary(arg) ? callHelper(STRING, bytesAsCharacters, [arg]) : arg)),
+  );
+  return result.type.kind === 'string' ? callHelper(BINARY, charactersAsBytes, [result]) : result;
 }
 
-export function textOrBytes(type: SqlType, run: Helper): (args: readonly Expr[], settings: Settings) => Expr {
-  return (args, settings) => onTextOrBytes(args, settings, (converted) => call(type, run, converted));
+export function textOrBytes(
+  type: SqlType,
+  run: Helper,
+): (args: readonly Expr[], settings: SqlSettings) => Expr {
+  return (args, settings) => onTextOrBytes(args, settings, (converted) => callHelper(type, run, converted));
 }

@@ -1,7 +1,7 @@
 import { SqlError } from '../../errors';
 import { initcap, mask } from '../../runtime/letter-case';
 import * as text from '../../runtime/strings';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import { BINARY, INT, STRING, typeName } from '../../types';
 import { exactly, STRING_OR_BINARY } from '../../typing/parameters';
 import {
@@ -59,7 +59,7 @@ function trimming(
     returns: 'string',
     doc: `Removes spaces, or the given characters, from ${ends}. It is also written \`trim(${side} characters FROM text)\`.`,
     examples,
-    build: (args) => call(STRING, trim, args.toReversed()),
+    build: (args) => callHelper(STRING, trim, args.toReversed()),
   };
 }
 
@@ -202,7 +202,7 @@ export const strings: FunctionFamily = {
         const [value, patch] = args.map(({ type }) => typeName(type));
         if (value !== patch)
           throw new SqlError('DATATYPE_MISMATCH', `the text is ${value}, but the patch is ${patch}`);
-        return onTextOrBytes(args, settings, (converted) => call(STRING, text.overlay, converted));
+        return onTextOrBytes(args, settings, (converted) => callHelper(STRING, text.overlay, converted));
       },
     },
     {
@@ -220,7 +220,7 @@ export const strings: FunctionFamily = {
       examples: { "mask('Ab-12')": 'Xx-nn', "mask('Ab-12', NULL, NULL, '*')": 'Ab-**' },
       build(args) {
         checkMaskCharacters(args.slice(1));
-        return call(STRING, mask, args, { seesNulls: true, givesNull: args[0].nullable });
+        return callHelper(STRING, mask, args, { acceptsNulls: true, returnsNull: args[0].nullable });
       },
     },
     ofString(

@@ -8,7 +8,7 @@ import * as timestamps from '../../runtime/timestamps';
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE } from '../../runtime/timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../../runtime/zone';
 import { zoneNamed } from '../../runtime/zone-names';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import * as types from '../../types';
 import {
   DATE,
@@ -20,7 +20,7 @@ import {
   type SqlType,
 } from '../../types';
 import { ANY } from '../../typing/parameters';
-import { zoneOf, type Settings } from '../../typing/settings';
+import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { coerceArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
 
@@ -73,7 +73,7 @@ const TIMESTAMP_FIELDS = {
 
 type TimestampFields = [number, number, number, number, number, Integer, string?];
 
-function fromFields(type: SqlType, nullOnError: boolean, args: readonly Expr[], settings: Settings): Expr {
+function fromFields(type: SqlType, nullOnError: boolean, args: readonly Expr[], settings: SqlSettings): Expr {
   const fallback = zoneOf(type, settings);
   const zoneFor = args[6] && cachedParserAt(args, 6, zoneNamed);
   const make = (...[year, month, day, hour, minute, second, name]: TimestampFields): Integer | null => {
@@ -83,7 +83,7 @@ function fromFields(type: SqlType, nullOnError: boolean, args: readonly Expr[], 
     const timestamp = timestampOf(dayOf(year, month, day), hour, minute, micros, zone);
     return timestamp ?? (nullOnError ? null : noSuchTime(`${year}-${month}-${day}`, hour, minute, micros));
   };
-  return call(type, make, args, { givesNull: nullOnError });
+  return callHelper(type, make, args, { returnsNull: nullOnError });
 }
 
 function timestampMaker(name: string, type: SqlType, doc: string): FunctionDefinition {
@@ -105,9 +105,9 @@ function timestampMaker(name: string, type: SqlType, doc: string): FunctionDefin
 /** Extends a make_timestamp function to accept a single date, which gives that day's midnight. */
 function orFromDate(maker: FunctionDefinition): FunctionDefinition {
   const { name, takes, examples } = maker;
-  const build = (args: readonly Expr[], settings: Settings): Expr => {
+  const build = (args: readonly Expr[], settings: SqlSettings): Expr => {
     if (args.length === 1 && ['date', 'void'].includes(args[0].type.kind)) {
-      return call(
+      return callHelper(
         TIMESTAMP,
         (day: number) => timestamps.fromLocal(multiply(day, MICROS_PER_DAY), settings.zone),
         args,

@@ -13,7 +13,7 @@ import { INTERVAL_UNITS } from '../../runtime/interval-text';
 import { checkedInt, checkedLong } from '../../runtime/overflow';
 import * as timestamps from '../../runtime/timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../../runtime/zone';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, SMALLINT, STRING, TIMESTAMP, TINYINT } from '../../types';
 import { ANY_TIMESTAMP, oneOf, type TypeCollection } from '../../typing/parameters';
 import { zoneOf } from '../../typing/settings';
@@ -139,7 +139,7 @@ export const dateArithmetic: FunctionFamily = {
         "timestampadd(DAY, 5, TIMESTAMP '2010-01-01 01:02:03.123456')": '2010-01-06 01:02:03.123456',
       },
       build: ([unit, quantity, start], settings) =>
-        call(start.type, unitAdder(unit, zoneOf(start.type, settings)), [quantity, start]),
+        callHelper(start.type, unitAdder(unit, zoneOf(start.type, settings)), [quantity, start]),
     },
     {
       name: 'timestampdiff',
@@ -148,7 +148,7 @@ export const dateArithmetic: FunctionFamily = {
       returns: 'bigint',
       doc: 'The whole units from `start` to `end` on the wall clock. It takes the units of `timestampadd` but DAYOFYEAR.',
       examples: { "timestampdiff(MONTH, TIMESTAMP '2024-01-15 12:00', TIMESTAMP '2024-03-15 11:59')": '1' },
-      build: ([unit, start, end], { zone }) => call(BIGINT, unitCounter(unit, zone), [start, end]),
+      build: ([unit, start, end], { zone }) => callHelper(BIGINT, unitCounter(unit, zone), [start, end]),
     },
     {
       name: 'months_between',

@@ -11,7 +11,7 @@ import {
 import { unchanged } from '../../runtime/casts';
 import { decimalText } from '../../runtime/decimals';
 import { checkedTimestamp, MICROS_PER_SECOND } from '../../runtime/timestamps';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import { BIGINT, DATE, INT, isFloating, TIMESTAMP } from '../../types';
 import { ANY_TIMESTAMP, exactly, NUMBER, INTEGRAL } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
@@ -23,7 +23,7 @@ export function fromFloatingSeconds(seconds: number): Integer | null {
 
 function fromSeconds(seconds: Expr): Expr {
   const { type } = seconds;
-  if (isFloating(type)) return call(TIMESTAMP, fromFloatingSeconds, [seconds], { givesNull: true });
+  if (isFloating(type)) return callHelper(TIMESTAMP, fromFloatingSeconds, [seconds], { returnsNull: true });
   const scale = type.kind === 'decimal' ? type.scale : 0;
   const toMicros = powerOfTen(Math.abs(6 - scale));
   const helper = (unscaled: Integer): Integer => {
@@ -33,7 +33,7 @@ function fromSeconds(seconds: Expr): Expr {
     const problem = `${decimalText(unscaled, scale)} seconds is no whole number of microseconds`;
     return failData('ARITHMETIC_OVERFLOW', problem);
   };
-  return call(TIMESTAMP, helper, [seconds]);
+  return callHelper(TIMESTAMP, helper, [seconds]);
 }
 
 function epochCounter(name: string, unit: string, micros: number, example: string): FunctionDefinition {

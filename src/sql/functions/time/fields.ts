@@ -5,11 +5,11 @@ import { SqlError } from '../../errors';
 import * as calendar from '../../runtime/calendar';
 import { checkedInt } from '../../runtime/overflow';
 import * as timestamps from '../../runtime/timestamps';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import { DATE, INT, STRING, TINYINT, type CalendarInterval, type SqlType } from '../../types';
 import { ANY, ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
-import { zoneOf, type Settings } from '../../typing/settings';
+import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 
 const SECONDS = types.decimalType(8, 6);
@@ -21,12 +21,12 @@ function dayOfWeekOf(day: number): number {
 }
 
 /** Undefined where the source is of a type that has no such field. */
-type Extractor = (source: Expr, settings: Settings) => Expr | undefined;
+type Extractor = (source: Expr, settings: SqlSettings) => Expr | undefined;
 
 function ofDate(field: (day: number) => number): Extractor {
   return (source, settings) => {
     const date = implicitCast(source, DATE, settings);
-    return date && call(INT, field, [date]);
+    return date && callHelper(INT, field, [date]);
   };
 }
 
@@ -36,7 +36,9 @@ function ofTime(type: SqlType, field: (second: number, timestamp: Integer) => nu
     const timestamp = implicitCast(source, ANY_TIMESTAMP, settings);
     if (!timestamp) return undefined;
     const zone = zoneOf(timestamp.type, settings);
-    return call(type, (value: Integer) => field(timestamps.secondOfDayOf(value, zone), value), [timestamp]);
+    return callHelper(type, (value: Integer) => field(timestamps.secondOfDayOf(value, zone), value), [
+      timestamp,
+    ]);
   };
 }
 
@@ -83,16 +85,16 @@ function ofInterval(field: string, source: Expr): Expr | undefined {
   if (types.isAnsiInterval(source.type)) {
     const order = [...INTERVAL_FIELDS.keys()];
     const held = order.slice(order.indexOf(source.type.start), order.indexOf(source.type.end) + 1);
-    return held.includes(field) ? call(type, part, [source]) : undefined;
+    return held.includes(field) ? callHelper(type, part, [source]) : undefined;
   }
   const helper =
     field === 'year' || field === 'month'
       ? ({ months }: CalendarInterval) => part(months)
       : ({ days, micros }: CalendarInterval) => checkedInt(part(micros) + (field === 'day' ? days : 0));
-  return call(type, helper, [source]);
+  return callHelper(type, helper, [source]);
 }
 
-function extract([field, source]: readonly Expr[], settings: Settings): Expr {
+function extract([field, source]: readonly Expr[], settings: SqlSettings): Expr {
   const code = 'NON_FOLDABLE_ARGUMENT';
   const name = constantValue(field, 'the field', code);
   if (name === null) return constant(types.DOUBLE, null);

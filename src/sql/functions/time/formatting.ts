@@ -6,21 +6,21 @@ import { toBase64 } from '../../runtime/encodings';
 import { compileFormatter } from '../../runtime/datetime-patterns/formatter';
 import { numberWriter } from '../../runtime/to-char';
 import { MICROS_PER_SECOND } from '../../runtime/timestamps';
-import { call, constant, type Expr } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
 import { cast } from '../../typing/cast';
 import { asDecimalType } from '../../typing/common-type';
 import { ANY } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
 
 export const DEFAULT_PATTERN = constant(STRING, 'yyyy-MM-dd HH:mm:ss');
 
-function formatted(timestamp: Expr, pattern: Expr, { zone }: Settings): Expr {
+function formatted(timestamp: Expr, pattern: Expr, { zone }: SqlSettings): Expr {
   const formatterFor = cachedParserAt([timestamp, pattern], 1, (text) => compileFormatter(text, zone));
   const format = (value: Integer, text: string): string => formatterFor(text)(value);
-  return call(STRING, format, [timestamp, pattern]);
+  return callHelper(STRING, format, [timestamp, pattern]);
 }
 
 /** Like Spark, it wraps around at 64 bits. */
@@ -38,12 +38,12 @@ const BINARY_FORMATS = new Map<string, (bytes: Buffer) => string>([
   ['utf-8', utf8Text],
 ]);
 
-function toChar([value, format]: readonly Expr[], settings: Settings): Expr {
+function toChar([value, format]: readonly Expr[], settings: SqlSettings): Expr {
   if (isDatetime(value.type)) return formatted(cast(value, TIMESTAMP, settings), format, settings);
   return value.type.kind === 'binary' ? binaryToChar(value, format) : numberToChar(value, format, settings);
 }
 
-function numberToChar(value: Expr, format: Expr, settings: Settings): Expr {
+function numberToChar(value: Expr, format: Expr, settings: SqlSettings): Expr {
   const { type } = value;
   if (!isNumeric(type) && type.kind !== 'string' && type.kind !== 'void') {
     throw new SqlError(
@@ -54,7 +54,7 @@ function numberToChar(value: Expr, format: Expr, settings: Settings): Expr {
   const template = constantValue(format, 'the format of a number') as string | null;
   if (template === null) return constant(STRING, null);
   const decimal = isNumeric(type) ? asDecimalType(type) : decimalType(38, 18);
-  return call(STRING, numberWriter(template, decimal.scale), [cast(value, decimal, settings)]);
+  return callHelper(STRING, numberWriter(template, decimal.scale), [cast(value, decimal, settings)]);
 }
 
 function binaryToChar(value: Expr, format: Expr): Expr {
@@ -63,7 +63,7 @@ function binaryToChar(value: Expr, format: Expr): Expr {
   const write = BINARY_FORMATS.get(name.trim().toLowerCase());
   if (!write)
     throw new SqlError('INVALID_PARAMETER_VALUE', `${quote(name)} is none of base64, hex and utf-8`);
-  return call(STRING, write, [value]);
+  return callHelper(STRING, write, [value]);
 }
 
 export const timeFormatting: FunctionFamily = {
@@ -90,7 +90,7 @@ export const timeFormatting: FunctionFamily = {
       doc: '`date_format` for seconds since 1970. The pattern is `yyyy-MM-dd HH:mm:ss` unless given.',
       examples: { 'from_unixtime(86400)': '1970-01-02 00:00:00' },
       build: ([seconds, pattern = DEFAULT_PATTERN], settings) =>
-        formatted(call(TIMESTAMP, wrappingMicros, [seconds]), pattern, settings),
+        formatted(callHelper(TIMESTAMP, wrappingMicros, [seconds]), pattern, settings),
     },
     {
       name: 'to_char',

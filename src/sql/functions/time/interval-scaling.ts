@@ -3,29 +3,29 @@ import { failData } from '../../../base/errors';
 import { divideRounding, fromWholeDouble, multiply, powerOfTen, type Integer } from '../../../base/integer';
 import { divideInterval, intervalDividedByZero, multiplyInterval } from '../../runtime/calendar-intervals';
 import { intervalCheckFor } from '../../runtime/overflow';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import { DAY_TIME, DOUBLE, isFloating, YEAR_MONTH, type SqlType } from '../../types';
 import { implicitCast, NUMBER } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 
 /** Undefined where `by` is not a number. */
 export function scaleInterval(
   interval: Expr,
   operator: '*' | '/',
   by: Expr,
-  settings: Settings,
+  settings: SqlSettings,
 ): Expr | undefined {
   const { type } = interval;
   const number = implicitCast(by, type.kind === 'interval' ? DOUBLE : NUMBER, settings);
   if (!number) return undefined;
   if (type.kind === 'interval')
-    return call(type, operator === '*' ? multiplyInterval : divideInterval, [interval, number]);
+    return callHelper(type, operator === '*' ? multiplyInterval : divideInterval, [interval, number]);
 
   const scale = operator === '*' ? multiplier(number.type) : divider(number.type);
   const checked = intervalCheckFor(type);
   const helper = (value: Integer, factor: Integer): Integer =>
     checked(scale(value, factor), 'INTERVAL_ARITHMETIC_OVERFLOW');
-  return call(type.kind === 'year-month' ? YEAR_MONTH : DAY_TIME, helper, [interval, number]);
+  return callHelper(type.kind === 'year-month' ? YEAR_MONTH : DAY_TIME, helper, [interval, number]);
 }
 
 type Scale = (value: Integer, factor: Integer) => Integer;

@@ -4,12 +4,12 @@ import { SqlError } from '../../errors';
 import { unchanged } from '../../runtime/casts';
 import { compileParser } from '../../runtime/datetime-patterns/parser';
 import { MICROS_PER_SECOND, startOfDate } from '../../runtime/timestamps';
-import { call, NOW, type Expr } from '../../tree';
+import { callHelper, NOW, type Expr } from '../../tree';
 import * as types from '../../types';
 import { BIGINT, DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type SqlType } from '../../types';
 import { cast, tryCast } from '../../typing/cast';
 import { exactly, NUMBER, oneOf } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
 import { fromFloatingSeconds } from './epoch';
@@ -22,11 +22,11 @@ function byPattern(
   pattern: Expr,
   type: SqlType,
   nullOnError: boolean,
-  { zone }: Settings,
+  { zone }: SqlSettings,
 ): Expr {
   // Spark ignores the pattern for these, and does not convert between the two kinds of timestamp.
-  if (value.type.kind === 'date') return call(type, (day: number) => startOfDate(day, zone), [value]);
-  if (types.isTimestamp(value.type)) return call(type, unchanged, [value]);
+  if (value.type.kind === 'date') return callHelper(type, (day: number) => startOfDate(day, zone), [value]);
+  if (types.isTimestamp(value.type)) return callHelper(type, unchanged, [value]);
   if (types.isNumeric(value.type))
     throw new SqlError('DATATYPE_MISMATCH', 'a number cannot be read by a pattern');
 
@@ -35,7 +35,7 @@ function byPattern(
   );
   const parse = (text: string, by: string): Integer | null =>
     parserFor(by)(text) ?? (nullOnError ? null : unreadable(text, by));
-  return call(type, parse, [value, pattern], { givesNull: nullOnError });
+  return callHelper(type, parse, [value, pattern], { returnsNull: nullOnError });
 }
 
 function unreadable(text: string, pattern: string): never {
@@ -43,9 +43,9 @@ function unreadable(text: string, pattern: string): never {
   return failData('CANNOT_PARSE_TIMESTAMP', `${problem}; try_to_timestamp and try_to_date give null instead`);
 }
 
-function byCast(value: Expr, type: SqlType, nullOnError: boolean, settings: Settings): Expr {
+function byCast(value: Expr, type: SqlType, nullOnError: boolean, settings: SqlSettings): Expr {
   if (nullOnError && types.isFloating(value.type))
-    return call(type, fromFloatingSeconds, [value], { givesNull: true });
+    return callHelper(type, fromFloatingSeconds, [value], { returnsNull: true });
   return (nullOnError && value.type.kind === 'string' ? tryCast : cast)(value, type, settings);
 }
 
@@ -75,9 +75,9 @@ function reader(
   };
 }
 
-function unixSeconds([value = NOW, pattern = DEFAULT_PATTERN]: readonly Expr[], settings: Settings): Expr {
+function unixSeconds([value = NOW, pattern = DEFAULT_PATTERN]: readonly Expr[], settings: SqlSettings): Expr {
   const timestamp = byPattern(value, pattern, TIMESTAMP, false, settings);
-  return call(BIGINT, (micros: Integer) => divide(micros, MICROS_PER_SECOND), [timestamp]);
+  return callHelper(BIGINT, (micros: Integer) => divide(micros, MICROS_PER_SECOND), [timestamp]);
 }
 
 export const timeParsing: FunctionFamily = {

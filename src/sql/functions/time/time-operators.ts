@@ -3,20 +3,20 @@ import { add, divide, multiply, negate, subtract, wrapToLong, type Integer } fro
 import * as calendar from '../../runtime/calendar-intervals';
 import { checkedInt, checkedLong, intervalCheckFor } from '../../runtime/overflow';
 import { MICROS_PER_DAY, plusDayTime, shift, wallClockDifference } from '../../runtime/timestamps';
-import { call, type Expr } from '../../tree';
+import { callHelper, type Expr } from '../../tree';
 import type { CalendarInterval } from '../../types';
 import * as types from '../../types';
 import { cast } from '../../typing/cast';
 import { unifyOperands } from '../../typing/common-type';
 import { asCalendarInterval } from '../../typing/literals';
 import { ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
-import { zoneOf, type Settings } from '../../typing/settings';
+import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { addDays, addMonths, DAY_COUNT, subtractDays } from './date-arithmetic';
 
 const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';
 
 /** Undefined where the two types cannot be added. */
-export function addTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+export function addTimes(left: Expr, right: Expr, settings: SqlSettings): Expr | undefined {
   if (isNullWithCalendar(left, right) || isNullWithCalendar(right, left)) return undefined;
   const a = asAddend(left, right, settings);
   const b = asAddend(right, left, settings);
@@ -34,13 +34,13 @@ function isNullWithCalendar(moved: Expr, by: Expr): boolean {
 /**
  * Gives an untyped NULL a type: an interval next to a date or a timestamp, and otherwise the other operand's.
  */
-function asAddend(operand: Expr, other: Expr, settings: Settings): Expr {
+function asAddend(operand: Expr, other: Expr, settings: SqlSettings): Expr {
   if (operand.type.kind !== 'void') return operand;
   return cast(operand, types.isDatetime(other.type) ? types.DAY_TIME : other.type, settings);
 }
 
 /** Undefined where the two types cannot be subtracted. */
-export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+export function subtractTimes(left: Expr, right: Expr, settings: SqlSettings): Expr | undefined {
   if (isNullWithCalendar(left, right)) return undefined;
   const a = left.type.kind === 'void' ? cast(left, right.type, settings) : left;
   const b = right.type.kind === 'void' ? cast(right, left.type, settings) : right;
@@ -53,30 +53,30 @@ export function subtractTimes(left: Expr, right: Expr, settings: Settings): Expr
 
 export function negatedInterval(interval: Expr): Expr {
   const { type } = interval;
-  if (type.kind === 'interval') return call(type, calendar.negateInterval, [interval]);
+  if (type.kind === 'interval') return callHelper(type, calendar.negateInterval, [interval]);
   const checked = intervalCheckFor(type);
-  return call(type, (value: Integer) => checked(negate(value), INTERVAL_OVERFLOW), [interval]);
+  return callHelper(type, (value: Integer) => checked(negate(value), INTERVAL_OVERFLOW), [interval]);
 }
 
-function combineIntervals(a: Expr, b: Expr, operator: '+' | '-', settings: Settings): Expr | undefined {
+function combineIntervals(a: Expr, b: Expr, operator: '+' | '-', settings: SqlSettings): Expr | undefined {
   if (a.type.kind === 'interval' || b.type.kind === 'interval') {
     const combine = operator === '+' ? calendar.addIntervals : calendar.subtractIntervals;
-    return call(types.CALENDAR_INTERVAL, combine, [asCalendarInterval(a), asCalendarInterval(b)]);
+    return callHelper(types.CALENDAR_INTERVAL, combine, [asCalendarInterval(a), asCalendarInterval(b)]);
   }
   const operands = unifyOperands(a, b, settings);
   const combine = operator === '+' ? add : subtract;
   const checked = intervalCheckFor(a.type);
   const helper = (x: Integer, y: Integer): Integer => checked(combine(x, y), INTERVAL_OVERFLOW);
-  return operands && call(operands[0].type, helper, operands);
+  return operands && callHelper(operands[0].type, helper, operands);
 }
 
-function plusDays(date: Expr, count: Expr, move: typeof addDays, settings: Settings): Expr | undefined {
+function plusDays(date: Expr, count: Expr, move: typeof addDays, settings: SqlSettings): Expr | undefined {
   const days =
     date.type.kind === 'date' && count.type.kind !== 'string' && implicitCast(count, DAY_COUNT, settings);
-  return days ? call(types.DATE, move, [date, days]) : undefined;
+  return days ? callHelper(types.DATE, move, [date, days]) : undefined;
 }
 
-function plusInterval(start: Expr, interval: Expr, settings: Settings): Expr | undefined {
+function plusInterval(start: Expr, interval: Expr, settings: SqlSettings): Expr | undefined {
   if (start.type.kind === 'date') return datePlusInterval(start, interval, settings);
   if (types.isTimestamp(start.type)) return timestampPlusInterval(start, interval, settings);
   if (start.type.kind !== 'string' || interval.type.kind === 'year-month') return undefined;
@@ -84,9 +84,9 @@ function plusInterval(start: Expr, interval: Expr, settings: Settings): Expr | u
   return cast(sum, types.STRING, settings);
 }
 
-function datePlusInterval(date: Expr, interval: Expr, settings: Settings): Expr {
+function datePlusInterval(date: Expr, interval: Expr, settings: SqlSettings): Expr {
   const { type } = interval;
-  if (type.kind === 'year-month') return call(types.DATE, addMonths, [date, interval]);
+  if (type.kind === 'year-month') return callHelper(types.DATE, addMonths, [date, interval]);
   if (type.kind === 'day-time' && type.end !== 'day') {
     return timestampPlusInterval(cast(date, types.TIMESTAMP, settings), interval, settings);
   }
@@ -94,10 +94,10 @@ function datePlusInterval(date: Expr, interval: Expr, settings: Settings): Expr 
     type.kind === 'day-time'
       ? (day: number, micros: Integer) => addDays(day, divide(micros, MICROS_PER_DAY) as number)
       : (day: number, by: CalendarInterval) => calendar.datePlusInterval(day, by, settings.zone);
-  return call(types.DATE, helper, [date, interval]);
+  return callHelper(types.DATE, helper, [date, interval]);
 }
 
-function timestampPlusInterval(timestamp: Expr, interval: Expr, settings: Settings): Expr {
+function timestampPlusInterval(timestamp: Expr, interval: Expr, settings: SqlSettings): Expr {
   const zone = zoneOf(timestamp.type, settings);
   const helper =
     interval.type.kind === 'year-month'
@@ -105,10 +105,10 @@ function timestampPlusInterval(timestamp: Expr, interval: Expr, settings: Settin
       : interval.type.kind === 'day-time'
         ? (start: Integer, micros: Integer) => plusDayTime(start, micros, zone)
         : (start: Integer, by: CalendarInterval) => shift(start, by.months, by.days, by.micros, zone);
-  return call(timestamp.type, helper, [timestamp, interval]);
+  return callHelper(timestamp.type, helper, [timestamp, interval]);
 }
 
-function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+function timestampDifference(left: Expr, right: Expr, settings: SqlSettings): Expr | undefined {
   if (!implicitCast(left, ANY_TIMESTAMP, settings) || !implicitCast(right, ANY_TIMESTAMP, settings))
     return undefined;
   const local = left.type.kind === 'timestamp_ntz' || right.type.kind === 'timestamp_ntz';
@@ -117,21 +117,21 @@ function timestampDifference(left: Expr, right: Expr, settings: Settings): Expr 
   if (settings.intervals === 'calendar') {
     const elapsed = (end: Integer, start: Integer): CalendarInterval =>
       calendar.calendarInterval(0, 0, wrapToLong(subtract(end, start)));
-    return call(types.CALENDAR_INTERVAL, elapsed, operands);
+    return callHelper(types.CALENDAR_INTERVAL, elapsed, operands);
   }
   const zone = zoneOf(type, settings);
   const difference = (end: Integer, start: Integer): Integer =>
     checkedLong(wallClockDifference(end, start, zone));
-  return call(types.DAY_TIME, difference, operands);
+  return callHelper(types.DAY_TIME, difference, operands);
 }
 
-function dateDifference(left: Expr, right: Expr, settings: Settings): Expr | undefined {
+function dateDifference(left: Expr, right: Expr, settings: SqlSettings): Expr | undefined {
   const end = implicitCast(left, types.DATE, settings);
   const start = implicitCast(right, types.DATE, settings);
   if (!end || !start) return undefined;
   if (settings.intervals === 'calendar')
-    return call(types.CALENDAR_INTERVAL, calendar.periodBetween, [end, start]);
+    return callHelper(types.CALENDAR_INTERVAL, calendar.periodBetween, [end, start]);
   const difference = (to: number, from: number): Integer =>
     checkedLong(multiply(checkedInt(to - from), MICROS_PER_DAY));
-  return call(types.intervalType(['day']), difference, [end, start]);
+  return callHelper(types.intervalType(['day']), difference, [end, start]);
 }

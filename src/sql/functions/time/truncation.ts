@@ -6,10 +6,10 @@ import { checkedInt, checkedLong } from '../../runtime/overflow';
 import * as timestamps from '../../runtime/timestamps';
 import { checkedTimestamp, dateOf, fractionOf, microsFrom, secondsOf } from '../../runtime/timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../../runtime/zone';
-import { call, childrenOf, constant, type Expr } from '../../tree';
+import { callHelper, childrenOf, constant, type Expr } from '../../tree';
 import { DATE, isTimestamp, STRING, TIMESTAMP, type SqlType } from '../../types';
 import { ANSI_INTERVAL, ANY_TIMESTAMP, exactly } from '../../typing/parameters';
-import { zoneOf, type Settings } from '../../typing/settings';
+import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
 
@@ -76,10 +76,10 @@ function truncated<T extends Integer>(
   const truncator = cachedParserAt([unit], 0, (name) => truncatorFor(name.toUpperCase()));
   if (unit.kind === 'constant' && unit.value !== null) {
     const truncate = truncator(unit.value as string);
-    return truncate ? call(value.type, truncate, [value]) : constant(value.type, null);
+    return truncate ? callHelper(value.type, truncate, [value]) : constant(value.type, null);
   }
   const helper = (name: string, from: T): T | null => truncator(name)?.(from) ?? null;
-  return call(value.type, helper, [unit, value], { givesNull: true });
+  return callHelper(value.type, helper, [unit, value], { returnsNull: true });
 }
 
 function monthBucket(months: number, timestamp: Integer, origin: Integer, zone: Zone): Integer {
@@ -106,7 +106,7 @@ function readsRecord(expr: Expr): boolean {
   return [...seen].some((node) => node.kind === 'input');
 }
 
-function timeBucket([size, timestamp, given]: readonly Expr[], settings: Settings): Expr {
+function timeBucket([size, timestamp, given]: readonly Expr[], settings: SqlSettings): Expr {
   const typed = given ? [timestamp, given].filter((arg) => isTimestamp(arg.type)) : [timestamp];
   const type: SqlType = typed.find((arg) => isTimestamp(arg.type))?.type ?? TIMESTAMP;
   const zone = zoneOf(type, settings);
@@ -120,7 +120,11 @@ function timeBucket([size, timestamp, given]: readonly Expr[], settings: Setting
     size.type.kind === 'year-month'
       ? (months: number, value: Integer, origin: Integer) => monthBucket(months, value, origin, zone)
       : (micros: Integer, value: Integer, origin: Integer) => dayTimeBucket(micros, value, origin, zone);
-  return call(type, helper, [size, timestamp, given ?? constant(type, timestamps.startOfDate(0, zone))]);
+  return callHelper(type, helper, [
+    size,
+    timestamp,
+    given ?? constant(type, timestamps.startOfDate(0, zone)),
+  ]);
 }
 
 const NULL_FOR_UNKNOWN_UNIT = 'Null for a null argument, and for a unit that it does not know.';

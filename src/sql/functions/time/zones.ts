@@ -2,10 +2,10 @@ import type { Integer } from '../../../base/integer';
 import * as timestamps from '../../runtime/timestamps';
 import type { Zone } from '../../runtime/zone';
 import { zoneNamed } from '../../runtime/zone-names';
-import { call, constant, type Expr, type Helper } from '../../tree';
+import { callHelper, constant, type Expr, type Helper } from '../../tree';
 import { STRING, TIMESTAMP, TIMESTAMP_NTZ } from '../../types';
 import { ANY } from '../../typing/parameters';
-import type { Settings } from '../../typing/settings';
+import type { SqlSettings } from '../../typing/settings';
 import { coerceArguments, type FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
 
@@ -15,7 +15,7 @@ function inZone(convert: (timestamp: Integer, zone: Zone) => Integer, args: read
 }
 
 /** The optional argument comes first, which `takes` cannot express, so the arguments are cast here. */
-function convertTimezone(given: readonly Expr[], settings: Settings): Expr {
+function convertTimezone(given: readonly Expr[], settings: SqlSettings): Expr {
   const all = given.length === 3 ? given : [constant(STRING, settings.zone.id), ...given];
   const args = coerceArguments(
     'convert_timezone',
@@ -30,7 +30,7 @@ function convertTimezone(given: readonly Expr[], settings: Settings): Expr {
     const moved = instant + targetFor(target).offsetAt(instant);
     return timestamps.checkedTimestamp(timestamps.microsFrom(moved, timestamps.fractionOf(local)));
   };
-  return call(TIMESTAMP_NTZ, convert, args);
+  return callHelper(TIMESTAMP_NTZ, convert, args);
 }
 
 export const zones: FunctionFamily = {

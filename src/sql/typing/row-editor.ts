@@ -1,15 +1,23 @@
 // Changes to one column of a row, or to one field at any depth. A null parent stays null.
 import { getOrAdd } from '../../base/collections';
 import { SqlError } from '../errors';
-import { constant, isNullConstant, structOf, type Column, type Expr, type ExprOf } from '../tree';
+import { constant, isNullConstant, structOf, type NamedExpr, type Expr, type ExprOf } from '../tree';
 import { Scope } from './scope';
-import { fieldsOf, opened, positionOfField, positionsOf, showName, showPath, withFields } from './structs';
+import {
+  fieldsOf,
+  expandStruct,
+  positionOfField,
+  positionsOf,
+  showName,
+  showPath,
+  withFields,
+} from './structs';
 
 type Struct = ExprOf<'struct'>;
 
 /** A row that is being changed. It is edited in place, so that many changes stay cheap. */
 export class RowEditor {
-  private readonly columns: (Column | undefined)[];
+  private readonly columns: (NamedExpr | undefined)[];
   private readonly added = new Map<string, number>();
   /** Editors for the struct columns whose fields are being changed, by column position. */
   private readonly inner = new Map<number, RowEditor>();
@@ -23,7 +31,7 @@ export class RowEditor {
   }
 
   /** The current columns that match a name in any letter case. A renamed column still matches its old name. */
-  matching(name: string): Column[] {
+  matching(name: string): NamedExpr[] {
     const added = this.added.get(name.toLowerCase());
     const positions = added === undefined ? positionsOf(fieldsOf(this.row, 'this'), name) : [added];
     for (const position of positions) this.close(position);
@@ -44,7 +52,7 @@ export class RowEditor {
   assumePresent(path: readonly string[]): void {
     this.edit(path, false, (_, old) => {
       fieldsOf(old!.expr, showPath(path));
-      const { fields, origin } = opened(old!.expr);
+      const { fields, origin } = expandStruct(old!.expr);
       return { ...old!, expr: structOf(fields, undefined, origin) };
     });
   }
@@ -82,7 +90,12 @@ export class RowEditor {
     }
     const { expr } = this.columns[position]!;
     fieldsOf(expr, showPath(path.slice(0, depth + 1)));
-    getOrAdd(this.inner, position, () => new RowEditor(opened(expr))).edit(path, mayAdd, change, depth + 1);
+    getOrAdd(this.inner, position, () => new RowEditor(expandStruct(expr))).edit(
+      path,
+      mayAdd,
+      change,
+      depth + 1,
+    );
   }
 
   private close(position: number): void {
@@ -106,4 +119,4 @@ export class RowEditor {
   }
 }
 
-type Change = (name: string, old: Column | undefined) => Column | undefined;
+type Change = (name: string, old: NamedExpr | undefined) => NamedExpr | undefined;
