@@ -36,6 +36,11 @@ const FORMAT_FOLDERS = readdirSync(join(__dirname, 'src/formats'), { withFileTyp
   .filter((entry) => entry.isDirectory())
   .map(({ name }) => name);
 
+const DEFAULT_OVER_KINDS = {
+  selector: 'SwitchStatement[discriminant.property.name="kind"] > SwitchCase[test=null]',
+  message: 'List every kind, so that a new one fails to compile.',
+};
+
 /** Refuses these paths in static and dynamic imports, and in types. */
 function refusing(...patterns) {
   const calls = patterns.map(({ regex, message }) => {
@@ -45,7 +50,10 @@ function refusing(...patterns) {
       message,
     };
   });
-  return { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', ...calls] };
+  return {
+    'no-restricted-imports': ['error', { patterns }],
+    'no-restricted-syntax': ['error', DEFAULT_OVER_KINDS, ...calls],
+  };
 }
 
 function importRulesFor(folder, ownFormat) {
@@ -95,7 +103,10 @@ module.exports = ts.config(
   },
   {
     files: ['src/**/*.ts', 'workers/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-sequences': ['error', { allowInParentheses: false }],
+    },
   },
   { files: ['**/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...importRules,

@@ -29,7 +29,7 @@ export class BodyGenerator {
     const { emitter, program, variant } = this;
     let writingWarnings: readonly string[] = [];
     emitter.block(js`row:`, () => {
-      for (const operator of operators) this.apply(operator);
+      for (const operator of operators) emitter.add(this.codeFor(operator));
       writingWarnings = this.emitRecord(emit);
     });
     // The scan runs first, but only now is it known which columns it must keep.
@@ -47,14 +47,11 @@ export class BodyGenerator {
     return { code, warnings: [...variant.input.warnings(), ...writingWarnings] };
   }
 
-  private apply(operator: Operator): void {
+  /** The statement for one operator. It leaves the block `row` to drop the row. */
+  private codeFor(operator: Operator): Code {
     switch (operator.kind) {
       case 'filter':
-        return this.emitter.add(
-          js`if (${this.evaluate(operator.condition, 'a filter')} !== true) break row;`,
-        );
-      default:
-        return operator.kind satisfies never;
+        return js`if (${this.evaluate(operator.condition, 'a filter')} !== true) break row;`;
     }
   }
 

@@ -41,7 +41,10 @@ export class Decoders {
           lines([this.enterRecord(), ...type.fields.map((field) => this.skip(field.type))]);
         return js`${this.helper(this.skippers, js`skip`, type, body)};`;
       }
-      default:
+      case 'null':
+      case 'boolean':
+      case 'int':
+      case 'enum':
         return js`${this.readRaw(type)};`;
     }
   }
@@ -79,7 +82,10 @@ export class Decoders {
         return js`reader.slice(${type.size})`;
       case 'enum':
         return js`${program.bind(type.symbols)}[${program.bind(checks.readSymbol)}(reader, ${type.symbols.length})]`;
-      default:
+      case 'record':
+      case 'array':
+      case 'map':
+      case 'union':
         return this.helper(this.readers, js`read`, type, () => this.readNested(type));
     }
   }

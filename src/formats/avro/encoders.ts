@@ -42,7 +42,9 @@ export class Encoders {
         return js`writer.int(${this.program.bind(symbolIndexer(type))}(${raw}));`;
       case 'union':
         return this.union(type, raw);
-      default: {
+      case 'record':
+      case 'array':
+      case 'map': {
         const body = (): Code => (type.kind === 'record' ? this.record(type) : this.collection(type));
         return js`${this.program.helper(this.writers, type, js`write`, js`writer, value`, body)}(writer, ${raw});`;
       }

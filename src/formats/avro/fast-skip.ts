@@ -33,7 +33,9 @@ export function inlineSkip(type: AvroType): Code | undefined {
       const cases = steps.map((step, index) => js`case ${2 * index}: ${step!} break;`);
       return lines([js`switch (bytes[at++]) {`, ...cases, js`default: return false; }`]);
     }
-    default:
+    case 'record':
+    case 'array':
+    case 'map':
       return undefined;
   }
 }

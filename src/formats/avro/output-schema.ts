@@ -127,8 +127,19 @@ export class OutputSchema {
       case 'year-month':
       case 'day-time':
         return primitive(type.kind === 'year-month' ? 'int' : 'long', { [SPARK_TYPE_KEY]: typeName(type) });
-      default: {
-        // A new SQL type fails to compile here until it has a case or an entry in the table.
+      case 'void':
+      case 'boolean':
+      case 'tinyint':
+      case 'smallint':
+      case 'int':
+      case 'bigint':
+      case 'float':
+      case 'double':
+      case 'string':
+      case 'binary':
+      case 'date':
+      case 'timestamp':
+      case 'timestamp_ntz': {
         const [kind, logicalType] = NEW_TYPES[type.kind];
         return primitive(kind, logicalType ? { logicalType } : {});
       }

@@ -45,7 +45,16 @@ export function sqlTypeOf(type: AvroType): SqlType {
         members.map((member, i) => ({ name: `member${i}`, type: sqlTypeOf(member), nullable: true })),
       );
     }
-    default:
+    case 'null':
+    case 'boolean':
+    case 'int':
+    case 'long':
+    case 'float':
+    case 'double':
+    case 'bytes':
+    case 'fixed':
+    case 'string':
+    case 'enum':
       return PLAIN_TYPES[type.kind];
   }
 }
