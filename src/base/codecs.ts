@@ -1,14 +1,17 @@
-// Compression for Kafka batches and Avro container blocks. What data expands to is bounded before
-// it is expanded, because the native decoders take no limit.
-import { gunzipSync, gzipSync, inflateRawSync, deflateRawSync } from 'node:zlib';
-import { Decoder, Encoder } from '@toondepauw/node-zstd';
-import * as lz4 from 'lz4-napi';
-import * as snappy from 'snappy';
+// Compression for Kafka batches and Avro container blocks. The native decoders take no size limit, so
+// the size of their output is bounded from the headers first. Each native library is loaded on first use.
+import { createRequire } from 'node:module';
+import zlib from 'node:zlib';
+import type * as Lz4 from 'lz4-napi';
+import type * as Snappy from 'snappy';
+import { sum } from './collections';
 import { DataError, failData, messageOf } from './errors';
+import { lazily } from './lazily';
+import { zstdBackend, zstdFrames } from './zstd';
 
 export const MAX_EXPANDED_BYTES = 128 * 2 ** 20;
 
-/** Kafka's, in the order of their numbers. */
+/** Kafka's compression types. The index of each is its id in a record batch's attributes. */
 export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'] as const;
 export type Compression = (typeof COMPRESSIONS)[number];
 
@@ -18,23 +21,31 @@ export interface Codec {
 }
 
 const ZLIB_LIMIT = { maxOutputLength: MAX_EXPANDED_BYTES };
-const ZSTD_LEVEL = 1;
-const zstdEncoder = new Encoder(ZSTD_LEVEL);
-const zstdDecoder = new Decoder();
+const load = createRequire(__filename);
 
 export const CODECS = {
   none: { compress: (bytes: Buffer) => bytes, decompress: (bytes: Buffer) => bytes },
-  gzip: guarded('gzip', gzipSync, (bytes) => gunzipSync(bytes, ZLIB_LIMIT)),
-  deflate: guarded('deflate', deflateRawSync, (bytes) => inflateRawSync(bytes, ZLIB_LIMIT)),
-  snappy: guarded('snappy', snappy.compressSync, decompressSnappy),
-  lz4: guarded('lz4', lz4.compressFrameSync, decompressLz4),
-  zstd: guarded('zstd', (bytes) => zstdEncoder.encodeSync(bytes), decompressZstd),
+  gzip: lazyCodec('gzip', () => ({
+    compress: zlib.gzipSync,
+    decompress: (bytes) => zlib.gunzipSync(bytes, ZLIB_LIMIT),
+  })),
+  deflate: lazyCodec('deflate', () => ({
+    compress: zlib.deflateRawSync,
+    decompress: (bytes) => zlib.inflateRawSync(bytes, ZLIB_LIMIT),
+  })),
+  snappy: lazyCodec('snappy', loadSnappy),
+  lz4: lazyCodec('lz4', loadLz4),
+  zstd: lazyCodec('zstd', loadZstd),
 } satisfies Record<string, Codec>;
 
-function guarded(name: string, compress: Codec['compress'], decompress: Codec['decompress']): Codec {
+/** Makes the codec on first use, and reports data that it cannot decompress as a `DataError`. */
+function lazyCodec(name: string, make: () => Codec): Codec {
+  const codec = lazily(make);
   return {
-    compress,
+    compress: (bytes) => codec().compress(bytes),
     decompress(bytes) {
+      // Outside the `try`, since a library that fails to load says nothing about the data.
+      const { decompress } = codec();
       try {
         return decompress(bytes);
       } catch (error) {
@@ -53,11 +64,27 @@ function checkSize(size: number): void {
   failData('EXPANSION_LIMIT', `the data expands past the limit of ${MAX_EXPANDED_BYTES / 2 ** 20} MiB`);
 }
 
+function joined(parts: Buffer[]): Buffer {
+  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+}
+
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\x00', 'latin1');
 const XERIAL_HEADER_SIZE = 16;
 
-/** Java wraps length-prefixed blocks in a header. Other clients write one bare block. */
-function decompressSnappy(bytes: Buffer): Buffer {
+function loadSnappy(): Codec {
+  const snappy = load('snappy') as typeof Snappy;
+  return {
+    compress: snappy.compressSync,
+    decompress(bytes) {
+      const blocks = snappyBlocks(bytes);
+      checkSize(sum(blocks.map(declaredSnappySize)));
+      return joined(blocks.map((block) => snappy.uncompressSync(block) as Buffer));
+    },
+  };
+}
+
+/** Java's client writes a header and length-prefixed blocks. Other clients write one bare block. */
+function snappyBlocks(bytes: Buffer): Buffer[] {
   const isWrapped = XERIAL_MAGIC.equals(bytes.subarray(0, XERIAL_MAGIC.length));
   const blocks = isWrapped ? [] : [bytes];
   for (let at = XERIAL_HEADER_SIZE; isWrapped && at < bytes.length;) {
@@ -65,9 +92,7 @@ function decompressSnappy(bytes: Buffer): Buffer {
     blocks.push(bytes.subarray(at + 4, end));
     at = end;
   }
-  checkSize(blocks.reduce((size, block) => size + declaredSnappySize(block), 0));
-  const parts = blocks.map((block) => snappy.uncompressSync(block) as Buffer);
-  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+  return blocks;
 }
 
 function declaredSnappySize(block: Buffer): number {
@@ -82,8 +107,20 @@ function declaredSnappySize(block: Buffer): number {
 const LZ4_MAGIC = 0x184d2204;
 const LZ4_MAX_RATIO = 255;
 
-function decompressLz4(bytes: Buffer): Buffer {
-  if (bytes.readUInt32LE(0) !== LZ4_MAGIC) throw new Error('it is no frame');
+function loadLz4(): Codec {
+  const lz4 = load('lz4-napi') as typeof Lz4;
+  return {
+    compress: lz4.compressFrameSync,
+    decompress(bytes) {
+      checkSize(maxLz4Size(bytes));
+      return lz4.decompressFrameSync(bytes);
+    },
+  };
+}
+
+/** The most that a frame can expand to, by its block headers. */
+function maxLz4Size(bytes: Buffer): number {
+  if (bytes.readUInt32LE(0) !== LZ4_MAGIC) throw new Error('it does not start with a frame header');
   const flags = bytes.readUInt8(4);
   const maxBlockSize = 2 ** (8 + 2 * ((bytes.readUInt8(5) >> 4) & 7));
   const blockChecksumSize = flags & 0x10 ? 4 : 0;
@@ -94,32 +131,17 @@ function decompressLz4(bytes: Buffer): Buffer {
     bound += head < 0 ? size : Math.min(maxBlockSize, size * LZ4_MAX_RATIO);
     at += 4 + size + blockChecksumSize;
   }
-  checkSize(bound);
-  return lz4.decompressFrameSync(bytes);
+  return bound;
 }
 
-const ZSTD_MAGIC = 0xfd2fb528;
-const ZSTD_MAX_BLOCK_SIZE = 2 ** 17;
-const [ZSTD_REPEATED, ZSTD_COMPRESSED] = [1, 2];
-
-/** The layout is RFC 8878's. */
-function decompressZstd(bytes: Buffer): Buffer {
-  let bound = 0;
-  for (let at = 0; at < bytes.length;) {
-    if (bytes.readUInt32LE(at) !== ZSTD_MAGIC) throw new Error('it is no frame');
-    const flags = bytes.readUInt8(at + 4);
-    const isSingleSegment = (flags & 0x20) !== 0;
-    const contentSizeBytes = [isSingleSegment ? 1 : 0, 2, 4, 8][flags >> 6];
-    at += 5 + (isSingleSegment ? 0 : 1) + [0, 1, 2, 4][flags & 3] + contentSizeBytes;
-    for (let isLast = false; !isLast;) {
-      const head = bytes.readUIntLE(at, 3);
-      const [type, size] = [(head >> 1) & 3, head >> 3];
-      isLast = (head & 1) === 1;
-      bound += type === ZSTD_COMPRESSED ? ZSTD_MAX_BLOCK_SIZE : size;
-      at += 3 + (type === ZSTD_REPEATED ? 1 : size);
-    }
-    if (flags & 0x04) at += 4;
-  }
-  checkSize(bound);
-  return zstdDecoder.decodeSync(bytes);
+function loadZstd(): Codec {
+  const zstd = zstdBackend();
+  return {
+    compress: zstd.compress,
+    decompress(bytes) {
+      const frames = zstdFrames(bytes);
+      checkSize(sum(frames.map(({ maxSize }) => maxSize)));
+      return joined(frames.map(zstd.decompressFrame));
+    },
+  };
 }

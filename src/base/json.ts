@@ -1,5 +1,5 @@
-// JSON that keeps every digit, which a long and a decimal need.
-import { randomUUID } from 'node:crypto';
+// JSON that keeps every digit of a number, as longs and decimals need.
+import { parse, stringify, type NumberStringifier } from 'lossless-json';
 
 /** A number with more digits than a double is sure to hold. */
 export class LongNumber {
@@ -17,35 +17,31 @@ export class LongNumber {
 export type Json = null | boolean | number | LongNumber | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json | undefined };
 
-/** Carries a long number through the native parser as a string. No input can guess it. */
-const MARK = randomUUID();
 const MAY_HOLD_LONG_NUMBER = /[\d.]{16}/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-const MARKED = new RegExp(`"${MARK}([^"]*)"`, 'g');
 
+/** Of a key that is given twice, the last value counts, as in `JSON.parse`. */
 export function parseJson(text: string): Json {
-  const rounded = JSON.parse(text) as Json;
-  if (!MAY_HOLD_LONG_NUMBER.test(text)) return rounded;
-  const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    isLongNumber(token) ? `"${MARK}${token}"` : token,
-  );
-  return JSON.parse(marked, (_, value: unknown) =>
-    typeof value === 'string' && value.startsWith(MARK) ? new LongNumber(value.slice(MARK.length)) : value,
-  ) as Json;
+  // The native parser is several times faster, and is exact for short numbers.
+  if (!MAY_HOLD_LONG_NUMBER.test(text)) return JSON.parse(text) as Json;
+  return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Json;
 }
 
-function isLongNumber(token: string): boolean {
-  if (token.startsWith('"') || token.length < 16) return false;
-  return /^-?\d+$/.test(token) ? !Number.isSafeInteger(Number(token)) : String(Number(token)) !== token;
+function parseNumber(text: string): number | LongNumber {
+  const value = Number(text);
+  if (text.length < 16) return value;
+  const isExact = /^-?\d+$/.test(text) ? Number.isSafeInteger(value) : String(value) === text;
+  return isExact ? value : new LongNumber(text);
 }
 
-/** Writes a BigInt as a number too. */
+const LONG_NUMBERS: NumberStringifier = {
+  test: (value) => value instanceof LongNumber,
+  // One that was read from a quoted number may have leading zeros, which JSON forbids.
+  stringify: (value) => String(value).replace(/^(-?)0+(?=\d)/, '$1'),
+};
+
+/** Like `JSON.stringify`, but writes a `LongNumber` or a BigInt as a number with all its digits. */
 export function jsonText(value: unknown, indent?: number): string {
-  function mark(this: Record<string, unknown>, key: string, item: unknown): unknown {
-    const original = this[key];
-    return original instanceof LongNumber || typeof original === 'bigint' ? MARK + String(original) : item;
-  }
-  return JSON.stringify(value, mark, indent).replace(MARKED, '$1');
+  return stringify(value, undefined, indent, [LONG_NUMBERS])!;
 }
 
 export function isObject(value: unknown): value is JsonObject {
@@ -54,7 +50,7 @@ export function isObject(value: unknown): value is JsonObject {
   );
 }
 
-/** Empty where the text is not a JSON object. */
+/** Parses a JSON object. Any other text gives an empty object. */
 export function objectIn(text: string): JsonObject {
   try {
     const value = parseJson(text);

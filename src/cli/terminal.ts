@@ -1,5 +1,6 @@
 // Text for people: colour where it is wanted, tables, and a line that is redrawn in place.
 import { once } from 'node:events';
+import stringWidth from 'string-width';
 import { escapeControls } from '../base/errors';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
@@ -46,9 +47,15 @@ export function progressBar(fraction: number): string {
   return `[${'#'.repeat(filled)}${'-'.repeat(WIDTH - filled)}] ${Math.floor(Math.min(1, fraction) * 100)}%`;
 }
 
+/** Cuts text to `width` terminal columns. A Chinese character or an emoji takes two, and is never split. */
 export function shorten(text: string, width: number): string {
-  const characters = [...text];
-  return characters.length > width ? `${characters.slice(0, width - 1).join('')}…` : text;
+  if (stringWidth(text) <= width) return text;
+  let kept = '';
+  for (const { segment } of new Intl.Segmenter().segment(text)) {
+    if (stringWidth(kept + segment) >= width) break;
+    kept += segment;
+  }
+  return `${kept}…`;
 }
 
 /** The first row is the heading. `style` sees each padded line of the body. */
@@ -57,10 +64,12 @@ export function table(
   style = (line: string, _row: number): string => line,
 ): string {
   const cells = rows.map((row) => row.map(escapeControls));
-  const widths = cells[0].map((_, i) => cells.reduce((width, row) => Math.max(width, [...row[i]].length), 0));
+  const widths = cells[0].map((_, i) =>
+    cells.reduce((width, row) => Math.max(width, stringWidth(row[i])), 0),
+  );
   const lines = cells.map((row) =>
     row
-      .map((cell, i) => cell + ' '.repeat(widths[i] - [...cell].length))
+      .map((cell, i) => cell + ' '.repeat(widths[i] - stringWidth(cell)))
       .join('  ')
       .trimEnd(),
   );

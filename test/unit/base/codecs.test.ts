@@ -23,3 +23,26 @@ describe.each(NAMES)('%s', (name) => {
     );
   });
 });
+
+// Which of the two zstd decoders these meet depends on the version of Node.
+describe('zstd frames', () => {
+  const { compress, decompress } = CODECS.zstd;
+  const twoFrames = Buffer.concat([compress(Buffer.from('tide')), compress(Buffer.from('mill'))]);
+
+  test('are all read', () => expect(decompress(twoFrames).toString()).toBe('tidemill'));
+
+  test('share one limit', () => {
+    const half = compress(bomb.subarray(0, bomb.length / 2));
+    expect(() => decompress(Buffer.concat([half, half]))).toThrow(
+      expect.objectContaining({ code: 'EXPANSION_LIMIT' }),
+    );
+  });
+
+  test.each([
+    ['absent', Buffer.alloc(0)],
+    ['one byte short', twoFrames.subarray(0, -1)],
+    ['followed by other bytes', Buffer.concat([twoFrames, Buffer.from('more')])],
+  ])('are refused when %s', (_, bytes) => {
+    expect(() => decompress(bytes)).toThrow(expect.objectContaining({ code: 'MALFORMED_COMPRESSION' }));
+  });
+});
