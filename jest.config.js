@@ -1,5 +1,7 @@
 const common = {
-  transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+  transform: { '\\.ts$': '<rootDir>/test/support/jest-transform.js' },
+  // Looking up a global is slow in Jest's sandbox. These become local variables of each module.
+  sandboxInjectedGlobals: ['Array', 'BigInt', 'Buffer', 'JSON', 'Map', 'Math', 'Number', 'Object', 'String'],
   modulePathIgnorePatterns: ['<rootDir>/dist'],
 };
 

@@ -1,18 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeShared } from '../../support/shared';
 import { mismatchesOf, readCases } from '../../support/spark-cases';
 
-function testFolder(folder: string) {
-  test.each(readdirSync(folder).filter((name) => name.endsWith('.jsonl')))('%s', (name) => {
-    const cases = readCases(join(folder, name));
-    expect(cases.length).toBeGreaterThan(0);
-    expect(cases.flatMap(mismatchesOf)).toEqual([]);
-  });
-}
+const FOLDER = join(__dirname, '../../spark');
 
-describeShared('spark-cases', testFolder);
-describe('test/spark', () => testFolder(join(__dirname, '../../spark')));
+test.each(readdirSync(FOLDER).filter((name) => name.endsWith('.jsonl')))('%s', (name) => {
+  const cases = readCases(join(FOLDER, name));
+  expect(cases.length).toBeGreaterThan(0);
+  expect(cases.flatMap(mismatchesOf)).toEqual([]);
+});
 
 test('a wrong value, type or error is noticed', () => {
   const given = { zone: 'UTC', intervals: 'ansi' as const, sql: 'n + 1', columns: { n: 'int' }, type: 'int' };
