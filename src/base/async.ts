@@ -1,4 +1,4 @@
-/** Runs pieces of work one after the other. After a failure, all later ones fail the same way. */
+/** Runs tasks one at a time, in order. Once one fails, all later ones reject with the same error. */
 export class SerialQueue {
   private last: Promise<unknown> = Promise.resolve();
 
@@ -8,7 +8,7 @@ export class SerialQueue {
     return result;
   }
 
-  /** The same, but a failure of this piece is its caller's alone. */
+  /** Like `add`, but a failure rejects only the returned promise, and later tasks still run. */
   async addIsolated<T>(work: () => Promise<T>): Promise<T> {
     const [outcome] = await this.add(() => Promise.allSettled([work()]));
     if (outcome.status === 'rejected') throw outcome.reason;
@@ -20,13 +20,13 @@ export class SerialQueue {
   }
 }
 
-/** Keeps a rejection from counting as unhandled before its turn comes. */
+/** For a promise that is awaited later: keeps Node from reporting its rejection as unhandled meanwhile. */
 export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
 }
 
-/** Lets loops sleep until something has changed. */
+/** A condition variable: loops wait on it until `notify` tells them that something has changed. */
 export class Signal {
   private waiting: (() => void)[] = [];
 
@@ -34,7 +34,7 @@ export class Signal {
     for (const wake of this.waiting.splice(0)) wake();
   }
 
-  /** Resolves at the next ring. */
+  /** Resolves at the next `notify`. */
   next(): Promise<void> {
     return new Promise((resolve) => this.waiting.push(resolve));
   }
@@ -44,15 +44,16 @@ export class Signal {
   }
 }
 
-/** Callers that come while `work` runs share that run. */
+/** Wraps `work` so that a call made while it is running gets the result of that run, and starts no other. */
 export function singleFlight<T>(work: () => Promise<T>): () => Promise<T> {
   let running: Promise<T> | undefined;
   return () => (running ??= work().finally(() => (running = undefined)));
 }
 
 /**
- * Resolves with the first attempt that succeeds. The next one starts when the last has failed or has taken
- * `patienceMs`. It rejects with all the errors, or at once with one that `isFinal`.
+ * Hedged requests: resolves with the first attempt that succeeds. Each attempt starts when the one before has
+ * failed or has taken `hedgeAfterMs`. Rejects with an `AggregateError` when all have failed, or as soon as
+ * `isFinal` is true of an error.
  */
 export function firstSuccess<T>(
   attempts: readonly (() => Promise<T>)[],

@@ -3,14 +3,17 @@ import { failData } from './errors';
 import { fromBigInt, type Integer } from './integer';
 
 /**
- * Reads the zig-zag varints and length-prefixed runs that Avro bodies and Kafka records share.
+ * Reads the zig-zag varints and length-prefixed bytes that both Avro and Kafka's records use.
  * A varint may run a few bytes past `end`; callers check `at` once, before they use what they read.
  */
 export class ByteReader {
   readonly view: DataView;
   at = 0;
   end: number;
-  /** How many values that take no bytes have been read since the last `seek`. */
+  /**
+   * Counts the zero-byte items, such as nulls in an array, read since the last `seek`, so that callers
+   * can limit them.
+   */
   emptyItems = 0;
 
   constructor(readonly bytes: Buffer) {
@@ -107,7 +110,7 @@ export class ByteReader {
     return this.bytes.subarray(this.take(length), this.at);
   }
 
-  /** Cheaper to make than a Buffer. */
+  /** A view of these bytes as a Uint8Array, which is cheaper to make than a Buffer. */
   plainView(start: number, end: number): Uint8Array {
     return new Uint8Array(this.view.buffer, this.view.byteOffset + start, end - start);
   }
@@ -124,7 +127,7 @@ export class ByteReader {
     this.fail(`the record ends early: ${length} bytes are needed and ${this.end - this.at} are left`);
   }
 
-  /** Whatever looks wrong beyond the end is only a sign that the record was cut short. */
+  /** A problem found past `end` only means that the record is truncated, and is reported as that. */
   fail(problem: string, at = this.at): never {
     return failData('MALFORMED_RECORD', at > this.end ? 'the record ends early' : problem);
   }

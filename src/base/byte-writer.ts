@@ -104,7 +104,8 @@ export class ByteWriter {
     let from = start;
     const { view, bytes } = this;
     const { view: sourceView, bytes: sourceBytes } = source;
-    // A double is the widest thing that V8 moves quickly. Only a NaN may come out with other bits.
+    // Copies eight bytes at a time as doubles, V8's widest fast move. That can alter a NaN's bits, so it
+    // stops at one.
     for (; from + 16 <= end; from += 16, to += 16) {
       const first = sourceView.getFloat64(from, true);
       const second = sourceView.getFloat64(from + 8, true);
@@ -121,7 +122,7 @@ export class ByteWriter {
   }
 }
 
-/** To or from shared memory, `set` and `copy` go byte by byte unless both sides are aligned. `fill` never does. */
+/** With shared memory, `set` and `copy` go byte by byte unless both sides are aligned. `fill` is always fast. */
 export function copyInto(target: Buffer, at: number, source: Uint8Array): void {
   if (source.length < FILL_BYTES) target.set(source, at);
   else target.fill(source, at, at + source.length);

@@ -1,13 +1,13 @@
 // The only place where text becomes JavaScript. Code is made from our own template literals, from
 // numbers and from names made here. Any other value reaches it by reference, through `bind`.
 
-const MADE_HERE = Symbol('code');
+const CONSTRUCTOR_KEY = Symbol('code');
 
 class Code {
   readonly #text: string;
 
-  constructor(proof: typeof MADE_HERE, text: string) {
-    if (proof !== MADE_HERE) throw new TypeError('Code comes from the js tag only');
+  constructor(key: typeof CONSTRUCTOR_KEY, text: string) {
+    if (key !== CONSTRUCTOR_KEY) throw new TypeError('Code comes from the js tag only');
     this.#text = text;
   }
 
@@ -25,11 +25,11 @@ export function js(template: TemplateStringsArray, ...parts: (Code | number)[]):
     throw new TypeError('js works as a template tag only');
   }
   const text = parts.reduce<string>((sum, part, i) => sum + Code.textOf(part) + template[i + 1], template[0]);
-  return new Code(MADE_HERE, text);
+  return new Code(CONSTRUCTOR_KEY, text);
 }
 
 export function join(parts: readonly Code[], separator: Code): Code {
-  return new Code(MADE_HERE, parts.map(Code.textOf).join(Code.textOf(separator)));
+  return new Code(CONSTRUCTOR_KEY, parts.map(Code.textOf).join(Code.textOf(separator)));
 }
 
 export function commas(parts: readonly Code[]): Code {
@@ -57,7 +57,10 @@ export class Program {
     return name;
   }
 
-  /** The name of the helper function for `key`. It is written once, and its body may call it. */
+  /**
+   * The name of the helper function for `key`, which is generated once and cached in `made`. It may be
+   * recursive.
+   */
   helper<Key>(made: Map<Key, Code>, key: Key, prefix: Code, parameters: Code, body: () => Code): Code {
     let name = made.get(key);
     if (!name) {
@@ -78,8 +81,8 @@ export class Program {
   }
 }
 
-/** Helpers keep their own names, which makes generated code and its profiles readable. */
+/** A bound function keeps its own name, which makes generated code and its profiles readable. */
 function prefixFor(value: unknown): Code {
   if (typeof value !== 'function') return js`constant_`;
-  return /^[A-Za-z]+$/.test(value.name) ? new Code(MADE_HERE, `${value.name}_`) : js`helper_`;
+  return /^[A-Za-z]+$/.test(value.name) ? new Code(CONSTRUCTOR_KEY, `${value.name}_`) : js`helper_`;
 }

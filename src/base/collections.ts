@@ -10,7 +10,7 @@ export function getOrAdd<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): 
   return value;
 }
 
-/** Sets a key as the newest, and forgets the oldest past `limit`. */
+/** Sets a key, and evicts the least recently set one if the map then has more than `limit`. */
 export function setBounded<K, V>(map: Map<K, V>, key: K, value: V, limit: number): V {
   map.delete(key);
   map.set(key, value);

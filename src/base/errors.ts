@@ -14,18 +14,19 @@ export class TidemillError extends Error {
 /** The pipeline, the schema or the command line is wrong, so running again cannot help. */
 export class UsageError extends TidemillError {}
 
-/** Several mistakes, found in one go. It has the code of the first. */
+/** Several usage errors that are reported together. Its code is that of the first. */
 export class UsageErrors extends UsageError {
   constructor(readonly all: readonly TidemillError[]) {
     super(all[0].code, all.map((problem) => problem.message).join('\n'));
   }
 }
 
-/** One record's bytes or values are at fault. */
+/** A bad record: its bytes or values are wrong. The pipeline's `onError` decides what happens next. */
 export class DataError extends TidemillError {}
 
 export function failData(code: string, message: string): never {
-  // try_cast and `onError: skip` may meet one of these a record, and the stack is most of the cost.
+  // With try_cast or `onError: skip`, every record may throw. The stack trace is most of the cost, so it
+  // is left out.
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = 0;
   const error = new DataError(code, message);
@@ -39,7 +40,7 @@ export function messageOf(error: unknown): string {
 
 const MAX_QUOTED_LENGTH = 100;
 
-/** Someone's text, made short and free of control characters for use in a message. */
+/** Quotes a user's text for a message: truncated, and with control characters escaped. */
 export function quote(text: string): string {
   const shown = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
   return `'${escapeControls(shown)}'`;

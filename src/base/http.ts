@@ -1,4 +1,5 @@
-// One HTTP exchange. Node's fetch takes no certificates, and this follows no redirect with credentials.
+// A small HTTP client, since Node's fetch takes no certificates. It follows no redirects, which could
+// leak credentials.
 import http from 'node:http';
 import https from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
@@ -9,7 +10,7 @@ import { RetriableError } from './lifetime';
 export interface HttpRequest {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
-  /** With one, the request is a POST. */
+  /** The request is a POST if it has a body, and a GET otherwise. */
   readonly body?: string;
   readonly tls?: ConnectionOptions;
   readonly timeoutMs: number;
@@ -24,7 +25,7 @@ export interface HttpAnswer {
 
 const MAX_BODY_BYTES = 2 ** 26;
 
-/** Whether a socket's error says that the two sides do not trust, or do not understand, each other. */
+/** Whether a socket's error code is that of a failed TLS handshake, such as an untrusted certificate. */
 export function isTlsRefusal(code: string | undefined): boolean {
   return /CERT|SELF_SIGNED|UNABLE_TO_|^ERR_SSL_|^ERR_TLS_|^ERR_OSSL_|^EPROTO$/.test(code ?? '');
 }
@@ -33,7 +34,7 @@ export function basicAuthorization(username: string, password: string): string {
   return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
-/** A fault of the network, and an answer that asks for patience, are thrown as a `PassingFault`. */
+/** Throws a `RetriableError` for a network error, a timeout, and the statuses 408, 429 and 5xx. */
 export async function exchange(request: HttpRequest): Promise<HttpAnswer> {
   const { origin } = new URL(request.url);
   const deadline = AbortSignal.timeout(request.timeoutMs);

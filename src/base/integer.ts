@@ -1,6 +1,6 @@
 /**
  * An exact integer of any size: a number while that is safe, and a BigInt beyond.
- * A value has one form only, so `===` and `<` work on any two.
+ * Each value has only one representation, so `===` and `<` work on any two.
  */
 export type Integer = number | bigint;
 
@@ -114,7 +114,7 @@ export function wrapToLong(value: Integer): Integer {
   return typeof value === 'number' ? value : wrap(value, 64);
 }
 
-/** Java's `(long)`: NaN is zero, and what is too large stops at the limit. */
+/** Java's `(long)`: NaN becomes zero, and a value out of range is clamped. */
 export function truncateToLong(value: number): Integer {
   if (Number.isNaN(value)) return 0;
   return clampToLong(fromWholeDouble(Math.trunc(Math.max(-1e19, Math.min(1e19, value)))));

@@ -1,20 +1,21 @@
-// How long some work goes on, and how it waits out faults meanwhile.
+// Cancellation, and retries with backoff.
 import { setMaxListeners } from 'node:events';
 import { TidemillError } from './errors';
 import type { Log } from './log';
 
-/** A fault of a server or the network, which trying again can mend. */
+/** A temporary failure of a server or the network. The same request may succeed later. */
 export class RetriableError extends TidemillError {}
 
-/** What all waiting rejects with, once its lifetime has ended. */
+/** Every sleep, race and retry of a `Lifetime` rejects with this once the lifetime has ended. */
 export class LifetimeEnded extends Error {}
 
-/** For `catch`, where a later attempt makes up for this one. */
+/** A `catch` handler for work that is repeated anyway. It swallows a `RetriableError`, and rethrows others. */
 export function ignoreRetriable(error: unknown): undefined {
   if (!(error instanceof RetriableError)) throw error;
   return undefined;
 }
 
+/** An operation that keeps failing and is being retried. Health checks and metrics report it. */
 export interface Outage {
   readonly what: string;
   readonly since: number;
@@ -28,14 +29,15 @@ export function describeOutage({ what, cause }: Outage): string {
 const FIRST_DELAY_MS = 2;
 const MAX_DELAY_MS = 2000;
 const JITTER = 0.5;
-/** Faults that pass sooner, such as a leader's move, are not worth a log line. */
+/** Failures that end sooner than this, such as a change of leader, are not logged. */
 const QUIET_MS = 1000;
 const REMINDER_MS = 30_000;
 
+/** A cancellation scope, like Go's context. Ending it cancels its sleeps, retries and child lifetimes. */
 export class Lifetime {
   private readonly controller = new AbortController();
 
-  /** `patienceMs` is how long one fault is waited out. */
+  /** `retryTimeoutMs` is how long one operation is retried before its error becomes fatal. */
   constructor(
     readonly log: Log,
     readonly retryTimeoutMs = Infinity,
@@ -60,14 +62,14 @@ export class Lifetime {
     this.signal.throwIfAborted();
   }
 
-  /** Returns a function that takes the listener off again. */
+  /** Returns a function that removes the listener. */
   onEnd(listener: () => void): () => void {
     if (this.hasEnded) listener();
     else this.signal.addEventListener('abort', listener, { once: true });
     return () => this.signal.removeEventListener('abort', listener);
   }
 
-  /** A lifetime that ends with this one at the latest. */
+  /** A lifetime that ends when this one does, and can also be ended sooner. */
   child(retryTimeoutMs = this.retryTimeoutMs): Lifetime {
     const child = new Lifetime(this.log, retryTimeoutMs, this.outages);
     child.onEnd(this.onEnd(() => child.end()));
@@ -86,10 +88,11 @@ export class Lifetime {
     }
   }
 
+  /** Settles as `work` does, or rejects as soon as this lifetime ends. It does not stop `work`. */
   race<T>(work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      const forget = this.onEnd(() => reject(this.signal.reason));
-      void work.then(resolve, reject).finally(forget);
+      const removeListener = this.onEnd(() => reject(this.signal.reason));
+      void work.then(resolve, reject).finally(removeListener);
     });
   }
 
@@ -100,7 +103,7 @@ export class Lifetime {
     );
   }
 
-  /** Repeats `attempt` while it fails with a `PassingFault`. `what` goes after "cannot". */
+  /** Repeats `attempt` while it throws a `RetriableError`. Messages about it read "cannot <operation>". */
   async retry<T>(what: string, attempt: () => Promise<T>): Promise<T> {
     const backoff = new Backoff(this, what);
     try {
@@ -120,7 +123,7 @@ export class Lifetime {
   }
 }
 
-/** The growing pauses between the attempts at one thing, and the log lines about them. */
+/** Exponential backoff between the attempts at one operation. It logs when an outage starts and ends. */
 export class Backoff {
   private outage?: Outage;
   private delay = FIRST_DELAY_MS;
@@ -131,7 +134,10 @@ export class Backoff {
     private readonly what: string,
   ) {}
 
-  /** Throws any error that waiting cannot mend. */
+  /**
+   * Sleeps before the next attempt. Throws instead if the error is not retriable, or the retry timeout
+   * has passed.
+   */
   async after(error: unknown): Promise<void> {
     const { lifetime, what } = this;
     lifetime.check();
@@ -147,7 +153,7 @@ export class Backoff {
       lifetime.outages.add(outage);
       lifetime.log.warn({ code: error.code }, `cannot ${what}: ${error.message}; waiting and trying again`);
     }
-    // The jitter keeps copies that met the same fault from all coming back at the same moment.
+    // The jitter keeps processes that met the same failure from all retrying at the same moment.
     await lifetime.sleep(this.delay * (1 - JITTER * Math.random()));
     this.delay = Math.min(MAX_DELAY_MS, this.delay * 1.5);
   }

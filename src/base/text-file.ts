@@ -24,7 +24,10 @@ export function readBytes(path: string): Buffer {
   }
 }
 
-/** Told from the first two bytes. Without a mark, UTF-16 shows by the zero half of its first character. */
+/**
+ * Detects the encoding from a byte-order mark, or else from the zero byte that an ASCII character has in
+ * UTF-16.
+ */
 export function encodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'utf-16be' : 'utf-8';

@@ -3,7 +3,7 @@ import type { Integer } from '../base/integer';
 import { parseInstant } from '../config/times';
 import { readClock } from '../sql/context';
 
-/** What `--now` makes of the clock. */
+/** The system clock, or one that is fixed at the time given by `--now`. */
 export function clockAt(now: string | undefined, timeZone: string): () => Integer {
   if (now === undefined) return readClock;
   const fixed = parseInstant(now, timeZone);

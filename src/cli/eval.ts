@@ -30,7 +30,7 @@ export async function evalCommand(words: string[], options: EvalOptions): Promis
   };
   const clock = clockAt(options.now, timeZone);
 
-  const answer = (sql: string, withType?: boolean): number => {
+  const printResult = (sql: string, withType?: boolean): number => {
     try {
       const { type, value } = evaluate(
         sql.replace(/^\s*select\s/i, (word) => ' '.repeat(word.length)),
@@ -49,29 +49,30 @@ export async function evalCommand(words: string[], options: EvalOptions): Promis
       return error instanceof UsageError ? 2 : 1;
     }
   };
-  return words.length > 0 ? answer(words.join(' '), options.type) : prompt(answer, options.type);
+  return words.length > 0 ? printResult(words.join(' '), options.type) : prompt(printResult, options.type);
 }
 
-/** From a pipe, it answers line by line and exits as its worst line would. */
+/** Evaluates standard input line by line. For a pipe, the exit code is the highest of any line. */
 async function prompt(
-  answer: (sql: string, withType?: boolean) => number,
+  printResult: (sql: string, withType?: boolean) => number,
   withType?: boolean,
 ): Promise<number> {
-  const isPerson = process.stdin.isTTY === true;
+  const isInteractive = process.stdin.isTTY === true;
   const lines = createInterface({
     input: process.stdin,
-    output: isPerson ? process.stdout : undefined,
+    output: isInteractive ? process.stdout : undefined,
     prompt: 'sql> ',
   });
-  let worst = 0;
-  if (isPerson) print("Type a Spark SQL expression, such as date_add(DATE '2024-02-28', 2). Ctrl+D leaves.");
-  if (isPerson) lines.prompt();
+  let exitCode = 0;
+  if (isInteractive)
+    print("Type a Spark SQL expression, such as date_add(DATE '2024-02-28', 2). Ctrl+D leaves.");
+  if (isInteractive) lines.prompt();
   for await (const line of lines) {
     if (/^\s*(exit|quit|\\q);?\s*$/i.test(line)) break;
     if (!/^\s*(--.*)?$/.test(line))
-      worst = Math.max(worst, answer(line.replace(/^\ufeff/, ''), withType || isPerson));
-    if (isPerson) lines.prompt();
+      exitCode = Math.max(exitCode, printResult(line.replace(/^\ufeff/, ''), withType || isInteractive));
+    if (isInteractive) lines.prompt();
   }
   lines.close();
-  return isPerson ? 0 : worst;
+  return isInteractive ? 0 : exitCode;
 }

@@ -165,7 +165,7 @@ function report(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-// A reader that has seen enough, such as `head`, is no failure.
+// A reader that closes the pipe early, such as `head`, is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? 0 : report(error)),
 );
@@ -174,5 +174,5 @@ process.stderr.on('error', () => {});
 void program
   .parseAsync(argumentsOf(process.argv.slice(2)), { from: 'user' })
   .then(() => exitCode, report)
-  // A user's functions may hold the process open, so it is ended once its output is out.
+  // A user's functions may hold the process open, so it exits explicitly once its output is flushed.
   .then((code) => process.stdout.write('', () => process.stderr.write('', () => process.exit(code))));

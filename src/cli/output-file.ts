@@ -7,16 +7,19 @@ import { fileError } from '../base/text-file';
 export class OutputFile {
   private readonly fd: number;
   private readonly target: string;
-  /** A pipe or a device cannot be replaced, and is written directly. */
-  private readonly draft?: string;
+  /** Absent for a pipe or a device, which cannot be replaced and so is written directly. */
+  private readonly temporaryPath?: string;
 
   constructor(private readonly path: string) {
     const existing = this.attempt(() => fs.statSync(path, { throwIfNoEntry: false }));
     this.target = existing?.isFile() ? fs.realpathSync(path) : path;
     if (!existing || existing.isFile())
-      this.draft = join(dirname(this.target), `.${basename(this.target).slice(0, 100)}.${randomUUID()}`);
-    this.fd = this.attempt(() => fs.openSync(this.draft ?? path, 'w', existing?.mode));
-    process.on('exit', () => this.draft && fs.rmSync(this.draft, { force: true }));
+      this.temporaryPath = join(
+        dirname(this.target),
+        `.${basename(this.target).slice(0, 100)}.${randomUUID()}`,
+      );
+    this.fd = this.attempt(() => fs.openSync(this.temporaryPath ?? path, 'w', existing?.mode));
+    process.on('exit', () => this.temporaryPath && fs.rmSync(this.temporaryPath, { force: true }));
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
   }
 
@@ -26,9 +29,9 @@ export class OutputFile {
 
   finish(): void {
     this.attempt(() => {
-      if (this.draft) fs.fsyncSync(this.fd);
+      if (this.temporaryPath) fs.fsyncSync(this.fd);
       fs.closeSync(this.fd);
-      if (this.draft) fs.renameSync(this.draft, this.target);
+      if (this.temporaryPath) fs.renameSync(this.temporaryPath, this.target);
     });
   }
 

@@ -7,7 +7,10 @@ import { figure, progressBar } from './terminal';
 const REDRAW_MS = 500;
 const REPORT_MS = 30_000;
 
-/** In the status line on a terminal, and in the log anywhere else. Returns what ends it. */
+/**
+ * Reports progress in the status line on a terminal, and in the log otherwise. Returns a function that
+ * stops it.
+ */
 export function showProgress(runner: Runner, status: StatusLine, log: Log): () => void {
   const report = (): void => {
     const rate = runner.stats.rate();
@@ -29,7 +32,7 @@ function statusOf({ phase, stats, progress, outages, ends }: Runner, rate: numbe
   const figures = `${figure(rate)} records/s  read ${figure(read)}  lag ${figure(progress.lag)}  errors ${figure(failed)}`;
   if (outages.length > 0) return `${figures}  cannot ${outages[0].what}`;
   if (phase !== 'running' || !ends) return `${phase}  ${figures}`;
-  const own = [...progress.reading.values()];
-  const total = sum(own.map((partition) => ends.of(partition) - partition.first));
-  return `${progressBar(total > 0 ? sum(own.map(({ acknowledged, first }) => acknowledged - first)) / total : 0)}  ${figures}`;
+  const assigned = [...progress.reading.values()];
+  const total = sum(assigned.map((partition) => ends.of(partition) - partition.first));
+  return `${progressBar(total > 0 ? sum(assigned.map(({ acknowledged, first }) => acknowledged - first)) / total : 0)}  ${figures}`;
 }

@@ -1,4 +1,4 @@
-// Text for people: colour where it is wanted, tables, and a line that is redrawn in place.
+// Formatting for the terminal: colours, numbers, progress bars and tables.
 import { once } from 'node:events';
 import stringWidth from 'string-width';
 import { escapeControls } from '../base/errors';
@@ -14,7 +14,7 @@ export function paint(
   return stream.isTTY && !NO_COLOR && TERM !== 'dumb' ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
 }
 
-/** Keeps line ends, and disarms whatever else could drive a terminal. */
+/** Escapes control characters other than newlines, so that a user's data cannot drive the terminal. */
 export function printable(text: string): string {
   return text.split('\n').map(escapeControls).join('\n');
 }
@@ -23,6 +23,7 @@ export function print(text = ''): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** Writes to standard output, and waits while its buffer is full. */
 export async function printInTurn(bytes: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(bytes)) await once(process.stdout, 'drain');
 }
@@ -58,7 +59,7 @@ export function shorten(text: string, width: number): string {
   return `${kept}…`;
 }
 
-/** The first row is the heading. `style` sees each padded line of the body. */
+/** The first row is the heading. `style` can colour each of the other lines, after padding. */
 export function table(
   rows: readonly (readonly string[])[],
   style = (line: string, _row: number): string => line,

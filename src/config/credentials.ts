@@ -1,4 +1,4 @@
-// The rules that tie the keys of `kafka`, `registry` and `http` to one another.
+// Validation that spans several keys of `kafka`, `registry` or `http`.
 import { isIP } from 'node:net';
 import type { ConfigPath } from '../sql/step-error';
 import type { HttpValues, KafkaValues, RegistryValues, TlsValues, TokenValues } from './definition';
@@ -21,18 +21,18 @@ export function isLoopback(host: string): boolean {
 
 export function connectionMistakes({ kafka, registry, http, delivery }: Connections): Mistake[] {
   const mistakes: Mistake[] = [];
-  const demand = (holds: unknown, configPath: ConfigPath, problem: string): void => {
-    if (!holds)
+  const ensure = (condition: unknown, configPath: ConfigPath, problem: string): void => {
+    if (!condition)
       mistakes.push({ configPath, isKey: true, message: `${configPathText(configPath)} ${problem}` });
   };
   const checkTls = (tls: TlsValues | boolean | undefined, configPath: ConfigPath): void =>
-    demand(
+    ensure(
       typeof tls !== 'object' || !tls.cert === !tls.key,
       configPath,
       'needs both cert and key, or neither',
     );
   const countTokens = (values: TokenValues, configPath: ConfigPath): number => {
-    demand(
+    ensure(
       !values.tokenUrl || (values.clientId && values.clientSecret),
       configPath,
       'needs clientId and clientSecret with tokenUrl',
@@ -44,22 +44,22 @@ export function connectionMistakes({ kafka, registry, http, delivery }: Connecti
   const sasl = kafka?.sasl;
   const saslAt = ['kafka', 'sasl'];
   if (sasl?.mechanism === 'oauthbearer')
-    demand(
+    ensure(
       countTokens(sasl, saslAt) === 1,
       saslAt,
       'needs one of token, tokenFile, tokenUrl and tokenModule',
     );
-  else if (sasl?.tokenModule) demand(false, [...saslAt, 'tokenModule'], 'needs the mechanism oauthbearer');
-  else if (sasl) demand(sasl.username && sasl.password, saslAt, 'needs a username and a password');
+  else if (sasl?.tokenModule) ensure(false, [...saslAt, 'tokenModule'], 'needs the mechanism oauthbearer');
+  else if (sasl) ensure(sasl.username && sasl.password, saslAt, 'needs a username and a password');
   const schemes = kafka?.brokers.map((broker) => /^(\w+):\/\//.exec(broker)?.[1].toUpperCase() ?? '') ?? [];
-  demand(
+  ensure(
     kafka?.tls || !schemes.some((scheme) => scheme.endsWith('SSL')),
     ['kafka', 'brokers'],
     'asks for SSL, so set kafka.tls',
   );
 
   if (kafka?.commitIntervalMs && delivery === 'exactly-once')
-    demand(
+    ensure(
       kafka.commitIntervalMs < kafka.transactionTimeoutMs,
       ['kafka', 'commitIntervalMs'],
       'must be below kafka.transactionTimeoutMs, or every transaction times out',
@@ -67,24 +67,24 @@ export function connectionMistakes({ kafka, registry, http, delivery }: Connecti
 
   if (registry) {
     const at = ['registry'];
-    demand(
+    ensure(
       [registry.url, registry.folder, registry.schema].filter(Boolean).length === 1,
       at,
       'needs exactly one of url, folder and schema',
     );
-    demand(!registry.password || registry.username, at, 'needs a username with its password');
-    demand(
+    ensure(!registry.password || registry.username, at, 'needs a username with its password');
+    ensure(
       countTokens(registry, at) + Number(!!registry.username) <= 1,
       at,
       'takes only one of username, token, tokenFile and tokenUrl',
     );
-    demand(registry.url || registry.framing === 'prefix', [...at, 'framing'], 'needs registry.url');
+    ensure(registry.url || registry.framing === 'prefix', [...at, 'framing'], 'needs registry.url');
     checkTls(registry.tls, [...at, 'tls']);
   }
   if (http) {
-    demand(http.password !== '', ['http', 'password'], 'is empty');
+    ensure(http.password !== '', ['http', 'password'], 'is empty');
     const isSafe = isLoopback(http.host) || http.password !== undefined || http.insecure;
-    demand(
+    ensure(
       isSafe,
       ['http', 'host'],
       'is open to other machines, so set http.password, or http.insecure: true',

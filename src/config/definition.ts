@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { COMPRESSIONS } from '../base/codecs';
 import { SUBJECT_STRATEGIES } from '../registry/subjects';
 import { choice, flag, list, mapOr, milliseconds, secret, section, text, wholeNumber } from './values';
-import { address, topic, webAddress, zone } from './values';
+import { brokerAddress, topic, httpUrl, zone } from './values';
 
 const pem = (what: string): z.ZodOptional<z.ZodType<string>> =>
   text().optional().describe(`${what}: a PEM file, or the PEM text itself.`);
@@ -23,7 +23,7 @@ const tlsFiles = section({
 const tokenSources = {
   token: secret.optional().describe('A bearer token.'),
   tokenFile: text().optional().describe('A file that holds the token. It is read at each use.'),
-  tokenUrl: webAddress
+  tokenUrl: httpUrl
     .optional()
     .describe('An OAuth endpoint that gives tokens for `clientId` and `clientSecret`.'),
   clientId: text().optional().describe('For `tokenUrl`.'),
@@ -49,7 +49,7 @@ const kafka = section({
   properties: text()
     .optional()
     .describe("The path of a client.properties, in Java's or librdkafka's form. Keys that are set here win."),
-  brokers: list(address, /[,\s]/)
+  brokers: list(brokerAddress, /[,\s]/)
     .meta(OR_IN_PROPERTIES)
     .describe('Where to find the cluster: `host:port`, as a list or with commas.'),
   clientId: text().default('tidemill').describe("Shown in the brokers' logs, and used for quotas."),
@@ -88,7 +88,7 @@ const kafka = section({
 }).describe('The Kafka cluster.');
 
 const registry = section({
-  url: list(webAddress, ',')
+  url: list(httpUrl, ',')
     .optional()
     .describe("A registry with Confluent's API. Several addresses are tried in turn."),
   folder: text().optional().describe('A folder of `.avsc` files. Records use single-object encoding.'),

@@ -1,4 +1,4 @@
-// From a source to settings that are known to be right, or to all that is wrong with them.
+// Loads a pipeline or worker file. It gives validated settings, or reports all the mistakes at once.
 import { resolve } from 'node:path';
 import type { TidemillError } from '../base/errors';
 import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/steps';
@@ -16,7 +16,7 @@ export interface Pipeline extends Omit<PipelineValues, 'start'> {
   readonly start: Start;
   readonly logic: PipelineLogic;
   readonly source: ConfigSource;
-  /** For the log, once, at the start. */
+  /** To be logged once, at startup. */
   readonly warnings: readonly string[];
 }
 
@@ -26,11 +26,11 @@ export interface WorkerFile extends WorkerValues {
   readonly configTopic: string;
   readonly statusTopic: string;
   readonly source: ConfigSource;
-  /** For the log, once, at the start. */
+  /** To be logged once, at startup. */
   readonly warnings: readonly string[];
 }
 
-/** As much as could be read, for a command that goes on to look for more mistakes. */
+/** The valid parts of a pipeline and the errors in the rest, so that `check` can go on to find more. */
 export interface PipelineDraft {
   readonly values: Partial<PipelineValues>;
   readonly logic?: PipelineLogic;
@@ -46,7 +46,7 @@ export function loadPipeline(source: ConfigSource): Pipeline {
   return { ...completed(values, logic!, source), warnings };
 }
 
-/** For values that are known to have no mistakes. */
+/** Builds the pipeline from values that have passed validation. */
 export function completed(
   values: Partial<PipelineValues>,
   logic: PipelineLogic,
@@ -56,7 +56,7 @@ export function completed(
   return { ...all, start: parseStart(all.start, all.timeZone)!, logic, source, warnings: [] };
 }
 
-/** For commands that need no Kafka, and so none of its settings or variables. */
+/** Loads only the steps and their settings. Commands that need no Kafka then need none of its keys or variables. */
 export function loadLogic(source: ConfigSource): PipelineLogic {
   const { logic, errors } = draftPipeline(source, logicKeysOf(source));
   throwAll(errors);
@@ -108,8 +108,8 @@ function wellFormedSteps({ data, mistakes }: ConfigSource): LocatedStep[] {
   const items: unknown[] = isMap(data) && Array.isArray(data.steps) ? data.steps : [];
   return items.flatMap((item, i) => {
     const result = step.safeParse(item);
-    const isWhole =
+    const isValid =
       result.success && !mistakes.some(({ configPath }) => configPath[0] === 'steps' && configPath[1] === i);
-    return isWhole ? [{ step: result.data as Step, configPath: ['steps', i] }] : [];
+    return isValid ? [{ step: result.data as Step, configPath: ['steps', i] }] : [];
   });
 }

@@ -1,11 +1,11 @@
-// Where settings came from, so that a mistake can be pointed at.
+// Where settings came from, so that an error can name its file, line and column.
 import { escapeControls, UsageErrors, UsageError, type TidemillError } from '../base/errors';
 import { StepError, type ConfigPath } from '../sql/step-error';
 
 export interface Pointer {
   readonly configPath: ConfigPath;
   readonly isKey?: boolean;
-  /** How far into the text at `place`. */
+  /** A character offset within the value at `configPath`. */
   readonly offset?: number;
 }
 
@@ -15,13 +15,13 @@ export interface Mistake extends Pointer {
 
 export interface ConfigSource {
   readonly data: unknown;
-  /** What relative paths start from. */
+  /** The folder that relative paths are resolved against. */
   readonly folder: string;
-  /** Those met on the way to `data`. They count only where that part of it is used. */
+  /** Found while reading, such as an unset variable. Each is reported only if its top-level key is used. */
   readonly mistakes: readonly Mistake[];
-  /** Such as `pipeline.yaml:7:12`. */
+  /** Describes a location for a message, such as `pipeline.yaml:7:12`. */
   locate(pointer: Pointer): string;
-  /** What the way that the text is written may have to do with an error in it. */
+  /** A hint for a SQL error that the file's own syntax may have caused, such as YAML's quoting. */
   adviceOn?(error: StepError): string | undefined;
 }
 
@@ -34,7 +34,7 @@ export function objectSource(data: unknown, folder = process.cwd()): ConfigSourc
   };
 }
 
-/** Such as `steps[2].set.due_date`. */
+/** Formats a path, as in `steps[2].set.due_date`. */
 export function configPathText(configPath: ConfigPath): string {
   const parts = configPath.map((part) =>
     typeof part === 'number' ? `[${part}]` : `.${escapeControls(part)}`,
@@ -46,7 +46,7 @@ export function errorAt(source: ConfigSource, mistake: Mistake, code = 'INVALID_
   return new UsageError(code, `${source.locate(mistake)}: ${mistake.message}`);
 }
 
-/** Puts each mistake in the steps at its place in the source. */
+/** Prefixes each error in a step with its location in the source. Other errors are returned as they are. */
 export function located(source: ConfigSource, error: TidemillError): TidemillError[] {
   if (error instanceof UsageErrors) return error.all.flatMap((problem) => located(source, problem));
   if (!(error instanceof StepError)) return [error];
@@ -55,7 +55,7 @@ export function located(source: ConfigSource, error: TidemillError): TidemillErr
   return [errorAt(source, { ...error.text, offset: error.span?.start, message }, error.code)];
 }
 
-/** Rethrows mistakes in the steps with their places. */
+/** Rethrows an error. Errors in the steps gain their locations in the source. */
 export function rethrowLocated(source: ConfigSource, error: unknown): never {
   if (error instanceof UsageErrors) throwAll(located(source, error));
   throw error;
@@ -69,7 +69,7 @@ export function explaining<T>(source: ConfigSource, compile: () => T): T {
   }
 }
 
-/** Throws them as one, without repeats, if there are any. */
+/** Throws the errors as one `UsageErrors`, without duplicates. Does nothing if there are none. */
 export function throwAll(errors: readonly TidemillError[]): void {
   if (errors.length > 0)
     throw new UsageErrors([...new Map(errors.map((error) => [error.message, error])).values()]);

@@ -5,7 +5,7 @@ import { parseTimestamp, withSeconds } from '../sql/runtime/datetime-text';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { Mistake } from './source';
 
-/** A number is a time in milliseconds. */
+/** Where a group with no committed offsets starts. A number is a time in milliseconds since 1970. */
 export type Start = 'earliest' | 'latest' | number;
 
 export function startMistakes(start: string): Mistake[] {
@@ -23,7 +23,7 @@ export function parseStart(start: string, timeZone: string): Start | undefined {
   return micros === undefined ? undefined : Number(floorDivide(micros, 1000));
 }
 
-/** A timestamp with its date in full, in `timeZone` unless it names another. */
+/** Parses a timestamp that has a full date into microseconds. It is in `timeZone` unless it names another zone. */
 export function parseInstant(text: string, timeZone: string): number | bigint | undefined {
   const whole = withSeconds(text.trim());
   if (!/^\d{4}-\d\d?-\d/.test(whole)) return undefined;

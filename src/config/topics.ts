@@ -1,4 +1,4 @@
-// Which topics a pipeline reads, and that it writes none of them.
+// Matches a pipeline's input topics, and checks that it writes to none of them.
 
 import { messageOf } from '../base/errors';
 import { regexLibrary } from '../sql/runtime/libraries';
@@ -19,9 +19,9 @@ export function deadLetterTopic(onError: PipelineValues['onError'] | undefined):
 }
 
 export function topicMistakes({ input = [], output = [], onError }: Partial<PipelineValues>): Mistake[] {
-  let reads: (topic: string) => boolean;
+  let isInput: (topic: string) => boolean;
   try {
-    reads = matcherOf(input);
+    isInput = matcherOf(input);
   } catch (error) {
     return [
       {
@@ -30,16 +30,16 @@ export function topicMistakes({ input = [], output = [], onError }: Partial<Pipe
       },
     ];
   }
-  const dead = deadLetterTopic(onError);
+  const deadLetter = deadLetterTopic(onError);
   const written = [
     ...output.map((item, i) => ({
       topic: typeof item === 'string' ? item : item.topic,
       configPath: ['output', i],
     })),
-    ...(dead ? [{ topic: dead, configPath: ['onError', 'deadLetter'] }] : []),
+    ...(deadLetter ? [{ topic: deadLetter, configPath: ['onError', 'deadLetter'] }] : []),
   ];
   return written.flatMap(({ topic, configPath }, i) => {
-    if (reads(topic))
+    if (isInput(topic))
       return {
         configPath,
         message: `the topic ${topic} is also an input, so the pipeline would feed itself`,

@@ -1,4 +1,4 @@
-// Holds a file against its definition, and words each mistake for the person who made it.
+// Validates a file against its definition, and turns zod's issues into messages that say what to change.
 import type { z } from 'zod';
 import { quote } from '../base/errors';
 import { didYouMean, nearest } from '../base/suggest';
@@ -7,7 +7,7 @@ import type { Values } from './definition';
 import { configPathText, type Mistake, type ConfigSource } from './source';
 import { isMap } from './values';
 
-/** What other tools call the same thing. */
+/** Other tools' names for our keys, for "Did you mean" hints. */
 const SYNONYMS: Record<string, string> = {
   ssl: 'tls',
   bootstrapservers: 'brokers',
@@ -39,7 +39,7 @@ export interface Validated<Shape extends z.ZodRawShape> {
   readonly mistakes: Mistake[];
 }
 
-/** Keys of `shape` that are not `wanted` may be there, and are not looked at. */
+/** Validates the `wanted` keys. The other keys of `shape` are allowed, and ignored. */
 export function validate<Shape extends Record<string, z.ZodType>>(
   source: ConfigSource,
   shape: Shape,
@@ -54,14 +54,15 @@ export function validate<Shape extends Record<string, z.ZodType>>(
         : `expected keys such as ${wanted.slice(0, 3).join(', ')}`;
     return { values: {}, mistakes: [{ configPath: [], message }] };
   }
-  const strays = Object.keys(data).filter((key) => !known.includes(key) && !/^(x-|\$schema$)/.test(key));
-  const mistakes = strays.map((key) => unknownKey([], key, known));
+  const unknownKeys = Object.keys(data).filter((key) => !known.includes(key) && !/^(x-|\$schema$)/.test(key));
+  const mistakes = unknownKeys.map((key) => unknownKey([], key, known));
   const values: Record<string, unknown> = {};
   for (const key of wanted.filter((key) => known.includes(key))) {
-    const early = source.mistakes.filter(({ configPath }) => configPath[0] === key);
+    const sourceMistakes = source.mistakes.filter(({ configPath }) => configPath[0] === key);
     const result = shape[key].safeParse(data[key] ?? undefined, { reportInput: true });
-    const isMisspelt = data[key] === undefined && strays.some((stray) => suggestionFor(stray, known) === key);
-    if (early.length > 0 || isMisspelt) mistakes.push(...early);
+    const isMisspelt =
+      data[key] === undefined && unknownKeys.some((unknown) => suggestionFor(unknown, known) === key);
+    if (sourceMistakes.length > 0 || isMisspelt) mistakes.push(...sourceMistakes);
     else if (result.success) values[key] = result.data;
     else mistakes.push(...mistakesIn(result.error.issues, [key]));
     mistakes.push(...forbiddenKeys(data[key], [key]));
@@ -70,30 +71,30 @@ export function validate<Shape extends Record<string, z.ZodType>>(
 }
 
 export function mistakesIn(issues: readonly z.core.$ZodIssue[], parent: ConfigPath): Mistake[] {
-  // A misspelt key also leaves its section incomplete, which is no news.
+  // A misspelt key also makes the right key go missing. Only the misspelling is reported.
   const incomplete = issues.filter(({ code }) => code === 'unrecognized_keys').map(({ path }) => path.join());
-  const isEcho = ({ code, path, input }: z.core.$ZodIssue): boolean =>
+  const followsFromTypo = ({ code, path, input }: z.core.$ZodIssue): boolean =>
     code === 'custom'
       ? incomplete.includes(path.join())
       : input === undefined && incomplete.includes(path.slice(0, -1).join());
 
   return issues
-    .filter((issue) => !isEcho(issue))
+    .filter((issue) => !followsFromTypo(issue))
     .flatMap((issue): Mistake[] => {
       const configPath = [...parent, ...(issue.path as ConfigPath)];
-      const say = (problem: string): Mistake[] => [
+      const mistake = (problem: string): Mistake[] => [
         { configPath, message: `${configPathText(configPath)} ${problem}` },
       ];
       if (issue.code === 'unrecognized_keys')
         return issue.keys.map((key) => unknownKey(configPath, key, issue.message.split(',')));
-      if (issue.input === undefined) return say('is missing');
+      if (issue.input === undefined) return mistake('is missing');
       if (issue.code === 'invalid_union')
         return mistakesIn(issue.errors[isMap(issue.input) ? 0 : 1], configPath);
-      if (issue.code !== 'invalid_type' || !(issue.expected in KINDS)) return say(issue.message);
-      if (issue.input === null) return cutAtComma(configPath) ?? say('has no value');
+      if (issue.code !== 'invalid_type' || !(issue.expected in KINDS)) return mistake(issue.message);
+      if (issue.input === null) return cutAtComma(configPath) ?? mistake('has no value');
       const lacksSpace =
         typeof issue.input === 'string' && /^[\w.]+:[^\s/]/.test(issue.input) && issue.expected !== 'string';
-      return say(
+      return mistake(
         `must be ${KINDS[issue.expected]}${lacksSpace ? '; put a space after the colon' : adviceOnKind(issue.expected, issue.input)}`,
       );
     });
@@ -132,7 +133,7 @@ function unknownKey(parent: ConfigPath, key: string, known: readonly string[]): 
   };
 }
 
-/** The validator would drop this key without a word. */
+/** Finds keys named `__proto__`, which zod would silently drop. */
 function forbiddenKeys(value: unknown, configPath: ConfigPath): Mistake[] {
   if (typeof value !== 'object' || value === null || configPath.length > 8) return [];
   return Object.entries(value).flatMap(([key, item]) =>

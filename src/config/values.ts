@@ -27,7 +27,7 @@ export function text(
   return fromText((value) => value, checked);
 }
 
-/** Kept exactly, and never shown. */
+/** Unlike `text`, it is not trimmed, and no error message quotes it. */
 export const secret = z.string();
 
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
@@ -62,7 +62,7 @@ export function choice<const T extends readonly string[]>(choices: T, otherForm 
   );
 }
 
-/** Also one item alone, and with `separator` a line of them. */
+/** A list, or a single item. With `separator`, a string is split into items. */
 export function list<T extends z.ZodType>(item: T, separator?: string | RegExp): z.ZodType<z.output<T>[]> {
   const split = (value: unknown): unknown[] =>
     separator && typeof value === 'string' && value.trim() !== ''
@@ -75,12 +75,12 @@ export function list<T extends z.ZodType>(item: T, separator?: string | RegExp):
   );
 }
 
-/** A map, or else the other form. An error is about the form that was meant. */
+/** A map, or the other form. Errors are reported for `map` if the value is a map, and for `other` if not. */
 export function mapOr<A extends z.ZodType, B extends z.ZodType>(map: A, other: B): z.ZodUnion<[A, B]> {
   return z.union([map, other]);
 }
 
-/** A key with nothing after it counts as absent. */
+/** A map with fixed keys. A key with no value counts as absent. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
   const withoutBlanks = (value: unknown): unknown =>
     isMap(value)
@@ -123,18 +123,18 @@ export function problemWithZone(name: string): string | undefined {
 
 export const zone = fromText(properZoneName, text(problemWithZone));
 
-export function parseAddress(address: string): { host: string; port: number } | undefined {
-  const match = /^(?:[A-Za-z_]+:\/\/)?(?:\[([\da-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?\/?$/.exec(address);
+export function parseAddress(value: string): { host: string; port: number } | undefined {
+  const match = /^(?:[A-Za-z_]+:\/\/)?(?:\[([\da-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?\/?$/.exec(value);
   const port = Number(match?.[3] ?? 9092);
   return match && port > 0 && port < 2 ** 16 ? { host: match[1] ?? match[2], port } : undefined;
 }
 
-// Neither is shown in its error, since people put passwords in them.
-export const address = text((value) =>
+// The errors for these two never quote the value, since people put passwords in addresses.
+export const brokerAddress = text((value) =>
   parseAddress(value) ? undefined : 'must be a host and a port, such as localhost:9092',
 );
 
-export const webAddress = text((value) =>
+export const httpUrl = text((value) =>
   /^https?:\/\//i.test(value) && URL.canParse(value)
     ? undefined
     : 'must be an address that starts with http:// or https://',

@@ -1,5 +1,5 @@
-// `${NAME}` and `${NAME:-default}`. Each is hidden from the YAML parser behind a placeholder of its
-// own length, so that places stay true and no variable's value is ever read as YAML.
+// Substitutes `${NAME}` and `${NAME:-default}`. Before the YAML is parsed, each is replaced by a placeholder of
+// the same length. So lines and columns stay right, and a variable's value is never parsed as YAML.
 import { quote } from '../base/errors';
 import { didYouMean, nearest } from '../base/suggest';
 
@@ -7,8 +7,10 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 
 const REFERENCE = /\$?\$\{[^}\n]*\}|\$\$\{/g;
 const WELL_FORMED = /^\$\{([A-Za-z_]\w*)(?::-(.*))?\}$/;
-// Unicode keeps these for a program's own use.
-const [MARK, FIRST_DIGIT, BASE] = ['\ufdd0', 0xe000, 0x1000];
+// A placeholder is a mark, a two-digit index and padding, all in code points that Unicode leaves for private use.
+const MARK = '\ufdd0';
+const FIRST_DIGIT = 0xe000;
+const BASE = 0x1000;
 const PLACEHOLDER = /\ufdd0([\ue000-\uefff])([\ue000-\uefff])\ufdd1*/g;
 
 export class Variables {
@@ -16,7 +18,7 @@ export class Variables {
 
   constructor(private readonly environment: Environment) {}
 
-  hide(text: string): string {
+  mask(text: string): string {
     return text.replace(REFERENCE, (reference) => {
       const index = this.references.push(reference) - 1;
       const digits = String.fromCharCode(
@@ -27,7 +29,7 @@ export class Variables {
     });
   }
 
-  fillIn(text: string, onMistake: (message: string, offset: number) => void): string {
+  substitute(text: string, onMistake: (message: string, offset: number) => void): string {
     return text.replace(PLACEHOLDER, (_, high: string, low: string, offset: number) => {
       const reference =
         this.references[(high.charCodeAt(0) - FIRST_DIGIT) * BASE + low.charCodeAt(0) - FIRST_DIGIT];

@@ -1,4 +1,4 @@
-// A YAML file that remembers where each value stands.
+// A parsed YAML file that knows the line and column of each value.
 import { dirname, resolve } from 'node:path';
 import * as yaml from 'yaml';
 import { messageOf, UsageErrors, UsageError } from '../base/errors';
@@ -8,7 +8,7 @@ import type { Mistake, Pointer, ConfigSource } from './source';
 import { Variables, type Environment } from './variables';
 
 export interface YamlOptions {
-  /** Without one, `${NAME}` is text like any other. */
+  /** The variables for `${NAME}`. If this is absent, nothing is substituted. */
   readonly environment?: Environment;
   /** What an unquoted number or boolean becomes. By default it stays the text that was typed. */
   readonly plainValue?: (text: string, value: unknown, configPath: ConfigPath) => unknown;
@@ -29,8 +29,8 @@ const ADVICE: Partial<Record<yaml.ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: `in YAML a leading ! starts a tag; ${QUOTE_IT}`,
 };
 
-/** What comes along when text is copied from a document. */
-const PASTED: [sign: RegExp, advice: string][] = [
+/** Characters that come along when text is pasted from a document or a web page. */
+const PASTE_ARTIFACTS: [sign: RegExp, advice: string][] = [
   [/[“”‘’]/, 'this line has curly quotes; use straight ones'],
   [/[\u00a0\u2000-\u200b\u3000]/, 'this line has a no-break or other unusual space; use a plain one'],
   [/^```/, 'remove the Markdown fence around the YAML'],
@@ -50,7 +50,7 @@ export class YamlSource implements ConfigSource {
   ) {
     this.folder = dirname(resolve(path));
     const variables = environment && new Variables(environment);
-    this.document = yaml.parseDocument(variables?.hide(text) ?? text, {
+    this.document = yaml.parseDocument(variables?.mask(text) ?? text, {
       lineCounter: this.lines,
       prettyErrors: false,
       merge: true,
@@ -62,13 +62,13 @@ export class YamlSource implements ConfigSource {
         if (typeof node.value === 'symbol') return;
         if (typeof node.value !== 'string') {
           const typed = node.source ?? '';
-          const isText = role === 'key' || (typed !== '' && isSql(placeOf(ancestors, node)));
+          const isText = role === 'key' || (typed !== '' && isSql(configPathOf(ancestors, node)));
           if (isText || node.value !== null)
-            node.value = isText ? typed : plainValue(typed, node.value, placeOf(ancestors, node));
+            node.value = isText ? typed : plainValue(typed, node.value, configPathOf(ancestors, node));
         } else if (variables) {
-          node.value = variables.fillIn(node.value, (message, offset) =>
+          node.value = variables.substitute(node.value, (message, offset) =>
             this.mistakes.push({
-              configPath: placeOf(ancestors, node),
+              configPath: configPathOf(ancestors, node),
               isKey: role === 'key',
               message,
               offset,
@@ -87,7 +87,9 @@ export class YamlSource implements ConfigSource {
   locate({ configPath, isKey, offset }: Pointer): string {
     const node = this.nodeAt(configPath, isKey);
     const start = node?.range?.[0] ?? 0;
-    return this.position(offset !== undefined && yaml.isScalar(node) ? this.findIn(node, offset) : start);
+    return this.position(
+      offset !== undefined && yaml.isScalar(node) ? this.fileOffsetOf(node, offset) : start,
+    );
   }
 
   adviceOn({ text, code }: StepError): string | undefined {
@@ -106,7 +108,7 @@ export class YamlSource implements ConfigSource {
     const { errors, warnings } = this.document;
     const oddIndent = /^ *[\u00a0\u2000-\u200b\u3000]/m.exec(this.text);
     const all = [...errors, ...warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];
-    // What follows the first is mostly its echo.
+    // Only one error is reported, since the later ones mostly follow from it.
     const first = all.find(({ code }) => code === 'TAB_AS_INDENT') ?? all[0];
     if (oddIndent && !first?.code.startsWith('TAB'))
       this.failAt(
@@ -115,7 +117,7 @@ export class YamlSource implements ConfigSource {
       );
     if (!first) return;
     const line = this.text.split('\n')[this.lines.linePos(first.pos[0]).line - 1] ?? '';
-    const advice = PASTED.find(([sign]) => sign.test(line))?.[1] ?? ADVICE[first.code];
+    const advice = PASTE_ARTIFACTS.find(([sign]) => sign.test(line))?.[1] ?? ADVICE[first.code];
     const startsQuoted = /(:|^\s*-)\s+['"]/.test(line) && first.code === 'UNEXPECTED_TOKEN';
     this.failAt(
       first.pos[0],
@@ -132,9 +134,10 @@ export class YamlSource implements ConfigSource {
     return `${this.path}:${Math.max(1, line)}:${Math.max(1, col)}`;
   }
 
-  /** Where the place is missing, the key of the nearest thing around it. */
+  /** The node at a path. If the path does not exist, the key of its nearest ancestor that does. */
   private nodeAt(configPath: ConfigPath, isKey = false): yaml.Node | undefined {
-    let [node, key]: (yaml.Node | undefined)[] = [this.document.contents ?? undefined];
+    let node: yaml.Node | undefined = this.document.contents ?? undefined;
+    let key: yaml.Node | undefined;
     for (const part of configPath) {
       const parent: yaml.Node | undefined = yaml.isAlias(node) ? node.resolve(this.document) : node;
       if (typeof part === 'number' && !yaml.isSeq(parent)) continue;
@@ -152,8 +155,11 @@ export class YamlSource implements ConfigSource {
     return isKey ? key : node;
   }
 
-  /** Quotes, folds and indents only add characters, so a value is found by walking its source. */
-  private findIn(node: yaml.Scalar, offset: number): number {
+  /**
+   * Maps an offset in a value to one in the file. Quoting and folding only add characters, so it matches
+   * them in order.
+   */
+  private fileOffsetOf(node: yaml.Scalar, offset: number): number {
     const [start, end] = node.range!;
     const value = String(node.value);
     const isBlock = node.type?.startsWith('BLOCK');
@@ -169,7 +175,7 @@ export class YamlSource implements ConfigSource {
   }
 }
 
-function placeOf(ancestors: readonly unknown[], node: yaml.Node): ConfigPath {
+function configPathOf(ancestors: readonly unknown[], node: yaml.Node): ConfigPath {
   return ancestors.flatMap((ancestor, i): ConfigPath => {
     if (yaml.isPair(ancestor))
       return [String(yaml.isScalar(ancestor.key) ? ancestor.key.value : ancestor.key)];
@@ -177,7 +183,7 @@ function placeOf(ancestors: readonly unknown[], node: yaml.Node): ConfigPath {
   });
 }
 
-/** There, `null` and `1.50` are SQL and not YAML's to read. */
+/** Whether the value at this path is SQL. If so, `null` and `1.50` must stay as they were typed. */
 function isSql(configPath: ConfigPath): boolean {
   return (
     configPath.slice(0, -2).includes('steps') && (configPath[0] === 'steps' || configPath[0] === 'output')

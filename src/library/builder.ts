@@ -125,7 +125,7 @@ export function lit(value: Column | Literal): Column {
 /** One SQL expression. In `select` it may have an alias. */
 export function expr(sql: string): Column {
   const text = sql.replace(/[\s;]+$/, '');
-  // The line end closes any comment.
+  // The newline after the text ends a trailing `--` comment, which would swallow the SQL that follows.
   try {
     parseExpression(text);
     return new Column(`(${text}\n)`);

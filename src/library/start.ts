@@ -17,12 +17,15 @@ export interface PipelineStatus {
   readonly written: number;
   readonly filtered: number;
   readonly failed: number;
-  /** The records past the committed offsets, in the partitions of this copy and those with no owner. */
+  /** The records past the committed offsets, in the partitions that are assigned to this consumer or to none. */
   readonly lag: number;
 }
 
 export interface RunningPipeline {
-  /** Resolves after `stop` or at the end, and rejects with what made the pipeline fail. */
+  /**
+   * Resolves after `stop`, or at the end offsets under `untilEnd`, and rejects with what made the
+   * pipeline fail.
+   */
   readonly finished: Promise<void>;
   status(): PipelineStatus;
   /** Writes and commits what is in flight, and returns `finished`. */

@@ -10,13 +10,13 @@ import type { Lifetime } from '../base/lifetime';
 import { addressText } from '../kafka/config';
 import type { HttpValues } from '../config/definition';
 import { consoleRoutes } from './console/routes';
-import { guards } from './guards';
+import { securityMiddleware } from './guards';
 import { healthRoutes } from './health';
 import type { Host } from './host';
 import { HttpError } from './http-error';
 import { metricRoutes } from './metrics';
 
-/** It listens until `lifetime` ends. */
+/** Starts the server, which closes when `lifetime` ends. */
 export async function listen(
   host: Host,
   http: HttpValues,
@@ -26,7 +26,7 @@ export async function listen(
   const { log } = lifetime;
   const app = new Hono({ strict: false })
     .route('/', healthRoutes(host, http.stallMs))
-    .use(...guards(http))
+    .use(...securityMiddleware(http))
     .route('/', metricRoutes(host))
     .route('/', consoleRoutes(host, lifetime))
     .route('/', api)
@@ -49,7 +49,7 @@ export async function listen(
     return new HttpError(error instanceof UsageError ? 400 : 500, error.message).response();
   });
 
-  // A program that embeds a pipeline keeps its own Request and Response.
+  // hono would replace the global Request and Response, which belong to any program that embeds a pipeline.
   const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
   await once(server.listen(http.port, http.host), 'listening').catch((error) => {
     throw new TidemillError('CANNOT_LISTEN', `cannot listen on ${addressText(http)}: ${messageOf(error)}`);

@@ -1,4 +1,4 @@
-// What a request must pass before any route sees it.
+// Security headers, and the checks of a request's origin, host name and password.
 import type { Context, MiddlewareHandler } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
 import { createHash, timingSafeEqual } from 'node:crypto';
@@ -6,15 +6,15 @@ import { isIP } from 'node:net';
 import { basicAuthorization } from '../base/http';
 import { isLoopback } from '../config/credentials';
 import type { HttpValues } from '../config/definition';
-import { HttpError, refuse } from './http-error';
+import { HttpError, failRequest } from './http-error';
 
-export function guards(http: HttpValues): MiddlewareHandler[] {
-  const own = ["'self'"];
+export function securityMiddleware(http: HttpValues): MiddlewareHandler[] {
+  const sameOrigin = ["'self'"];
   const contentSecurityPolicy = {
     defaultSrc: ["'none'"],
-    scriptSrc: own,
-    styleSrc: own,
-    connectSrc: own,
+    scriptSrc: sameOrigin,
+    styleSrc: sameOrigin,
+    connectSrc: sameOrigin,
     imgSrc: ['data:'],
     frameAncestors: ["'none'"],
     formAction: ["'none'"],
@@ -36,24 +36,25 @@ export function guards(http: HttpValues): MiddlewareHandler[] {
   ];
 }
 
-/** A browser adds a saved password to any request, so this holds with one too. Following a link here is fine. */
+/** Refuses cross-site requests, other than following a link. A password is no defence, since browsers resend it. */
 function checkSite({ req }: Context): void {
-  const [origin, site] = [req.header('origin'), req.header('sec-fetch-site')];
-  const isForeign = site
+  const origin = req.header('origin');
+  const site = req.header('sec-fetch-site');
+  const isCrossSite = site
     ? site !== 'same-origin' && site !== 'none'
     : origin !== undefined && origin.replace(/^https?:\/\//, '') !== req.header('host');
-  const isVisit = req.method === 'GET' && req.header('sec-fetch-dest') === 'document';
-  if (isForeign && !isVisit) refuse(403, 'Requests from other web sites are refused');
+  const isNavigation = req.method === 'GET' && req.header('sec-fetch-dest') === 'document';
+  if (isCrossSite && !isNavigation) failRequest(403, 'Requests from other web sites are refused');
 }
 
-/** Another site can point a name of its own at this address, and would then count as the same origin. */
+/** Guards against DNS rebinding: a site that points its own name at this address would count as the same origin. */
 function checkHostName({ req }: Context, { host, allowedHosts = [] }: HttpValues): void {
   const name = new URL(req.url).hostname.replace(/^\[|\]$/g, '');
   const mayBeBrowser =
     isLoopback(host) || req.header('origin') !== undefined || /^Mozilla/.test(req.header('user-agent') ?? '');
   const isKnown =
     isIP(name) !== 0 || ['localhost', host, ...allowedHosts].some((known) => known.toLowerCase() === name);
-  if (mayBeBrowser && !isKnown) refuse(403, 'This host name is not in http.allowedHosts');
+  if (mayBeBrowser && !isKnown) failRequest(403, 'This host name is not in http.allowedHosts');
 }
 
 function checkLogin({ req }: Context, expected: string): void {

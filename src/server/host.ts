@@ -1,4 +1,4 @@
-// What the HTTP side sees of a process, under `run` and `serve` alike.
+// The process that hosts the pipelines, as the HTTP routes see it. Both `run` and `serve` provide one.
 import type { Outage } from '../base/lifetime';
 import type { Pipeline } from '../config/load';
 import type { Pool } from '../runner/pool';
@@ -7,13 +7,13 @@ import type { WorkerReport } from './reports';
 
 export interface Host {
   readonly pool: Pool;
-  /** Set once it listens. */
+  /** The host name and port. It is set once the server listens. */
   workerId: string;
   readonly phase: 'starting' | 'running' | 'stopping';
-  /** Its own, besides those of its pipelines. */
+  /** The outages of the process itself. Each pipeline's are on its runner. */
   readonly outages: readonly Outage[];
   runners(): Runner[];
   pipeline(name: string): Pipeline | undefined;
-  /** Of every worker that it knows of, in the order of their ids. */
+  /** The status of every known worker, this one included, sorted by id. */
   reports(): WorkerReport[];
 }

@@ -1,4 +1,4 @@
-/** A refusal, in the shape that Kafka Connect gives one. */
+/** An error response, with the JSON body that Kafka Connect uses. */
 export class HttpError extends Error {
   constructor(
     readonly status: number,
@@ -16,6 +16,6 @@ export class HttpError extends Error {
   }
 }
 
-export function refuse(status: number, message: string): never {
+export function failRequest(status: number, message: string): never {
   throw new HttpError(status, message);
 }

@@ -1,4 +1,4 @@
-// Prometheus metrics. All but the latency are read at each scrape, so they cost a record nothing.
+// Prometheus metrics. All but the latency are read at each scrape, so they add no cost per record.
 import { Hono } from 'hono';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { sum } from '../base/collections';
@@ -23,75 +23,79 @@ export function metricRoutes(host: Host): Hono {
     const options = { name, help, labelNames, collect, registers: [] };
     registry.registerMetric(name.endsWith('_total') ? new Counter(options) : new Gauge(options));
   }
-  const ofProcess = (name: string, help: string, read: () => number): void =>
+  const processMetric = (name: string, help: string, read: () => number): void =>
     define(name, help, [], () => [[{}, read()]]);
-  const ofPipeline = (name: string, help: string, read: (runner: Runner) => number): void =>
+  const pipelineMetric = (name: string, help: string, read: (runner: Runner) => number): void =>
     define(name, help, ['pipeline'], () =>
       host.runners().map((runner) => [{ pipeline: runner.pipeline.name }, read(runner)]),
     );
 
-  ofPipeline(
+  pipelineMetric(
     'tidemill_records_in_total',
     'Input records that are done with.',
     ({ stats }) => stats.counts.read,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_records_out_total',
     'Records written, over all outputs.',
     ({ stats }) => stats.counts.written,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_records_filtered_total',
     'Records that no output kept.',
     ({ stats }) => stats.counts.filtered,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_records_failed_total',
     'Records skipped or dead-lettered.',
     ({ stats }) => stats.counts.failed,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_rebalances_total',
     "Rebalances of the pipeline's group.",
     ({ stats }) => stats.rebalances,
   );
-  ofPipeline('tidemill_rewinds_total', 'Returns to the committed offsets.', ({ stats }) => stats.restarts);
-  ofPipeline(
+  pipelineMetric(
+    'tidemill_rewinds_total',
+    'Returns to the committed offsets.',
+    ({ stats }) => stats.restarts,
+  );
+  pipelineMetric(
     'tidemill_stalled_seconds',
     'Time for which a commit has been overdue, with records waiting.',
     ({ progress }) => progress.stalledMs / 1000,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_last_commit_age_seconds',
     'Time since this worker last committed offsets, or else since the pipeline started.',
     ({ progress }) => (Date.now() - progress.committedAt) / 1000,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_unowned_partitions',
     'Input partitions that no member of the group owns.',
     ({ progress }) => progress.unowned.length,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_blocked_records',
     "Records in this worker's partitions that an open transaction of their producer holds back.",
     ({ progress }) => sum(progress.blocked.map(({ records }) => records)),
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_throttled_seconds_total',
     "Time for which the brokers' quotas have held requests back.",
     ({ throttling }) => throttling?.seconds ?? 0,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_data_losses_total',
     'Times that an input was found deleted, made anew, or without records that it had.',
     ({ dataLoss }) => dataLoss.count,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_missing_inputs',
     'Input topics that the pipeline names, and that do not exist.',
     ({ inputs }) => inputs?.missing.length ?? 0,
   );
-  ofPipeline(
+  pipelineMetric(
     'tidemill_outages',
     'Faults of Kafka or the registry being waited out.',
     ({ outages }) => outages.length,
@@ -121,17 +125,17 @@ export function metricRoutes(host: Host): Hono {
       );
     },
   );
-  ofProcess('tidemill_pool_threads', 'Threads in the pool.', () => pool.threads);
-  ofProcess(
+  processMetric('tidemill_pool_threads', 'Threads in the pool.', () => pool.threads);
+  processMetric(
     'tidemill_pool_busy_seconds_total',
     'Time that the threads have worked, summed.',
     () => pool.busySeconds,
   );
-  ofProcess('tidemill_pool_queued_tasks', 'Tasks that wait for a thread.', () => pool.queued);
-  ofProcess('tidemill_pool_crashes_total', 'Tasks whose thread died.', () => pool.crashes);
-  // prom-client's own set of these samples the event loop a hundred times a second.
-  ofProcess('process_resident_memory_bytes', 'Resident memory.', () => process.memoryUsage.rss());
-  ofProcess(
+  processMetric('tidemill_pool_queued_tasks', 'Tasks that wait for a thread.', () => pool.queued);
+  processMetric('tidemill_pool_crashes_total', 'Tasks whose thread died.', () => pool.crashes);
+  // prom-client's default metrics are not used, since they sample the event loop a hundred times a second.
+  processMetric('process_resident_memory_bytes', 'Resident memory.', () => process.memoryUsage.rss());
+  processMetric(
     'process_cpu_seconds_total',
     'CPU time of all threads.',
     () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6,

@@ -1,4 +1,4 @@
-// How a worker's pipelines are, as it tells the others and the console.
+// The status of a worker's pipelines, as it is sent to the status topic and the console.
 import { sum } from '../base/collections';
 import { messageOf, TidemillError } from '../base/errors';
 import { describeOutage } from '../base/lifetime';
@@ -6,7 +6,7 @@ import { nameOf } from '../kafka/partitions';
 import type { Runner } from '../runner/runner';
 import { describeFailure, type Counts } from '../runner/task';
 
-/** Kafka Connect's. */
+/** The states that Kafka Connect gives to connectors and tasks. */
 export const STATES = ['UNASSIGNED', 'RUNNING', 'PAUSED', 'STOPPED', 'RESTARTING', 'FAILED'] as const;
 export type State = (typeof STATES)[number];
 
@@ -20,11 +20,14 @@ export interface PipelineReport extends Counts {
   readonly state: State;
   /** Why it failed. */
   readonly trace?: string;
-  /** The fault that it is waiting out. */
+  /** The outage or missing topic that holds it up. */
   readonly waitingFor?: string;
   readonly rate: number;
   readonly lag: number;
-  /** The part of `lag` that is in partitions with no owner, which every worker counts. Older workers leave it out. */
+  /**
+   * The part of `lag` that is in partitions with no owner, which every worker counts. Older workers leave
+   * it out.
+   */
   readonly unownedLag?: number;
   readonly topics: readonly string[];
   readonly partitions: readonly string[];
@@ -91,14 +94,14 @@ export function reportOf({
   };
 }
 
-/** Over all workers, with each partition counted once. */
+/** The lag over all workers. Every worker reports the unassigned partitions, which are counted only once. */
 export function totalLag(reports: readonly PipelineReport[]): number {
   const unowned = reports.map(({ unownedLag = 0 }) => unownedLag);
   return sum(reports.map(({ lag }) => lag)) - sum(unowned) + Math.max(0, ...unowned);
 }
 
-/** What each worker says of one pipeline. */
-export function reportsOn(
+/** Each worker's report on one pipeline. */
+export function pipelineReports(
   name: string,
   workers: readonly WorkerReport[],
 ): (PipelineReport & { readonly worker: string })[] {

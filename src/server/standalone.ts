@@ -1,4 +1,4 @@
-// One pipeline with a pool of its own, as `tidemill run` has it.
+// Runs one pipeline with its own thread pool, for `tidemill run` and the library's `start`.
 import { createRequire } from 'node:module';
 import { Lifetime } from '../base/lifetime';
 import type { Log } from '../base/log';
@@ -11,7 +11,7 @@ import { reportOf } from './reports';
 
 export interface Standalone {
   readonly runner: Runner;
-  /** Settles as the runner does, once all that it used is closed. */
+  /** Settles as the runner does, after the pool and the HTTP server are closed. */
   readonly finished: Promise<void>;
   stop(): Promise<void>;
 }
@@ -37,7 +37,7 @@ export function runStandalone(
     pipeline: (name) => (name === pipeline.name ? pipeline : undefined),
     reports: () => [{ id: host.workerId, pipelines: [reportOf(runner)] }],
   };
-  // The server's libraries are loaded only by a pipeline that wants them.
+  // The server's libraries are loaded only by a pipeline that sets `http`.
   const listening =
     pipeline.http && (createRequire(__filename)('./app') as typeof App).listen(host, pipeline.http, lifetime);
   listening?.catch((error) => runner.stop(error).catch(() => {}));

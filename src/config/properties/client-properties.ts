@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { readProperties, type Property } from './syntax';
 
-/** Something in the file that cannot be honoured. */
+/** A property that is invalid or not supported. */
 export class PropertyError extends Error {
   readonly line: number;
 
@@ -14,12 +14,12 @@ export class PropertyError extends Error {
 }
 
 /** A value for one of the YAML's keys, with the line that it comes from. */
-export interface Setting {
+export interface PropertySetting {
   readonly value: unknown;
   readonly line: number;
 }
 
-export type Settings = Record<string, Setting | undefined>;
+export type PropertySettings = Record<string, PropertySetting | undefined>;
 
 /** A section of the YAML, without the keys that have no value. */
 export type Overrides = Readonly<Record<string, unknown>>;
@@ -28,7 +28,7 @@ const CONFIG_PROVIDER = /\$\{[\w.-]+:[^}]*\}/;
 const PROPERTY_NAME = /^([a-z][a-z\d_-]*(\.[a-z\d_-]+)+|acks|retries|debug|log_level|partitioner)$/;
 
 export class ClientProperties {
-  /** Of a key that is given twice, the last counts. */
+  /** If a key is given twice, the last value wins. */
   private readonly byKey: Map<string, Property>;
   private readonly used = new Set<string>();
 
@@ -36,30 +36,30 @@ export class ClientProperties {
     this.byKey = new Map(readProperties(path).map((property) => [property.key, property]));
   }
 
-  /** Also one that is empty, or that holds a reference to a config provider. */
+  /** Returns a property and marks it as used. Unlike `take`, it allows an empty value and a config provider. */
   takeRaw(key: string): Property | undefined {
     this.used.add(key);
     return this.byKey.get(key);
   }
 
-  /** The first of these keys that has a value. */
+  /** Returns the first of these properties that has a value, and marks it as used. */
   take(...keys: string[]): Property | undefined {
     const key = keys.find((key) => this.byKey.get(key)?.value);
     return key === undefined ? undefined : withoutProvider(this.takeRaw(key)!);
   }
 
-  /** Those that have a value. Looking does not count as use. */
+  /** The properties that have a value and whose keys match. They are not marked as used. */
   matching(pattern: RegExp): Property[] {
     return [...this.byKey.values()].filter(({ key, value }) => value !== '' && pattern.test(key));
   }
 
-  /** Other clients start a relative path from the working folder, so that is tried second. */
+  /** Resolves a path against the file's folder, or else against the working folder, as other clients do. */
   pathOf(given: string): string {
     const beside = resolve(dirname(this.path), given);
     return existsSync(beside) ? beside : resolve(given);
   }
 
-  /** What does not look like a key may be the rest of a secret, and goes by its line. */
+  /** The unused keys. One that does not look like a key may be part of a secret, so only its line is given. */
   unused(): string[] {
     return [...this.byKey.values()]
       .filter(({ key }) => !this.used.has(key))
@@ -67,6 +67,7 @@ export class ClientProperties {
   }
 }
 
+/** Throws if the value refers to one of Kafka's config providers. */
 export function withoutProvider(property: Property): Property {
   const reference = CONFIG_PROVIDER.exec(property.value)?.[0];
   // librdkafka has no providers, so there a password may well hold such characters.

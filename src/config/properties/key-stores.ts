@@ -1,4 +1,4 @@
-// Certificates and private keys out of PEM, JKS and PKCS #12. The content tells which it is.
+// Reads certificates and private keys from PEM, JKS and PKCS #12. The type is detected from the content.
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Forge from 'node-forge';
@@ -14,7 +14,7 @@ export interface Passwords {
   readonly key?: string;
 }
 
-/** Its message goes after the name of the setting, and holds nothing of the store. */
+/** Its message is shown after the property's name, and never quotes the store's content. */
 export class KeyStoreError extends Error {}
 
 interface JksLibrary {
@@ -42,7 +42,7 @@ const PASSWORD_NOT_ASCII =
   'cannot be opened with a password that is not ASCII; convert it with: openssl pkcs12 -in OLD.p12 -out NEW.pem';
 const WRONG_KEY_PASSWORD = 'has a private key that cannot be read; check ssl.key.password';
 
-/** Without `wantsKeys`, private keys stay locked. */
+/** Without `wantsKeys`, as for a trust store, the private keys of PEM and JKS are not decrypted. */
 export function openKeyStore(bytes: Buffer, passwords: Passwords, wantsKeys: boolean): KeyStore {
   const magic = bytes.toString('hex', 0, 4);
   if (magic === JKS_MAGIC) return openJks(bytes, passwords, wantsKeys);
@@ -86,14 +86,14 @@ function openJks(bytes: Buffer, passwords: Passwords, wantsKeys: boolean): KeySt
   const jks = load('jks-js') as JksLibrary;
   return attempt(WRONG_STORE_PASSWORD, () => {
     const entries = jks.parseJks(bytes, passwords.store);
-    const lockedKeys = wantsKeys ? entries.flatMap((entry) => entry.protectedPrivateKey ?? []) : [];
+    const encryptedKeys = wantsKeys ? entries.flatMap((entry) => entry.protectedPrivateKey ?? []) : [];
     return {
       certificates: entries
         .flatMap(({ cert, chain = [] }) => cert ?? chain)
         .map(({ value }) => new X509Certificate(value)),
-      keys: lockedKeys.map((locked) =>
+      keys: encryptedKeys.map((encrypted) =>
         attempt(WRONG_KEY_PASSWORD, () =>
-          createPrivateKey(jks.decrypt(locked, passwords.key ?? passwords.store)),
+          createPrivateKey(jks.decrypt(encrypted, passwords.key ?? passwords.store)),
         ),
       ),
     };
@@ -109,7 +109,7 @@ function openPkcs12(bytes: Buffer, passwords: Passwords): KeyStore {
     const store = pkcs12.pkcs12FromAsn1(asn1.fromDer(bytes.toString('binary')), passwords.store ?? '');
     const bags = store.safeContents.flatMap(({ safeBags }) => safeBags);
     const keyBags = bags.filter(({ type }) => [pki.oids.keyBag, pki.oids.pkcs8ShroudedKeyBag].includes(type));
-    // forge decodes what is RSA, and leaves the rest as ASN.1.
+    // forge decodes RSA keys and certificates, and leaves other kinds as ASN.1.
     return {
       certificates: bags
         .filter(({ type }) => type === pki.oids.certBag)
@@ -125,7 +125,7 @@ function openPkcs12(bytes: Buffer, passwords: Passwords): KeyStore {
   });
 }
 
-/** forge rewrites the parameters of an RSA-PSS signature. The signed part holds them too, as they were. */
+/** forge alters the parameters of an RSA-PSS signature. This restores them from their copy in the signed part. */
 function asSigned(certificate: Forge.asn1.Asn1): Forge.asn1.Asn1 {
   const [signed, , signature] = certificate.value as Forge.asn1.Asn1[];
   const algorithm = (signed.value as Forge.asn1.Asn1[]).find(({ type }) => type === SEQUENCE_TYPE)!;

@@ -1,8 +1,8 @@
-// From the `sasl.*` properties to the keys of `kafka.sasl`.
+// Maps the `sasl.*` properties to the keys of `kafka.sasl`.
 import { fileURLToPath } from 'node:url';
 import { TOKEN_KEYS } from '../credentials';
 import { PropertyError, withoutProvider } from './client-properties';
-import type { ClientProperties, Overrides, Setting, Settings } from './client-properties';
+import type { ClientProperties, Overrides, PropertySetting, PropertySettings } from './client-properties';
 import { parseJaas } from './jaas';
 import type { Property } from './syntax';
 
@@ -13,24 +13,34 @@ const USE_MSK_MODULE =
 const USE_A_PASSWORD = 'set kafka.sasl.username and kafka.sasl.password';
 
 const CLASS_KEYS = /^sasl\.((login|client)\.callback\.handler|login|oauthbearer\.jwt\.retriever)\.class$/;
-/** These do no more than is done here: send a password, read a token's file, or ask for it with a secret. */
+/**
+ * Java classes whose work is built in here: sending a password, reading a token file, or OAuth client
+ * credentials.
+ */
 const KNOWN_CLASSES = [
   /\.kafka\.common\.security\.(plain\.Plain|scram\.Scram|oauthbearer\.OAuthBearer)LoginModule$/,
   /\.kafka\.common\.security\.oauthbearer\.(secured\.)?OAuthBearerLoginCallbackHandler$/,
   /\.kafka\.common\.security\.oauthbearer\.(Default|ClientCredentials|File)JwtRetriever$/,
   /^io\.strimzi\.kafka\.oauth\.client\.JaasClientOauthLoginCallbackHandler$/,
 ];
-/** Other ways to a token than a client's secret, and certificates for the token endpoint alone. */
+/** Not supported: OAuth grants other than client credentials, and separate certificates for the token endpoint. */
 const OTHER_GRANT_KEYS = /^(sasl\.oauthbearer\.(config|assertion\..*|metadata\..*)|https\.ca\..*)$/;
 const OTHER_GRANT_OPTIONS =
   /^(unsecuredLogin\w+|(oauth\.)?ssl\.[a-z.]+|oauth\.(audience|(refresh|password|client\.assertion|client\.credentials)[a-z.]*))$/;
 
-/** `protocol` is the property that asks for SASL, unless only the YAML does. */
-export function saslSettings(file: ClientProperties, own: Overrides, protocol?: Property): Settings {
-  const mechanism = 'mechanism' in own ? undefined : mechanismIn(file, protocol);
-  const chosen = own.mechanism ?? mechanism?.value;
+/** `protocol` is the `security.protocol` property. It is absent if only the YAML asks for SASL. */
+export function saslSettings(
+  file: ClientProperties,
+  fromYaml: Overrides,
+  protocol?: Property,
+): PropertySettings {
+  const mechanism = 'mechanism' in fromYaml ? undefined : mechanismIn(file, protocol);
+  const chosen = fromYaml.mechanism ?? mechanism?.value;
   if (typeof chosen !== 'string') return {};
-  return { mechanism, ...(/^\s*oauth/i.test(chosen) ? tokenLogin(file, own) : passwordLogin(file, own)) };
+  return {
+    mechanism,
+    ...(/^\s*oauth/i.test(chosen) ? tokenLogin(file, fromYaml) : passwordLogin(file, fromYaml)),
+  };
 }
 
 function mechanismIn(file: ClientProperties, protocol?: Property): Property | undefined {
@@ -47,27 +57,27 @@ function mechanismIn(file: ClientProperties, protocol?: Property): Property | un
   throw new PropertyError(property, `asks for ${name}, which is not supported; ${advice}`);
 }
 
-function passwordLogin(file: ClientProperties, own: Overrides): Settings {
-  if ('username' in own && 'password' in own) return {};
-  if (!('password' in own)) refuseUnknownClasses(file, USE_A_PASSWORD);
+function passwordLogin(file: ClientProperties, fromYaml: Overrides): PropertySettings {
+  if ('username' in fromYaml && 'password' in fromYaml) return {};
+  if (!('password' in fromYaml)) refuseUnknownClasses(file, USE_A_PASSWORD);
   const jaas = new JaasOptions(file, USE_A_PASSWORD);
   const delegation = jaas.get('tokenauth');
   if (delegation?.value.toLowerCase() === 'true')
     throw new PropertyError(delegation, 'asks for a delegation token, which is not supported');
   return {
-    username: 'username' in own ? undefined : (jaas.get('username') ?? file.take('sasl.username')),
-    password: 'password' in own ? undefined : (jaas.get('password') ?? file.take('sasl.password')),
+    username: 'username' in fromYaml ? undefined : (jaas.get('username') ?? file.take('sasl.username')),
+    password: 'password' in fromYaml ? undefined : (jaas.get('password') ?? file.take('sasl.password')),
   };
 }
 
-function tokenLogin(file: ClientProperties, own: Overrides): Settings {
-  const hasOwnSource = TOKEN_KEYS.some((key) => key in own);
-  if (!hasOwnSource) refuseUnknownClasses(file, USE_A_MODULE);
-  const jaas = new JaasOptions(file, hasOwnSource ? undefined : USE_A_MODULE);
-  if (!hasOwnSource) refuseOtherGrants(file, jaas);
-  const source = hasOwnSource ? {} : tokenSource(file, jaas);
-  const forEndpoint = (key: string, keys: string[], options: string[]): Setting | undefined =>
-    key in own || !(own.tokenUrl ?? source.tokenUrl)
+function tokenLogin(file: ClientProperties, fromYaml: Overrides): PropertySettings {
+  const hasYamlSource = TOKEN_KEYS.some((key) => key in fromYaml);
+  if (!hasYamlSource) refuseUnknownClasses(file, USE_A_MODULE);
+  const jaas = new JaasOptions(file, hasYamlSource ? undefined : USE_A_MODULE);
+  if (!hasYamlSource) refuseOtherGrants(file, jaas);
+  const source = hasYamlSource ? {} : tokenSource(file, jaas);
+  const forEndpoint = (key: string, keys: string[], options: string[]): PropertySetting | undefined =>
+    key in fromYaml || !(fromYaml.tokenUrl ?? source.tokenUrl)
       ? undefined
       : (file.take(...keys.map((name) => `sasl.oauthbearer.${name}`)) ?? jaas.get(...options));
   return {
@@ -83,11 +93,11 @@ function tokenLogin(file: ClientProperties, own: Overrides): Settings {
       ['clientSecret', 'oauth.client.secret'],
     ),
     scope: forEndpoint('scope', ['scope'], ['scope', 'oauth.scope']),
-    extensions: 'extensions' in own ? undefined : extensions(file, jaas),
+    extensions: 'extensions' in fromYaml ? undefined : extensions(file, jaas),
   };
 }
 
-function tokenSource(file: ClientProperties, jaas: JaasOptions): Settings {
+function tokenSource(file: ClientProperties, jaas: JaasOptions): PropertySettings {
   const token = jaas.get('oauth.access.token');
   if (token) return { token };
   const location = jaas.get('oauth.access.token.location');
@@ -103,7 +113,7 @@ function tokenSource(file: ClientProperties, jaas: JaasOptions): Settings {
   }
 }
 
-function extensions(file: ClientProperties, jaas: JaasOptions): Setting | undefined {
+function extensions(file: ClientProperties, jaas: JaasOptions): PropertySetting | undefined {
   const prefix = /^(extension_|oauth\.sasl\.extension\.)/;
   const options = jaas.names.filter((name) => prefix.test(name));
   if (options.length > 0) {
@@ -152,7 +162,10 @@ class JaasOptions {
   private readonly property?: Property;
   private readonly options: ReadonlyMap<string, string> = new Map();
 
-  /** An unknown login module is refused with `advice`. Without any, it is left unused. */
+  /**
+   * With `advice`, an unknown login module is an error that ends in that advice. Without, the module is
+   * ignored.
+   */
   constructor(
     private readonly file: ClientProperties,
     advice?: string,
@@ -175,7 +188,7 @@ class JaasOptions {
     return [...this.options.keys()];
   }
 
-  /** The first of these that is given. */
+  /** The first of these options that is set. */
   get(...names: string[]): Property | undefined {
     const name = names.find((name) => this.options.has(name));
     if (name === undefined) return undefined;

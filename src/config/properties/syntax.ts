@@ -1,4 +1,4 @@
-// The lines of a client.properties. Java takes a backslash for an escape, and librdkafka's tools do not.
+// Parses a client.properties. Java treats a backslash as an escape, and librdkafka's tools do not.
 import { isUtf8 } from 'node:buffer';
 import { parseLines, type Pair } from 'dot-properties';
 import { encodingOf, readBytes, readText } from '../../base/text-file';
@@ -32,7 +32,10 @@ export function readProperties(path: string): Property[] {
   return parseProperties(text.replace(/^\ufeff/, ''));
 }
 
-/** In the order of the file. In one that serves both clients, each key is read as its own client would. */
+/**
+ * Keeps the file's order. If it mixes Java's keys and librdkafka's, each is read by the rules of its own
+ * client.
+ */
 export function parseProperties(text: string): Property[] {
   const lines = text.split(/\r\n?|\n/);
   const assignments = lines.map((line) => ASSIGNMENT.exec(line));

@@ -1,9 +1,9 @@
-// From the `ssl.*` properties to the keys of `kafka.tls`, with every certificate and key as PEM text.
+// Maps the `ssl.*` properties to the keys of `kafka.tls`, with every certificate and key as PEM text.
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { PropertyError, withoutProvider } from './client-properties';
-import type { ClientProperties, Overrides, Setting, Settings } from './client-properties';
+import type { ClientProperties, Overrides, PropertySetting, PropertySettings } from './client-properties';
 import { KeyStoreError, openKeyStore, type KeyStore, type Passwords } from './key-stores';
 import type { Property } from './syntax';
 
@@ -22,22 +22,22 @@ export function refuseUnsupportedTls(file: ClientProperties): void {
     );
 }
 
-export function tlsSettings(file: ClientProperties, own: Overrides): Settings {
+export function tlsSettings(file: ClientProperties, fromYaml: Overrides): PropertySettings {
   return {
-    ca: 'ca' in own ? undefined : trustedCertificates(file),
-    ...('cert' in own || 'key' in own ? {} : identity(file, own)),
-    verify: 'verify' in own ? undefined : verification(file),
-    verifyHost: 'verifyHost' in own ? undefined : hostVerification(file),
+    ca: 'ca' in fromYaml ? undefined : trustedCertificates(file),
+    ...('cert' in fromYaml || 'key' in fromYaml ? {} : clientCertificate(file, fromYaml)),
+    verify: 'verify' in fromYaml ? undefined : verification(file),
+    verifyHost: 'verifyHost' in fromYaml ? undefined : hostVerification(file),
   };
 }
 
-function verification(file: ClientProperties): Setting | undefined {
+function verification(file: ClientProperties): PropertySetting | undefined {
   const property = file.take('enable.ssl.certificate.verification');
   const asWord: Record<string, string> = { 0: 'false', f: 'false', 1: 'true', t: 'true' };
   return property && { ...property, value: asWord[property.value] ?? property.value };
 }
 
-function hostVerification(file: ClientProperties): Setting | undefined {
+function hostVerification(file: ClientProperties): PropertySetting | undefined {
   const property = file.takeRaw('ssl.endpoint.identification.algorithm');
   if (!property) return undefined;
   const algorithm = withoutProvider(property).value.toLowerCase();
@@ -46,7 +46,7 @@ function hostVerification(file: ClientProperties): Setting | undefined {
   return { line: property.line, value: algorithm === 'https' };
 }
 
-function trustedCertificates(file: ClientProperties): Setting | undefined {
+function trustedCertificates(file: ClientProperties): PropertySetting | undefined {
   const property = file.take(
     'ssl.truststore.certificates',
     'ssl.truststore.location',
@@ -62,41 +62,49 @@ function trustedCertificates(file: ClientProperties): Setting | undefined {
   return { line: property.line, value: certificates.join('') };
 }
 
-function identity(file: ClientProperties, own: Overrides): Settings {
-  const keyAt = file.take('ssl.keystore.key', 'ssl.keystore.location', 'ssl.key.pem', 'ssl.key.location');
-  const chainAt = file.take(
+function clientCertificate(file: ClientProperties, fromYaml: Overrides): PropertySettings {
+  const keyProperty = file.take(
+    'ssl.keystore.key',
+    'ssl.keystore.location',
+    'ssl.key.pem',
+    'ssl.key.location',
+  );
+  const chainProperty = file.take(
     'ssl.keystore.certificate.chain',
     'ssl.certificate.pem',
     'ssl.certificate.location',
   );
-  if (!keyAt) {
-    if (chainAt) throw new PropertyError(chainAt, 'is given without its private key');
+  if (!keyProperty) {
+    if (chainProperty) throw new PropertyError(chainProperty, 'is given without its private key');
     return {};
   }
   const passwords = {
     store: file.take('ssl.keystore.password')?.value,
-    key: typeof own.passphrase === 'string' ? own.passphrase : file.take('ssl.key.password')?.value,
+    key: typeof fromYaml.passphrase === 'string' ? fromYaml.passphrase : file.take('ssl.key.password')?.value,
   };
   file.takeRaw('ssl.keystore.type');
-  const store = open(file, keyAt, passwords, true);
+  const store = open(file, keyProperty, passwords, true);
   if (store.keys.length !== 1)
     throw new PropertyError(
-      keyAt,
+      keyProperty,
       store.keys.length === 0
         ? 'holds no private key'
         : 'holds several private keys; copy one to a store of its own with keytool -importkeystore -srcalias',
     );
   const [key] = store.keys;
-  const chain = chainOf(key, (chainAt ? open(file, chainAt, {}, false) : store).certificates);
+  const chain = chainOf(key, (chainProperty ? open(file, chainProperty, {}, false) : store).certificates);
   if (chain.length === 0)
-    throw new PropertyError(keyAt, 'has a private key that no given certificate matches');
+    throw new PropertyError(keyProperty, 'has a private key that no given certificate matches');
   return {
-    cert: { line: (chainAt ?? keyAt).line, value: chain.join('') },
-    key: { line: keyAt.line, value: key.export({ type: 'pkcs8', format: 'pem' }) },
+    cert: { line: (chainProperty ?? keyProperty).line, value: chain.join('') },
+    key: { line: keyProperty.line, value: key.export({ type: 'pkcs8', format: 'pem' }) },
   };
 }
 
-/** The key's own certificate, and then each one's issuer. A store has them in any order, among others. */
+/**
+ * Builds the chain from the key's certificate up through its issuers. A store is unordered, and may hold
+ * others.
+ */
 function chainOf(key: KeyObject, certificates: readonly X509Certificate[]): X509Certificate[] {
   const chain: X509Certificate[] = [];
   let next = certificates.find((certificate) => certificate.checkPrivateKey(key));

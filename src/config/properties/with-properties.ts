@@ -4,7 +4,7 @@ import { UsageError } from '../../base/errors';
 import type { ConfigPath } from '../../sql/step-error';
 import { configPathText, type Mistake, type Pointer, type ConfigSource } from '../source';
 import { flag, isMap } from '../values';
-import { ClientProperties, PropertyError, type Overrides, type Settings } from './client-properties';
+import { ClientProperties, PropertyError, type Overrides, type PropertySettings } from './client-properties';
 import { saslSettings } from './sasl';
 import type { Property } from './syntax';
 import { refuseUnsupportedTls, tlsSettings } from './tls';
@@ -31,30 +31,30 @@ export interface Merged {
 
 export function withProperties(source: ConfigSource): Merged {
   const { data } = source;
-  const own = overrides(isMap(data) ? data.kafka : undefined);
-  const given = typeof own.properties === 'string' ? own.properties.trim() : '';
+  const fromYaml = overrides(isMap(data) ? data.kafka : undefined);
+  const given = typeof fromYaml.properties === 'string' ? fromYaml.properties.trim() : '';
   if (given === '' || source.mistakes.some(({ configPath }) => configPath[0] === 'kafka'))
     return { source, warnings: [] };
 
   const path = resolve(source.folder, given);
   const shownPath = isAbsolute(given) || relative('', path).startsWith('..') ? path : relative('', path);
-  const merge = new Merge();
+  const merger = new PropertiesMerger();
   let unused: string[] = [];
-  let kafka = own;
+  let kafka = fromYaml;
   try {
     const file = new ClientProperties(path);
-    kafka = merge.kafka(file, own);
+    kafka = merger.kafka(file, fromYaml);
     unused = file.unused();
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
-    merge.mistakes.push({ configPath: PROPERTIES_KEY, message: error.message });
+    merger.mistakes.push({ configPath: PROPERTIES_KEY, message: error.message });
   }
   const locate = (pointer: Pointer): string => {
-    const line = merge.lineOf(pointer.configPath);
+    const line = merger.lineOf(pointer.configPath);
     return line === undefined ? source.locate(pointer) : `${shownPath}:${line}`;
   };
-  const mistakes = [...source.mistakes, ...merge.mistakes];
-  const warns = unused.length > 0 && merge.mistakes.length === 0;
+  const mistakes = [...source.mistakes, ...merger.mistakes];
+  const warns = unused.length > 0 && merger.mistakes.length === 0;
   return {
     source: { data: { ...(data as object), kafka }, folder: source.folder, mistakes, locate },
     warnings: warns ? [`${shownPath}: ignored, or overridden by the YAML: ${unused.join(', ')}`] : [],
@@ -66,40 +66,42 @@ function overrides(section: unknown): Overrides {
   return Object.fromEntries(entries.filter(([, value]) => value !== null && value !== undefined));
 }
 
-class Merge {
+class PropertiesMerger {
   readonly mistakes: Mistake[] = [];
-  /** By the text of a place. */
+  /** The line in the properties file that each setting came from, by its config path as text. */
   private readonly lines = new Map<string, number>();
 
-  kafka(file: ClientProperties, own: Overrides): Overrides {
+  kafka(file: ClientProperties, fromYaml: Overrides): Overrides {
     const plain = Object.entries(PLAIN_SETTINGS)
-      .filter(([key]) => !(key in own))
-      .map(([key, names]) => [key, this.noting(() => file.take(...names))]);
-    const kafka = this.fill(['kafka'], own, Object.fromEntries(plain) as Settings);
+      .filter(([key]) => !(key in fromYaml))
+      .map(([key, names]) => [key, this.collectingErrors(() => file.take(...names))]);
+    const kafka = this.fill(['kafka'], fromYaml, Object.fromEntries(plain) as PropertySettings);
     if (!kafka.brokers && this.mistakes.length === 0)
       this.mistakes.push({
         configPath: PROPERTIES_KEY,
         message: 'this file has no bootstrap.servers, so set kafka.brokers',
       });
 
-    const isOverridden = 'tls' in own && 'sasl' in own;
-    const protocol = isOverridden ? undefined : this.noting(() => protocolIn(file));
+    const isOverridden = 'tls' in fromYaml && 'sasl' in fromYaml;
+    const protocol = isOverridden ? undefined : this.collectingErrors(() => protocolIn(file));
     const asksFor = (part: string): boolean => protocol?.value.toUpperCase().includes(part) ?? false;
-    // A value of the wrong kind is left as it is, for validation to name.
-    if ('tls' in own ? isMap(own.tls) || flag.safeParse(own.tls).data : asksFor('SSL')) {
-      if (!('tls' in own)) this.noting(() => refuseUnsupportedTls(file));
-      const tls = overrides(own.tls);
+    // A value of the wrong kind is left as it is, so that validation reports it.
+    if ('tls' in fromYaml ? isMap(fromYaml.tls) || flag.safeParse(fromYaml.tls).data : asksFor('SSL')) {
+      if (!('tls' in fromYaml)) this.collectingErrors(() => refuseUnsupportedTls(file));
+      const tls = overrides(fromYaml.tls);
       kafka.tls = this.fill(
         ['kafka', 'tls'],
         tls,
-        this.noting(() => tlsSettings(file, tls)),
+        this.collectingErrors(() => tlsSettings(file, tls)),
       );
     }
-    if ('sasl' in own ? isMap(own.sasl) : asksFor('SASL')) {
-      const sasl = overrides(own.sasl);
-      const settings = this.noting(() => saslSettings(file, sasl, asksFor('SASL') ? protocol : undefined));
+    if ('sasl' in fromYaml ? isMap(fromYaml.sasl) : asksFor('SASL')) {
+      const sasl = overrides(fromYaml.sasl);
+      const settings = this.collectingErrors(() =>
+        saslSettings(file, sasl, asksFor('SASL') ? protocol : undefined),
+      );
       kafka.sasl = this.fill(['kafka', 'sasl'], sasl, settings);
-      if (!('sasl' in own) && settings?.mechanism) this.lines.set('kafka.sasl', settings.mechanism.line);
+      if (!('sasl' in fromYaml) && settings?.mechanism) this.lines.set('kafka.sasl', settings.mechanism.line);
     }
     return kafka;
   }
@@ -110,8 +112,12 @@ class Merge {
     return this.lines.get(configPathText(configPath)) ?? this.lines.get(configPathText(list));
   }
 
-  private fill(configPath: ConfigPath, own: Overrides, settings: Settings = {}): Record<string, unknown> {
-    const filled = { ...own };
+  private fill(
+    configPath: ConfigPath,
+    fromYaml: Overrides,
+    settings: PropertySettings = {},
+  ): Record<string, unknown> {
+    const filled = { ...fromYaml };
     for (const [key, setting] of Object.entries(settings)) {
       if (!setting) continue;
       filled[key] = setting.value;
@@ -120,8 +126,8 @@ class Merge {
     return filled;
   }
 
-  /** Notes what `read` refuses, so that the other parts of the file are still looked at. */
-  private noting<T>(read: () => T): T | undefined {
+  /** Records a `PropertyError` from `read` as a mistake, so that the rest of the file is still checked. */
+  private collectingErrors<T>(read: () => T): T | undefined {
     try {
       return read();
     } catch (error) {

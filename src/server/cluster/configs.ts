@@ -1,4 +1,5 @@
-// The pipelines that the workers share. docs/rest-api.md gives the format, which later releases must still read.
+// The config topic, which holds the workers' pipelines. Later releases must still read its format: see
+// docs/rest-api.md.
 import { quote, UsageError } from '../../base/errors';
 import { isObject, objectIn } from '../../base/json';
 import type { Outage } from '../../base/lifetime';
@@ -17,29 +18,29 @@ export interface StoredConfig {
   readonly config: Config;
   /** Changes whenever the config is stored again. */
   readonly revision: number;
-  /** Set where this release cannot read it. */
+  /** Why this release cannot read the record, if it cannot. */
   readonly problem?: string;
 }
 
 export interface Restart {
-  /** By default, every worker. */
+  /** The id of the worker that is to restart the pipeline. By default all do. */
   readonly worker?: string;
   readonly onlyFailed?: boolean;
 }
 
 export interface ConfigListener {
   changed(): void;
-  /** Only for requests that come after this worker started. */
+  /** Called only for requests that were written after this worker started. */
   restart(name: string, request: Restart): void;
   fail(error: unknown): void;
 }
 
 const TOPIC_SETTINGS = { 'cleanup.policy': 'compact' };
 
-export class Configs {
+export class ConfigStore {
   readonly stored = new Map<string, StoredConfig>();
   private readonly states = new Map<string, TargetState>();
-  /** Pipelines that run here, and whose configs went with a topic that was made anew. */
+  /** Pipelines that still run here, but whose configs were lost when the topic was recreated. */
   private readonly unsaved = new Set<string>();
   private readonly outage: Outage = {
     what: 'keep the pipelines',
@@ -85,7 +86,10 @@ export class Configs {
     return this.topicLog.catchUp();
   }
 
-  /** The config and the state have keys of their own, so that a change of one never undoes a change of the other. */
+  /**
+   * The config and the state have keys of their own, so that a change of one never undoes a change of the
+   * other.
+   */
   save(name: string, { config, state }: { config?: Config; state?: TargetState }): Promise<void> {
     const entries: Entry[] = [];
     if (state) entries.push([`state/${name}`, { version: FORMAT_VERSION, state }]);
@@ -111,7 +115,7 @@ export class Configs {
       );
   }
 
-  /** They are not written back, since whoever made the topic may be about to restore it. */
+  /** The lost configs are not written back, since whoever recreated the topic may be about to restore it. */
   private noteLostConfigs(): void {
     for (const name of this.stored.keys()) this.unsaved.add(name);
     if (this.unsaved.size === 0) return;
@@ -132,10 +136,11 @@ export class Configs {
     const revision = ++this.revisions;
     if (kind === 'config' && this.unsaved.delete(name) && this.unsaved.size === 0)
       this.cluster.lifetime.outages.delete(this.outage);
-    if (text === null)
-      return void (kind === 'config'
-        ? this.stored.delete(name)
-        : kind === 'state' && this.states.delete(name));
+    if (text === null) {
+      if (kind === 'config') this.stored.delete(name);
+      if (kind === 'state') this.states.delete(name);
+      return;
+    }
     const value = objectIn(text);
     const isKnown = value.version === FORMAT_VERSION;
     const { config } = value;
@@ -158,7 +163,7 @@ export class Configs {
           : 'cannot be read';
       const problem = `the record ${quote(key)} at offset ${offset} of ${this.topic} ${reason}`;
       this.log.warn({}, problem);
-      // It is shown as failed rather than run in an older form, or forgotten.
+      // The pipeline then shows as failed. Skipping the record would run an older config, or hide the pipeline.
       if (kind === 'config') this.stored.set(name, { config: {}, revision, problem });
     }
   }

@@ -1,4 +1,4 @@
-// One pipeline's place on one worker. It keeps what runs in line with what is stored.
+// Starts and stops one pipeline on this worker, to match its config and target state in the config topic.
 import { SerialQueue } from '../../base/async';
 import { messageOf, UsageError } from '../../base/errors';
 import type { Pipeline } from '../../config/load';
@@ -13,10 +13,10 @@ export interface DesiredState extends StoredConfig {
 export class PipelineSupervisor {
   runner?: Runner;
   pipeline?: Pipeline;
-  private wanted?: DesiredState;
+  private desired?: DesiredState;
   private applied?: DesiredState;
   private mustRestart = false;
-  /** Why the config gives no pipeline. */
+  /** The error from loading the config, if that failed. */
   private problem?: unknown;
   private readonly changes = new SerialQueue();
 
@@ -26,19 +26,19 @@ export class PipelineSupervisor {
     private readonly options: RunOptions & { onChange(): void },
   ) {}
 
-  /** Undefined removes it. Resolves when that is so. */
-  want(wanted: DesiredState | undefined): Promise<void> {
-    this.wanted = wanted;
+  /** Resolves once the change is applied. Undefined stops the pipeline and removes it. */
+  setDesired(desired: DesiredState | undefined): Promise<void> {
+    this.desired = desired;
     return this.changes.add(() => this.apply());
   }
 
   restart(): void {
     this.mustRestart = true;
-    void this.want(this.wanted);
+    void this.setDesired(this.desired);
   }
 
   get isEmpty(): boolean {
-    return !this.wanted && !this.applied;
+    return !this.desired && !this.applied;
   }
 
   report(): PipelineReport {
@@ -54,21 +54,24 @@ export class PipelineSupervisor {
   private async apply(): Promise<void> {
     if (
       !this.mustRestart &&
-      this.wanted?.revision === this.applied?.revision &&
-      this.wanted?.state === this.applied?.state
+      this.desired?.revision === this.applied?.revision &&
+      this.desired?.state === this.applied?.state
     )
       return;
     await this.runner?.stop().catch(() => {});
-    const wanted = (this.applied = this.wanted);
-    [this.runner, this.pipeline, this.problem, this.mustRestart] = [undefined, undefined, undefined, false];
+    const desired = (this.applied = this.desired);
+    this.runner = undefined;
+    this.pipeline = undefined;
+    this.problem = undefined;
+    this.mustRestart = false;
     try {
-      if (wanted?.problem) throw new UsageError('UNREADABLE_CONFIG', wanted.problem);
-      this.pipeline = wanted && this.load(wanted.config);
+      if (desired?.problem) throw new UsageError('UNREADABLE_CONFIG', desired.problem);
+      this.pipeline = desired && this.load(desired.config);
     } catch (error) {
       this.problem = error;
       this.logFailure(error);
     }
-    if (this.pipeline && wanted?.state === 'RUNNING') {
+    if (this.pipeline && desired?.state === 'RUNNING') {
       this.runner = new Runner(this.pipeline, this.options);
       void this.runner.finished.catch((error) => this.logFailure(error)).then(this.options.onChange);
     }

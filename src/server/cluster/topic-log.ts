@@ -14,9 +14,9 @@ import { TidemillError } from '../../base/errors';
 /** A null value deletes the key. */
 export type Entry = readonly [key: string, value: object | null];
 
-export interface Follower {
+export interface TopicLogListener {
   read(key: string, value: string | null, offset: number): void;
-  /** After the records of one fetch. */
+  /** Called after all the records of one fetch have been read. */
   changed(): void;
   fail(error: unknown): void;
 }
@@ -39,7 +39,7 @@ export class TopicLog {
   }
 
   /** Resolves once it has read up to the present end. */
-  async follow(from: 'earliest' | 'latest', follower: Follower): Promise<void> {
+  async follow(from: 'earliest' | 'latest', listener: TopicLogListener): Promise<void> {
     const { cluster, topicPartition } = this;
     const buffers = new BufferPool();
     const moveTo = (offset: number): number => {
@@ -47,21 +47,21 @@ export class TopicLog {
       this.advanced.notify();
       return offset;
     };
-    const startAgain = async (): Promise<number> =>
+    const resetOffset = async (): Promise<number> =>
       moveTo((await findOffsets(cluster, [topicPartition], from))[0]?.offset ?? 0);
     const fetcher = new Fetcher(cluster, cluster.lifetime, buffers, {
       waitForCapacity: async () => ({ bytes: FETCH_BYTES }),
-      receive(frame, [piece]) {
+      receive(frame, [fetched]) {
         const cursor = new RecordCursor(frame);
-        for (cursor.open(piece); cursor.next();)
-          follower.read(String(cursor.key()), cursor.value()?.toString() ?? null, cursor.offset);
+        for (cursor.open(fetched); cursor.next();)
+          listener.read(String(cursor.key()), cursor.value()?.toString() ?? null, cursor.offset);
         buffers.release(frame);
-        follower.changed();
-        moveTo(piece.to);
+        listener.changed();
+        moveTo(fetched.to);
       },
-      outOfRange: startAgain,
+      outOfRange: resetOffset,
       truncated: (_, { offset }) => moveTo(offset),
-      fail: follower.fail,
+      fail: listener.fail,
     });
     cluster.onTopicChange((topic) => {
       if (topic !== this.topic) return;
@@ -72,23 +72,23 @@ export class TopicLog {
           `the workers' topic ${topic} was deleted`,
         );
     });
-    fetcher.add({ ...topicPartition, offset: await startAgain() });
+    fetcher.add({ ...topicPartition, offset: await resetOffset() });
     await this.readToEnd(cluster.lifetime);
   }
 
-  /** All that any worker had written by now has then been read. */
+  /** Resolves once everything that any worker has written so far has been read. */
   catchUp(): Promise<void> {
-    return this.inTime((lifetime) => this.readToEnd(lifetime));
+    return this.withDeadline((lifetime) => this.readToEnd(lifetime));
   }
 
-  /** As one batch, so that either all are stored or none. */
+  /** Writes the entries as one record batch, so that either all are stored or none. */
   async append(entries: readonly Entry[]): Promise<void> {
     const builder = new BatchBuilder();
     builder.compression = 'lz4';
     for (const [key, value] of entries)
       builder.add(Date.now(), Buffer.from(key), value && Buffer.from(JSON.stringify(value)));
     const batch = { ...this.topicPartition, records: builder.finish(Buffer.allocUnsafe) };
-    await this.writes.addIsolated(() => this.inTime((lifetime) => this.send(batch, lifetime)));
+    await this.writes.addIsolated(() => this.withDeadline((lifetime) => this.send(batch, lifetime)));
   }
 
   private async send(batch: TopicPartition & { records: Buffer }, deadline: Lifetime): Promise<void> {
@@ -111,7 +111,7 @@ export class TopicLog {
     await lifetime.race(this.advanced.until(() => this.position >= end.offset));
   }
 
-  private async inTime(work: (lifetime: Lifetime) => Promise<void>): Promise<void> {
+  private async withDeadline(work: (lifetime: Lifetime) => Promise<void>): Promise<void> {
     const lifetime = this.cluster.lifetime.child();
     const timer = setTimeout(() => lifetime.end(), DEADLINE_MS);
     try {

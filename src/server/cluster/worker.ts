@@ -11,9 +11,9 @@ import type { Runner } from '../../runner/runner';
 import { pipelineFrom } from '../connect/config';
 import type { Host } from '../host';
 import type { WorkerReport } from '../reports';
-import { Configs, type Config } from './configs';
+import { ConfigStore, type Config } from './configs';
 import { PipelineSupervisor } from './pipeline-supervisor';
-import { Statuses } from './statuses';
+import { StatusStore } from './statuses';
 
 const LEAVE_MS = 2000;
 
@@ -23,8 +23,8 @@ export class Worker implements Host {
   readonly pool: Pool;
   readonly lifetime: Lifetime;
   readonly cluster: Cluster;
-  readonly configs: Configs;
-  private readonly statuses: Statuses;
+  readonly configs: ConfigStore;
+  private readonly statuses: StatusStore;
   private readonly supervisors = new Map<string, PipelineSupervisor>();
   private readonly active: Lifetime;
   private failure?: unknown;
@@ -36,14 +36,14 @@ export class Worker implements Host {
     this.lifetime = new Lifetime(log);
     this.active = this.lifetime.child();
     this.cluster = connectKafka(file, this.lifetime);
-    // Only so that a mistake shows now, and not in each pipeline.
+    // The result is unused: this makes wrong registry settings fail at startup, rather than in each pipeline.
     connectRegistry(file, this.lifetime);
-    this.configs = new Configs(this.cluster, file.configTopic);
+    this.configs = new ConfigStore(this.cluster, file.configTopic);
     const own = (): WorkerReport => ({
       id: this.workerId,
       pipelines: Array.from(this.supervisors.values(), (supervisor) => supervisor.report()),
     });
-    this.statuses = new Statuses(this.cluster, file.statusTopic, file.kafka.sessionTimeoutMs, own);
+    this.statuses = new StatusStore(this.cluster, file.statusTopic, file.kafka.sessionTimeoutMs, own);
     this.pool = new Pool(log, file.threads);
   }
 
@@ -63,11 +63,13 @@ export class Worker implements Host {
     return this.statuses.reports();
   }
 
-  /** Until `stop`, or a failure of the worker itself. */
+  /** Runs until `stop` is called, or the worker itself fails. */
   async run(): Promise<void> {
     await this.active.race(this.open()).catch(this.stop);
     await new Promise<void>((resolve) => this.active.onEnd(resolve));
-    await Promise.all(Array.from(this.supervisors.values(), (supervisor) => supervisor.want(undefined)));
+    await Promise.all(
+      Array.from(this.supervisors.values(), (supervisor) => supervisor.setDesired(undefined)),
+    );
     await Promise.race([this.statuses.leave(), this.lifetime.sleep(LEAVE_MS)]).catch(() => {});
     this.lifetime.end();
     await this.pool.close();
@@ -119,7 +121,7 @@ export class Worker implements Host {
           new PipelineSupervisor(name, (config: Config) => pipelineFrom(name, config, this.file), options),
       );
       const stored = configs.stored.get(name);
-      void supervisor.want(stored && { ...stored, state: configs.stateOf(name) }).then(() => {
+      void supervisor.setDesired(stored && { ...stored, state: configs.stateOf(name) }).then(() => {
         if (supervisor.isEmpty && supervisors.get(name) === supervisor && supervisors.delete(name))
           this.statuses.publish();
       });

@@ -1,4 +1,4 @@
-// From a connector's config to a pipeline. Connections, files and code come from the worker's file alone.
+// Turns a connector's config into a pipeline. Connections, files and code come from the worker's file alone.
 import { UsageErrors, quote, TidemillError, UsageError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { compileCurrent } from '../../compiler/compile-for-topic';
@@ -13,28 +13,29 @@ import { connectRegistry } from '../../runner/connections';
 import type { Config } from '../cluster/configs';
 import { CONNECTOR_CLASS, DEAD_LETTER_KEY, KEYS, problemWithKey } from './keys';
 
-const WORKERS_OWN = ['kafka', 'registry', 'functions', 'threads', 'http'];
-const ALLOWED = Object.keys(PIPELINE).filter((key) => !WORKERS_OWN.includes(key));
+const WORKER_ONLY_KEYS = ['kafka', 'registry', 'functions', 'threads', 'http'];
+const ALLOWED_PIPELINE_KEYS = Object.keys(PIPELINE).filter((key) => !WORKER_ONLY_KEYS.includes(key));
 
-export function isOurClass(name: string): boolean {
+export function isTidemillClass(name: string): boolean {
   return /^([\w.]+\.)?tidemill(sink)?(connector)?$/i.test(name.trim());
 }
 
-/** Throws `Problems`. Each one's message starts with the config's key that it is about. */
+/** Throws `UsageErrors`. Each message starts with the config key that it is about. */
 export function pipelineFrom(name: string, config: Config, worker: WorkerFile): Pipeline {
   const errors: TidemillError[] = [];
-  const blame = (key: string, message: string): void =>
+  const addError = (key: string, message: string): void =>
     void errors.push(new UsageError('INVALID_CONFIG', `${key}: ${message}`));
-  const source = sourceOf(name, config, worker, blame);
-  if (!isOurClass(config['connector.class'] ?? '')) blame('connector.class', `it must be ${CONNECTOR_CLASS}`);
+  const source = sourceOf(name, config, worker, addError);
+  if (!isTidemillClass(config['connector.class'] ?? ''))
+    addError('connector.class', `it must be ${CONNECTOR_CLASS}`);
   if (!/^(none|all|)$/i.test(config['errors.tolerance']?.trim() ?? ''))
-    blame('errors.tolerance', 'it must be none or all');
+    addError('errors.tolerance', 'it must be none or all');
   for (const [key, value] of Object.entries(config)) {
     const problem = problemWithKey(key, value, worker.registry.url ?? []);
-    if (problem) blame(key, problem);
+    if (problem) addError(key, problem);
   }
 
-  const draft = draftPipeline(source, ALLOWED);
+  const draft = draftPipeline(source, ALLOWED_PIPELINE_KEYS);
   throwAll([...errors, ...draft.errors]);
   const { kafka, registry, functions } = worker;
   const pipeline = completed({ ...draft.values, kafka, registry }, { ...draft.logic!, functions }, source);
@@ -42,7 +43,7 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
   for (const topic of [worker.configTopic, worker.statusTopic]) {
     const key = matcherOf(pipeline.input)(topic) ? 'input' : written.includes(topic) && 'output';
     if (key)
-      blame(
+      addError(
         source.locate({ configPath: [key] }),
         `the topic ${topic} is the workers' own, and no pipeline may use it`,
       );
@@ -51,8 +52,11 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
   return pipeline;
 }
 
-/** With the steps typed against the registry. One that is away does not keep a config out. */
-export async function problemsWith(
+/**
+ * Also type-checks the steps against the registry's schemas. If the registry is unreachable, that part is
+ * skipped.
+ */
+export async function validateConfig(
   name: string,
   config: Config,
   worker: WorkerFile,
@@ -61,7 +65,8 @@ export async function problemsWith(
   let pipeline: Pipeline | undefined;
   try {
     pipeline = pipelineFrom(name, config, worker);
-    const [store, settings] = [connectRegistry(worker, lifetime), await settingsOf(pipeline.logic)];
+    const store = connectRegistry(worker, lifetime);
+    const settings = await settingsOf(pipeline.logic);
     for (const topic of Array.isArray(pipeline.input) ? pipeline.input : [])
       await compileCurrent(pipeline.logic.outputs, settings, store, topic);
     return [];
@@ -76,33 +81,35 @@ function sourceOf(
   name: string,
   config: Config,
   worker: WorkerFile,
-  blame: (key: string, message: string) => void,
+  addError: (key: string, message: string) => void,
 ): ConfigSource {
   // With no environment, `${NAME}` is plain text.
   const yaml = config.pipeline?.trim()
     ? new YamlSource(config.pipeline.replace(/^\ufeff/, ''), 'pipeline')
     : undefined;
   if (yaml && !isMap(yaml.data))
-    blame('pipeline', 'it must be the YAML of a pipeline, not the name of a file');
+    addError('pipeline', 'it must be the YAML of a pipeline, not the name of a file');
   const data: Record<string, unknown> = { ...(isMap(yaml?.data) ? yaml.data : {}) };
-  for (const key of WORKERS_OWN.filter((key) => key in data))
-    blame(yaml!.locate({ configPath: [key], isKey: true }), `${key} can be set only in the worker's file`);
+  for (const key of WORKER_ONLY_KEYS.filter((key) => key in data))
+    addError(yaml!.locate({ configPath: [key], isKey: true }), `${key} can be set only in the worker's file`);
   if (data.name !== undefined && data.name !== name)
-    blame(yaml!.locate({ configPath: ['name'] }), `the name must be the connector's, ${quote(name)}`);
+    addError(yaml!.locate({ configPath: ['name'] }), `the name must be the connector's, ${quote(name)}`);
 
   const setBy = new Map([['name', 'name']]);
-  for (const [key, { sets, as }] of KEYS) {
+  for (const [key, { pipelineKey, convert }] of KEYS) {
     const value = config[key]?.trim();
-    if (!sets || !value) continue;
-    if (sets in data)
-      blame(key, `${setBy.get(sets) ?? 'pipeline'} already says this; give only one of the two`);
-    data[sets] = as ? as(value, config) : value;
-    setBy.set(sets, key);
+    if (!pipelineKey || !value) continue;
+    if (pipelineKey in data)
+      addError(key, `${setBy.get(pipelineKey) ?? 'pipeline'} already says this; give only one of the two`);
+    data[pipelineKey] = convert ? convert(value, config) : value;
+    setBy.set(pipelineKey, key);
   }
   const locate = (pointer: Pointer): string => {
     const [top, inner] = pointer.configPath.map(String);
     if (setBy.has(top)) return inner === 'deadLetter' ? DEAD_LETTER_KEY : setBy.get(top)!;
-    return yaml?.locate(pointer) ?? [...KEYS].find(([, { sets }]) => sets === top)?.[0] ?? 'pipeline';
+    return (
+      yaml?.locate(pointer) ?? [...KEYS].find(([, { pipelineKey }]) => pipelineKey === top)?.[0] ?? 'pipeline'
+    );
   };
   return { data: { ...data, name }, folder: worker.source.folder, mistakes: [], locate };
 }

@@ -6,58 +6,63 @@ import type { Config } from '../cluster/configs';
 
 export const CONNECTOR_CLASS = 'Tidemill';
 
-export interface Key {
+export interface ConfigKey {
   readonly doc: string;
   readonly choices?: readonly string[];
   readonly fallback?: string;
-  /** The key of a pipeline file that it stands for, and what that then holds. */
-  readonly sets?: string;
-  readonly as?: (value: string, config: Config) => unknown;
+  /** The key of a pipeline file that this key sets. */
+  readonly pipelineKey?: string;
+  /** Converts the value for that key. By default it is used as it is. */
+  readonly convert?: (value: string, config: Config) => unknown;
 }
 
 export const DEAD_LETTER_KEY = 'errors.deadletterqueue.topic.name';
 
-export const KEYS = new Map<string, Key>(
+export const KEYS = new Map<string, ConfigKey>(
   Object.entries({
     name: { doc: "The pipeline's name, which is also its consumer group." },
     'connector.class': { doc: `Always ${CONNECTOR_CLASS}.`, choices: [CONNECTOR_CLASS] },
-    topics: { doc: 'The input topics, with commas between them.', sets: 'input' },
+    topics: { doc: 'The input topics, with commas between them.', pipelineKey: 'input' },
     'topics.regex': {
       doc: 'A pattern for the input topics, in place of topics.',
-      sets: 'input',
-      as: (pattern) => ({ pattern }),
+      pipelineKey: 'input',
+      convert: (pattern) => ({ pattern }),
     },
-    'output.topic': { doc: 'The topic to write to.', sets: 'output' },
-    sql: { doc: 'A Spark SQL SELECT, applied to each record.', sets: 'steps', as: (sql) => [{ sql }] },
-    'time.zone': { doc: "Spark's session time zone.", sets: 'timeZone', fallback: 'UTC' },
+    'output.topic': { doc: 'The topic to write to.', pipelineKey: 'output' },
+    sql: {
+      doc: 'A Spark SQL SELECT, applied to each record.',
+      pipelineKey: 'steps',
+      convert: (sql) => [{ sql }],
+    },
+    'time.zone': { doc: "Spark's session time zone.", pipelineKey: 'timeZone', fallback: 'UTC' },
     intervals: {
       doc: 'The kind of interval that dates differ by.',
-      sets: 'intervals',
+      pipelineKey: 'intervals',
       choices: ['ansi', 'calendar'],
       fallback: 'ansi',
     },
     delivery: {
       doc: 'Whether a crash may repeat records.',
-      sets: 'delivery',
+      pipelineKey: 'delivery',
       choices: ['at-least-once', 'exactly-once'],
       fallback: 'at-least-once',
     },
     start: {
       doc: 'For a group with no offsets: earliest, latest or a timestamp.',
-      sets: 'start',
+      pipelineKey: 'start',
       fallback: 'earliest',
     },
     compression: {
       doc: "Of the output. By default each batch has its input's.",
-      sets: 'compression',
+      pipelineKey: 'compression',
       choices: COMPRESSIONS,
     },
     'errors.tolerance': {
       doc: 'With none, a bad record fails the pipeline. With all, it is skipped or dead-lettered.',
-      sets: 'onError',
+      pipelineKey: 'onError',
       choices: ['none', 'all'],
       fallback: 'none',
-      as: (value, config) =>
+      convert: (value, config) =>
         value.toLowerCase() !== 'all'
           ? 'fail'
           : config[DEAD_LETTER_KEY]?.trim()
@@ -66,21 +71,21 @@ export const KEYS = new Map<string, Key>(
     },
     [DEAD_LETTER_KEY]: { doc: 'The topic that takes bad records, under errors.tolerance=all.' },
     pipeline: { doc: 'The YAML of a pipeline file, without kafka, registry, functions, threads and http.' },
-  } satisfies Record<string, Key>),
+  } satisfies Record<string, ConfigKey>),
 );
 
 /** Connect would act on these, so ignoring them would mislead. */
-const NOT_HONOURED =
+const UNSUPPORTED_KEYS =
   /^(transforms|predicates|functions|kafka|registry|config\.providers|bootstrap\.servers|(consumer|producer|admin)\.override)(\.|$)/;
 
-/** Other keys are kept and ignored, as Connect does, unless one looks like a slip. */
+/** Other keys are kept and ignored, as Connect does, unless one looks like a typo. */
 export function problemWithKey(
   key: string,
   value: string,
   registryUrls: readonly string[],
 ): string | undefined {
   if (KEYS.has(key) || value === '') return undefined;
-  if (NOT_HONOURED.test(key))
+  if (UNSUPPORTED_KEYS.test(key))
     return 'it is not supported; the steps are in sql or pipeline, and connections in the worker file';
   if (key.endsWith('schema.registry.url')) {
     const bare = (url: string): string =>

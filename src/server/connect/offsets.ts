@@ -1,4 +1,4 @@
-// /connectors/{name}/offsets: those of the pipeline's consumer group.
+// /connectors/{name}/offsets: reads and changes the offsets of the pipeline's consumer group.
 import { Hono } from 'hono';
 import type { Lifetime } from '../../base/lifetime';
 import { hasCode } from '../../kafka/errors';
@@ -6,7 +6,7 @@ import { GroupOffsets, NON_MEMBER } from '../../kafka/group/offsets';
 import type { Position, TopicPartition } from '../../kafka/partitions';
 import { jsonBody, parseBody } from '../bodies';
 import type { Worker } from '../cluster/worker';
-import { refuse } from '../http-error';
+import { failRequest } from '../http-error';
 import { OFFSET_CHANGES } from './requests';
 import { storedConfig } from './views';
 
@@ -17,37 +17,46 @@ const STILL_IN_USE = [
   'GROUP_SUBSCRIBED_TO_TOPIC',
   'NON_EMPTY_GROUP',
 ];
-const PAUSE_MS = 100;
+const RETRY_DELAY_MS = 100;
 
 export function offsetRoutes(
   worker: Worker,
-  briefly: <T>(work: (lifetime: Lifetime) => Promise<T>) => Promise<T>,
+  withRetryTimeout: <T>(work: (lifetime: Lifetime) => Promise<T>) => Promise<T>,
 ): Hono {
   const { cluster, configs, file } = worker;
 
-  /** The workers may still be leaving the group, and a static member stays until its session ends. */
+  /**
+   * Retries while the group has members: workers may still be leaving, and a static member stays for its
+   * session.
+   */
   async function alter(name: string, change: (offsets: GroupOffsets) => Promise<void>): Promise<void> {
     if (configs.stateOf(name) !== 'STOPPED')
-      refuse(400, `Offsets can be changed only in the state STOPPED; first PUT /connectors/${name}/stop`);
+      failRequest(
+        400,
+        `Offsets can be changed only in the state STOPPED; first PUT /connectors/${name}/stop`,
+      );
     const deadline = Date.now() + 2 * file.kafka.sessionTimeoutMs;
-    await briefly(async (lifetime) => {
+    await withRetryTimeout(async (lifetime) => {
       const offsets = new GroupOffsets(cluster, name, lifetime);
       for (;;) {
         try {
           return await change(offsets);
         } catch (error) {
           if (!hasCode(error, ...STILL_IN_USE)) throw error;
-          if (Date.now() > deadline) refuse(409, `The consumer group ${name} still has members`);
-          await lifetime.sleep(PAUSE_MS);
+          if (Date.now() > deadline) failRequest(409, `The consumer group ${name} still has members`);
+          await lifetime.sleep(RETRY_DELAY_MS);
         }
       }
     });
   }
 
   return new Hono()
-    .use('/:name/offsets', (c, next) => (storedConfig(worker, c.req.param('name')), next()))
+    .use('/:name/offsets', (c, next) => {
+      storedConfig(worker, c.req.param('name'));
+      return next();
+    })
     .get('/:name/offsets', async (c) => {
-      const positions = await briefly((lifetime) =>
+      const positions = await withRetryTimeout((lifetime) =>
         new GroupOffsets(cluster, c.req.param('name'), lifetime).read('all', false),
       );
       const offsets = positions
@@ -59,13 +68,14 @@ export function offsetRoutes(
       return c.json({ offsets });
     })
     .patch('/:name/offsets', async (c) => {
-      const [moved, removed]: [Position[], TopicPartition[]] = [[], []];
-      const existing = await briefly((lifetime) => lifetime.race(cluster.listTopics()));
+      const moved: Position[] = [];
+      const removed: TopicPartition[] = [];
+      const existing = await withRetryTimeout((lifetime) => lifetime.race(cluster.listTopics()));
       for (const { partition: given, offset } of parseBody(OFFSET_CHANGES, await jsonBody(c)).offsets) {
         const topicPartition = { topic: given.kafka_topic, partition: given.kafka_partition };
         if (existing.includes(topicPartition.topic)) await cluster.watch([topicPartition.topic]);
         if (topicPartition.partition >= cluster.partitionCount(topicPartition.topic))
-          refuse(400, `There is no partition ${topicPartition.partition} of ${topicPartition.topic}`);
+          failRequest(400, `There is no partition ${topicPartition.partition} of ${topicPartition.topic}`);
         if (offset) moved.push({ ...topicPartition, offset: offset.kafka_offset });
         else removed.push(topicPartition);
       }

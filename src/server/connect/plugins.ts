@@ -4,10 +4,10 @@ import type { TidemillError } from '../../base/errors';
 import { VERSION } from '../../base/package';
 import { jsonBody } from '../bodies';
 import type { Config } from '../cluster/configs';
-import { refuse } from '../http-error';
-import { isOurClass } from './config';
+import { failRequest } from '../http-error';
+import { isTidemillClass } from './config';
 import { CONNECTOR_CLASS, KEYS } from './keys';
-import { configIn } from './requests';
+import { parseConfig } from './requests';
 import { masked } from './secrets';
 
 const GROUP = 'Common';
@@ -16,21 +16,17 @@ function definitionOf(name: string, order: number): object {
   const { doc = '', fallback = null } = KEYS.get(name) ?? {};
   const required = name === 'name' || name === 'connector.class';
   return {
-    ...{
-      name,
-      type: 'STRING',
-      required,
-      default_value: fallback,
-      importance: required || order < 6 ? 'HIGH' : 'MEDIUM',
-    },
-    ...{
-      documentation: doc,
-      group: GROUP,
-      order_in_group: order + 1,
-      width: 'LONG',
-      display_name: name,
-      dependents: [],
-    },
+    name,
+    type: 'STRING',
+    required,
+    default_value: fallback,
+    importance: required || order < 6 ? 'HIGH' : 'MEDIUM',
+    documentation: doc,
+    group: GROUP,
+    order_in_group: order + 1,
+    width: 'LONG',
+    display_name: name,
+    dependents: [],
   };
 }
 
@@ -38,19 +34,25 @@ export function pluginRoutes(
   validate: (name: string, config: Config) => Promise<readonly TidemillError[]>,
 ): Hono {
   const requirePlugin = (c: Context, status: number): void => {
-    if (!isOurClass(c.req.param('plugin')!)) refuse(status, `The only plugin is ${CONNECTOR_CLASS}`);
+    if (!isTidemillClass(c.req.param('plugin')!))
+      failRequest(status, `The only plugin is ${CONNECTOR_CLASS}`);
   };
   return new Hono()
     .get('/', (c) => c.json([{ class: CONNECTOR_CLASS, type: 'sink', version: VERSION }]))
-    .get('/:plugin/config', (c) => (requirePlugin(c, 404), c.json([...KEYS.keys()].map(definitionOf))))
+    .get('/:plugin/config', (c) => {
+      requirePlugin(c, 404);
+      return c.json([...KEYS.keys()].map(definitionOf));
+    })
     .put('/:plugin/config/validate', async (c) => {
       requirePlugin(c, 400);
-      const config = configIn(await jsonBody(c));
+      const config = parseConfig(await jsonBody(c));
       const problems = (await validate(config.name ?? '', config)).map(({ message }) => message);
       const isAbout = (key: string, message: string): boolean => message.startsWith(`${key}:`);
-      const blamed = Object.keys(config).filter((key) => problems.some((message) => isAbout(key, message)));
+      const invalidKeys = Object.keys(config).filter((key) =>
+        problems.some((message) => isAbout(key, message)),
+      );
       const shown = masked(config);
-      const configs = [...new Set([...KEYS.keys(), ...blamed])].map((name, order) => ({
+      const configs = [...new Set([...KEYS.keys(), ...invalidKeys])].map((name, order) => ({
         definition: definitionOf(name, order),
         value: {
           name,

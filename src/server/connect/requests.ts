@@ -11,7 +11,7 @@ const count = z.preprocess(
   z.int().min(0),
 );
 
-export const CREATION = z.object({
+export const CREATE_REQUEST = z.object({
   name: z.string().trim().optional(),
   config: z.record(z.string(), scalar),
   initial_state: z.string().toUpperCase().pipe(z.enum(TARGET_STATES)).nullish(),
@@ -35,6 +35,6 @@ export const OFFSET_CHANGES = z.object({
     .min(1),
 });
 
-export function configIn(body: unknown): Config {
-  return parseBody(CREATION.shape.config, body);
+export function parseConfig(body: unknown): Config {
+  return parseBody(CREATE_REQUEST.shape.config, body);
 }

@@ -7,24 +7,24 @@ import { VERSION } from '../../base/package';
 import { jsonBody, parseBody } from '../bodies';
 import type { Config, TargetState } from '../cluster/configs';
 import type { Worker } from '../cluster/worker';
-import { refuse } from '../http-error';
-import { reportsOn, type State } from '../reports';
-import { problemsWith } from './config';
+import { failRequest } from '../http-error';
+import { pipelineReports, type State } from '../reports';
+import { validateConfig } from './config';
 import { offsetRoutes } from './offsets';
 import { pluginRoutes } from './plugins';
-import { CONFIG_PATCH, configIn, CREATION } from './requests';
+import { CONFIG_PATCH, parseConfig, CREATE_REQUEST } from './requests';
 import { HIDDEN } from './secrets';
 import { infoOf, statusOf, storedConfig, taskOf } from './views';
 
 const RETRY_TIMEOUT_MS = 2000;
 
 export function connectRoutes(worker: Worker): Hono {
-  async function briefly<T>(work: (lifetime: Lifetime) => Promise<T>): Promise<T> {
+  async function withRetryTimeout<T>(work: (lifetime: Lifetime) => Promise<T>): Promise<T> {
     const lifetime = worker.lifetime.child(RETRY_TIMEOUT_MS);
     return work(lifetime).finally(() => lifetime.end());
   }
   const validate = (name: string, config: Config): Promise<readonly TidemillError[]> =>
-    briefly((lifetime) => problemsWith(name, config, worker.file, lifetime));
+    withRetryTimeout((lifetime) => validateConfig(name, config, worker.file, lifetime));
 
   return new Hono()
     .get('/', (c) =>
@@ -34,18 +34,19 @@ export function connectRoutes(worker: Worker): Hono {
     )
     .route('/connector-plugins', pluginRoutes(validate))
     .use('/connectors/*', async (c, next) => {
-      if (worker.phase !== 'running') refuse(503, `The worker is ${worker.phase}`);
-      // What was just written through another worker must show here. In an outage, reads get what is known.
+      if (worker.phase !== 'running') failRequest(503, `The worker is ${worker.phase}`);
+      // Catch up first, to see changes made through other workers. If Kafka is down, a GET gets the last
+      // known state.
       if (c.req.method !== 'GET') await worker.configs.catchUp();
       else
-        await briefly((lifetime) =>
+        await withRetryTimeout((lifetime) =>
           Promise.race([worker.configs.catchUp().catch(() => {}), lifetime.sleep(RETRY_TIMEOUT_MS)]),
         );
       await next();
     })
     .route('/connectors', configRoutes(worker, validate))
-    .route('/connectors', lifeRoutes(worker))
-    .route('/connectors', offsetRoutes(worker, briefly));
+    .route('/connectors', lifecycleRoutes(worker))
+    .route('/connectors', offsetRoutes(worker, withRetryTimeout));
 }
 
 function configRoutes(
@@ -54,8 +55,8 @@ function configRoutes(
 ): Hono {
   const { configs } = worker;
   const changes = new SerialQueue();
-  /** Each change sees the one before it on this worker. */
-  const inTurn = (change: () => Promise<Response>): Promise<Response> => changes.addIsolated(change);
+  /** This worker makes changes one at a time, so that each sees the result of the one before. */
+  const serially = (change: () => Promise<Response>): Promise<Response> => changes.addIsolated(change);
 
   async function save(
     c: Context,
@@ -64,7 +65,7 @@ function configRoutes(
     state: TargetState = 'RUNNING',
   ): Promise<Response> {
     if ((given.name ?? name).trim() !== name)
-      refuse(400, `The config's name, ${given.name}, is not the connector's, ${name}`);
+      failRequest(400, `The config's name, ${given.name}, is not the connector's, ${name}`);
     const old = configs.stored.get(name)?.config;
     // A config that was read, changed and sent back still has its secrets masked.
     const kept = Object.entries(given).map(([key, value]) => [
@@ -74,7 +75,7 @@ function configRoutes(
     const config = { ...Object.fromEntries(kept), name };
     const problems = await validate(name, config);
     if (problems.length > 0)
-      refuse(
+      failRequest(
         400,
         [
           `The config is invalid, with ${problems.length} error(s):`,
@@ -90,7 +91,8 @@ function configRoutes(
 
   return new Hono()
     .get('/', (c) => {
-      const [names, expand] = [[...configs.stored.keys()].sort(), c.req.queries('expand') ?? []];
+      const names = [...configs.stored.keys()].sort();
+      const expand = c.req.queries('expand') ?? [];
       const expanded = (name: string): object => ({
         status: expand.includes('status') ? statusOf(worker, name) : undefined,
         info: expand.includes('info') ? infoOf(worker, name) : undefined,
@@ -104,22 +106,23 @@ function configRoutes(
         config,
         name = config.name?.trim() ?? '',
         initial_state: state,
-      } = parseBody(CREATION, await jsonBody(c));
-      return inTurn(async () =>
+      } = parseBody(CREATE_REQUEST, await jsonBody(c));
+      return serially(async () =>
         configs.stored.has(name)
-          ? refuse(409, `Connector ${name} already exists`)
+          ? failRequest(409, `Connector ${name} already exists`)
           : save(c, name, config, state ?? undefined),
       );
     })
     .get('/:name', (c) => c.json(infoOf(worker, c.req.param('name'))))
     .get('/:name/config', (c) => c.json(infoOf(worker, c.req.param('name')).config))
     .put('/:name/config', async (c) => {
-      const config = configIn(await jsonBody(c));
-      return inTurn(() => save(c, c.req.param('name'), config));
+      const config = parseConfig(await jsonBody(c));
+      return serially(() => save(c, c.req.param('name'), config));
     })
     .patch('/:name/config', async (c) => {
-      const [name, patch] = [c.req.param('name'), parseBody(CONFIG_PATCH, await jsonBody(c))];
-      return inTurn(async () => {
+      const name = c.req.param('name');
+      const patch = parseBody(CONFIG_PATCH, await jsonBody(c));
+      return serially(async () => {
         const entries = Object.entries({ ...storedConfig(worker, name), ...patch }).filter(
           ([, value]) => value !== null,
         );
@@ -127,7 +130,7 @@ function configRoutes(
       });
     })
     .delete('/:name', (c) =>
-      inTurn(async () => {
+      serially(async () => {
         storedConfig(worker, c.req.param('name'));
         await configs.remove(c.req.param('name'));
         return c.body(null, 204);
@@ -135,7 +138,7 @@ function configRoutes(
     );
 }
 
-function lifeRoutes(worker: Worker): Hono {
+function lifecycleRoutes(worker: Worker): Hono {
   const { configs } = worker;
   const moveTo =
     (state: TargetState, status: 202 | 204) =>
@@ -156,7 +159,9 @@ function lifeRoutes(worker: Worker): Hono {
       .get('/:name/topics', (c) => {
         const name = c.req.param('name');
         return c.json({
-          [name]: { topics: [...new Set(reportsOn(name, worker.reports()).flatMap(({ topics }) => topics))] },
+          [name]: {
+            topics: [...new Set(pipelineReports(name, worker.reports()).flatMap(({ topics }) => topics))],
+          },
         });
       })
       // The topics that are shown are those in use now, so there is nothing to forget.
@@ -166,9 +171,9 @@ function lifeRoutes(worker: Worker): Hono {
       .put('/:name/stop', moveTo('STOPPED', 204))
       .post('/:name/restart', async (c) => {
         const status = statusOf(worker, c.req.param('name'));
-        const [includeTasks, onlyFailed] = ['includeTasks', 'onlyFailed'].map(
-          (flag) => c.req.query(flag)?.toLowerCase() === 'true',
-        );
+        const isSet = (flag: string): boolean => c.req.query(flag)?.toLowerCase() === 'true';
+        const includeTasks = isSet('includeTasks');
+        const onlyFailed = isSet('onlyFailed');
         await configs.requestRestart(status.name, { onlyFailed });
         const marked = <T extends { state: State }>(part: T): T =>
           onlyFailed && part.state !== 'FAILED' ? part : { ...part, state: 'RESTARTING', trace: undefined };

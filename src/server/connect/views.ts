@@ -1,9 +1,9 @@
-// A pipeline in the shapes of Connect's answers. It has one task on each worker.
+// Presents a pipeline as a connector in Connect's responses, with one task on each worker.
 import { VERSION } from '../../base/package';
 import type { Config } from '../cluster/configs';
 import type { Worker } from '../cluster/worker';
-import { refuse } from '../http-error';
-import { reportsOn, type State } from '../reports';
+import { failRequest } from '../http-error';
+import { pipelineReports, type State } from '../reports';
 import { masked } from './secrets';
 
 export interface TaskStatus {
@@ -21,15 +21,16 @@ export interface Status {
   readonly type: 'sink';
 }
 
+/** Fails the request with 404 if there is no such connector. */
 export function storedConfig({ configs }: Worker, name: string): Config {
-  return configs.stored.get(name)?.config ?? refuse(404, `Connector ${name} not found`);
+  return configs.stored.get(name)?.config ?? failRequest(404, `Connector ${name} not found`);
 }
 
 export function statusOf(worker: Worker, name: string): Status {
   storedConfig(worker, name);
   const target = worker.configs.stateOf(name);
-  const reports = reportsOn(name, worker.reports());
-  // A task shows until its worker has committed and let go.
+  const reports = pipelineReports(name, worker.reports());
+  // A stopped connector still lists a task until that worker has committed and stopped.
   const shown = target === 'STOPPED' ? reports.filter(({ state }) => state !== 'STOPPED') : reports;
   return {
     name,
@@ -56,6 +57,6 @@ export function infoOf(
 export function taskOf(worker: Worker, name: string, id: string): TaskStatus {
   return (
     statusOf(worker, name).tasks.find((task) => String(task.id) === id) ??
-    refuse(404, `Task ${name}-${id} not found`)
+    failRequest(404, `Task ${name}-${id} not found`)
   );
 }

@@ -3,13 +3,13 @@ import { getOrAdd, sum } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../config/load';
 import type { Host } from '../host';
-import { reportsOn, totalLag, type State } from '../reports';
+import { pipelineReports, totalLag, type State } from '../reports';
 import type { Overview, PipelineView, Point } from './browser/messages';
 
 const SAMPLE_MS = 2000;
 const SAMPLES_KEPT = 150;
 /** A pipeline shows the first of these that it has on any worker. */
-const MOST_TELLING: State[] = ['FAILED', 'RESTARTING', 'RUNNING', 'PAUSED', 'STOPPED', 'UNASSIGNED'];
+const STATE_PRIORITY: State[] = ['FAILED', 'RESTARTING', 'RUNNING', 'PAUSED', 'STOPPED', 'UNASSIGNED'];
 
 export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
   let histories = new Map<string, Point[]>();
@@ -18,12 +18,13 @@ export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
     const workers = host.reports();
     const names = new Set(workers.flatMap(({ pipelines }) => pipelines.map(({ name }) => name)));
     return [...names].sort().map((name) => {
-      const [reports, pipeline] = [reportsOn(name, workers), host.pipeline(name)];
+      const reports = pipelineReports(name, workers);
+      const pipeline = host.pipeline(name);
       const total = (key: 'rate' | 'read' | 'written' | 'filtered' | 'failed'): number =>
         sum(reports.map((report) => report[key]));
       return {
         name,
-        state: MOST_TELLING.find((state) => reports.some((report) => report.state === state))!,
+        state: STATE_PRIORITY.find((state) => reports.some((report) => report.state === state))!,
         inputs: !pipeline
           ? ''
           : Array.isArray(pipeline.input)
@@ -31,14 +32,12 @@ export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
             : pipeline.input.pattern,
         outputs: pipeline?.logic.outputs.map(({ topic }) => topic).join(', ') ?? '',
         sql: startingSql(pipeline),
-        ...{
-          rate: total('rate'),
-          lag: totalLag(reports),
-          read: total('read'),
-          written: total('written'),
-          filtered: total('filtered'),
-          failed: total('failed'),
-        },
+        rate: total('rate'),
+        lag: totalLag(reports),
+        read: total('read'),
+        written: total('written'),
+        filtered: total('filtered'),
+        failed: total('failed'),
         history: getOrAdd(histories, name, () => []),
         workers: reports.map(({ worker, state, partitions, lag, trace, waitingFor }) => ({
           id: worker,

@@ -15,7 +15,7 @@ import { recentRecords, type Sample } from '../../runner/samples';
 import { locateSteps } from '../../sql/steps';
 import { jsonBody, parseBody } from '../bodies';
 import type { Host } from '../host';
-import { refuse } from '../http-error';
+import { failRequest } from '../http-error';
 import type { Preview } from './browser/messages';
 import { overviewOf } from './overview';
 
@@ -23,8 +23,8 @@ const TYPES: Record<string, string> = { '.html': 'text/html', '.css': 'text/css'
 const FOLDERS = ['src/server/console/assets', 'dist/src/server/console/browser'];
 const RECORDS_SHOWN = 5;
 const MAX_CELL_LENGTH = 200;
-/** Typing asks many times a second, and must not become a load on the brokers. */
-const SAMPLE_LIFE_MS = 10_000;
+/** Sampled records are cached for this long, since typing asks for a preview many times a second. */
+const SAMPLE_TTL_MS = 10_000;
 const RETRY_TIMEOUT_MS = 2000;
 /** A preview runs on the main thread, so its SQL is kept far shorter than a pipeline's. */
 const PREVIEW = z.object({ pipeline: z.string(), sql: z.string().max(20_000) });
@@ -33,11 +33,11 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
   const overview = overviewOf(host, lifetime);
   const samples = new WeakMap<Pipeline, { readonly records: Sample[]; readonly until: number }>();
 
-  async function preview(pipeline: Pipeline, sql: string, brief: Lifetime): Promise<Preview> {
+  async function preview(pipeline: Pipeline, sql: string, requestLifetime: Lifetime): Promise<Preview> {
     if ((samples.get(pipeline)?.until ?? 0) < Date.now()) {
-      const cluster = connectKafka(pipeline, brief);
+      const cluster = connectKafka(pipeline, requestLifetime);
       const records = await recentRecords(cluster, await findInputs(cluster, pipeline.input), RECORDS_SHOWN);
-      samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_LIFE_MS : 0 });
+      samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_TTL_MS : 0 });
     }
     const output = { topic: '', steps: locateSteps([{ sql }], []) };
     const cut = (cells?: Cells): Cells | undefined =>
@@ -47,7 +47,7 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
         samples.get(pipeline)!.records,
         output,
         await settingsOf(pipeline.logic),
-        connectRegistry(pipeline, brief),
+        connectRegistry(pipeline, requestLifetime),
       );
       return {
         rows: rows.map((row) => ({
@@ -67,18 +67,19 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
     .get('/console/api/overview', (c) => c.json(overview()))
     .post('/console/api/preview', async (c) => {
       const { pipeline: name, sql } = parseBody(PREVIEW, await jsonBody(c));
-      const pipeline = host.pipeline(name) ?? refuse(404, `There is no pipeline ${name}`);
-      const brief = lifetime.child(RETRY_TIMEOUT_MS);
-      return c.json(await preview(pipeline, sql, brief).finally(() => brief.end()));
+      const pipeline = host.pipeline(name) ?? failRequest(404, `There is no pipeline ${name}`);
+      const requestLifetime = lifetime.child(RETRY_TIMEOUT_MS);
+      return c.json(await preview(pipeline, sql, requestLifetime).finally(() => requestLifetime.end()));
     });
 
   for (const folder of FOLDERS.map((path) => join(PACKAGE_FOLDER, path))) {
     for (const name of readdirSync(folder).filter((name) => extname(name) in TYPES)) {
-      const [text, headers] = [
-        readFileSync(join(folder, name), 'utf8'),
-        { 'content-type': `${TYPES[extname(name)]}; charset=utf-8`, 'cache-control': 'no-cache' },
-      ];
-      // The page's own addresses are relative, so its own must end in a slash.
+      const text = readFileSync(join(folder, name), 'utf8');
+      const headers = {
+        'content-type': `${TYPES[extname(name)]}; charset=utf-8`,
+        'cache-control': 'no-cache',
+      };
+      // The page's links are relative, so its URL must end in a slash.
       if (name === 'index.html')
         routes.get('/console', (c) =>
           new URL(c.req.url).pathname.endsWith('/') ? c.body(text, 200, headers) : c.redirect('console/'),

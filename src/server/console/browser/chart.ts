@@ -1,7 +1,8 @@
-import { figure, make } from './dom.js';
+import { formatNumber, make } from './dom.js';
 import type { Point } from './messages.js';
 
-const [WIDTH, HEIGHT] = [600, 100];
+const WIDTH = 600;
+const HEIGHT = 100;
 const SHORTEST_SPAN_MS = 30_000;
 
 function shape(tag: string, attributes: Record<string, string>): SVGElement {
@@ -33,7 +34,7 @@ export function chart(history: readonly Point[], key: 'rate' | 'lag'): HTMLEleme
     make(
       'div.axis',
       make('span', `${Math.round(span / 1000)} s ago`),
-      make('span', `peak ${figure(peak)}`),
+      make('span', `peak ${formatNumber(peak)}`),
       make('span', 'now'),
     ),
   ];

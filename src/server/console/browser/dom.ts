@@ -14,9 +14,10 @@ export function byId<T extends HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
 
-/** Leaves the page alone where nothing has changed, so that a selection or the focus stays. */
-export function fill(id: string, ...content: Content[]): void {
-  const [element, draft] = [byId(id), make('div', ...content)];
+/** Replaces an element's children, unless they are unchanged, so that a selection or the focus stays. */
+export function setContent(id: string, ...content: Content[]): void {
+  const element = byId(id);
+  const draft = make('div', ...content);
   if (element.innerHTML !== draft.innerHTML) element.replaceChildren(...draft.childNodes);
 }
 
@@ -25,18 +26,18 @@ export function table(heading: string[], rows: HTMLElement[][]): HTMLElement {
   return make('table', head, make('tbody', ...rows.map((cells) => make('tr', ...cells))));
 }
 
-export function figure(value: number): string {
+export function formatNumber(value: number): string {
   return Math.round(value).toLocaleString('en-US');
 }
 
-/** Throws with the worker's own words. */
-export async function ask<T>(path: string, body?: object): Promise<T> {
+/** Calls the console's API. On an error status, it throws the message that the worker sent. */
+export async function callApi<T>(path: string, body?: object): Promise<T> {
   const request = body && {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(body),
   };
-  // The page's address may hold a password, which fetch refuses.
+  // A relative URL would inherit any password in the page's URL, and fetch refuses a URL that has one.
   const response = await fetch(`${location.origin}${location.pathname}api/${path}`, request);
   const answer = await response.json();
   if (!response.ok) throw new Error(answer.message);

@@ -1,8 +1,8 @@
 // Previews SQL on a pipeline's recent input, as one types.
-import { ask, byId, fill, make, table } from './dom.js';
+import { callApi, byId, setContent, make, table } from './dom.js';
 import type { PipelineView, Preview, RowView } from './messages.js';
 
-const PAUSE_MS = 150;
+const DEBOUNCE_MS = 150;
 const OUTCOMES = {
   written: '',
   filtered: 'Filtered out',
@@ -20,27 +20,27 @@ export function edit({ name, sql }: PipelineView): void {
   if (name === pipeline) return;
   pipeline = name;
   editor.value = drafts.get(name) ?? sql;
-  fill('preview');
+  setContent('preview');
   void preview();
 }
 
 editor.addEventListener('input', () => {
   drafts.set(pipeline!, editor.value);
   clearTimeout(timer);
-  timer = setTimeout(preview, PAUSE_MS);
+  timer = setTimeout(preview, DEBOUNCE_MS);
 });
 
 async function preview(): Promise<void> {
   const request = ++latestRequest;
-  const answer = await ask<Preview>('preview', { pipeline, sql: editor.value }).catch((error: Error) => ({
+  const answer = await callApi<Preview>('preview', { pipeline, sql: editor.value }).catch((error: Error) => ({
     problem: error.message,
   }));
   if (request !== latestRequest) return;
   // The last good result stays while the SQL is half typed.
-  fill('problem', 'problem' in answer ? answer.problem : '');
+  setContent('problem', 'problem' in answer ? answer.problem : '');
   byId('preview').classList.toggle('stale', 'problem' in answer);
   if ('rows' in answer)
-    fill(
+    setContent(
       'preview',
       answer.rows.length > 0 ? results(answer.rows) : make('p.quiet', 'The input has no records yet.'),
     );
@@ -49,7 +49,8 @@ async function preview(): Promise<void> {
 function results(rows: readonly RowView[]): HTMLElement {
   const columns = [...new Set(rows.flatMap(({ after = [] }) => after.map(([path]) => path)))];
   const cellsOf = (row: RowView): HTMLElement[] => {
-    const [before, after] = [new Map(row.before), new Map(row.after)];
+    const before = new Map(row.before);
+    const after = new Map(row.after);
     const note = Object.assign(make(row.error ? 'td.bad' : 'td.quiet', row.error ?? OUTCOMES[row.outcome]), {
       colSpan: Math.max(1, columns.length),
     });

@@ -1,5 +1,5 @@
 import { chart } from './chart.js';
-import { ask, byId, figure, fill, make, table } from './dom.js';
+import { callApi, byId, formatNumber, setContent, make, table } from './dom.js';
 import { edit } from './editor.js';
 import type { Overview, PipelineView } from './messages.js';
 
@@ -17,45 +17,48 @@ function show(): void {
     Object.assign(make(name === chosen.name ? 'a.chosen' : 'a', make('span', name), badge(state)), {
       href: linkTo(name),
     });
-  fill('worker', worker);
-  fill('pipelines', ...pipelines.map(link));
+  setContent('worker', worker);
+  setContent('pipelines', ...pipelines.map(link));
   byId('empty').hidden = pipelines.length > 0;
   byId('pipeline').hidden = pipelines.length === 0;
   if (chosen) showPipeline(chosen);
 }
 
 function showPipeline(view: PipelineView): void {
-  fill('title', view.name, badge(view.state));
-  fill('route', `${view.inputs} → ${view.outputs}`);
-  fill(
+  setContent('title', view.name, badge(view.state));
+  setContent('route', `${view.inputs} → ${view.outputs}`);
+  setContent(
     'counts',
     ...(['read', 'written', 'filtered', 'failed'] as const).map((key) =>
-      make('span', make('b', figure(view[key])), ` ${key}`),
+      make('span', make('b', formatNumber(view[key])), ` ${key}`),
     ),
   );
   for (const key of ['rate', 'lag'] as const) {
-    fill(key, figure(view[key]));
-    fill(`${key}-chart`, ...chart(view.history, key));
+    setContent(key, formatNumber(view[key]));
+    setContent(`${key}-chart`, ...chart(view.history, key));
   }
   const workers = view.workers.map(({ id, state, partitions, lag, note }) => [
     make('td', id),
     make('td', badge(state)),
-    make('td', figure(lag)),
+    make('td', formatNumber(lag)),
     make('td.wraps', ...partitions.map((name) => make('span.partition', name)), make('div.bad', note ?? '')),
   ]);
-  fill('workers', table(['Worker', 'State', 'Lag', 'Partitions'], workers));
+  setContent('workers', table(['Worker', 'State', 'Lag', 'Partitions'], workers));
   const errors = view.errors.map(({ time, code, message }) => [
     make('td.quiet', new Date(time).toLocaleTimeString()),
     make('td.bad', code),
     make('td.wraps', message),
   ]);
-  fill('errors', errors.length > 0 ? table(['Time', 'Code', 'Record'], errors) : make('p.quiet', 'None.'));
+  setContent(
+    'errors',
+    errors.length > 0 ? table(['Time', 'Code', 'Record'], errors) : make('p.quiet', 'None.'),
+  );
   edit(view);
 }
 
 async function refresh(): Promise<void> {
   try {
-    overview = await ask<Overview>('overview');
+    overview = await callApi<Overview>('overview');
     show();
     byId('offline').hidden = true;
   } catch {

@@ -15,7 +15,7 @@ export interface PipelineView {
   readonly state: string;
   readonly inputs: string;
   readonly outputs: string;
-  /** What the editor starts with. */
+  /** The SQL that the editor starts with. */
   readonly sql: string;
   readonly rate: number;
   readonly lag: number;
