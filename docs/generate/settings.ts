@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { CASES } from '../../src/cli/cases/file';
 import { PIPELINE, WORKER } from '../../src/config/definition';
-import { KEYS } from '../../src/server/connect/keys';
+import { CONFIG_KEYS } from '../../src/server/connect/keys';
 import { code, GENERATED, table } from './markdown';
 
 const VARIABLE = { type: 'string', pattern: '\\$\\{' };
@@ -113,7 +113,11 @@ For the [REST API](rest-api.md).
 
 ${table(
   ['Key', 'Default', 'Meaning'],
-  Array.from(KEYS, ([key, { fallback, doc }]) => [code(key), fallback ? code(fallback) : '', doc]),
+  Array.from(CONFIG_KEYS, ([key, { defaultValue, doc }]) => [
+    code(key),
+    defaultValue ? code(defaultValue) : '',
+    doc,
+  ]),
 )}
 
 ## The file of test cases

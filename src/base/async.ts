@@ -4,7 +4,7 @@ export class SerialQueue {
 
   add<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.last.then(work);
-    this.last = awaitedLater(result);
+    this.last = markHandled(result);
     return result;
   }
 
@@ -21,7 +21,7 @@ export class SerialQueue {
 }
 
 /** For a promise that is awaited later: keeps Node from reporting its rejection as unhandled meanwhile. */
-export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+export function markHandled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
 }

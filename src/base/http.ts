@@ -17,7 +17,7 @@ export interface HttpRequest {
   readonly signal?: AbortSignal;
 }
 
-export interface HttpAnswer {
+export interface HttpResponse {
   readonly status: number;
   /** Empty unless the body is a JSON object. */
   readonly json: JsonObject;
@@ -26,7 +26,7 @@ export interface HttpAnswer {
 const MAX_BODY_BYTES = 2 ** 26;
 
 /** Whether a socket's error code is that of a failed TLS handshake, such as an untrusted certificate. */
-export function isTlsRefusal(code: string | undefined): boolean {
+export function isTlsError(code: string | undefined): boolean {
   return /CERT|SELF_SIGNED|UNABLE_TO_|^ERR_SSL_|^ERR_TLS_|^ERR_OSSL_|^EPROTO$/.test(code ?? '');
 }
 
@@ -35,12 +35,12 @@ export function basicAuthorization(username: string, password: string): string {
 }
 
 /** Throws a `RetriableError` for a network error, a timeout, and the statuses 408, 429 and 5xx. */
-export async function exchange(request: HttpRequest): Promise<HttpAnswer> {
+export async function sendRequest(request: HttpRequest): Promise<HttpResponse> {
   const { origin } = new URL(request.url);
   const deadline = AbortSignal.timeout(request.timeoutMs);
   const answer = await send(request, deadline).catch((error: NodeJS.ErrnoException & { reason?: string }) => {
     request.signal?.throwIfAborted();
-    if (isTlsRefusal(error.code))
+    if (isTlsError(error.code))
       throw new TidemillError(
         'TLS_FAILED',
         `cannot use ${origin}: TLS failed: ${error.reason ?? error.message}`,
@@ -56,7 +56,7 @@ export async function exchange(request: HttpRequest): Promise<HttpAnswer> {
 async function send(
   { url, headers, body, tls, signal }: HttpRequest,
   deadline: AbortSignal,
-): Promise<HttpAnswer> {
+): Promise<HttpResponse> {
   const method = body === undefined ? 'GET' : 'POST';
   const options = { ...tls, method, headers, agent: false, signal: deadline } as https.RequestOptions;
   const outgoing = (url.startsWith('https:') ? https : http).request(url, options);

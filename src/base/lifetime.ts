@@ -17,13 +17,13 @@ export function ignoreRetriable(error: unknown): undefined {
 
 /** An operation that keeps failing and is being retried. Health checks and metrics report it. */
 export interface Outage {
-  readonly what: string;
+  readonly operation: string;
   readonly since: number;
   cause: string;
 }
 
-export function describeOutage({ what, cause }: Outage): string {
-  return `cannot ${what}: ${cause}`;
+export function describeOutage({ operation, cause }: Outage): string {
+  return `cannot ${operation}: ${cause}`;
 }
 
 const FIRST_DELAY_MS = 2;
@@ -58,7 +58,7 @@ export class Lifetime {
     this.controller.abort(new LifetimeEnded('stopped'));
   }
 
-  check(): void {
+  throwIfEnded(): void {
     this.signal.throwIfAborted();
   }
 
@@ -77,7 +77,11 @@ export class Lifetime {
   }
 
   /** Runs `work` in a child lifetime that ends with the work, or after `ms`. */
-  async within<T>(ms: number, work: (lifetime: Lifetime) => Promise<T>, retryTimeoutMs?: number): Promise<T> {
+  async withTimeout<T>(
+    ms: number,
+    work: (lifetime: Lifetime) => Promise<T>,
+    retryTimeoutMs?: number,
+  ): Promise<T> {
     const child = this.child(retryTimeoutMs);
     const timer = setTimeout(() => child.end(), ms);
     try {
@@ -104,11 +108,11 @@ export class Lifetime {
   }
 
   /** Repeats `attempt` while it throws a `RetriableError`. Messages about it read "cannot <operation>". */
-  async retry<T>(what: string, attempt: () => Promise<T>): Promise<T> {
-    const backoff = new Backoff(this, what);
+  async retry<T>(operation: string, attempt: () => Promise<T>): Promise<T> {
+    const backoff = new Backoff(this, operation);
     try {
       for (;;) {
-        this.check();
+        this.throwIfEnded();
         try {
           const result = await this.race(attempt());
           backoff.succeeded();
@@ -131,7 +135,7 @@ export class Backoff {
 
   constructor(
     private readonly lifetime: Lifetime,
-    private readonly what: string,
+    private readonly operation: string,
   ) {}
 
   /**
@@ -139,19 +143,22 @@ export class Backoff {
    * has passed.
    */
   async after(error: unknown): Promise<void> {
-    const { lifetime, what } = this;
-    lifetime.check();
+    const { lifetime, operation } = this;
+    lifetime.throwIfEnded();
     if (!(error instanceof RetriableError)) throw error;
     const now = Date.now();
-    const outage = (this.outage ??= { what, since: now, cause: '' });
+    const outage = (this.outage ??= { operation, since: now, cause: '' });
     outage.cause = error.message;
     if (now - outage.since >= lifetime.retryTimeoutMs) {
-      throw new TidemillError(error.code, `cannot ${what}: ${error.message}`);
+      throw new TidemillError(error.code, `cannot ${operation}: ${error.message}`);
     }
     if (now - outage.since >= QUIET_MS && now - this.loggedAt >= REMINDER_MS) {
       this.loggedAt = now;
       lifetime.outages.add(outage);
-      lifetime.log.warn({ code: error.code }, `cannot ${what}: ${error.message}; waiting and trying again`);
+      lifetime.log.warn(
+        { code: error.code },
+        `cannot ${operation}: ${error.message}; waiting and trying again`,
+      );
     }
     // The jitter keeps processes that met the same failure from all retrying at the same moment.
     await lifetime.sleep(this.delay * (1 - JITTER * Math.random()));
@@ -161,7 +168,7 @@ export class Backoff {
   succeeded(): void {
     if (this.outage && this.loggedAt > 0) {
       const seconds = Math.round((Date.now() - this.outage.since) / 1000);
-      this.lifetime.log.info({}, `can ${this.what} again, after ${seconds} s`);
+      this.lifetime.log.info({}, `can ${this.operation} again, after ${seconds} s`);
     }
     this.reset();
   }

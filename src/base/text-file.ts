@@ -33,7 +33,7 @@ export function encodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 
   return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'utf-16be' : 'utf-8';
 }
 
-export function notText(path: string, line: number): UsageError {
+export function encodingError(path: string, line: number): UsageError {
   return new UsageError('INVALID_ENCODING', `${path}:${line}: this is not UTF-8 or UTF-16; save it as UTF-8`);
 }
 
@@ -46,9 +46,9 @@ export function readText(path: string): string {
   try {
     text = decode(true);
   } catch {
-    throw notText(path, lineAt(decode(false), '\ufffd'));
+    throw encodingError(path, lineAt(decode(false), '\ufffd'));
   }
-  if (text.includes('\0')) throw notText(path, lineAt(text, '\0'));
+  if (text.includes('\0')) throw encodingError(path, lineAt(text, '\0'));
   return text.replace(/^\ufeff+/, '');
 }
 

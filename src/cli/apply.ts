@@ -4,7 +4,7 @@ import { fileError } from '../base/text-file';
 import { chooseOutput, settingsOf } from '../compiler/logic';
 import { compileTransform } from '../compiler/transform';
 import { draftPipeline, logicKeysOf } from '../config/load';
-import { explaining, throwAll } from '../config/source';
+import { withErrorLocations, throwAll } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
 import { openContainer, readSchemaFile } from '../formats';
 import { jsonLineOf, readJsonLines } from '../formats/json-lines';
@@ -49,7 +49,9 @@ export async function apply(file: string, input: string, options: ApplyOptions):
       `${name} is not an Avro container file; for JSON lines, give their schema with --schema`,
     );
   const { schema, isDelimited, metadata } = records;
-  const transform = explaining(source, () => compileTransform(schema, steps, settings, { isDelimited }));
+  const transform = withErrorLocations(source, () =>
+    compileTransform(schema, steps, settings, { isDelimited }),
+  );
   const { outputSchema } = transform;
   for (const warning of transform.warnings) complain('warning', warning);
   const transforms = {

@@ -28,7 +28,11 @@ const RETRY_TIMEOUT_MS = 1000;
 /** Kafka being unreachable is not a failure, so that the steps can be checked in a build. */
 export async function checkCluster(pipeline: Pipeline): Promise<void> {
   try {
-    await commandLifetime().within(DEADLINE_MS, (lifetime) => inspect(pipeline, lifetime), RETRY_TIMEOUT_MS);
+    await commandLifetime().withTimeout(
+      DEADLINE_MS,
+      (lifetime) => inspect(pipeline, lifetime),
+      RETRY_TIMEOUT_MS,
+    );
   } catch (error) {
     if (error instanceof UsageError || hasCode(error, UNSUPPORTED_VERSION)) throw error;
     if (!(error instanceof TidemillError || error instanceof LifetimeEnded)) throw error;

@@ -3,8 +3,8 @@ import { compileCurrent } from '../compiler/compile-for-topic';
 import { chooseOutput, compileOutputs, settingsOf, type PipelineLogic } from '../compiler/logic';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
 import type { Transform } from '../compiler/transform';
-import { completed, draftPipeline, logicKeysOf, type PipelineDraft } from '../config/load';
-import { errorAt, located, throwAll, type ConfigSource } from '../config/source';
+import { toPipeline, draftPipeline, logicKeysOf, type PipelineDraft } from '../config/load';
+import { errorAt, locateErrors, throwAll, type ConfigSource } from '../config/source';
 import { isMap } from '../config/values';
 import { readYamlFile } from '../config/yaml-source';
 import { readSchemaFile } from '../formats';
@@ -47,7 +47,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
     // An unreachable server must not hide the mistakes that were found without it.
     if (!(error instanceof TidemillError) || (errors.length === 0 && !(error instanceof UsageErrors)))
       throw error;
-    errors.push(...located(source, error));
+    errors.push(...locateErrors(source, error));
   }
   throwAll(errors);
 
@@ -81,7 +81,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
   }
   throwAll(refusals);
   if (options.outputSchema) return 0;
-  if (!options.schema) await checkCluster(completed(draft.values, logic!, source));
+  if (!options.schema) await checkCluster(toPipeline(draft.values, logic!, source));
   print(paint('green', `${file} is valid.`));
   return 0;
 }

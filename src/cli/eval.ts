@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { TidemillError, UsageError } from '../base/errors';
-import { problemWithZone, properZoneName } from '../config/values';
+import { problemWithZone, canonicalZoneName } from '../config/values';
 import { loadFunctions } from '../compiler/user-functions';
 import { contextAt } from '../sql/context';
 import { evaluate } from '../sql/evaluate';
@@ -20,7 +20,7 @@ export interface EvalOptions {
 }
 
 export async function evalCommand(words: string[], options: EvalOptions): Promise<number> {
-  const timeZone = properZoneName(options.zone.trim());
+  const timeZone = canonicalZoneName(options.zone.trim());
   const problem = problemWithZone(timeZone);
   if (problem) throw new UsageError('INVALID_TIMEZONE', `--zone ${problem}`);
   const settings: SqlSettings = {

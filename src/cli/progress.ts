@@ -30,7 +30,7 @@ export function showProgress(runner: Runner, status: StatusLine, log: Log): () =
 function statusOf({ phase, stats, progress, outages, ends }: Runner, rate: number): string {
   const { read, failed } = stats.counts;
   const figures = `${figure(rate)} records/s  read ${figure(read)}  lag ${figure(progress.lag)}  errors ${figure(failed)}`;
-  if (outages.length > 0) return `${figures}  cannot ${outages[0].what}`;
+  if (outages.length > 0) return `${figures}  cannot ${outages[0].operation}`;
   if (phase !== 'running' || !ends) return `${phase}  ${figures}`;
   const assigned = [...progress.reading.values()];
   const total = sum(assigned.map((partition) => ends.of(partition) - partition.first));

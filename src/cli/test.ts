@@ -5,7 +5,7 @@ import { chooseOutput, settingsOf } from '../compiler/logic';
 import { SchemaCatalog } from '../compiler/schema-catalog';
 import { compileTransform } from '../compiler/transform';
 import { draftPipeline, loadLogic } from '../config/load';
-import { errorAt, explaining, type ConfigSource } from '../config/source';
+import { errorAt, withErrorLocations, type ConfigSource } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
 import { readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
 import type { Schema } from '../formats/format';
@@ -47,7 +47,7 @@ export async function test(file: string, caseFiles: string[], options: { schema?
           message: "the input's schema is not known; add a line such as schema: orders.avsc",
         });
       const { steps } = chooseOutput(logic, topic);
-      const transform = explaining(source, () =>
+      const transform = withErrorLocations(source, () =>
         compileTransform(schema, steps, settings, { newer: defaultSchema ? [defaultSchema] : [] }),
       );
       report(

@@ -6,14 +6,14 @@ import type { PipelineLogic, Output } from '../compiler/logic';
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
 import { withProperties } from './properties/with-properties';
-import { errorAt, located, throwAll, type ConfigSource } from './source';
-import { parseStart, type Start, startMistakes } from './times';
+import { errorAt, locateErrors, throwAll, type ConfigSource } from './source';
+import { parseStart, type StartPosition, startMistakes } from './times';
 import { topicMistakes } from './topics';
 import { validate } from './validate';
 import { isMap } from './values';
 
 export interface Pipeline extends Omit<PipelineValues, 'start'> {
-  readonly start: Start;
+  readonly start: StartPosition;
   readonly logic: PipelineLogic;
   readonly source: ConfigSource;
   /** To be logged once, at startup. */
@@ -43,11 +43,11 @@ const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
 export function loadPipeline(source: ConfigSource): Pipeline {
   const { values, logic, errors, warnings } = draftPipeline(source);
   throwAll(errors);
-  return { ...completed(values, logic!, source), warnings };
+  return { ...toPipeline(values, logic!, source), warnings };
 }
 
 /** Builds the pipeline from values that have passed validation. */
-export function completed(
+export function toPipeline(
   values: Partial<PipelineValues>,
   logic: PipelineLogic,
   source: ConfigSource,
@@ -98,7 +98,7 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
   });
   const errors = [
     ...mistakes.map((mistake) => errorAt(merged, mistake)),
-    ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => located(source, error)),
+    ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => locateErrors(source, error)),
   ];
   const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));
   return { values, errors, warnings, logic: values.steps && { timeZone, intervals, functions, outputs } };

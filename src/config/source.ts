@@ -2,14 +2,14 @@
 import { escapeControls, UsageErrors, UsageError, type TidemillError } from '../base/errors';
 import { StepError, type ConfigPath } from '../sql/step-error';
 
-export interface Pointer {
+export interface ConfigLocation {
   readonly configPath: ConfigPath;
   readonly isKey?: boolean;
   /** A character offset within the value at `configPath`. */
   readonly offset?: number;
 }
 
-export interface Mistake extends Pointer {
+export interface Mistake extends ConfigLocation {
   readonly message: string;
 }
 
@@ -20,7 +20,7 @@ export interface ConfigSource {
   /** Found while reading, such as an unset variable. Each is reported only if its top-level key is used. */
   readonly mistakes: readonly Mistake[];
   /** Describes a location for a message, such as `pipeline.yaml:7:12`. */
-  locate(pointer: Pointer): string;
+  locate(pointer: ConfigLocation): string;
   /** A hint for a SQL error that the file's own syntax may have caused, such as YAML's quoting. */
   adviceOn?(error: StepError): string | undefined;
 }
@@ -47,8 +47,8 @@ export function errorAt(source: ConfigSource, mistake: Mistake, code = 'INVALID_
 }
 
 /** Prefixes each error in a step with its location in the source. Other errors are returned as they are. */
-export function located(source: ConfigSource, error: TidemillError): TidemillError[] {
-  if (error instanceof UsageErrors) return error.all.flatMap((problem) => located(source, problem));
+export function locateErrors(source: ConfigSource, error: TidemillError): TidemillError[] {
+  if (error instanceof UsageErrors) return error.all.flatMap((problem) => locateErrors(source, problem));
   if (!(error instanceof StepError)) return [error];
   const advice = source.adviceOn?.(error);
   const message = `${error.message.replace(/$/m, ` [${error.code}]`)}${advice ? `\n  ${advice}` : ''}`;
@@ -57,11 +57,11 @@ export function located(source: ConfigSource, error: TidemillError): TidemillErr
 
 /** Rethrows an error. Errors in the steps gain their locations in the source. */
 export function rethrowLocated(source: ConfigSource, error: unknown): never {
-  if (error instanceof UsageErrors) throwAll(located(source, error));
+  if (error instanceof UsageErrors) throwAll(locateErrors(source, error));
   throw error;
 }
 
-export function explaining<T>(source: ConfigSource, compile: () => T): T {
+export function withErrorLocations<T>(source: ConfigSource, compile: () => T): T {
   try {
     return compile();
   } catch (error) {

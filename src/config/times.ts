@@ -6,7 +6,7 @@ import { zoneNamed } from '../sql/runtime/zone-names';
 import type { Mistake } from './source';
 
 /** Where a group with no committed offsets starts. A number is a time in milliseconds since 1970. */
-export type Start = 'earliest' | 'latest' | number;
+export type StartPosition = 'earliest' | 'latest' | number;
 
 export function startMistakes(start: string): Mistake[] {
   const forms = 'earliest, latest, a timestamp such as 2024-03-01 14:30:00, or 13 digits of milliseconds';
@@ -15,7 +15,7 @@ export function startMistakes(start: string): Mistake[] {
     : [];
 }
 
-export function parseStart(start: string, timeZone: string): Start | undefined {
+export function parseStart(start: string, timeZone: string): StartPosition | undefined {
   const word = start.toLowerCase();
   if (word === 'earliest' || word === 'latest') return word;
   if (/^(\d{12,13}|0)$/.test(start)) return Number(start);

@@ -5,9 +5,9 @@ import { regexLibrary } from '../sql/runtime/libraries';
 import type { PipelineValues } from './definition';
 import type { Mistake } from './source';
 
-export type Input = PipelineValues['input'];
+export type InputSetting = PipelineValues['input'];
 
-export function matcherOf(input: Input): (topic: string) => boolean {
+export function topicMatcher(input: InputSetting): (topic: string) => boolean {
   if (Array.isArray(input)) return (topic) => input.includes(topic);
 
   const pattern = regexLibrary().RE2JS.compile(input.pattern);
@@ -21,7 +21,7 @@ export function deadLetterTopic(onError: PipelineValues['onError'] | undefined):
 export function topicMistakes({ input = [], output = [], onError }: Partial<PipelineValues>): Mistake[] {
   let isInput: (topic: string) => boolean;
   try {
-    isInput = matcherOf(input);
+    isInput = topicMatcher(input);
   } catch (error) {
     return [
       {

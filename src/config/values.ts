@@ -104,7 +104,7 @@ export const topic = text((name) =>
 );
 
 /** The name as Spark spells it, from one in any letter case. */
-export function properZoneName(name: string): string {
+export function canonicalZoneName(name: string): string {
   if (findZone(name)) return name;
   const wanted = name.toLowerCase().replaceAll(' ', '_');
   return (
@@ -121,7 +121,7 @@ export function problemWithZone(name: string): string | undefined {
   return `is ${quote(name)}, which is not a time zone such as Europe/Paris or +01:00.${didYouMean(match)}`;
 }
 
-export const zone = fromText(properZoneName, text(problemWithZone));
+export const zone = fromText(canonicalZoneName, text(problemWithZone));
 
 export function parseAddress(value: string): { host: string; port: number } | undefined {
   const match = /^(?:[A-Za-z_]+:\/\/)?(?:\[([\da-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?\/?$/.exec(value);

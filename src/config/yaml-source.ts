@@ -4,7 +4,7 @@ import * as yaml from 'yaml';
 import { messageOf, UsageErrors, UsageError } from '../base/errors';
 import { readText } from '../base/text-file';
 import type { ConfigPath, StepError } from '../sql/step-error';
-import type { Mistake, Pointer, ConfigSource } from './source';
+import type { Mistake, ConfigLocation, ConfigSource } from './source';
 import { Variables, type Environment } from './variables';
 
 export interface YamlOptions {
@@ -84,7 +84,7 @@ export class YamlSource implements ConfigSource {
     }
   }
 
-  locate({ configPath, isKey, offset }: Pointer): string {
+  locate({ configPath, isKey, offset }: ConfigLocation): string {
     const node = this.nodeAt(configPath, isKey);
     const start = node?.range?.[0] ?? 0;
     return this.position(

@@ -5,7 +5,7 @@ import { MAX_EXPANDED_BYTES } from '../base/codecs';
 import { DataError, failData, TidemillError } from '../base/errors';
 import { jsonText } from '../base/json';
 import { parseJsonFile } from '../base/json-file';
-import { encodingOf, notText } from '../base/text-file';
+import { encodingOf, encodingError } from '../base/text-file';
 import type { Zone } from '../sql/runtime/zone';
 import type { Schema } from './format';
 import type { Block, ByteStream, RecordFile } from './record-file';
@@ -84,7 +84,7 @@ async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines
     try {
       strict.decode(chunk, { stream: !isLast });
     } catch {
-      throw notText(path, first + lines.findIndex((line) => line.includes('\ufffd')));
+      throw encodingError(path, first + lines.findIndex((line) => line.includes('\ufffd')));
     }
     lines[0] = partialLine + lines[0];
     partialLine = isLast ? '' : lines.pop()!;

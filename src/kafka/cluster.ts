@@ -219,9 +219,9 @@ export class Cluster {
       answers.push({ brokerId, answer });
     };
     await this.lifetime
-      .within(ALL_BROKERS_TIMEOUT_MS, () => Promise.allSettled(addresses.map(ask)))
+      .withTimeout(ALL_BROKERS_TIMEOUT_MS, () => Promise.allSettled(addresses.map(ask)))
       .catch(() => {});
-    this.lifetime.check();
+    this.lifetime.throwIfEnded();
     return [...answers];
   }
 

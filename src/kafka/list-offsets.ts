@@ -60,7 +60,7 @@ export async function streamOffsets(
         timestamp: typeof spec === 'number' ? Math.max(0, spec) : SPECIAL_TIMESTAMPS[spec],
       })),
     });
-    lifetime.check();
+    lifetime.throwIfEnded();
     const good = answer.partitions.filter((one) => one.error === 0 && pending.delete(nameOf(one)));
     receive(good.map(({ topic, partition, offset }) => ({ topic, partition, offset })));
     const failed = answer.partitions.find(({ error }) => error !== 0);

@@ -7,7 +7,7 @@ import { MemorySink } from '../compiler/memory-sink';
 import { compileTransform } from '../compiler/transform';
 import { defineFunctions, type UserFunction } from '../compiler/user-functions';
 import { loadLogic } from '../config/load';
-import { explaining, objectSource } from '../config/source';
+import { withErrorLocations, objectSource } from '../config/source';
 import { DEFAULT_FORMAT } from '../formats';
 import { contextAt, readClock } from '../sql/context';
 import { zoneNamed } from '../sql/runtime/zone-names';
@@ -73,7 +73,9 @@ export function compile(query: Query, options: CompileOptions): Job {
     intervals: logic.intervals,
     functions: defineFunctions(functions),
   };
-  const transform = explaining(source, () => compileTransform(schema, logic.outputs[0].steps, settings));
+  const transform = withErrorLocations(source, () =>
+    compileTransform(schema, logic.outputs[0].steps, settings),
+  );
 
   const run = transform.build();
   const input = new ByteWriter(1024);

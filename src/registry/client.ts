@@ -1,7 +1,7 @@
 // Sends requests to a registry with Confluent's API, and retries them through outages.
 import type { ConnectionOptions } from 'node:tls';
 import { escapeControls, TidemillError } from '../base/errors';
-import { exchange, type HttpAnswer } from '../base/http';
+import { sendRequest, type HttpResponse } from '../base/http';
 import { RetriableError, type Lifetime } from '../base/lifetime';
 import type { SubjectStrategy } from './subjects';
 
@@ -19,13 +19,13 @@ export interface ServerConfig {
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';
 const MAX_REASON_LENGTH = 2000;
 
-export function reasonIn({ status, json }: HttpAnswer): string {
+export function reasonIn({ status, json }: HttpResponse): string {
   const reason = typeof json.message === 'string' ? json.message : 'no reason given';
   return `${escapeControls(reason.slice(0, MAX_REASON_LENGTH))} (HTTP ${status})`;
 }
 
 /** Only the registry's own "not found" counts. Any web server can answer 404. */
-export function isNotFound({ status, json }: HttpAnswer): boolean {
+export function isNotFound({ status, json }: HttpResponse): boolean {
   return status === 404 && Number(json.error_code) > 40400;
 }
 
@@ -39,7 +39,7 @@ export class RegistryClient {
   ) {}
 
   /** Sends a GET, or a POST if there is a body. The answer comes from the registry itself, and may be an error. */
-  ask(path: string, body?: object): Promise<HttpAnswer> {
+  ask(path: string, body?: object): Promise<HttpResponse> {
     const { urls, tls, timeoutMs, authorization } = this.config;
     return this.lifetime.retry('reach the schema registry', async () => {
       const base = urls[this.urlIndex % urls.length];
@@ -50,7 +50,7 @@ export class RegistryClient {
       };
       const { signal } = this.lifetime;
       try {
-        const answer = await exchange({
+        const answer = await sendRequest({
           url: base + path,
           headers,
           body: body && JSON.stringify(body),
@@ -66,7 +66,7 @@ export class RegistryClient {
     });
   }
 
-  private checked(answer: HttpAnswer, base: string, path: string): HttpAnswer {
+  private checked(answer: HttpResponse, base: string, path: string): HttpResponse {
     const { status, json } = answer;
     if (status === 401 || status === 403) {
       const advice =

@@ -1,5 +1,5 @@
 // Produces batches, and commits their input offsets once the batches are acknowledged.
-import { awaitedLater, SerialQueue } from '../base/async';
+import { markHandled, SerialQueue } from '../base/async';
 import type { Lifetime } from '../base/lifetime';
 import type { Cluster } from '../kafka/cluster';
 import type { Membership } from '../kafka/group/membership';
@@ -87,7 +87,7 @@ export class Delivery {
       if (batches.length > 0 || probe) await this.waitOutThrottle();
       await this.transactions?.addPartitions([...batches, ...(probe?.batches ?? [])]);
       if (probe && !(await this.sendProbe(probe))) return undefined;
-      const sent = awaitedLater(this.producer.send(batches));
+      const sent = markHandled(this.producer.send(batches));
       return { acknowledged: this.acknowledgements.add(() => sent.then(() => this.markAcknowledged(write))) };
     });
     await sending?.acknowledged;
@@ -114,7 +114,7 @@ export class Delivery {
     const acknowledged = [...uncommitted.values()];
     uncommitted.clear();
     // A transaction's offsets take effect only when it commits, so they can be sent during the check.
-    const verified = awaitedLater(outputTopics.verifyUnchanged(lifetime));
+    const verified = markHandled(outputTopics.verifyUnchanged(lifetime));
     if (!transactions) await verified;
     const checkpoints = acknowledged.filter(({ topic }) => !this.replacedTopics.has(topic));
     if (checkpoints.length > 0)

@@ -1,6 +1,6 @@
 // Runs each fetch as a task in the pool, and passes the output to the producer. Threads finish in any order,
 // but their output is delivered in the order fetched.
-import { awaitedLater, Signal, SerialQueue } from '../base/async';
+import { markHandled, Signal, SerialQueue } from '../base/async';
 import { asBuffer } from '../base/buffer-pool';
 import { sum } from '../base/collections';
 import type { Lifetime } from '../base/lifetime';
@@ -108,7 +108,7 @@ export class OrderedDispatcher {
     pool.fetchesInFlight++;
     this.isBehind =
       frame.length > SMALLEST_FETCH_BYTES || partitions.some(({ to, endOffset }) => to < endOffset);
-    const first = awaitedLater(this.runTask(frame, partitions));
+    const first = markHandled(this.runTask(frame, partitions));
     this.deliveries
       .add(() => this.deliver(first, fetchedAt))
       .then(({ written }) => written)
@@ -123,7 +123,7 @@ export class OrderedDispatcher {
   /** Queues these checkpoints for commit with no output, behind all earlier fetches. */
   async skipTo(reached: readonly Checkpoint[]): Promise<void> {
     await this.deliveries.add(() => {
-      this.lastWritten = awaitedLater(this.delivery.write({ batches: [], reached }));
+      this.lastWritten = markHandled(this.delivery.write({ batches: [], reached }));
     });
     await this.lastWritten;
   }
@@ -170,7 +170,7 @@ export class OrderedDispatcher {
       const { stop } = result;
       const frame = asBuffer(task.frame);
       const isCurrent = !result.brokeLimits || (await this.usedCurrentLimits(finished, fetchedAt));
-      const written = isCurrent && (this.lastWritten = awaitedLater(this.write(task, result)));
+      const written = isCurrent && (this.lastWritten = markHandled(this.write(task, result)));
       if (!written || (result.probe && !(await written))) {
         pool.buffers.release(task.outputMemory);
         finished = await this.runTask(frame, partitions);

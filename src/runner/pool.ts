@@ -93,7 +93,7 @@ export class Pool {
       try {
         return await (attempt === 1 ? this.piscina.run(task) : this.retry(task));
       } catch (error) {
-        lifetime.check();
+        lifetime.throwIfEnded();
         this.crashes++;
         const problem = `a thread died on ${describeRecords(task)}`;
         if (attempt === MAX_ATTEMPTS)

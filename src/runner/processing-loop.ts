@@ -1,6 +1,6 @@
 // One unbroken run of fetching, transforming and producing, which starts from the committed offsets. Any
 // error that leaves its state uncertain ends it, and the runner starts another.
-import { awaitedLater } from '../base/async';
+import { markHandled } from '../base/async';
 import { LifetimeEnded, type Lifetime } from '../base/lifetime';
 import { Fetcher } from '../kafka/fetch/fetcher';
 import type { Membership } from '../kafka/group/membership';
@@ -50,7 +50,7 @@ export class ProcessingLoop {
     this.lifetime = parent.child();
     this.fetching = this.lifetime.child();
     this.offsets = new GroupOffsets(context.cluster, context.pipeline.name, this.lifetime);
-    this.stages = awaitedLater(this.fetching.race(this.open()));
+    this.stages = markHandled(this.fetching.race(this.open()));
     this.stages.catch(this.fail);
   }
 

@@ -168,7 +168,7 @@ export class Runner {
         await outputTopics.reopenIfReplaced(inputs, this.active);
         await ends?.update(inputs.names, this.active);
       } while (outputTopics.isOutdated);
-      this.active.check();
+      this.active.throwIfEnded();
       const started = Date.now();
       const limitsVersion = outputTopics.version;
       const loop = (this.loop = new ProcessingLoop(context, this.lifetime));
@@ -289,6 +289,6 @@ export class Runner {
         await Transactions.init(cluster, lifetime, transactional).catch(() => {});
       await membership.leave(lifetime);
     };
-    await this.lifetime.within(LEAVE_MS, leave, 0).catch(() => {});
+    await this.lifetime.withTimeout(LEAVE_MS, leave, 0).catch(() => {});
   }
 }

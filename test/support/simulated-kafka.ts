@@ -266,7 +266,7 @@ export class SimulatedConnections {
   ) {}
 
   async send(_address: unknown, { name }: { name: string }, request: unknown) {
-    this.lifetime.check();
+    this.lifetime.throwIfEnded();
     return this.lifetime.race(
       SimulatedKafka.current.exchange(this.config.clientId, name, request, this.options.allocate),
     );

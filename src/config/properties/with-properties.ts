@@ -2,7 +2,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { UsageError } from '../../base/errors';
 import type { ConfigPath } from '../../sql/step-error';
-import { configPathText, type Mistake, type Pointer, type ConfigSource } from '../source';
+import { configPathText, type Mistake, type ConfigLocation, type ConfigSource } from '../source';
 import { flag, isMap } from '../values';
 import { ClientProperties, PropertyError, type Overrides, type PropertySettings } from './client-properties';
 import { saslSettings } from './sasl';
@@ -49,7 +49,7 @@ export function withProperties(source: ConfigSource): Merged {
     if (!(error instanceof UsageError)) throw error;
     merger.mistakes.push({ configPath: PROPERTIES_KEY, message: error.message });
   }
-  const locate = (pointer: Pointer): string => {
+  const locate = (pointer: ConfigLocation): string => {
     const line = merger.lineOf(pointer.configPath);
     return line === undefined ? source.locate(pointer) : `${shownPath}:${line}`;
   };

@@ -109,7 +109,7 @@ export class Membership {
     for (let triedMember: Member | undefined; ;) {
       if (this.member === triedMember)
         await lifetime.race(this.changed.until(() => !!this.member && this.member !== triedMember));
-      lifetime.check();
+      lifetime.throwIfEnded();
       triedMember = this.member!;
       try {
         return await commit(triedMember);

@@ -30,12 +30,12 @@ export class ConnectionPool {
 
   /** `waitMs` is added to the request timeout, for requests that the broker holds on purpose. */
   async send<Q, R>(address: Address, api: Api<Q, R>, request: NoInfer<Q>, waitMs = 0): Promise<WithFrame<R>> {
-    this.lifetime.check();
+    this.lifetime.throwIfEnded();
     return this.leastBusy(address).send(api, request, this.config.requestTimeoutMs + waitMs);
   }
 
   async versionsOf(address: Address): Promise<BrokerVersions> {
-    this.lifetime.check();
+    this.lifetime.throwIfEnded();
     return this.leastBusy(address).versions;
   }
 

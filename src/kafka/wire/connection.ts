@@ -2,10 +2,10 @@
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
-import { awaitedLater } from '../../base/async';
+import { markHandled } from '../../base/async';
 import { sum } from '../../base/collections';
 import { messageOf, TidemillError } from '../../base/errors';
-import { isTlsRefusal } from '../../base/http';
+import { isTlsError } from '../../base/http';
 import { RetriableError } from '../../base/lifetime';
 import { addressText, type Address, type KafkaConfig } from '../config';
 import { check, CONNECTION_LOST } from '../errors';
@@ -60,7 +60,7 @@ export class Connection {
     private readonly options: ConnectionOptions = {},
   ) {
     const opening = handshake(address, config, (onConnect) => this.open(onConnect));
-    this.versions = awaitedLater(this.shakeHands(opening));
+    this.versions = markHandled(this.shakeHands(opening));
   }
 
   get isClosed(): boolean {
@@ -136,7 +136,7 @@ export class Connection {
       .setKeepAlive(true, KEEP_ALIVE_MS)
       .on('error', (error: NodeJS.ErrnoException & { reason?: string }) => {
         const code = error.code ?? '';
-        if (isTlsRefusal(code))
+        if (isTlsError(code))
           this.closeAsFatal('TLS_FAILED', `TLS failed: ${error.reason ?? error.message} (${code})`);
         else this.closeAsRetriable(error.message || code);
       })

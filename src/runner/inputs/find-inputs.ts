@@ -2,8 +2,8 @@
 import type { UsageError } from '../../base/errors';
 import { didYouMean, nearest } from '../../base/suggest';
 import { errorAt, type ConfigSource } from '../../config/source';
-import type { Start } from '../../config/times';
-import { matcherOf, type Input } from '../../config/topics';
+import type { StartPosition } from '../../config/times';
+import { topicMatcher, type InputSetting } from '../../config/topics';
 import type { Cluster } from '../../kafka/cluster';
 import { hasCode } from '../../kafka/errors';
 import { NON_MEMBER, type GroupOffsets } from '../../kafka/group/offsets';
@@ -14,16 +14,20 @@ const MAX_LOOKUPS = 10;
 const LOOKUP_PAUSE_MS = 200;
 
 /** Returns the input topics that exist now, and has the cluster watch them. */
-export async function findInputs(cluster: Cluster, input: Input): Promise<string[]> {
+export async function findInputs(cluster: Cluster, input: InputSetting): Promise<string[]> {
   const topics = Array.isArray(input)
     ? [...new Set(input)]
-    : (await cluster.listTopics()).filter(matcherOf(input));
+    : (await cluster.listTopics()).filter(topicMatcher(input));
   await cluster.watch(topics);
   return topics.filter((topic) => cluster.partitionCount(topic) > 0);
 }
 
 /** Like `findInputs`, but throws if a topic that the pipeline names does not exist. */
-export async function requireInputs(cluster: Cluster, input: Input, source: ConfigSource): Promise<string[]> {
+export async function requireInputs(
+  cluster: Cluster,
+  input: InputSetting,
+  source: ConfigSource,
+): Promise<string[]> {
   for (let attempt = 1; ; attempt++) {
     const topics = await findInputs(cluster, input);
     const missing = Array.isArray(input) ? input.find((topic) => !topics.includes(topic)) : undefined;
@@ -46,7 +50,7 @@ export async function commitStart(
   cluster: Cluster,
   offsets: GroupOffsets,
   topics: readonly string[],
-  start: Start,
+  start: StartPosition,
 ): Promise<void> {
   if (start === 'earliest' || (await offsets.read('all')).length > 0) return;
   const positions = await findOffsets(cluster, cluster.partitionsOf(topics), start);

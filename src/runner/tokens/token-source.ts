@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { getOrAdd } from '../../base/collections';
 import { TidemillError } from '../../base/errors';
-import { basicAuthorization, exchange } from '../../base/http';
+import { basicAuthorization, sendRequest } from '../../base/http';
 import type { Log } from '../../base/log';
 import { readText } from '../../base/text-file';
 import type { TokenValues } from '../../config/definition';
@@ -47,7 +47,7 @@ async function requestToken(
   url: string,
   { clientId = '', clientSecret = '', scope }: TokenValues,
 ): Promise<Token> {
-  const { status, json } = await exchange({
+  const { status, json } = await sendRequest({
     url,
     headers: {
       authorization: basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret)),

@@ -43,7 +43,7 @@ export class ConfigStore {
   /** Pipelines that still run here, but whose configs were lost when the topic was recreated. */
   private readonly unsaved = new Set<string>();
   private readonly outage: Outage = {
-    what: 'keep the pipelines',
+    operation: 'keep the pipelines',
     since: 0,
     cause: 'their topic was made anew',
   };

@@ -94,7 +94,7 @@ export class Worker implements Host {
       fail: this.stop,
     });
     await this.statuses.open(this.stop);
-    this.active.check();
+    this.active.throwIfEnded();
     this.phase = 'running';
     this.log.info(
       { pipelines: this.configs.stored.size },

@@ -3,15 +3,15 @@ import { UsageErrors, quote, TidemillError, UsageError } from '../../base/errors
 import type { Lifetime } from '../../base/lifetime';
 import { compileCurrent } from '../../compiler/compile-for-topic';
 import { PIPELINE } from '../../config/definition';
-import { completed, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
-import { located, throwAll, type Pointer, type ConfigSource } from '../../config/source';
-import { deadLetterTopic, matcherOf } from '../../config/topics';
+import { toPipeline, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
+import { locateErrors, throwAll, type ConfigLocation, type ConfigSource } from '../../config/source';
+import { deadLetterTopic, topicMatcher } from '../../config/topics';
 import { isMap } from '../../config/values';
 import { YamlSource } from '../../config/yaml-source';
 import { settingsOf } from '../../compiler/logic';
 import { connectRegistry } from '../../runner/connections';
 import type { Config } from '../cluster/configs';
-import { CONNECTOR_CLASS, DEAD_LETTER_KEY, KEYS, problemWithKey } from './keys';
+import { CONNECTOR_CLASS, DEAD_LETTER_KEY, CONFIG_KEYS, problemWithKey } from './keys';
 
 const WORKER_ONLY_KEYS = ['kafka', 'registry', 'functions', 'threads', 'http'];
 const ALLOWED_PIPELINE_KEYS = Object.keys(PIPELINE).filter((key) => !WORKER_ONLY_KEYS.includes(key));
@@ -38,10 +38,10 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
   const draft = draftPipeline(source, ALLOWED_PIPELINE_KEYS);
   throwAll([...errors, ...draft.errors]);
   const { kafka, registry, functions } = worker;
-  const pipeline = completed({ ...draft.values, kafka, registry }, { ...draft.logic!, functions }, source);
+  const pipeline = toPipeline({ ...draft.values, kafka, registry }, { ...draft.logic!, functions }, source);
   const written = [...pipeline.logic.outputs.map(({ topic }) => topic), deadLetterTopic(pipeline.onError)];
   for (const topic of [worker.configTopic, worker.statusTopic]) {
-    const key = matcherOf(pipeline.input)(topic) ? 'input' : written.includes(topic) && 'output';
+    const key = topicMatcher(pipeline.input)(topic) ? 'input' : written.includes(topic) && 'output';
     if (key)
       addError(
         source.locate({ configPath: [key] }),
@@ -73,7 +73,7 @@ export async function validateConfig(
   } catch (error) {
     if (!(error instanceof TidemillError)) throw error;
     if (!pipeline) return error instanceof UsageErrors ? error.all : [error];
-    return error instanceof UsageErrors ? located(pipeline.source, error) : [];
+    return error instanceof UsageErrors ? locateErrors(pipeline.source, error) : [];
   }
 }
 
@@ -96,7 +96,7 @@ function sourceOf(
     addError(yaml!.locate({ configPath: ['name'] }), `the name must be the connector's, ${quote(name)}`);
 
   const setBy = new Map([['name', 'name']]);
-  for (const [key, { pipelineKey, convert }] of KEYS) {
+  for (const [key, { pipelineKey, convert }] of CONFIG_KEYS) {
     const value = config[key]?.trim();
     if (!pipelineKey || !value) continue;
     if (pipelineKey in data)
@@ -104,11 +104,13 @@ function sourceOf(
     data[pipelineKey] = convert ? convert(value, config) : value;
     setBy.set(pipelineKey, key);
   }
-  const locate = (pointer: Pointer): string => {
+  const locate = (pointer: ConfigLocation): string => {
     const [top, inner] = pointer.configPath.map(String);
     if (setBy.has(top)) return inner === 'deadLetter' ? DEAD_LETTER_KEY : setBy.get(top)!;
     return (
-      yaml?.locate(pointer) ?? [...KEYS].find(([, { pipelineKey }]) => pipelineKey === top)?.[0] ?? 'pipeline'
+      yaml?.locate(pointer) ??
+      [...CONFIG_KEYS].find(([, { pipelineKey }]) => pipelineKey === top)?.[0] ??
+      'pipeline'
     );
   };
   return { data: { ...data, name }, folder: worker.source.folder, mistakes: [], locate };

@@ -9,7 +9,7 @@ export const CONNECTOR_CLASS = 'Tidemill';
 export interface ConfigKey {
   readonly doc: string;
   readonly choices?: readonly string[];
-  readonly fallback?: string;
+  readonly defaultValue?: string;
   /** The key of a pipeline file that this key sets. */
   readonly pipelineKey?: string;
   /** Converts the value for that key. By default it is used as it is. */
@@ -18,7 +18,7 @@ export interface ConfigKey {
 
 export const DEAD_LETTER_KEY = 'errors.deadletterqueue.topic.name';
 
-export const KEYS = new Map<string, ConfigKey>(
+export const CONFIG_KEYS = new Map<string, ConfigKey>(
   Object.entries({
     name: { doc: "The pipeline's name, which is also its consumer group." },
     'connector.class': { doc: `Always ${CONNECTOR_CLASS}.`, choices: [CONNECTOR_CLASS] },
@@ -34,23 +34,23 @@ export const KEYS = new Map<string, ConfigKey>(
       pipelineKey: 'steps',
       convert: (sql) => [{ sql }],
     },
-    'time.zone': { doc: "Spark's session time zone.", pipelineKey: 'timeZone', fallback: 'UTC' },
+    'time.zone': { doc: "Spark's session time zone.", pipelineKey: 'timeZone', defaultValue: 'UTC' },
     intervals: {
       doc: 'The kind of interval that dates differ by.',
       pipelineKey: 'intervals',
       choices: ['ansi', 'calendar'],
-      fallback: 'ansi',
+      defaultValue: 'ansi',
     },
     delivery: {
       doc: 'Whether a crash may repeat records.',
       pipelineKey: 'delivery',
       choices: ['at-least-once', 'exactly-once'],
-      fallback: 'at-least-once',
+      defaultValue: 'at-least-once',
     },
     start: {
       doc: 'For a group with no offsets: earliest, latest or a timestamp.',
       pipelineKey: 'start',
-      fallback: 'earliest',
+      defaultValue: 'earliest',
     },
     compression: {
       doc: "Of the output. By default each batch has its input's.",
@@ -61,7 +61,7 @@ export const KEYS = new Map<string, ConfigKey>(
       doc: 'With none, a bad record fails the pipeline. With all, it is skipped or dead-lettered.',
       pipelineKey: 'onError',
       choices: ['none', 'all'],
-      fallback: 'none',
+      defaultValue: 'none',
       convert: (value, config) =>
         value.toLowerCase() !== 'all'
           ? 'fail'
@@ -84,7 +84,7 @@ export function problemWithKey(
   value: string,
   registryUrls: readonly string[],
 ): string | undefined {
-  if (KEYS.has(key) || value === '') return undefined;
+  if (CONFIG_KEYS.has(key) || value === '') return undefined;
   if (UNSUPPORTED_KEYS.test(key))
     return 'it is not supported; the steps are in sql or pipeline, and connections in the worker file';
   if (key.endsWith('schema.registry.url')) {
@@ -97,6 +97,6 @@ export function problemWithKey(
       ? undefined
       : "only the worker's own registry can be used";
   }
-  const match = nearest(key, KEYS.keys());
+  const match = nearest(key, CONFIG_KEYS.keys());
   return match && key.length > 4 ? `there is no key ${quote(key)}.${didYouMean(match)}` : undefined;
 }

@@ -6,20 +6,20 @@ import { jsonBody } from '../bodies';
 import type { Config } from '../cluster/configs';
 import { failRequest } from '../http-error';
 import { isTidemillClass } from './config';
-import { CONNECTOR_CLASS, KEYS } from './keys';
+import { CONNECTOR_CLASS, CONFIG_KEYS } from './keys';
 import { parseConfig } from './requests';
 import { masked } from './secrets';
 
 const GROUP = 'Common';
 
 function definitionOf(name: string, order: number): object {
-  const { doc = '', fallback = null } = KEYS.get(name) ?? {};
+  const { doc = '', defaultValue = null } = CONFIG_KEYS.get(name) ?? {};
   const required = name === 'name' || name === 'connector.class';
   return {
     name,
     type: 'STRING',
     required,
-    default_value: fallback,
+    default_value: defaultValue,
     importance: required || order < 6 ? 'HIGH' : 'MEDIUM',
     documentation: doc,
     group: GROUP,
@@ -41,7 +41,7 @@ export function pluginRoutes(
     .get('/', (c) => c.json([{ class: CONNECTOR_CLASS, type: 'sink', version: VERSION }]))
     .get('/:plugin/config', (c) => {
       requirePlugin(c, 404);
-      return c.json([...KEYS.keys()].map(definitionOf));
+      return c.json([...CONFIG_KEYS.keys()].map(definitionOf));
     })
     .put('/:plugin/config/validate', async (c) => {
       requirePlugin(c, 400);
@@ -52,12 +52,12 @@ export function pluginRoutes(
         problems.some((message) => isAbout(key, message)),
       );
       const shown = masked(config);
-      const configs = [...new Set([...KEYS.keys(), ...invalidKeys])].map((name, order) => ({
+      const configs = [...new Set([...CONFIG_KEYS.keys(), ...invalidKeys])].map((name, order) => ({
         definition: definitionOf(name, order),
         value: {
           name,
-          value: Object.hasOwn(shown, name) ? shown[name] : (KEYS.get(name)?.fallback ?? null),
-          recommended_values: KEYS.get(name)?.choices ?? [],
+          value: Object.hasOwn(shown, name) ? shown[name] : (CONFIG_KEYS.get(name)?.defaultValue ?? null),
+          recommended_values: CONFIG_KEYS.get(name)?.choices ?? [],
           errors: problems.filter((message) => isAbout(name, message)),
           visible: true,
         },
