@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { TidemillError, UsageError } from '../base/errors';
-import { problemWithZone, canonicalZoneName } from '../config/values';
 import { loadFunctions } from '../compiler/user-functions';
+import { problemWithZone, canonicalZoneName } from '../config/values';
 import { contextAt } from '../sql/context';
 import { evaluate } from '../sql/evaluate';
 import { valueText } from '../sql/runtime/value-text';

@@ -1,9 +1,9 @@
 import { escapeControls, UsageError } from '../base/errors';
-import { nameOf } from '../kafka/partitions';
+import { chooseOutput, settingsOf } from '../compiler/logic';
 import { loadPipeline } from '../config/load';
 import { rethrowLocated } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
-import { chooseOutput, settingsOf } from '../compiler/logic';
+import { nameOf } from '../kafka/partitions';
 import { connectKafka, connectRegistry } from '../runner/connections';
 import { requireInputs } from '../runner/inputs/find-inputs';
 import { previewRows, type PreviewRow } from '../runner/preview';

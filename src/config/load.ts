@@ -1,8 +1,8 @@
 // Loads a pipeline or worker file. It gives validated settings, or reports all the mistakes at once.
 import { resolve } from 'node:path';
 import type { TidemillError } from '../base/errors';
-import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/steps';
 import type { PipelineLogic, Output } from '../compiler/logic';
+import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/steps';
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
 import { withProperties } from './properties/with-properties';

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { quote } from '../base/errors';
 import { didYouMean, nearest } from '../base/suggest';
-import { findZone } from '../sql/runtime/zone-names';
 import { regionNames } from '../sql/runtime/zone-database';
+import { findZone } from '../sql/runtime/zone-names';
 
 const CURLY_QUOTES = /^[“”‘’].*[“”‘’]$/;
 

@@ -1,14 +1,14 @@
 // The HTTP server: health checks, metrics and the console, and under `serve` the REST API.
-import { getRequestListener } from '@hono/node-server';
-import { Hono, type Context } from 'hono';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { hostname } from 'node:os';
+import { getRequestListener } from '@hono/node-server';
+import { Hono, type Context } from 'hono';
 import { messageOf, TidemillError, UsageError } from '../base/errors';
 import type { Lifetime } from '../base/lifetime';
-import { addressText } from '../kafka/config';
 import type { HttpValues } from '../config/definition';
+import { addressText } from '../kafka/config';
 import { consoleRoutes } from './console/routes';
 import { securityMiddleware } from './guards';
 import { healthRoutes } from './health';

@@ -1,8 +1,8 @@
 // Security headers, and the checks of a request's origin, host name and password.
-import type { Context, MiddlewareHandler } from 'hono';
-import { secureHeaders } from 'hono/secure-headers';
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
+import type { Context, MiddlewareHandler } from 'hono';
+import { secureHeaders } from 'hono/secure-headers';
 import { basicAuthorization } from '../base/http';
 import { isLoopback } from '../config/credentials';
 import type { HttpValues } from '../config/definition';

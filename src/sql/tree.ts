@@ -1,6 +1,6 @@
 // The typed expression tree. Nodes can be shared, and a shared node is evaluated once.
-import { DataError } from '../base/errors';
 import type { Code } from '../base/code';
+import { DataError } from '../base/errors';
 import type { Integer } from '../base/integer';
 import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } from './types';
 

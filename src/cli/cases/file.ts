@@ -1,12 +1,12 @@
 // The file of test cases that lies beside a pipeline.
 import { z } from 'zod';
 import { LongNumber } from '../../base/json';
-import type { ConfigPath } from '../../sql/step-error';
 import type { Values } from '../../config/definition';
 import { errorAt, throwAll, type ConfigSource } from '../../config/source';
 import { validate } from '../../config/validate';
 import { flag, section, text, wholeNumber } from '../../config/values';
 import { readYamlFile } from '../../config/yaml-source';
+import type { ConfigPath } from '../../sql/step-error';
 
 const schema = text()
   .optional()

@@ -1,15 +1,15 @@
 // A topic of one partition, which every worker follows and any may append to.
 import { Signal, SerialQueue } from '../../base/async';
-import type { Lifetime } from '../../base/lifetime';
 import { BufferPool } from '../../base/buffer-pool';
+import { TidemillError } from '../../base/errors';
+import type { Lifetime } from '../../base/lifetime';
 import type { Cluster } from '../../kafka/cluster';
 import { Fetcher } from '../../kafka/fetch/fetcher';
+import { findOffsets } from '../../kafka/list-offsets';
 import type { TopicPartition } from '../../kafka/partitions';
 import { initProducerId, Producer } from '../../kafka/producer';
 import { BatchBuilder } from '../../kafka/records/builder';
 import { RecordCursor } from '../../kafka/records/reader';
-import { findOffsets } from '../../kafka/list-offsets';
-import { TidemillError } from '../../base/errors';
 
 /** A null value deletes the key. */
 export type Entry = readonly [key: string, value: object | null];

@@ -2,9 +2,9 @@
 import { getOrAdd } from '../../base/collections';
 import { LifetimeEnded, Lifetime, type Outage } from '../../base/lifetime';
 import type { Log } from '../../base/log';
-import type { Cluster } from '../../kafka/cluster';
-import type { Pipeline, WorkerFile } from '../../config/load';
 import { loadFunctions } from '../../compiler/user-functions';
+import type { Pipeline, WorkerFile } from '../../config/load';
+import type { Cluster } from '../../kafka/cluster';
 import { connectKafka, connectRegistry } from '../../runner/connections';
 import { Pool } from '../../runner/pool';
 import type { Runner } from '../../runner/runner';

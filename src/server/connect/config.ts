@@ -2,13 +2,13 @@
 import { UsageErrors, quote, TidemillError, UsageError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { compileCurrent } from '../../compiler/compile-for-topic';
+import { settingsOf } from '../../compiler/logic';
 import { PIPELINE } from '../../config/definition';
 import { toPipeline, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
 import { locateErrors, throwAll, type ConfigLocation, type ConfigSource } from '../../config/source';
 import { deadLetterTopic, topicMatcher } from '../../config/topics';
 import { isMap } from '../../config/values';
 import { YamlSource } from '../../config/yaml-source';
-import { settingsOf } from '../../compiler/logic';
 import { connectRegistry } from '../../runner/connections';
 import type { Config } from '../cluster/configs';
 import { CONNECTOR_CLASS, DEAD_LETTER_KEY, CONFIG_KEYS, problemWithKey } from './keys';

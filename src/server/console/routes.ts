@@ -1,13 +1,13 @@
 // The console's page, and the two calls that it makes.
-import { Hono } from 'hono';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
+import { Hono } from 'hono';
 import { z } from 'zod';
 import { UsageErrors } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { PACKAGE_FOLDER } from '../../base/package';
-import type { Pipeline } from '../../config/load';
 import { settingsOf } from '../../compiler/logic';
+import type { Pipeline } from '../../config/load';
 import { connectKafka, connectRegistry } from '../../runner/connections';
 import { findInputs } from '../../runner/inputs/find-inputs';
 import { previewRows, type Cells } from '../../runner/preview';

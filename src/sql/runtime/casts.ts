@@ -30,7 +30,6 @@ import {
   type Value,
   type YearMonthType,
 } from '../types';
-import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
 import { decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
 import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
@@ -39,6 +38,7 @@ import { parseDouble, parseIntegral, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
 import { dateOf, fromLocal, MICROS_PER_SECOND, secondsOf, startOfDate, toLocal } from './timestamps';
 import { valueText } from './value-text';
+import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { UTC, type Zone } from './zone';
 
 /** `now` is used only for a string with a time and no date, which is taken as a time today. */

@@ -1,9 +1,9 @@
 // Dates and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
-import { trimWhitespace } from './whitespace';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
 import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
+import { trimWhitespace } from './whitespace';
 import { SECONDS_PER_DAY, type Zone } from './zone';
 import { findZone } from './zone-names';
 

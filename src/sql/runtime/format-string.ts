@@ -12,8 +12,8 @@ import {
 } from '../types';
 import { decimalText, rescale } from './decimals';
 import { decimalOfDouble } from './floating-point';
-import { checkLength } from './limits';
 import { withCommas } from './format-number';
+import { checkLength } from './limits';
 import { unsignedText } from './numbers';
 import { valueText } from './value-text';
 import { UTC } from './zone';

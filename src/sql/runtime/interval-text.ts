@@ -21,9 +21,9 @@ import {
   type DayTimeType,
   type YearMonthType,
 } from '../types';
-import { trimWhitespace } from './whitespace';
 import { fractionText, parseFraction, twoDigits } from './datetime-text';
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './timestamps';
+import { trimWhitespace } from './whitespace';
 
 /** The size of each field: in months for year-month intervals, and in microseconds for day-time ones. */
 export const FIELD_SIZE = {

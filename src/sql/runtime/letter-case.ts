@@ -1,5 +1,5 @@
 // Title case, which JavaScript lacks, and masking by the kind of character.
-import { lazily } from './libraries';
+import { lazily } from '../../base/lazily';
 
 /** Title-case letters such as ǅ, keyed by their lower case. All of them lie below U+2000. */
 const titleLetters = lazily(() => {

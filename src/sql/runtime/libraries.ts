@@ -4,11 +4,7 @@ import type * as Crypto from 'node:crypto';
 import type * as Crc32 from '@node-rs/crc32';
 import type * as XxHash from '@node-rs/xxhash';
 import type * as Re2 from 're2js';
-
-export function lazily<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= make());
-}
+import { lazily } from '../../base/lazily';
 
 export const cryptoLibrary = lazily(() => require('node:crypto') as typeof Crypto);
 export const crcLibrary = lazily(() => require('@node-rs/crc32') as typeof Crc32);

@@ -1,7 +1,7 @@
 // Numbers to and from text, as Java writes and reads them.
 import { parseInteger, type Integer } from '../../base/integer';
-import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { shortestDoubleDigits, shortestFloatDigits, type Scientific } from './floating-point';
+import { trimKeepingDel, trimWhitespace } from './whitespace';
 
 export function doubleText(value: number): string {
   const magnitude = Math.abs(value);

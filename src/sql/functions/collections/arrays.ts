@@ -10,8 +10,8 @@ import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/p
 import type { SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
-import { arrayOf, arrayTypeOf, withElement } from './elements';
 import { textOrBytes } from '../strings/string-or-binary';
+import { arrayOf, arrayTypeOf, withElement } from './elements';
 
 const SAME_ARRAY = 'the type of `array`';
 

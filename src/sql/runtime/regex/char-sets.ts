@@ -1,6 +1,6 @@
 // Sets of code points. RE2 gets every class as explicit ranges, since its named classes differ from Java's.
 import { getOrAdd } from '../../../base/collections';
-import { lazily } from '../libraries';
+import { lazily } from '../../../base/lazily';
 
 /** Sorted ranges that do not touch, with both ends included. */
 export type CharSet = readonly (readonly [first: number, last: number])[];

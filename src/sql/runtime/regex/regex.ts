@@ -1,7 +1,8 @@
 // A regular expression of Java's, run by re2js in time linear in the text.
 import type { RE2JS } from 're2js';
 import { failData, messageOf } from '../../../base/errors';
-import { lazily, regexLibrary } from '../libraries';
+import { lazily } from '../../../base/lazily';
+import { regexLibrary } from '../libraries';
 import { checkSteps, MAX_STEPS } from '../limits';
 import { widthAt } from '../strings';
 import { Translation } from './java-syntax';

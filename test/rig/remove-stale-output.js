@@ -16,5 +16,5 @@ function removeStale(outputFolder, sourceFolder) {
   }
 }
 
-const root = join(__dirname, '..');
+const root = join(__dirname, '../..');
 removeStale(join(root, 'dist'), root);
