@@ -12,6 +12,7 @@ export interface Result {
 
 const TICKS_PER_SECOND = 100;
 const PATIENCE_MS = 1_800_000;
+const POLL_MS = 50;
 
 /** From Linux's own accounts, over all of the process's threads. */
 export function usageOf({ process: { pid } }: Child) {
@@ -31,6 +32,7 @@ export async function measure(track: Track, child: Child, output: string, record
       `${wanted} records are out`,
       async () => (count = await track.size(output)) >= wanted,
       PATIENCE_MS,
+      POLL_MS,
     );
     return {
       count: Math.min(count, records),

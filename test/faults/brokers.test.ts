@@ -2,14 +2,12 @@
 import { waitFor, type Child } from '../rig/processes';
 import { numbers, register, EVENT, sorted, type Scene } from '../support/scene';
 import { configFor, serve } from '../support/served';
-import { DELIVERIES, FaultyCluster, IS_LONG } from './cluster';
+import { DELIVERIES, FaultyCluster, IS_LONG, slowTest } from './cluster';
 import { lastLine, lossesLogged } from './logs';
 
 const DAY_MS = 24 * 3600_000;
 /** Longer than any wait of a test, so that no time-out mends what the worker should. */
 const PATIENT_MS = 300_000;
-
-const slowTest = IS_LONG ? test : test.skip;
 
 let cluster: FaultyCluster;
 const started: Child[] = [];
@@ -153,6 +151,8 @@ test('after an unclean election, running and stopped jobs find where the logs di
   cluster.freeze(1);
   await cluster.bringBack(2);
   await waitFor('the unclean election', async () => (await client.partitions(scene.input))[0].leader === 2);
+  // A second unclean election, after a missed heartbeat, would bring the old log back.
+  await client.configure(scene.input, { 'unclean.leader.election.enable': false });
   await scene.send(scene.events(30, 100));
   await cluster.bringBack(1);
   // Until broker 1 has caught up, it still takes itself for the leader and serves its old log.

@@ -6,6 +6,8 @@ import { javaClientFor, Scene } from '../support/scene';
 
 /** Slow cases and the full trials run only under `npm run test:faults`. */
 export const IS_LONG = process.env.npm_lifecycle_event === 'test:faults';
+/** For a test that only `npm run test:faults` has time for. */
+export const slowTest = IS_LONG ? test : test.skip;
 export const DELIVERIES = ['at-least-once', 'exactly-once'];
 
 const BROKER_IDS = [1, 2, 3];

@@ -15,13 +15,8 @@ const SHORT_FORM = [
   'connections cut between a produce and its reply',
   'a static member is killed and restarted',
   'max.message.bytes is lowered and raised',
-  'a worker stopped past its session',
   'an input is deleted, and made anew at once',
   'connections cut between a commit and its reply',
-  'a producer quota is set and lifted',
-  'the registry is away when a new schema comes',
-  'leaders move',
-  'a worker joins and another leaves',
   'kill -9 of the coordinator',
 ];
 

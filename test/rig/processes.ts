@@ -83,14 +83,14 @@ export class Child {
   }
 
   /** Like `waitFor`, but gives up at once when the process ends. */
-  async until<T>(what: string, condition: () => T | Promise<T>, timeout?: number) {
+  async until<T>(what: string, condition: () => T | Promise<T>, timeout?: number, longestPauseMs?: number) {
     const check = async () => {
       const wasRunning = this.isRunning;
       const result = await condition();
       if (!result && !wasRunning) throw new Error(`The process ended before ${what}`);
       return result;
     };
-    return waitFor(what, check, timeout).catch((error) => {
+    return waitFor(what, check, timeout, longestPauseMs).catch((error) => {
       throw new Error(`${error.message}. Its output ends:\n${this.output.slice(-4000)}`);
     });
   }
@@ -100,13 +100,19 @@ export class Child {
   }
 }
 
-export async function waitFor<T>(what: string, condition: () => T | Promise<T>, timeout = 90_000) {
+export async function waitFor<T>(
+  what: string,
+  condition: () => T | Promise<T>,
+  timeout = 90_000,
+  longestPauseMs = 250,
+) {
   const deadline = Date.now() + timeout;
-  for (;;) {
+  // The pause grows, since asking a JVM twenty times a second takes a core from what is being waited for.
+  for (let pauseMs = 50; ; pauseMs = Math.min(longestPauseMs, pauseMs * 1.15)) {
     const result = await condition();
     if (result) return result;
     if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`);
-    await sleep(50);
+    await sleep(pauseMs);
   }
 }
 

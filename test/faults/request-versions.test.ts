@@ -9,6 +9,7 @@ import * as transactions from '../../src/kafka/wire/messages/transactions';
 import { waitFor } from '../rig/processes';
 import { KAFKA_1_0_VERSIONS, startProxiedKafka } from '../rig/version-proxy';
 import { javaClientFor, numbers, Scene, sorted } from '../support/scene';
+import { slowTest } from './cluster';
 
 /** Each has one version, which other tests reach: through the REST API, and after a change of leader. */
 const NOT_SENT_HERE = ['OffsetDelete', 'OffsetForLeaderEpoch'];
@@ -26,10 +27,9 @@ const START = Date.parse('2020-01-01T00:00:00Z');
 
 let kafka: Awaited<ReturnType<typeof startProxiedKafka>>;
 let running: RunningPipeline | undefined;
-beforeAll(async () => (kafka = await startProxiedKafka({ PROXIED: 'PLAINTEXT' }, { version: '3.9.2' })));
 afterAll(async () => {
   await running?.stop().catch(() => {});
-  await kafka.stop();
+  await kafka?.stop();
 });
 
 /** Each request is `step` versions past Kafka 1.0's, or as near to that as is declared. */
@@ -95,7 +95,8 @@ async function runTwice(delivery: string) {
   });
 }
 
-test('every declared version is understood by the broker, and its response is read whole', async () => {
+slowTest('every declared version is understood by the broker, and its response is read whole', async () => {
+  kafka = await startProxiedKafka({ PROXIED: 'PLAINTEXT' }, { version: '3.9.2' });
   const proxy = kafka.proxies.PROXIED;
   const answered = new Set<string>();
   const misread = new Set<string>();
