@@ -19,6 +19,7 @@ export interface HttpRequest {
 
 export interface HttpResponse {
   readonly status: number;
+  readonly text: string;
   /** Empty unless the body is a JSON object. */
   readonly json: JsonObject;
 }
@@ -71,7 +72,7 @@ async function send(
       if ((text += chunk).length > MAX_BODY_BYTES) throw new Error('the answer is too long');
     }
 
-    return { status: response.statusCode ?? 0, json: objectIn(text) };
+    return { status: response.statusCode ?? 0, text, json: objectIn(text) };
   } finally {
     signal?.removeEventListener('abort', abort);
   }

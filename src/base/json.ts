@@ -60,6 +60,16 @@ export function objectIn(text: string): JsonObject {
   }
 }
 
+/** Parses a JSON array. Any other text gives undefined. */
+export function listIn(text: string): Json[] | undefined {
+  try {
+    const value = parseJson(text);
+    return Array.isArray(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function without(object: JsonObject, ...keys: string[]): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
 }

@@ -1,7 +1,7 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { DataError, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
-import { chooseOutput, settingsOf } from '../compiler/logic';
+import { chooseOutput, compileOutputs, settingsOf } from '../compiler/logic';
 import { compileTransform } from '../compiler/transform';
 import { draftPipeline, logicKeysOf } from '../config/load';
 import { withErrorLocations, throwAll } from '../config/source';
@@ -12,6 +12,7 @@ import { ByteStream } from '../formats/record-file';
 import { contextAt } from '../sql/context';
 import { BLOCK_BYTES, applyToBlock } from './apply-block';
 import { clockAt } from './clock';
+import { offlineWarnings } from './offline';
 import { OutputFile } from './output-file';
 import { StatusLine } from './status-line';
 import { complain, counted, figure, printInTurn, progressBar } from './terminal';
@@ -29,7 +30,7 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   const source = readYamlFile(file);
   const { logic, values, errors } = draftPipeline(source, [...logicKeysOf(source), 'onError']);
   throwAll(errors);
-  const { steps } = chooseOutput(logic!, options.topic);
+  const output = chooseOutput(logic!, options.topic);
   const settings = await settingsOf(logic!);
   const clock = clockAt(options.now, logic!.timeZone);
   const counts = { read: 0, written: 0, skipped: 0 };
@@ -49,11 +50,11 @@ export async function apply(file: string, input: string, options: ApplyOptions):
       `${name} is not an Avro container file; for JSON lines, give their schema with --schema`,
     );
   const { schema, isDelimited, metadata } = records;
-  const transform = withErrorLocations(source, () =>
-    compileTransform(schema, steps, settings, { isDelimited }),
+  const [transform] = withErrorLocations(source, () =>
+    compileOutputs([output], schema, settings, { isDelimited }),
   );
   const { outputSchema } = transform;
-  for (const warning of transform.warnings) complain('warning', warning);
+  for (const warning of [...offlineWarnings(output), ...transform.warnings]) complain('warning', warning);
   const transforms = {
     transform: transform.build(),
     copy: compileTransform(schema, [], settings, { isDelimited }).build(),

@@ -13,7 +13,7 @@ import { requireInputs } from '../runner/inputs/find-inputs';
 import { UTC } from '../sql/runtime/zone';
 import { isDatetime, typeName, type StructField } from '../sql/types';
 import { showPath } from '../sql/typing/structs';
-import { commandLifetime, schemaOfRecords } from './inspect-topic';
+import { commandLifetime, inspectSchemas } from './inspect-topic';
 import { print, shorten } from './terminal';
 
 interface InitOptions {
@@ -77,7 +77,7 @@ async function schemaOfTopic(pipeline: ReturnType<typeof loadPipeline>, topic: s
   const cluster = connectKafka(pipeline, lifetime);
   const catalog = connectRegistry(pipeline, lifetime);
   await requireInputs(cluster, [topic], pipeline.source);
-  const schema = (await catalog.latest(topic))[0] ?? (await schemaOfRecords(cluster, catalog, topic));
+  const schema = (await catalog.latest(topic))[0] ?? (await inspectSchemas(cluster, catalog, topic))[0];
   if (schema) return schema;
   throw new UsageError(
     'UNKNOWN_SCHEMA',

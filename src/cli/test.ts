@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { escapeControls, messageOf, TidemillError, UsageError } from '../base/errors';
-import { chooseOutput, settingsOf } from '../compiler/logic';
+import { chooseOutput, compileOutputs, settingsOf } from '../compiler/logic';
 import { SchemaCatalog } from '../compiler/schema-catalog';
-import { compileTransform } from '../compiler/transform';
 import { draftPipeline, loadLogic } from '../config/load';
 import { errorAt, withErrorLocations, type ConfigSource } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
@@ -46,9 +45,9 @@ export async function test(file: string, caseFiles: string[], options: { schema?
           configPath,
           message: "the input's schema is not known; add a line such as schema: orders.avsc",
         });
-      const { steps } = chooseOutput(logic, topic);
-      const transform = withErrorLocations(source, () =>
-        compileTransform(schema, steps, settings, { newer: defaultSchema ? [defaultSchema] : [] }),
+      const output = chooseOutput(logic, topic);
+      const [transform] = withErrorLocations(source, () =>
+        compileOutputs([output], schema, settings, { versions: defaultSchema ? [defaultSchema] : [] }),
       );
       report(
         name ?? `case ${index + 1}`,

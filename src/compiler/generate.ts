@@ -26,25 +26,30 @@ export class BodyGenerator {
   }
 
   generate(operators: readonly Operator[], emit: Omit<Emit, 'value'>): GeneratedBody {
-    const { emitter, program, variant } = this;
+    const { emitter } = this;
     let writingWarnings: readonly string[] = [];
     emitter.block(js`row:`, () => {
       for (const operator of operators) emitter.add(this.codeFor(operator));
       writingWarnings = this.emitRecord(emit);
     });
-    // The scan runs first, but only now is it known which columns it must keep.
-    const code = lines([
+    const code = this.withScan(emitter.code());
+    return { code, warnings: [...this.variant.input.warnings(), ...writingWarnings] };
+  }
+
+  /** The scan runs first, but only once the rest is generated is it known which columns it must keep. */
+  private withScan(body: Code): Code {
+    const { program } = this;
+    return lines([
       js`let errorSite = 0;`,
       js`try {`,
-      variant.input.scan((site) => this.mark(site)),
+      this.variant.input.scan((site) => this.mark(site)),
       js`const end = reader.at;`,
-      emitter.code(),
+      body,
       js`reader.at = end;`,
       js`} catch (error) {`,
       js`${program.bind(failAt)}(error, ${program.bind(this.errorSites)}[errorSite]);`,
       js`}`,
     ]);
-    return { code, warnings: [...variant.input.warnings(), ...writingWarnings] };
   }
 
   /** The statement for one operator. It leaves the block `row` to drop the row. */
@@ -55,6 +60,11 @@ export class BodyGenerator {
     }
   }
 
+  /** Checks the value, as for any record that a filter drops. */
+  generateDrop(): Code {
+    return this.withScan(js``);
+  }
+
   private emitRecord(emit: Omit<Emit, 'value'>): readonly string[] {
     const { emitter } = this;
     const parts = this.recordParts(emit);
@@ -62,6 +72,7 @@ export class BodyGenerator {
     const warnings = this.writer.write(this.variant, {
       emitter,
       evaluate: (expr, column) => this.evaluate(expr, `column ${quote(column)}`),
+      mark: (column) => this.mark(`column ${quote(column)}`),
     });
     emitter.add(js`${this.mark('')} sink.end();`);
     return warnings;

@@ -1,7 +1,9 @@
 // What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
 import { UsageErrors, UsageError, type TidemillError } from '../base/errors';
+import { readSchemaFile } from '../formats';
 import type { Schema } from '../formats/format';
 import { zoneNamed } from '../sql/runtime/zone-names';
+import { StepError, type ConfigPath } from '../sql/step-error';
 import type { LocatedStep } from '../sql/steps';
 import type { IntervalMode, SqlSettings } from '../sql/typing/settings';
 import { compileTransform, type Transform, type TransformOptions } from './transform';
@@ -11,6 +13,29 @@ export interface Output {
   readonly topic: string;
   /** The common steps, and then its own. */
   readonly steps: readonly LocatedStep[];
+  readonly schema?: SchemaSetting;
+}
+
+/** An output's `schema` in the pipeline file. */
+export interface SchemaSetting {
+  readonly name?: string;
+  readonly timestamps?: 'micros' | 'millis';
+  readonly version?: number | 'latest';
+  /** An absolute path. */
+  readonly file?: string;
+  readonly configPath: ConfigPath;
+}
+
+export interface OutputOptions extends Pick<TransformOptions, 'versions' | 'isDelimited'> {
+  /** For each output, the schema to write under. Without one it is the output's `schema.file`, or is derived. */
+  readonly targets?: readonly (Schema | undefined)[];
+  /** Which columns need no field in a schema that someone else owns. */
+  readonly mayLeaveOut?: (column: string) => boolean;
+}
+
+/** Whether the output writes to a schema that someone else owns. */
+export function hasOwnedSchema({ schema }: Output): boolean {
+  return schema?.version !== undefined || schema?.file !== undefined;
 }
 
 export interface PipelineLogic {
@@ -25,9 +50,11 @@ export async function settingsOf({ timeZone, intervals, functions }: PipelineLog
   return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
 }
 
-/** Picks the output for commands that show only one. It need not be named if all outputs have the same steps. */
+/** Picks the output for commands that show only one. It need not be named if all outputs have the same steps and no `schema`. */
 export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output {
-  const areAlike = outputs.every(({ steps }) => steps.at(-1) === outputs[0].steps.at(-1));
+  const areAlike = outputs.every(
+    ({ steps, schema }) => steps.at(-1) === outputs[0].steps.at(-1) && schema === outputs[0].schema,
+  );
   const output = outputs.find((output) => output.topic === topic || (areAlike && (!topic || !output.topic)));
   if (output) return output;
   throw new UsageError(
@@ -41,12 +68,12 @@ export function compileOutputs(
   outputs: readonly Output[],
   schema: Schema,
   settings: SqlSettings,
-  options?: TransformOptions,
+  options: OutputOptions = {},
 ): Transform[] {
   const errors: TidemillError[] = [];
-  const transforms = outputs.flatMap(({ steps }) => {
+  const transforms = outputs.flatMap((output, i) => {
     try {
-      return [compileTransform(schema, steps, settings, options)];
+      return [compileOutput(output, schema, settings, options, options.targets?.[i])];
     } catch (error) {
       if (!(error instanceof UsageErrors)) throw error;
       errors.push(...error.all);
@@ -55,4 +82,26 @@ export function compileOutputs(
   });
   if (errors.length > 0) throw new UsageErrors(errors);
   return transforms;
+}
+
+function compileOutput(
+  output: Output,
+  input: Schema,
+  settings: SqlSettings,
+  { versions, isDelimited, mayLeaveOut = (): boolean => false }: OutputOptions,
+  given: Schema | undefined,
+): Transform {
+  const { steps, schema: setting } = output;
+  const compile = (): Transform => {
+    const schema = given ?? (setting?.file === undefined ? undefined : readSchemaFile(setting.file));
+    const target = schema && { schema, mayLeaveOut: hasOwnedSchema(output) ? mayLeaveOut : undefined };
+    const { name, timestamps } = setting ?? {};
+    return compileTransform(input, steps, settings, { versions, isDelimited, name, timestamps, target });
+  };
+  try {
+    return compile();
+  } catch (error) {
+    if (!setting || !(error instanceof UsageError) || error instanceof UsageErrors) throw error;
+    throw new UsageErrors([new StepError(error, { configPath: setting.configPath, sql: '', isKey: true })]);
+  }
 }

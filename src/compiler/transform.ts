@@ -1,7 +1,7 @@
 // Compiles a list of steps for one input schema, in any format, to one function.
 import { js, lines, Program, type Code } from '../base/code';
-import { failData, UsageErrors } from '../base/errors';
-import type { Format, RowReader, Schema, ValueReader } from '../formats/format';
+import { failData, quote, UsageErrors } from '../base/errors';
+import type { Format, RowReader, Schema, ValueReader, WriterOptions } from '../formats/format';
 import type { Plan } from '../sql/plan';
 import { planSteps } from '../sql/planner';
 import { withinStack, type StepError } from '../sql/step-error';
@@ -11,20 +11,25 @@ import type { StructField } from '../sql/types';
 import type { SqlSettings } from '../sql/typing/settings';
 import { expandStruct } from '../sql/typing/structs';
 import { BodyGenerator } from './generate';
+import { removedColumnsOf, withoutMissingColumns } from './missing-columns';
 import type { TransformFunction } from './sink';
 
 export interface Transform {
   readonly outputSchema: Schema;
   readonly columns: readonly StructField[];
   readonly warnings: readonly string[];
+  /** A filter on `kafka_schema_name()` drops all records of this schema, so `outputSchema` is never written. */
+  readonly dropsAll: boolean;
+  /** Those of the other `versions` that give the same result. */
+  readonly usedVersions: readonly Schema[];
   /** The generated JavaScript. */
   source(): string;
   build(): TransformFunction;
 }
 
-export interface TransformOptions {
-  /** Schemas whose defaults stand in for columns that this one lacks. */
-  readonly newer?: readonly Schema[];
+export interface TransformOptions extends Omit<WriterOptions, 'zone'> {
+  /** Other versions of the schema, newest first, which may supply the columns that it lacks. */
+  readonly versions?: readonly Schema[];
   /** False where values follow one another with nothing to mark their ends, as in a container file. */
   readonly isDelimited?: boolean;
   /** The default is the input's format. */
@@ -44,28 +49,65 @@ export function compileTransform(
   schema: Schema,
   steps: readonly LocatedStep[],
   settings: SqlSettings,
-  { newer = [], isDelimited = true, outputFormat = schema.format }: TransformOptions = {},
+  { versions = [], isDelimited = true, outputFormat = schema.format, ...writing }: TransformOptions = {},
 ): Transform {
   return withinStack(() => {
-    const evolution = schema.evolution(newer);
+    const evolution = schema.evolution(versions);
+    /** The errors that adding columns from other versions has cured. */
+    const cured: StepError[] = [];
     for (let current = schema; ; current = evolution.schema()) {
       const program = new Program();
       const reader = current.reader(program, isDelimited);
-      const variants = reader.variants.map((variant) => ({
+      const planned = reader.variants.map((variant) => ({
         input: variant,
-        plan: variant.row && planSteps(steps, expandStruct(input(variant.row)), settings),
+        plan: variant.row && planSteps(steps, expandStruct(input(variant.row)), settings, variant.recordName),
       }));
-      const errors = variants.flatMap(({ plan }) => plan?.errors ?? []);
-      if (errors.some((error) => error.missing && evolution.addColumn(error.missing, !isDrop(error))))
+      const curable = errorsOf(planned).find(({ missing }) => missing && evolution.addColumn(missing));
+      if (curable) {
+        cured.push(curable);
         continue;
-      if (!variants.some(({ plan }) => plan?.errors.length === 0)) throw new UsageErrors(errors);
-      return assemble(program, current, reader, variants, outputFormat);
+      }
+      const usedVersions = cured.length > 0 ? withOwnPlace(evolution.usedVersions(), schema, versions) : [];
+      const wasRemoved = removedColumnsOf(schema, usedVersions);
+      const variants =
+        cured.length > 0 ? planned.map((variant) => pruned(variant, cured, wasRemoved)) : planned;
+      if (errorsOf(variants).length > 0 && !variants.some(isWritten))
+        throw new UsageErrors(errorsOf(variants));
+      const transform = assemble(program, current, reader, variants, outputFormat, {
+        ...writing,
+        zone: settings.zone,
+      });
+      const warnings = cured.map(
+        ({ missing }) => `the steps name ${quote(missing!)}, which only other versions have`,
+      );
+      return { ...transform, usedVersions, warnings: [...warnings, ...transform.warnings] };
     }
   });
 }
 
-function isDrop({ text }: StepError): boolean {
-  return text.configPath.at(-2) === 'drop' && typeof text.configPath.at(-1) === 'number';
+/** Keeps the schema's own version among the used ones, since that tells which of them are older. */
+function withOwnPlace(used: readonly Schema[], schema: Schema, versions: readonly Schema[]): Schema[] {
+  return versions.filter((version) => used.includes(version) || version.isSameAs(schema));
+}
+
+function errorsOf(variants: readonly PlannedVariant[]): StepError[] {
+  return variants.flatMap(({ plan }) => plan?.errors ?? []);
+}
+
+function isWritten({ plan }: PlannedVariant): boolean {
+  return plan !== undefined && plan.errors.length === 0 && !plan.dropsRecordType;
+}
+
+/** Where the steps need the value of a column that has none, the errors in `cured` hold after all. */
+function pruned(
+  { input, plan }: PlannedVariant,
+  cured: readonly StepError[],
+  wasRemoved: (name: string) => boolean,
+): PlannedVariant {
+  if (!plan || plan.errors.length > 0 || plan.dropsRecordType) return { input, plan };
+  const { plan: kept, needed } = withoutMissingColumns(plan, wasRemoved);
+  const errors = cured.filter(({ missing }) => needed.has(missing!.toLowerCase()));
+  return { input, plan: { ...kept, errors } };
 }
 
 /** This is exported so that tests can compile plans that no step can make yet. */
@@ -75,21 +117,34 @@ export function assemble(
   reader: ValueReader,
   variants: readonly PlannedVariant[],
   outputFormat: Format,
+  options: WriterOptions,
 ): Transform {
-  const fitting = variants.filter(({ plan }) => !plan?.errors.length);
+  const dropsAll = !variants.some(isWritten);
+  const written = variants.filter((variant) => dropsAll || !variant.plan || isWritten(variant));
   const outputs = new Map(
-    fitting.map((variant) => [variant, { input: variant.input, row: variant.plan?.emit.value }]),
+    written.map((variant) => [variant, { input: variant.input, row: variant.plan?.emit.value }]),
   );
-  const writer = outputFormat.writer(program, schema, [...outputs.values()]);
-  const warnings = new Set(reader.warnings);
+  const writer = outputFormat.writer(
+    program,
+    schema,
+    [...outputs.values()],
+    dropsAll ? { zone: options.zone } : options,
+  );
+  const warnings = new Set([...reader.warnings, ...writer.warnings]);
+  if (dropsAll)
+    warnings.add(
+      `the filter on kafka_schema_name() drops every record of ${schema.recordName ?? 'this schema'}`,
+    );
 
   const bodies = variants.map((variant): Code => {
     const { operators = [], emit = {}, errors = [] } = variant.plan ?? {};
     // The steps do not fit this variant, so its records are bad.
     if (errors.length > 0)
       return js`${program.bind(failData)}(${program.bind(errors[0].code)}, ${program.bind(errors[0].message.split('\n')[0])});`;
-    const body = new BodyGenerator(program, outputs.get(variant)!, writer).generate(operators, emit);
-    for (const warning of body.warnings) warnings.add(warning);
+    const generator = new BodyGenerator(program, outputs.get(variant) ?? variant, writer);
+    if (dropsAll || variant.plan?.dropsRecordType) return generator.generateDrop();
+    const body = generator.generate(operators, emit);
+    for (const warning of [...(variant.plan?.warnings ?? []), ...body.warnings]) warnings.add(warning);
     return body.code;
   });
   const body = reader.variantIndex ? byVariant(program, reader.variantIndex, bodies) : bodies[0];
@@ -98,6 +153,8 @@ export function assemble(
     outputSchema: writer.schema,
     columns: writer.columns,
     warnings: [...warnings],
+    dropsAll,
+    usedVersions: [],
     source: () => program.source(main),
     build: () => program.build(main),
   };

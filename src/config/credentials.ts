@@ -1,7 +1,14 @@
 // Validation that spans several keys of `kafka`, `registry` or `http`.
 import { isIP } from 'node:net';
 import type { ConfigPath } from '../sql/step-error';
-import type { HttpValues, KafkaValues, RegistryValues, TlsValues, TokenValues } from './definition';
+import type {
+  HttpValues,
+  KafkaValues,
+  PipelineValues,
+  RegistryValues,
+  TlsValues,
+  TokenValues,
+} from './definition';
 import { configPathText, type Mistake } from './source';
 
 export const TOKEN_KEYS = ['token', 'tokenFile', 'tokenUrl', 'tokenModule'] as const;
@@ -11,6 +18,7 @@ interface Connections {
   readonly registry?: RegistryValues;
   readonly http?: HttpValues;
   readonly delivery?: string;
+  readonly output?: PipelineValues['output'];
 }
 
 export function isLoopback(host: string): boolean {
@@ -19,7 +27,7 @@ export function isLoopback(host: string): boolean {
   );
 }
 
-export function connectionMistakes({ kafka, registry, http, delivery }: Connections): Mistake[] {
+export function connectionMistakes({ kafka, registry, http, delivery, output = [] }: Connections): Mistake[] {
   const mistakes: Mistake[] = [];
   const ensure = (condition: unknown, configPath: ConfigPath, problem: string): void => {
     if (!condition)
@@ -79,6 +87,9 @@ export function connectionMistakes({ kafka, registry, http, delivery }: Connecti
       'takes only one of username, token, tokenFile and tokenUrl',
     );
     ensure(registry.url || registry.framing === 'prefix', [...at, 'framing'], 'needs registry.url');
+    for (const [i, item] of output.entries())
+      if (typeof item === 'object' && item.schema?.version)
+        ensure(registry.url, ['output', i, 'schema', 'version'], 'needs registry.url');
     checkTls(registry.tls, [...at, 'tls']);
   }
   if (http) {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { COMPRESSIONS } from '../base/codecs';
 import { SUBJECT_STRATEGIES } from '../registry/subjects';
 import { choice, flag, list, mapOr, milliseconds, secret, section, text, wholeNumber } from './values';
-import { brokerAddress, topic, httpUrl, zone } from './values';
+import { brokerAddress, httpHeaders, httpUrl, latestOrNumber, topic, zone } from './values';
 
 const pem = (what: string): z.ZodOptional<z.ZodType<string>> =>
   text().optional().describe(`${what}: a PEM file, or the PEM text itself.`);
@@ -96,6 +96,9 @@ const registry = section({
   username: text().optional().describe('For basic authentication.'),
   password: secret.optional().describe('For basic authentication.'),
   ...tokenSources,
+  headers: httpHeaders
+    .optional()
+    .describe("Sent with each request, such as Confluent Cloud's `target-sr-cluster`."),
   tls: tlsFiles.optional().describe('For an https address.'),
   timeoutMs: milliseconds(10).default(10_000).describe('How long to wait for an answer before asking again.'),
   subjects: choice(SUBJECT_STRATEGIES)
@@ -105,6 +108,12 @@ const registry = section({
   framing: choice(['prefix', 'header'])
     .default('prefix')
     .describe("Where the output's schema id goes. Input may have either."),
+  rules: choice(['refuse', 'ignore'])
+    .default('refuse')
+    .describe('`ignore` runs on schemas whose rules encrypt fields, which steps then see as ciphertext.'),
+  apicurioIds: choice(['global', 'content'])
+    .default('global')
+    .describe("What the 8-byte id that Apicurio's serializers put before a value is."),
 }).describe('Where schemas live: one of `url`, `folder` and `schema`.');
 
 const scalarAsText = (value: unknown): unknown =>
@@ -136,6 +145,31 @@ export const step = section({
 });
 
 export const steps = z.array(step);
+
+const outputSchema = section({
+  name: text((name) =>
+    /^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/.test(name)
+      ? undefined
+      : 'must be a full name, such as com.example.Order',
+  )
+    .optional()
+    .describe("The full name of the output's record type."),
+  timestamps: choice(['micros', 'millis'])
+    .optional()
+    .describe('The unit of new timestamp columns. By default `micros`.'),
+  version: latestOrNumber
+    .optional()
+    .describe("Writes to this version of the output's subject, and registers nothing."),
+  file: text().optional().describe('Writes to the schema in this file, and registers nothing.'),
+}).superRefine(({ name, timestamps, version, file }, context) => {
+  if (version !== undefined && file !== undefined)
+    context.addIssue({ code: 'custom', message: 'takes version or file, not both' });
+  else if ((timestamps && (version || file)) || (name && file))
+    context.addIssue({
+      code: 'custom',
+      message: `has ${timestamps ? 'timestamps' : 'name'}, which the schema that ${file ? 'file' : 'version'} names decides`,
+    });
+});
 
 export const DEFAULT_STALL_MS = 60_000;
 
@@ -191,6 +225,7 @@ export const PIPELINE = {
       section({
         topic: topic.describe('Where to write.'),
         steps: steps.default([]).describe('Applied after the common steps, for this output alone.'),
+        schema: outputSchema.optional().describe("The output's schema, where it is not simply derived."),
       }),
       topic,
     ),

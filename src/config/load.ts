@@ -93,8 +93,11 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
 
   const common = values.steps ? locateSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source);
   const outputs = output.map((item, i): Output => {
-    const own = typeof item === 'string' ? [] : locateSteps(item.steps as Step[], ['output', i, 'steps']);
-    return { topic: typeof item === 'string' ? item : item.topic, steps: [...common, ...own] };
+    if (typeof item === 'string') return { topic: item, steps: common };
+    const own = locateSteps(item.steps as Step[], ['output', i, 'steps']);
+    const file = item.schema?.file && resolve(source.folder, item.schema.file);
+    const schema = item.schema && { ...item.schema, file, configPath: ['output', i, 'schema'] };
+    return { topic: item.topic, steps: [...common, ...own], schema };
   });
   const errors = [
     ...mistakes.map((mistake) => errorAt(merged, mistake)),

@@ -139,3 +139,32 @@ export const httpUrl = text((value) =>
     ? undefined
     : 'must be an address that starts with http:// or https://',
 );
+
+export const latestOrNumber = fromText(
+  (value) => (/^\d+$/.test(value) ? Number(value) : value.toLowerCase()),
+  z.union(
+    [
+      z.literal('latest'),
+      z
+        .int()
+        .min(1)
+        .max(2 ** 31 - 1),
+    ],
+    { error: 'must be latest, or a number from 1' },
+  ),
+);
+
+/** A header's value may be a secret, so no error quotes it. */
+export const httpHeaders = z
+  .record(
+    z.string(),
+    z.preprocess((value) => (typeof value === 'number' ? String(value) : value), secret),
+  )
+  .superRefine((headers, context) => {
+    for (const [name, value] of Object.entries(headers)) {
+      const message = !/^[\w!#$%&'*+.^`|~-]+$/.test(name)
+        ? 'is no valid name of an HTTP header'
+        : /[^\t\x20-\x7e]/.test(value) && 'may have only printable ASCII characters';
+      if (message) context.addIssue({ code: 'custom', path: [name], message });
+    }
+  });

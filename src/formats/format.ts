@@ -24,9 +24,33 @@ export interface Format {
   isSchemaFile(path: string): boolean;
   readSchemaFile(path: string): Schema;
   /** Derives the output schema from the rows, and writes them. `input` may be of any format. */
-  writer(program: Program, input: Schema, variants: readonly OutputVariant[]): ValueWriter;
+  writer(
+    program: Program,
+    input: Schema,
+    variants: readonly OutputVariant[],
+    options: WriterOptions,
+  ): ValueWriter;
   /** The format's own file type, if it has one that holds a schema and records. */
   readonly container?: ContainerFormat;
+}
+
+export interface WriterOptions {
+  /** The full name for the rows' record type. */
+  readonly name?: string;
+  /** The unit of new timestamp columns. */
+  readonly timestamps?: 'micros' | 'millis';
+  /** The schema to write under, in place of the derived one. */
+  readonly target?: Target;
+  readonly zone: Zone;
+}
+
+export interface Target {
+  readonly schema: Schema;
+  /**
+   * Given for a schema that someone else owns, into which columns are cast as Spark's INSERT casts them. It says
+   * which columns need no field there. Any other target must be the derived schema's holder or successor.
+   */
+  readonly mayLeaveOut?: (column: string) => boolean;
 }
 
 export interface ParseOptions {
@@ -34,7 +58,7 @@ export interface ParseOptions {
   readonly isRegistryFramed?: boolean;
 }
 
-export interface Schema {
+export interface Schema extends SchemaVersion {
   readonly format: Format;
   /** The full name of the top-level record or message, if it is one. */
   readonly recordName: string | undefined;
@@ -42,8 +66,8 @@ export interface Schema {
   text(indent?: number): string;
   /** Unless `isDelimited`, values follow one another with nothing to mark their ends. */
   reader(program: Program, isDelimited: boolean): ValueReader;
-  /** Lets values of this schema be read with columns that only the `newer` ones have. */
-  evolution(newer: readonly Schema[]): SchemaEvolution;
+  /** Lets values of this schema be read with columns that only its other `versions` have, which come newest first. */
+  evolution(versions: readonly Schema[]): SchemaEvolution;
 
   /** Decodes one value to plain JavaScript. With a zone, dates become text and bytes become base64. */
   decode(reader: ByteReader, readableIn?: Zone): unknown;
@@ -53,9 +77,37 @@ export interface Schema {
   fields(): ReadonlyMap<string, Schema> | undefined;
 }
 
+/** How a schema stands to the other versions of a subject. Against another format's schema, each test is false. */
+export interface SchemaVersion {
+  isSameAs(other: Schema): boolean;
+  /** Whether the two are versions of one record type, and not different kinds of event. */
+  isVersionOf(other: Schema): boolean;
+  /** Whether a registry would find that this schema can read what `writer` wrote. */
+  canRead(writer: Schema): boolean;
+  /** Whether each value can be written under `other` without loss. */
+  isHeldBy(other: Schema): boolean;
+  /** A schema that holds these values, and keeps the names and types that readers of `latest` know. */
+  successorOf(latest: Schema, options: SuccessorOptions): Schema;
+  /** The same schema, marked so that a registry takes it for a new version. */
+  revised(revision: number): Schema;
+  /** The names of its columns, at any depth. */
+  columnNames(): Set<string>;
+}
+
+export interface SuccessorOptions {
+  /** These values come from an older input than `latest` does, so it keeps all its columns and types. */
+  readonly isOlder: boolean;
+  /** Whether a column that `latest` lacks, and that has no default, is made nullable. */
+  readonly addsOptionalColumns: boolean;
+  /** Whether to keep a column that only `latest` has, if it has a default. */
+  readonly keepsColumn: (name: string) => boolean;
+}
+
 export interface SchemaEvolution {
-  /** Returns false if no newer schema can supply the column. A column that is only dropped needs no value. */
-  addColumn(name: string, isValueNeeded: boolean): boolean;
+  /** Returns false if no other version has the column. It takes its default there, or else is marked as missing. */
+  addColumn(name: string): boolean;
+  /** The versions that the columns added so far came from. */
+  usedVersions(): Schema[];
   /** The schema with the columns added so far. Its reader still takes the bytes of the original schema. */
   schema(): Schema;
 }
@@ -77,6 +129,8 @@ export type MarkErrorSite = (site: string) => Code;
 export interface RowReader {
   /** A struct of the columns. It is absent for a variant such as null, which passes the steps untouched. */
   readonly row?: InputColumn;
+  /** The full name of the variant's record type, if it has one. */
+  readonly recordName?: string;
   /**
    * Returns statements that check the whole value and leave `reader` at its end. The compiler calls this
    * last, so they capture only the columns that expressions and the writer have asked for.
@@ -96,12 +150,16 @@ export interface WriteContext {
   readonly emitter: Emitter;
   /** Emits the code for a value, so that an error in it names the column. */
   evaluate(expr: Expr, column: string): Code;
+  /** Returns a statement after which an error names the column. */
+  mark(column: string): Code;
 }
 
 export interface ValueWriter {
   readonly schema: Schema;
   /** The columns of the first variant that has a row. */
   readonly columns: readonly StructField[];
+  /** Warnings about what a target schema cannot take. */
+  readonly warnings: readonly string[];
   /**
    * Emits statements that write the variant's row to `writer`, and returns warnings of what that loses. A column
    * that comes untouched from an input of the same format is copied as bytes, and any other is encoded.

@@ -1,7 +1,7 @@
 // The list of formats. No other file outside a format's own folder names one.
 import { failData, UsageError } from '../base/errors';
 import type { SchemaFolderFormat } from '../registry/folder-store';
-import type { OutputSchemaDefinition, SchemaDefinition } from '../registry/store';
+import type { SchemaDefinition } from '../registry/store';
 import { avro } from './avro/format';
 import { avroSchemaFolder } from './avro/schema-folder';
 import type { Format, ParseOptions, Schema } from './format';
@@ -40,12 +40,11 @@ export function parseDefinition(definition: SchemaDefinition, name: string, opti
   }
 }
 
-export function definitionOf(schema: Schema): OutputSchemaDefinition {
+export function definitionOf(schema: Schema): SchemaDefinition {
   return {
     format: schema.format.schemaType,
     text: schema.text(),
     references: [],
-    recordName: schema.recordName,
   };
 }
 

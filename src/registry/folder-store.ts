@@ -2,11 +2,11 @@
 import { randomUUID } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { failData, TidemillError, UsageError } from '../base/errors';
+import { failData, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
 import { describeSchemaId, fingerprintId, singleObjectPrefix } from './framing';
 import type { OutputFraming, SchemaId } from './framing';
-import type { SchemaDefinition, SchemaStore } from './store';
+import { SchemaRefused, UNCHECKED, type SchemaDefinition, type SchemaStore, type Subject } from './store';
 import { topicSubject, type SubjectOwner } from './subjects';
 
 /** What a format must supply for its schemas to be kept in a folder. */
@@ -33,8 +33,10 @@ interface Entry extends FolderSchema {
   readonly path: string;
 }
 
-/** The name of a file that `publish` wrote: a subject, a fingerprint and an extension. */
-const PUBLISHED_NAME = /^(.*-(?:key|value))\.[\da-f]{16}\.\w+$/;
+/** A file that was saved for an output is named with a subject, a fingerprint and an extension. */
+function subjectOfFile(path: string): string | undefined {
+  return /^(.*-(?:key|value))\.[\da-f]{16}\.\w+$/.exec(basename(path))?.[1];
+}
 
 export class FolderStore implements SchemaStore {
   readonly framing = 'single-object';
@@ -56,32 +58,62 @@ export class FolderStore implements SchemaStore {
     );
   }
 
+  async latest(owner: SubjectOwner): Promise<SchemaDefinition[]> {
+    return this.entriesFor(owner).map(({ definition }) => definition);
+  }
+
+  histories(owner: SubjectOwner, recordName?: string): SchemaDefinition[][] {
+    return [
+      this.entriesFor(owner).flatMap((entry) => (entry.recordName === recordName ? entry.definition : [])),
+    ];
+  }
+
+  subjectFor(owner: SubjectOwner): Subject {
+    const name = topicSubject(owner);
+    const framingOf = ({ fingerprint }: FolderSchema): OutputFraming => ({
+      prefix: singleObjectPrefix(fingerprint),
+    });
+    const checkRegister = async (schema: SchemaDefinition): Promise<void> => {
+      const clash = this.describeClash(this.format.describe(schema), 'the output schema');
+      if (clash) throw new SchemaRefused('FINGERPRINT_CLASH', clash);
+    };
+    this.readNewFiles();
+    return {
+      name: `the folder ${this.folder}`,
+      evolves: false,
+      checkRegister,
+      compatibility: async () => UNCHECKED,
+      version: async () => undefined,
+      versions: async () =>
+        [...this.entriesByPath.values()]
+          .filter(({ path }) => subjectOfFile(path) === name)
+          .map((entry, i) => ({ ...entry.definition, version: i + 1, framing: framingOf(entry) })),
+      find: async (schema) => {
+        const described = this.format.describe(schema);
+        const entry = this.entriesById.get(fingerprintId(described.fingerprint));
+        return entry?.logicalForm === described.logicalForm ? framingOf(entry) : undefined;
+      },
+      register: async (schema) => {
+        await checkRegister(schema);
+        const described = this.format.describe(schema);
+        this.save(
+          `${name}.${described.fingerprint.toString('hex')}${this.format.extension}`,
+          described.fileText,
+        );
+        return framingOf(described);
+      },
+    };
+  }
+
   /** Files that are named after the topic come first, and then later names before earlier ones. */
-  async latest(owner: SubjectOwner, like?: { recordName?: string }): Promise<SchemaDefinition[]> {
+  private entriesFor(owner: SubjectOwner): Entry[] {
     const subject = topicSubject(owner);
     const isNamedAfterTopic = ({ path }: Entry): boolean =>
       basename(path).toLowerCase().startsWith(owner.topic.toLowerCase());
     return [...this.entriesByPath.values()]
-      .filter(({ path }) => (PUBLISHED_NAME.exec(basename(path))?.[1] ?? subject) === subject)
-      .filter(({ recordName }) => !like || recordName === like.recordName)
+      .filter(({ path }) => (subjectOfFile(path) ?? subject) === subject)
       .reverse()
-      .sort((a, b) => Number(isNamedAfterTopic(b)) - Number(isNamedAfterTopic(a)))
-      .map(({ definition }) => definition);
-  }
-
-  async publish(owner: SubjectOwner, schema: SchemaDefinition): Promise<OutputFraming> {
-    const refusal = await this.whyPublishWouldFail(owner, schema);
-    if (refusal)
-      throw new TidemillError('FINGERPRINT_CLASH', `cannot write to the topic ${owner.topic}: ${refusal}`);
-    const { fingerprint, fileText } = this.format.describe(schema);
-    if (!this.entriesById.has(fingerprintId(fingerprint)))
-      this.save(`${topicSubject(owner)}.${fingerprint.toString('hex')}${this.format.extension}`, fileText);
-    return { prefix: singleObjectPrefix(fingerprint) };
-  }
-
-  async whyPublishWouldFail(_owner: SubjectOwner, schema: SchemaDefinition): Promise<string | undefined> {
-    this.readNewFiles();
-    return this.describeClash(this.format.describe(schema), 'the output schema');
+      .sort((a, b) => Number(isNamedAfterTopic(b)) - Number(isNamedAfterTopic(a)));
   }
 
   private readNewFiles(): void {

@@ -4,10 +4,20 @@ import { failData } from '../base/errors';
 import { guessFormat } from './guess-format';
 import type { RecordPart } from './subjects';
 
-/** `confluent` is an id in a prefix or a header, and `single-object` a fingerprint in a prefix. */
-export type Framing = 'confluent' | 'single-object' | 'none';
+/**
+ * `confluent` is an id in a prefix or a header. `apicurio` is that, or one of Apicurio's own ids. `single-object` is
+ * a fingerprint in a prefix.
+ */
+export type Framing = 'confluent' | 'apicurio' | 'single-object' | 'none';
 
-/** A registry's numeric id, or text: `GUID …`, `fingerprint …`, or `given` where there is no framing. */
+export function isRegistryFraming(framing: Framing): boolean {
+  return framing === 'confluent' || framing === 'apicurio';
+}
+
+/** Gives the value of a record's last header of a name. */
+export type HeaderLookup = (name: Buffer) => Buffer | null | undefined;
+
+/** A registry's numeric id, or text: a kind and a value, as in `GUID …`, or `given` where there is no framing. */
 export type SchemaId = number | string;
 const GIVEN = 'given';
 
@@ -21,12 +31,30 @@ export interface OutputFraming {
 const ID_MAGIC = 0;
 const GUID_MAGIC = 1;
 const ID_BYTES = 5;
+const LONG_BYTES = 8;
 const GUID_BYTES = 17;
 const SINGLE_OBJECT_MAGIC = [0xc3, 0x01];
 const SINGLE_OBJECT_BYTES = 10;
 
 export function schemaIdHeader(part: RecordPart): string {
   return `__${part}_schema_id`;
+}
+
+/** All the headers that start with this describe the body, so none may outlive it. */
+export function apicurioHeaderPrefix(part: RecordPart): string {
+  return `apicurio.${part}.`;
+}
+
+export function guidId(guid: string): SchemaId {
+  return `GUID ${guid}`;
+}
+
+export function partsOfId(id: SchemaId): { kind: string; value: string } {
+  const text = String(id);
+  return {
+    kind: text.slice(0, Math.max(0, text.lastIndexOf(' '))),
+    value: text.slice(text.lastIndexOf(' ') + 1),
+  };
 }
 
 export function describeSchemaId(id: SchemaId): string {
@@ -52,28 +80,78 @@ export function fingerprintId(fingerprint: Buffer): SchemaId {
 
 /** Takes the framing off keys or values. The threads use it for each record, and so do the commands that show records. */
 export class Unframer {
-  readonly headerName: string;
-  /** Most records have the fingerprint of the one before, so its text is not made again. */
+  private readonly headerNames: Readonly<Record<'confluent' | 'globalId' | 'contentId' | 'encoding', Buffer>>;
+  /** Most records have the fingerprint or the long id of the one before, so its text is not made again. */
   private last?: { readonly low: number; readonly high: number; readonly id: SchemaId };
 
   constructor(
     private readonly framing: Framing,
     private readonly part: RecordPart,
   ) {
-    this.headerName = schemaIdHeader(part);
+    const apicurio = (name: string): Buffer => Buffer.from(apicurioHeaderPrefix(part) + name);
+    this.headerNames = {
+      confluent: Buffer.from(schemaIdHeader(part)),
+      globalId: apicurio('globalId'),
+      contentId: apicurio('contentId'),
+      encoding: apicurio('encoding'),
+    };
   }
 
-  /** Leaves the reader at the body. `header` is the record's last one named `headerName`, and wins over a prefix. */
-  read(reader: ByteReader, header?: Buffer | null): SchemaId {
-    if (this.framing === 'confluent') return header ? this.idInHeader(header) : this.idInPrefix(reader);
-    return this.framing === 'none' ? GIVEN : this.fingerprintInPrefix(reader);
+  /** Leaves the reader at the body. An id in a header wins over a prefix. */
+  read(reader: ByteReader, headers?: HeaderLookup): SchemaId {
+    if (this.framing === 'none') return GIVEN;
+    if (this.framing === 'single-object') return this.fingerprintInPrefix(reader);
+    return (headers && this.idInHeaders(headers)) ?? this.idInPrefix(reader);
   }
 
-  private idInHeader(value: Buffer): SchemaId {
-    if (value[0] === ID_MAGIC && value.length >= ID_BYTES) return value.readInt32BE(1);
-    if (value[0] !== GUID_MAGIC || value.length < GUID_BYTES)
-      failData('UNKNOWN_FRAMING', `the header ${this.headerName} holds neither a schema id nor a GUID`);
-    return `GUID ${value.toString('hex', 1, GUID_BYTES).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')}`;
+  /** The id of bytes that may not be framed at all, such as a key's. `start` and `end` are their range in `reader`. */
+  peek(
+    { bytes, view }: ByteReader,
+    start: number,
+    end: number,
+    headers?: HeaderLookup,
+  ): SchemaId | undefined {
+    const header = headers?.(this.headerNames.confluent);
+    if (header) return idInHeader(header);
+    return end - start >= ID_BYTES && bytes[start] === ID_MAGIC ? view.getInt32(start + 1) : undefined;
+  }
+
+  /**
+   * Tools that encode a value anew often leave Apicurio's headers on it. Where this is true and the body does not
+   * fit the header's schema, its prefix is the one to believe.
+   */
+  mayHaveStaleHeader(value: Buffer, headers: HeaderLookup): boolean {
+    const { confluent, globalId, contentId } = this.headerNames;
+    const hasPrefix = value.length >= ID_BYTES && value[0] === ID_MAGIC;
+    return (
+      this.framing === 'apicurio' &&
+      hasPrefix &&
+      !headers(confluent) &&
+      Boolean(headers(globalId) ?? headers(contentId))
+    );
+  }
+
+  private idInHeaders(headers: HeaderLookup): SchemaId | undefined {
+    const { confluent, globalId, contentId, encoding } = this.headerNames;
+    const header = headers(confluent);
+    if (header)
+      return (
+        idInHeader(header) ??
+        failData('UNKNOWN_FRAMING', `the header ${String(confluent)} holds neither a schema id nor a GUID`)
+      );
+    if (this.framing !== 'apicurio') return undefined;
+    const name = [globalId, contentId].find(headers);
+    if (!name) return undefined;
+    if (headers(encoding)?.toString() === 'JSON')
+      failData(
+        'UNKNOWN_FRAMING',
+        `the header ${String(encoding)} says that the ${this.part} is in Avro's JSON encoding`,
+      );
+    const value = headers(name)!;
+    if (value.length !== LONG_BYTES && value.length !== ID_BYTES - 1)
+      failData('UNKNOWN_FRAMING', `the header ${String(name)} does not hold an id of 8 bytes`);
+    const id = value.length === LONG_BYTES ? value.readBigInt64BE() : value.readInt32BE();
+    return `${name === globalId ? 'global' : 'content'} id ${id}`;
   }
 
   private idInPrefix(reader: ByteReader): SchemaId {
@@ -81,7 +159,15 @@ export class Unframer {
     if (reader.end - at < ID_BYTES || reader.bytes[at] !== ID_MAGIC)
       this.fail(reader, 'a zero byte and a schema id');
     reader.at = at + ID_BYTES;
-    return reader.view.getInt32(at + 1);
+    const id = reader.view.getInt32(at + 1);
+    return id === 0 && this.framing === 'apicurio' ? this.longIdInPrefix(reader) : id;
+  }
+
+  /** Apicurio's ids start at 1, so four zero bytes are the first half of an id of eight. */
+  private longIdInPrefix(reader: ByteReader): SchemaId {
+    const low = reader.view.getUint32(reader.take(4));
+    if (this.last?.low !== low) this.last = { low, high: 0, id: `long id ${low}` };
+    return this.last.id;
   }
 
   private fingerprintInPrefix(reader: ByteReader): SchemaId {
@@ -104,6 +190,12 @@ export class Unframer {
       `the ${this.part} does not start with ${expected}; it looks like ${guess}`,
     );
   }
+}
+
+function idInHeader(value: Buffer): SchemaId | undefined {
+  if (value[0] === ID_MAGIC && value.length >= ID_BYTES) return value.readInt32BE(1);
+  if (value[0] !== GUID_MAGIC || value.length < GUID_BYTES) return undefined;
+  return guidId(value.toString('hex', 1, GUID_BYTES).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'));
 }
 
 /** A guess at what unexpected bytes are, for an error message. */

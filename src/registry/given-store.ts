@@ -1,4 +1,16 @@
-import type { SchemaDefinition, SchemaStore } from './store';
+import { UNCHECKED, type SchemaDefinition, type SchemaStore, type Subject } from './store';
+
+/** Bare records name no schema, so there is nothing to keep. */
+const NO_SUBJECT: Subject = {
+  name: 'no subject',
+  evolves: false,
+  versions: async () => [],
+  version: async () => undefined,
+  compatibility: async () => UNCHECKED,
+  find: async () => ({ prefix: [] }),
+  register: async () => ({ prefix: [] }),
+  checkRegister: async () => {},
+};
 
 /** For records with no framing, which all have this one schema. */
 export function givenStore(schema: SchemaDefinition): SchemaStore {
@@ -6,7 +18,7 @@ export function givenStore(schema: SchemaDefinition): SchemaStore {
     framing: 'none',
     byId: async () => schema,
     latest: async () => [schema],
-    publish: async () => ({ prefix: [] }),
-    whyPublishWouldFail: async () => undefined,
+    histories: () => [[schema]],
+    subjectFor: () => NO_SUBJECT,
   };
 }

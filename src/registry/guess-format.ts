@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 
 export function guessFormat(value: Buffer): string | undefined {
   if (value.toString('latin1', 0, 4) === 'Obj\x01') return 'an Avro container file';
+  if (isGlueFramed(value)) return "AWS Glue Schema Registry's framing, which is not supported";
   const text = isUtf8(value) ? value.toString() : '\0';
   const isText = !/[^\P{Cc}\t\r\n]/u.test(text);
   if (isText && /^\s*[[{"]/.test(text)) return 'JSON';
@@ -10,6 +11,11 @@ export function guessFormat(value: Buffer): string | undefined {
   if ((!isText || text[0] === '\n') && isProtobuf(value)) return 'Protobuf';
   if (!isText) return undefined;
   return /^\s*</.test(text) ? 'XML' : 'plain text';
+}
+
+/** Glue writes the byte 3, a byte for its compression, which is 0 or 5, and a UUID of 16 bytes. */
+function isGlueFramed(value: Buffer): boolean {
+  return value.length >= 18 && value[0] === 3 && (value[1] === 0 || value[1] === 5);
 }
 
 /** Whether the bytes are a whole run of Protobuf's tagged fields. */

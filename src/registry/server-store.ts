@@ -1,151 +1,131 @@
-import { DataError, failData, TidemillError } from '../base/errors';
-import { isObject, jsonText, type JsonObject } from '../base/json';
+import { failData } from '../base/errors';
+import { listIn, type JsonObject } from '../base/json';
 import type { Lifetime } from '../base/lifetime';
-import { isNotFound, reasonIn, RegistryClient, type ServerConfig } from './client';
-import { describeSchemaId, guidBytes, idBytes, type OutputFraming, type SchemaId } from './framing';
-import type { OutputSchemaDefinition, SchemaDefinition, SchemaStore } from './store';
-import { possibleSubjects, subjectName, type SubjectOwner } from './subjects';
+import { apicurioSchema } from './apicurio';
+import { RegistryClient, unlessForbidden, type ServerConfig } from './client';
+import { definitionIn, subjectPath } from './definitions';
+import { describeSchemaId, guidId, partsOfId, type Framing, type SchemaId } from './framing';
+import { activeRules, describeRule, encryptionRefusal } from './rules';
+import { ServerSubject } from './server-subject';
+import { SchemaRefused, type SchemaDefinition, type SchemaStore } from './store';
+import { possibleSubjects, recordSubjects, subjectName, topicSubject, type SubjectOwner } from './subjects';
+import { isApicurio } from './urls';
 
 /** A registry's replicas learn of a new schema a moment after its writer does. */
 const REPLICATION_DELAY_MS = 100;
-const REGISTER_ATTEMPTS = 4;
-/** The API omits `schemaType` for Avro, and old registries refuse a request that has the key. */
-const IMPLIED_SCHEMA_TYPE = 'AVRO';
+const MAX_OTHER_TYPES = 200;
 
-type Reference = SchemaDefinition['references'][number];
-
-/** A schema registry with Confluent's API. */
+/** A schema registry with Confluent's API. The input's subjects are only guessed at, so one that is forbidden counts as absent. */
 export class ServerStore implements SchemaStore {
-  readonly framing = 'confluent';
+  readonly framing: Framing;
   private readonly client: RegistryClient;
 
   constructor(
     private readonly config: ServerConfig,
     private readonly lifetime: Lifetime,
   ) {
+    this.framing = config.urls.every(isApicurio) ? 'apicurio' : 'confluent';
     this.client = new RegistryClient(config, lifetime);
   }
 
-  async byId(id: SchemaId): Promise<SchemaDefinition> {
+  async byId(id: SchemaId, owner: SubjectOwner): Promise<SchemaDefinition> {
     const name = describeSchemaId(id);
     if (typeof id === 'number' && id < 0) failData('UNKNOWN_SCHEMA', `there can be no ${name}`);
-    const path = typeof id === 'number' ? `/schemas/ids/${id}` : `/schemas/guids/${id.split(' ')[1]}`;
     const found =
-      (await this.find(path)) ??
-      (await this.lifetime.sleep(REPLICATION_DELAY_MS).then(() => this.find(path)));
-    return this.definitionIn(found ?? failData('UNKNOWN_SCHEMA', `the registry does not have ${name}`));
+      (await this.lookUp(id, owner)) ??
+      (await this.lifetime.sleep(REPLICATION_DELAY_MS).then(() => this.lookUp(id, owner)));
+    const hint =
+      id === 0
+        ? "; for Apicurio's ids of 8 bytes, registry.url must end in /apis/ccompat/ and a version"
+        : '';
+    return found ?? failData('UNKNOWN_SCHEMA', `the registry does not have ${name}${hint}`);
   }
 
-  async latest(owner: SubjectOwner, like?: { recordName?: string }): Promise<SchemaDefinition[]> {
-    const schemas: SchemaDefinition[] = [];
-    for (const subject of possibleSubjects(owner, like?.recordName)) {
-      const found = await this.find(`${subjectPath(subject)}/versions/latest`);
-      try {
-        if (found) schemas.push(await this.definitionIn(found));
-      } catch (error) {
-        // A missing reference is reported for the records that use this schema.
-        if (!(error instanceof DataError)) throw error;
-      }
-    }
-    return schemas;
+  async latest(owner: SubjectOwner): Promise<SchemaDefinition[]> {
+    const found = await unlessForbidden(this.subject(topicSubject(owner)).version('latest'));
+    if (found?.refusal) throw found.refusal;
+    return found ? [found] : [];
   }
 
-  async publish(owner: SubjectOwner, schema: OutputSchemaDefinition): Promise<OutputFraming> {
-    const subject = subjectName(this.config.subjects, owner, schema.recordName);
-    const found = await this.findOrRegister(
-      subject,
-      bodyFor(schema),
-      `cannot write to the topic ${owner.topic}`,
-    );
-    if (typeof found.id !== 'number')
-      throw new TidemillError('NOT_A_REGISTRY', `the registry gives no id for ${subject}`);
-    if (this.config.framing === 'prefix') return { prefix: idBytes(found.id) };
-    return { prefix: [], header: typeof found.guid === 'string' ? guidBytes(found.guid) : idBytes(found.id) };
+  async *histories(owner: SubjectOwner, recordName?: string): AsyncIterable<SchemaDefinition[]> {
+    for (const subject of possibleSubjects(owner, recordName))
+      yield (await this.subject(subject).versions()).reverse();
   }
 
-  async whyPublishWouldFail(
-    owner: SubjectOwner,
-    schema: OutputSchemaDefinition,
-  ): Promise<string | undefined> {
-    const subject = subjectName(this.config.subjects, owner, schema.recordName);
-    const body = bodyFor(schema);
-    if (await this.find(subjectPath(subject), body)) return undefined;
-    if (!this.config.register) return notRegistered(subject);
-    const answer = await this.client.ask(
-      `/compatibility${subjectPath(subject)}/versions/latest?verbose=true`,
-      body,
-    );
-    if (isNotFound(answer) || answer.json.is_compatible === true) return undefined;
-    const { messages } = answer.json;
-    const reason = answer.status >= 300 ? reasonIn(answer) : Array.isArray(messages) && messages.join('; ');
-    return `it is not compatible with the latest version of ${subject}${reason ? `: ${reason}` : ''}`;
-  }
-
-  /** Copies that register at the same moment can conflict, so a refused registration is retried a few times. */
-  private async findOrRegister(subject: string, body: object, failure: string): Promise<JsonObject> {
-    for (let attempt = 1; ; attempt++) {
-      const found = await this.find(subjectPath(subject), body);
-      if (found) return found;
-      if (!this.config.register)
-        throw new TidemillError('SCHEMA_NOT_REGISTERED', `${failure}: ${notRegistered(subject)}`);
-      const answer = await this.client.ask(`${subjectPath(subject)}/versions`, body);
-      if (answer.status < 300) return answer.json;
-      if (attempt === REGISTER_ATTEMPTS) {
-        const code = answer.status === 409 ? 'INCOMPATIBLE_SCHEMA' : 'SCHEMA_NOT_REGISTERED';
-        throw new TidemillError(
-          code,
-          `${failure}: the registry refuses its schema under ${subject}: ${reasonIn(answer)}`,
-        );
-      }
-      await this.lifetime.sleep(attempt * REPLICATION_DELAY_MS);
+  async *otherTypes(owner: SubjectOwner, like?: string): AsyncIterable<SchemaDefinition> {
+    const all = listIn((await this.client.askIfServed('/subjects'))?.text ?? '') ?? [];
+    for (const subject of recordSubjects(all.map(String), owner, like).slice(0, MAX_OTHER_TYPES)) {
+      const found = await unlessForbidden(this.subject(subject).version('latest'));
+      if (found) yield found;
     }
   }
 
-  private async find(path: string, body?: object): Promise<JsonObject | undefined> {
-    const answer = await this.client.ask(path, body);
-    if (answer.status < 300) return answer.json;
-    if (isNotFound(answer)) return undefined;
-    throw new TidemillError('REGISTRY_REFUSED', `the schema registry refuses ${path}: ${reasonIn(answer)}`);
+  subjectFor(owner: SubjectOwner, recordName?: string): ServerSubject {
+    return this.subject(subjectName(this.config.subjects, owner, recordName));
   }
 
-  private async definitionIn(found: JsonObject): Promise<SchemaDefinition> {
-    const references = new Map<string, Reference>();
-    await this.collectReferences(found, references, new Set());
-    const format = typeof found.schemaType === 'string' ? found.schemaType : IMPLIED_SCHEMA_TYPE;
-    return { format, text: textIn(found), references: [...references.values()] };
+  async copyKeySchema(id: SchemaId, input: string, output: string): Promise<boolean> {
+    const versions = await this.subject(topicSubject({ topic: input, part: 'key' })).answers();
+    const index = versions.findIndex((found) => found.id === id || guidId(String(found.guid)) === id);
+    if (index < 0) return false;
+    const subject = this.subject(topicSubject({ topic: output, part: 'key' }));
+    // Whichever version is met first, they go in the input's order. Only the one that was met is needed.
+    for (const earlier of versions.slice(0, index)) await subject.copy(earlier).catch(unlessRefused);
+    await subject.copy(versions[index]);
+    return true;
   }
 
-  /** Collects depth first, so that each schema comes after those that it refers to. `seen` stops a cycle. */
-  private async collectReferences(
-    { references }: JsonObject,
-    collected: Map<string, Reference>,
-    seen: Set<string>,
-  ): Promise<void> {
-    for (const { name, subject, version } of Array.isArray(references) ? references.filter(isObject) : []) {
-      const path = `${subjectPath(String(subject))}/versions/${Number(version) < 0 ? 'latest' : Number(version)}`;
-      if (seen.has(path)) continue;
-      seen.add(path);
-      const found = (await this.find(path)) ?? (await this.find(`${path}?deleted=true`));
-      if (!found)
-        failData('UNKNOWN_SCHEMA', `the schema refers to ${path}, which the registry does not have`);
-      await this.collectReferences(found, collected, seen);
-      collected.set(path, { name: String(name), text: textIn(found) });
-    }
+  private subject(name: string): ServerSubject {
+    return new ServerSubject(name, this.client, this.config);
+  }
+
+  private async lookUp(id: SchemaId, owner: SubjectOwner): Promise<SchemaDefinition | undefined> {
+    const { client, config } = this;
+    const { kind, value } = partsOfId(id);
+    if (kind === 'global id' || kind === 'content id' || kind === 'long id')
+      return apicurioSchema(
+        client,
+        kind === 'long id' ? config.apicurioIds : kind === 'global id' ? 'global' : 'content',
+        value,
+      );
+    const found =
+      kind === 'GUID' ? await client.find(`/schemas/guids/${value}`) : await this.findInContext(value, owner);
+    if (!found) return undefined;
+    this.checkRules(found, describeSchemaId(id));
+    return definitionIn(found, client);
+  }
+
+  /** An id is unique only within a context, which the registry finds from the subject. */
+  private async findInContext(id: string, owner: SubjectOwner): Promise<JsonObject | undefined> {
+    const { client } = this;
+    const subject = topicSubject(owner);
+    const found =
+      (await unlessForbidden(client.find(`/schemas/ids/${id}?subject=${encodeURIComponent(subject)}`))) ??
+      (await client.find(`/schemas/ids/${id}`));
+    if (
+      !found ||
+      found.subject !== undefined ||
+      !Array.isArray(found.references) ||
+      found.references.length === 0
+    )
+      return found;
+    // Older registries do not say which context they answered from, and the references are in that one.
+    const latest = await unlessForbidden(client.find(`${subjectPath(subject)}/versions/latest`));
+    return { ...found, subject: latest?.subject };
+  }
+
+  private checkRules(found: JsonObject, name: string): void {
+    if (this.config.rules === 'ignore') return;
+    const refusal = encryptionRefusal(found, name);
+    if (refusal) throw refusal;
+    for (const rule of activeRules(found))
+      this.lifetime.log.warn(
+        {},
+        `${name} has the rule ${describeRule(rule)}, which is neither run nor passed on`,
+      );
   }
 }
 
-function textIn({ schema }: JsonObject): string {
-  return typeof schema === 'string' ? schema : jsonText(schema ?? null);
-}
-
-function bodyFor({ format, text }: SchemaDefinition): object {
-  return format === IMPLIED_SCHEMA_TYPE ? { schema: text } : { schema: text, schemaType: format };
-}
-
-function subjectPath(subject: string): string {
-  return `/subjects/${encodeURIComponent(subject)}`;
-}
-
-function notRegistered(subject: string): string {
-  return `its schema is not under ${subject}, and registry.register is false; "tidemill check --output-schema" prints it`;
+function unlessRefused(error: unknown): void {
+  if (!(error instanceof SchemaRefused)) throw error;
 }

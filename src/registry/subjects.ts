@@ -32,3 +32,17 @@ export function possibleSubjects(owner: SubjectOwner, recordName?: string): stri
   const strategies: SubjectStrategy[] = recordName ? ['topic', 'topic-record', 'record'] : ['topic'];
   return strategies.map((strategy) => subjectName(strategy, owner, recordName));
 }
+
+/** Those of `subjects` that may be named after a type of record in the topic, the likeliest first. */
+export function recordSubjects(subjects: readonly string[], { topic }: SubjectOwner, like = ''): string[] {
+  const isRecordName = (name: string): boolean => /^[\w.]+$/.test(name) && name !== 'key' && name !== 'value';
+  const namespace = like.slice(0, like.lastIndexOf('.') + 1);
+  const named = subjects.filter(isRecordName);
+  return [
+    ...subjects.filter(
+      (subject) => subject.startsWith(`${topic}-`) && isRecordName(subject.slice(topic.length + 1)),
+    ),
+    ...named.filter((subject) => subject.startsWith(namespace)),
+    ...named.filter((subject) => !subject.startsWith(namespace)),
+  ];
+}

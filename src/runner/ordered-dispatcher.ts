@@ -184,6 +184,8 @@ export class OrderedDispatcher {
       if (stop.reason === 'failed') throw new RecordError(stop.failure);
       if (stop.reason === 'unknown-schema')
         await this.fetching.race(schemas.ensure(partition.topic, stop.schemaId));
+      if (stop.reason === 'unknown-key')
+        await this.fetching.race(schemas.ensureKey(partition.topic, stop.schemaId));
       await written;
       finished = await this.runTask(frame, [
         { ...partition, from: stop.offset },

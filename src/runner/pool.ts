@@ -73,7 +73,7 @@ export class Pool {
     const nothing = new Uint8Array();
     const task = {
       job,
-      schemas: shareJson([]),
+      schemas: shareJson({ values: [], keys: [] }),
       outputTopics: [],
       frame: nothing,
       partitions: [],

@@ -1,6 +1,7 @@
 // All that a runner does before it joins its group. What can be wrong with the pipeline shows here, before
 // anything is created or consumed.
 import { randomUUID } from 'node:crypto';
+import { TopicCompiler } from '../compiler/compile-for-topic';
 import { settingsOf } from '../compiler/logic';
 import type { Pipeline } from '../config/load';
 import type { Cluster } from '../kafka/cluster';
@@ -42,7 +43,8 @@ export async function prepare(
     onError: typeof onError === 'string' ? onError : 'dead-letter',
   });
   pool.warmUp(job);
-  const schemas = new SchemaResolver(pipeline, await settingsOf(logic), catalog, lifetime.log);
+  const compiler = new TopicCompiler(logic.outputs, await settingsOf(logic), catalog);
+  const schemas = new SchemaResolver(pipeline, compiler, cluster);
   if (Array.isArray(pipeline.input)) await schemas.checkSteps(pipeline.input);
 
   await inputs.open(waitsForInputs);

@@ -3,7 +3,7 @@ import { ByteReader } from '../base/byte-reader';
 import { getOrAdd } from '../base/collections';
 import { DataError, UsageErrors, type TidemillError } from '../base/errors';
 import { isObject, jsonText, LongNumber } from '../base/json';
-import { compileEvolving } from '../compiler/compile-for-topic';
+import { TopicCompiler } from '../compiler/compile-for-topic';
 import type { Output } from '../compiler/logic';
 import { MemorySink } from '../compiler/memory-sink';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
@@ -43,7 +43,8 @@ export async function previewRows(
   const cellsIn = (schema: Schema, body: Buffer): Cells =>
     cellsOf(schema.decode(new ByteReader(body), settings.zone));
   const compile = async (topic: string, schema: Schema): Promise<Compiled> => {
-    const [transform] = (await compileEvolving([output], settings, catalog, topic, schema)).transforms;
+    const [transform] = (await new TopicCompiler([output], settings, catalog).compile(topic, schema))
+      .transforms;
     return { transform: transform.build(), outputSchema: transform.outputSchema };
   };
   const compiled = new Map<string, Promise<Compiled>>();

@@ -1,17 +1,19 @@
 // For each writer schema that the threads meet: looks it up, checks the steps against it, and publishes the output schemas.
 import { getOrAdd, setBounded } from '../base/collections';
-import { DataError, UsageErrors } from '../base/errors';
-import type { Log } from '../base/log';
-import { compileCurrent, compileEvolving } from '../compiler/compile-for-topic';
-import type { SchemaCatalog } from '../compiler/schema-catalog';
+import { DataError, TidemillError } from '../base/errors';
+import { writesRecords, type Compiled, type TopicCompiler } from '../compiler/compile-for-topic';
+import { hasOwnedSchema } from '../compiler/logic';
+import { Publisher } from '../compiler/publishing/publisher';
 import type { Pipeline } from '../config/load';
 import { rethrowLocated } from '../config/source';
 import { definitionOf } from '../formats';
-import type { Schema } from '../formats/format';
+import type { Cluster } from '../kafka/cluster';
 import { describeSchemaId, type SchemaId } from '../registry/framing';
-import type { SqlSettings } from '../sql/typing/settings';
+import { SchemaRefused } from '../registry/store';
+import { fitsAnotherType } from './event-types';
+import { KeySchemas } from './key-schemas';
 import { shareJson, type SharedJson } from './shared-json';
-import { resolutionKey, type ResolvedSchema } from './task';
+import { resolutionKey, type KnownSchemas, type ResolvedOutput, type ResolvedSchema } from './task';
 
 const MAX_SCHEMAS = 1000;
 /** A schema that was missing may yet be registered, so it is looked up again after this. */
@@ -19,28 +21,32 @@ const FAILURE_TTL_MS = 30_000;
 
 export class SchemaResolver {
   /** All the resolved schemas, in the form that the threads read. */
-  shared: SharedJson<readonly ResolvedSchema[]> = shareJson([]);
+  shared: SharedJson<KnownSchemas> = shareJson({ values: [], keys: [] });
   private readonly resolved = new Map<string, ResolvedSchema>();
   private readonly pending = new Map<string, Promise<void>>();
   private readonly warned = new Set<string>();
+  private readonly publisher: Publisher;
+  private readonly keys: KeySchemas;
   /** Until the steps have fitted one schema, a mismatch is blamed on the pipeline and not on a record. */
   private hasFitted = false;
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly settings: SqlSettings,
-    private readonly catalog: SchemaCatalog,
-    private readonly log: Log,
-  ) {}
+    private readonly compiler: TopicCompiler,
+    private readonly cluster: Cluster,
+  ) {
+    const outputs = compiler.outputs.map(({ topic }) => topic);
+    this.publisher = new Publisher(compiler, cluster.lifetime);
+    this.keys = new KeySchemas(compiler.catalog.store, outputs, cluster.lifetime);
+  }
 
   /** Throws if the steps do not fit the latest schemas of these topics. */
   async checkSteps(topics: readonly string[]): Promise<void> {
-    const { logic, source } = this.pipeline;
     for (const topic of topics) {
-      const transforms = await compileCurrent(logic.outputs, this.settings, this.catalog, topic).catch(
-        (error) => rethrowLocated(source, error),
-      );
-      this.hasFitted ||= transforms !== undefined;
+      const compiled = await this.compiler
+        .compileCurrent(topic)
+        .catch((error) => rethrowLocated(this.pipeline.source, error));
+      this.hasFitted ||= compiled !== undefined && writesRecords(compiled);
     }
   }
 
@@ -49,41 +55,77 @@ export class SchemaResolver {
     const key = resolutionKey(topic, id);
     const known = this.resolved.get(key);
     if (known && !('failure' in known && known.expiresAt <= Date.now())) return;
-    await getOrAdd(this.pending, key, async () => {
+    await this.once(key, async () =>
+      setBounded(this.resolved, key, await this.resolve(topic, id), MAX_SCHEMAS),
+    );
+  }
+
+  /** When this resolves, `shared` lets keys with this id pass. */
+  ensureKey(topic: string, id: SchemaId): Promise<void> {
+    return this.once(`key of ${resolutionKey(topic, id)}`, () => this.keys.ensure(topic, id));
+  }
+
+  private once(name: string, work: () => Promise<unknown>): Promise<void> {
+    return getOrAdd(this.pending, name, async () => {
       try {
-        setBounded(this.resolved, key, await this.resolve(topic, id), MAX_SCHEMAS);
-        this.shared = shareJson([...this.resolved.values()]);
+        await work();
+        this.shared = shareJson({ values: [...this.resolved.values()], keys: this.keys.known });
       } finally {
-        this.pending.delete(key);
+        this.pending.delete(name);
       }
     });
   }
 
   private async resolve(topic: string, id: SchemaId): Promise<ResolvedSchema> {
+    const bad = (code: string, message: string): ResolvedSchema => ({
+      topic,
+      id,
+      expiresAt: Date.now() + FAILURE_TTL_MS,
+      failure: { code, message },
+    });
     try {
-      return await this.compileAndPublish(topic, id, await this.catalog.byId(id));
+      const fit = await this.compiler.tryCompile(topic, await this.compiler.catalog.byId(topic, id));
+      if ('transforms' in fit) return await this.publish(id, fit);
+      if (typeof this.pipeline.onError === 'string') {
+        this.hasFitted ||= await fitsAnotherType(this.compiler, this.cluster, topic, fit.schema);
+        if (!this.hasFitted) throw fit.errors;
+      }
+      const [first] = fit.errors.all;
+      return bad(first.code, `the steps do not fit ${describeSchemaId(id)}: ${first.message.split('\n')[0]}`);
     } catch (error) {
-      const expiresAt = Date.now() + FAILURE_TTL_MS;
-      if (error instanceof DataError)
-        return { topic, id, expiresAt, failure: { code: error.code, message: error.message } };
-      if (!(error instanceof UsageErrors) || (!this.hasFitted && typeof this.pipeline.onError === 'string'))
-        rethrowLocated(this.pipeline.source, error);
-      const message = `the steps do not fit ${describeSchemaId(id)}: ${error.all[0].message.split('\n')[0]}`;
-      return { topic, id, expiresAt, failure: { code: error.code, message } };
+      return error instanceof DataError
+        ? bad(error.code, error.message)
+        : rethrowLocated(this.pipeline.source, error);
     }
   }
 
-  private async compileAndPublish(topic: string, id: SchemaId, schema: Schema): Promise<ResolvedSchema> {
-    const { outputs } = this.pipeline.logic;
-    const { transforms, newer } = await compileEvolving(outputs, this.settings, this.catalog, topic, schema);
-    this.hasFitted = true;
+  private async publish(id: SchemaId, compiled: Compiled): Promise<ResolvedSchema> {
+    const { topic, schema, transforms } = compiled;
+    this.hasFitted ||= writesRecords(compiled);
     for (const warning of transforms.flatMap(({ warnings }) => warnings)) {
-      if (!this.warned.has(warning)) this.log.warn({ topic }, `in ${describeSchemaId(id)}, ${warning}`);
+      if (!this.warned.has(warning))
+        this.cluster.lifetime.log.warn({ topic }, `in ${describeSchemaId(id)}, ${warning}`);
       this.warned.add(warning);
     }
-    const framings = [];
-    for (const [i, { outputSchema }] of transforms.entries())
-      framings.push(await this.catalog.publish(outputs[i].topic, outputSchema));
-    return { topic, id, schema: definitionOf(schema), newer: newer.map(definitionOf), framings };
+    const outputs: ResolvedOutput[] = [];
+    for (const index of transforms.keys()) outputs.push(await this.publishOutput(compiled, index));
+    return { topic, id, schema: definitionOf(schema), outputs };
+  }
+
+  private async publishOutput(compiled: Compiled, index: number): Promise<ResolvedOutput> {
+    const output = this.compiler.outputs[index];
+    const { outputSchema, usedVersions } = compiled.transforms[index];
+    const placement = await this.publisher.publish(compiled, index).catch((error) => {
+      if (!(error instanceof SchemaRefused)) throw error;
+      throw new TidemillError(error.code, `cannot write to the topic ${output.topic}: ${error.message}`);
+    });
+    return {
+      versions: usedVersions.map(definitionOf),
+      target:
+        placement && (hasOwnedSchema(output) || placement.schema !== outputSchema)
+          ? definitionOf(placement.schema)
+          : undefined,
+      framing: placement?.framing ?? { prefix: [] },
+    };
   }
 }

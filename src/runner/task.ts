@@ -49,16 +49,30 @@ export class RecordError extends TidemillError {
 
 /** What the main thread has found for one topic's records of one writer schema. */
 export type ResolvedSchema = { readonly topic: string; readonly id: SchemaId } & (
-  | {
-      readonly schema: SchemaDefinition;
-      /** Newer schemas, whose defaults supply the columns that `schema` lacks. */
-      readonly newer: readonly SchemaDefinition[];
-      /** The framing of each output, in order. */
-      readonly framings: readonly OutputFraming[];
-    }
+  | { readonly schema: SchemaDefinition; readonly outputs: readonly ResolvedOutput[] }
   /** Records of this schema are bad, until it is looked up again at `expiresAt`. */
   | { readonly failure: Failure; readonly expiresAt: number }
 );
+
+export interface ResolvedOutput {
+  /** Other versions of the input, which supply the columns that this one lacks. */
+  readonly versions: readonly SchemaDefinition[];
+  /** The schema to write under, where that is not the one that the steps derive. */
+  readonly target?: SchemaDefinition;
+  readonly framing: OutputFraming;
+}
+
+/** The schema ids in a topic's keys that need no more looking up. Until `pausedUntil`, none does. */
+export interface KnownKeys {
+  readonly topic: string;
+  readonly ids: readonly SchemaId[];
+  readonly pausedUntil: number;
+}
+
+export interface KnownSchemas {
+  readonly values: readonly ResolvedSchema[];
+  readonly keys: readonly KnownKeys[];
+}
 
 export function resolutionKey(topic: string, id: SchemaId): string {
   return `${topic}/${id}`;
@@ -108,7 +122,7 @@ export interface TaskPartition extends FetchedPartition {
 
 export interface Task {
   readonly job: SharedJson<JobSpec>;
-  readonly schemas: SharedJson<readonly ResolvedSchema[]>;
+  readonly schemas: SharedJson<KnownSchemas>;
   /** The outputs in order, and then the dead-letter topic if there is one. */
   readonly outputTopics: readonly OutputTopic[];
   /** The fetch response that holds the input batches. */
@@ -139,7 +153,7 @@ export interface Counts {
 /** Where a task stopped early. The partitions before `partitionIndex` are done, and that one is done up to `offset`. */
 export type TaskStop = { readonly partitionIndex: number; readonly offset: number } & StopReason;
 export type StopReason =
-  | { readonly reason: 'unknown-schema'; readonly schemaId: SchemaId }
+  | { readonly reason: 'unknown-schema' | 'unknown-key'; readonly schemaId: SchemaId }
   | { readonly reason: 'full' }
   /** A record that must be sent as a probe needs a task of its own. */
   | { readonly reason: 'probe' }

@@ -1,9 +1,11 @@
 import { ByteReader } from '../base/byte-reader';
 import { getOrAdd } from '../base/collections';
+import { DataError } from '../base/errors';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
 import type { Schema } from '../formats/format';
-import { Unframer, type SchemaId } from '../registry/framing';
+import { Unframer, type HeaderLookup, type SchemaId } from '../registry/framing';
 import type { Sample } from './samples';
+import { resolutionKey } from './task';
 
 export interface UnframedValue {
   readonly schemaId: SchemaId;
@@ -14,11 +16,29 @@ export interface UnframedValue {
 /** Gives the schema and the body of samples' values, and asks the catalog once for each schema. */
 export function sampleUnframer(catalog: SchemaCatalog): (sample: Sample) => Promise<UnframedValue> {
   const unframer = new Unframer(catalog.framing, 'value');
-  const schemas = new Map<SchemaId, Promise<Schema>>();
-  return async ({ value, headers }) => {
+  const schemas = new Map<string, Promise<Schema>>();
+
+  async function unframe({ topic, value }: Sample, headers?: HeaderLookup): Promise<UnframedValue> {
     const reader = new ByteReader(value!);
-    const schemaId = unframer.read(reader, headers.findLast(([name]) => name === unframer.headerName)?.[1]);
-    const schema = await getOrAdd(schemas, schemaId, () => catalog.byId(schemaId));
+    const schemaId = unframer.read(reader, headers);
+    const schema = await getOrAdd(schemas, resolutionKey(topic, schemaId), () =>
+      catalog.byId(topic, schemaId),
+    );
     return { schemaId, schema, body: reader.bytes.subarray(reader.at) };
+  }
+
+  return async (sample) => {
+    const headers: HeaderLookup = (wanted) =>
+      sample.headers.findLast(([name]) => name === wanted.toString())?.[1];
+    if (!unframer.mayHaveStaleHeader(sample.value!, headers)) return unframe(sample, headers);
+    try {
+      const unframed = await unframe(sample, headers);
+      const reader = new ByteReader(unframed.body);
+      unframed.schema.decode(reader);
+      if (reader.at === reader.end) return unframed;
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+    }
+    return unframe(sample);
   };
 }

@@ -1,8 +1,9 @@
 import { commas, js, lines, type Code, type Program } from '../base/code';
 import { DataError } from '../base/errors';
 import { SqlError } from './errors';
-import { childrenOf, type Expr, type ExprOf } from './tree';
+import { childrenOf, isNull, type Expr, type ExprOf } from './tree';
 import type { Value } from './types';
+import { asChoice, mapResults } from './typing/choices';
 
 /**
  * A value used in two branches is emitted in both, so even short steps can make the code grow exponentially.
@@ -45,6 +46,8 @@ export class Emitter {
     const visit = (node: Expr): void => {
       if (seen.has(node) || this.variables.has(node)) return;
       seen.add(node);
+      // A choice among input columns cannot fail, and may never need to be decoded whole.
+      if (node.kind === 'named' && asChoice(node)) return visit(node.value);
       // A struct's fields must not be computed where the struct is null.
       (node.kind === 'struct' && node.nullIf ? [node.nullIf] : childrenOf(node)).forEach(visit);
       if (node.kind === 'named') found.push(node);
@@ -77,8 +80,7 @@ export class Emitter {
       case 'named':
         return this.value(expr.value);
       case 'is-null':
-        if (expr.value.kind === 'input') return expr.value.source.isNull();
-        return js`(${this.value(expr.value)} === null)`;
+        return this.isNull(expr.value);
       case 'call':
         return this.call(expr);
       case 'logic':
@@ -108,6 +110,14 @@ export class Emitter {
   private breakable(body: (leave: Code) => void): void {
     const label = this.program.name(js`done`);
     this.block(js`${label}:`, () => body(js`break ${label};`));
+  }
+
+  /** Input columns, and a choice among them, are not decoded for this. */
+  private isNull(value: Expr): Code {
+    if (value.kind === 'input') return value.source.isNull();
+    const choice = asChoice(value);
+    if (!choice || this.variables.has(choice)) return js`(${this.value(value)} === null)`;
+    return this.value(mapResults(choice, isNull, false));
   }
 
   /** As in Spark, the arguments after a null one are not evaluated. */

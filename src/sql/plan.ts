@@ -30,4 +30,7 @@ export interface Plan {
   readonly emit: Emit;
   /** All the errors in the steps. If there are any, the rest of the plan must not be used. */
   readonly errors: readonly StepError[];
+  readonly warnings: readonly string[];
+  /** A filter on `kafka_schema_name()` drops every record of this type, and the steps after it were not planned. */
+  readonly dropsRecordType: boolean;
 }

@@ -5,23 +5,33 @@ import type { StepError, ConfigPath, StepText } from './step-error';
 import { catchStepError, keyValueTexts, type LocatedStep, type Step } from './steps';
 import type { Node } from './syntax/nodes';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
-import { named, structOf, type NamedExpr } from './tree';
+import { isNever, named, structOf, type Expr, type NamedExpr } from './tree';
 import { sameType } from './types';
 import { Analyzer } from './typing/analyzer';
+import { originOfStruct } from './typing/choices';
 import { RowEditor } from './typing/row-editor';
 import { Scope } from './typing/scope';
 import type { SqlSettings } from './typing/settings';
-import { fieldsOf, positionsOf, showName } from './typing/structs';
+import { fieldsOf, positionsOf, showName, showPath } from './typing/structs';
+import { unwrappingWarnings } from './unwrapping';
 
-export function planSteps(steps: readonly LocatedStep[], row: Row, settings: SqlSettings): Plan {
-  const planner = new Planner(row, settings);
-  for (const { step, configPath } of steps) planner.apply(step, configPath);
+export function planSteps(
+  steps: readonly LocatedStep[],
+  row: Row,
+  settings: SqlSettings,
+  recordName?: string,
+): Plan {
+  const planner = new Planner(row, { ...settings, recordType: { name: recordName, isAsked: false } });
+  for (const { step, configPath } of steps) if (!planner.dropsRecordType) planner.apply(step, configPath);
   return planner;
 }
 
 class Planner implements Plan {
   readonly operators: Operator[] = [];
   readonly errors: StepError[] = [];
+  dropsRecordType = false;
+  /** The structs that a `SELECT name.*` has made the row of, by their names. */
+  private readonly unwrapped = new Map<string, Expr>();
   /** Columns that a failed step would have made. Later steps that miss them report no error of their own. */
   private readonly failedColumns = new Set<string>();
 
@@ -37,6 +47,10 @@ class Planner implements Plan {
 
   get emit(): Emit {
     return { value: this.row };
+  }
+
+  get warnings(): string[] {
+    return unwrappingWarnings(this.unwrapped, this.operators);
   }
 
   private get row(): Row {
@@ -76,10 +90,9 @@ class Planner implements Plan {
 
   private filter(node: Node, scope: Scope): void {
     const analyzer = new Analyzer(scope, this.settings);
-    this.operators.push({
-      kind: 'filter',
-      condition: analyzer.checked(analyzer.condition(node, 'a filter')),
-    });
+    const condition = analyzer.checked(analyzer.condition(node, 'a filter'));
+    this.operators.push({ kind: 'filter', condition });
+    if (isNever(condition) && this.settings.recordType?.isAsked) this.dropsRecordType = true;
   }
 
   private set(pairs: readonly [StepText, StepText][]): void {
@@ -159,11 +172,23 @@ class Planner implements Plan {
       const scope = new Scope(this.editor, table);
       const analyzer = new Analyzer(scope, this.settings);
       if (where) this.attempt(text, () => this.filter(where, scope));
+      if (this.dropsRecordType) return;
+      let { origin: rowOrigin } = this.row;
       const columns: NamedExpr[] = [];
       const taken = new Set<string>();
       for (const item of items) {
         const addColumns = (): void => {
           const made = analyzer.columns(item);
+          if (
+            item.kind === 'star' &&
+            item.path.length > 0 &&
+            !scope.isTable(item.path) &&
+            isOnlyStar(item, items)
+          ) {
+            const struct = scope.resolve(item.path).expr;
+            this.unwrapped.set(showPath(item.path), struct);
+            if (item === items[0]) rowOrigin = originOfStruct(struct) ?? rowOrigin;
+          }
           for (const { name, expr, origin } of made) {
             if (name === '') throw new SqlError('MISSING_ALIAS', 'this column needs a name: add AS and one');
             if (taken.has(name.toLowerCase()))
@@ -185,9 +210,13 @@ class Planner implements Plan {
           item.kind === 'alias' ? item.name : undefined,
         );
       }
-      this.editor = new RowEditor(structOf(columns, undefined, this.row.origin));
+      this.editor = new RowEditor(structOf(columns, undefined, rowOrigin));
     });
   }
+}
+
+function isOnlyStar(star: Node, items: readonly Node[]): boolean {
+  return items.every((item) => item === star || item.kind !== 'star');
 }
 
 function alreadyExists(name: string, advice: string): SqlError {

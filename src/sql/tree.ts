@@ -14,6 +14,10 @@ export interface InputColumn {
   isNull(): Code;
   /** The fields of a record, which can be read without building the whole. */
   fields(): readonly InputColumn[] | undefined;
+  /** Whether the two have one schema, apart from their names and whether they can be null. */
+  hasSchemaOf?(other: InputColumn): boolean;
+  /** Only other versions of the schema have this column. Steps may hide it, and cannot use its value. */
+  readonly isMissing?: boolean;
 }
 
 /** What an expression can know of the record besides its fields. */
@@ -39,6 +43,13 @@ export interface NamedExpr {
 
 export type Helper = (...args: never[]) => Value;
 
+/** Says that a call's result is made of values from `sources`, or from their arrays and maps, unchanged. */
+export interface Move {
+  readonly sources: readonly Expr[];
+  /** The sources are structs, or arrays of them, and only the field at this position is taken. */
+  readonly field?: number;
+}
+
 export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
   | { readonly kind: 'constant'; readonly value: Value; readonly literal?: boolean }
   /** A constant whose evaluation failed. It is an error only where it is reached. */
@@ -52,6 +63,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
       readonly helper: Helper;
       readonly args: readonly Expr[];
       readonly acceptsNulls: boolean;
+      readonly move?: Move;
     }
   | { readonly kind: 'is-null'; readonly value: Expr }
   | { readonly kind: 'logic'; readonly shortCircuitOn: boolean; readonly left: Expr; readonly right: Expr }
@@ -79,6 +91,14 @@ export function constant(type: SqlType, value: Value): Expr {
 
 export function isNullConstant(expr: Expr): boolean {
   return expr.kind === 'constant' && expr.value === null;
+}
+
+export function isAlways(condition: Expr): boolean {
+  return condition.kind === 'constant' && condition.value === true;
+}
+
+export function isNever(condition: Expr): boolean {
+  return condition.kind === 'constant' && condition.value !== true;
 }
 
 export function input(source: InputColumn, nullable = source.nullable): Expr {
@@ -175,7 +195,7 @@ export function reduceBalanced(values: readonly Expr[], join: (left: Expr, right
 
 /** A CASE expression. All results must already have the same type. */
 export function caseOf(all: readonly Branch[], fallback: Expr, nullable?: boolean): Expr {
-  const certain = all.findIndex(({ when }) => when.kind === 'constant' && when.value === true);
+  const certain = all.findIndex(({ when }) => isAlways(when));
   const otherwise = certain < 0 ? fallback : all[certain].then;
   const branches = (certain < 0 ? all : all.slice(0, certain)).filter(({ when }) => when.kind !== 'constant');
   if (branches.length === 0) return otherwise;
@@ -237,4 +257,11 @@ export function childrenOf(expr: Expr): readonly Expr[] {
     case 'struct':
       return [...(expr.nullIf ? [expr.nullIf] : []), ...expr.fields.map((field) => field.expr)];
   }
+}
+
+/** The input columns that the expressions read. */
+export function inputsOf(exprs: readonly Expr[]): Set<InputColumn> {
+  const reached = new Set(exprs);
+  for (const expr of reached) for (const child of childrenOf(expr)) reached.add(child);
+  return new Set([...reached].flatMap((expr) => (expr.kind === 'input' ? expr.source : [])));
 }

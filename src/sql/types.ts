@@ -21,7 +21,16 @@ type PlainKind =
 /** One member for each kind, so that a check of `kind` narrows the type. */
 type PlainType = { [Kind in PlainKind]: { readonly kind: Kind } }[PlainKind];
 export type IntegralType = { readonly kind: IntegralKind };
-export type DecimalType = { readonly kind: 'decimal'; readonly precision: number; readonly scale: number };
+export type DecimalType = {
+  readonly kind: 'decimal';
+  readonly precision: number;
+  readonly scale: number;
+  /**
+   * For an input column of more than Spark's 38 digits, how many it has. Its values are read, compared and cast
+   * whole, while the types of results follow from `precision`.
+   */
+  readonly widePrecision?: number;
+};
 export type YearMonthType = {
   readonly kind: 'year-month';
   readonly start: YearMonthField;
@@ -132,6 +141,22 @@ export const DAY_TIME: DayTimeType = { kind: 'day-time', start: 'day', end: 'sec
 
 export function decimalType(precision: number, scale: number): DecimalType {
   return { kind: 'decimal', precision, scale };
+}
+
+/** A decimal of any precision. */
+export function wideDecimalType(precision: number, scale: number): DecimalType {
+  if (precision <= MAX_PRECISION) return decimalType(precision, scale);
+  return { ...decimalType(MAX_PRECISION, scale), widePrecision: precision };
+}
+
+/** How many digits a value of the type can have. */
+export function digitsOf({ precision, widePrecision }: DecimalType): number {
+  return widePrecision ?? precision;
+}
+
+/** Whether a value may be too large for `to`, although the two types have one name. */
+export function mayOverflow(from: SqlType, to: SqlType): boolean {
+  return from.kind === 'decimal' && to.kind === 'decimal' && digitsOf(from) > digitsOf(to);
 }
 
 export function arrayType(element: SqlType, containsNull: boolean): ArrayType {

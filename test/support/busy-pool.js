@@ -24,7 +24,10 @@ const limits = { targetBytes: 2 ** 20, maxBatchBytes: 2 ** 20, maxBehindMs: Infi
 const place = { topic: 'in', partition: 0, partitionCount: 1 };
 const task = {
   job: shareJson({ name: 'busy', framing: 'confluent', onError: 'fail', logic }),
-  schemas: shareJson([{ topic: 'in', id: 1, schema, newer: [], framings: [{ prefix }] }]),
+  schemas: shareJson({
+    values: [{ topic: 'in', id: 1, schema, outputs: [{ versions: [], framing: { prefix } }] }],
+    keys: [],
+  }),
   outputTopics: [{ topic: 'out', partitionCount: 1, ...limits }],
   partitions: [{ ...place, start: 0, end: frame.length, from: 0, to: RECORDS, aborted: [] }],
   frame,

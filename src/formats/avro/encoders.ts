@@ -14,11 +14,16 @@ export class Encoders {
 
   /** Returns a statement that writes `value`, and may evaluate it more than once. */
   write(type: AvroType, value: Code): Code {
-    const encode = logicalTypeOf(type)?.encode;
-    return this.writeRaw(type, encode ? js`${this.program.bind(encode)}(${value})` : value);
+    return this.writeRaw(type, this.encode(type, value));
   }
 
-  private writeRaw(type: AvroType, raw: Code): Code {
+  /** An expression for the raw Avro value of a SQL value. */
+  encode(type: AvroType, value: Code): Code {
+    const encode = logicalTypeOf(type)?.encode;
+    return encode ? js`${this.program.bind(encode)}(${value})` : value;
+  }
+
+  writeRaw(type: AvroType, raw: Code): Code {
     switch (type.kind) {
       case 'null':
         return js``;
@@ -91,6 +96,6 @@ function symbolIndexer({ name, symbols }: Extract<NamedType, { kind: 'enum' }>):
     indexes.get(symbol) ?? unwritable(`${quote(symbol)} is no symbol of the enum ${quote(name)}`);
 }
 
-function noMember(): never {
+export function noMember(): never {
   return unwritable('a struct whose members are all null is no value of a union');
 }

@@ -2,20 +2,25 @@
 import { ByteReader } from '../../base/byte-reader';
 import { ByteWriter } from '../../base/byte-writer';
 import type { Program } from '../../base/code';
+import { UsageError } from '../../base/errors';
 import type { Zone } from '../../sql/runtime/zone';
-import type { Format, Schema, SchemaEvolution, ValueReader } from '../format';
+import type { Format, Schema, SchemaEvolution, SuccessorOptions, ValueReader } from '../format';
 import { ContainerEncoder, isContainer, readContainer } from './container';
+import { canRead } from './evolution/compatibility';
+import { successorOf } from './evolution/successor';
+import { isHeldBy, isVersionOf, revised } from './evolution/versions';
 import { parseSchema } from './parse-schema';
 import { decodePlain } from './plain/decode';
 import { encodePlain } from './plain/encode';
 import { fromReadable, toReadable } from './plain/readable';
 import { addLength, removeLength } from './raw-bytes';
-import { nonNullTypeOf, type AvroType } from './schema';
+import { sameSchema } from './same-schema';
+import { nonNullTypeOf, typesIn, type AvroType } from './schema';
 import { readSchemaFile } from './schema-files';
 import { schemaText } from './schema-json';
-import { SchemaUpgrade } from './upgrade';
+import { SchemaUpgrade } from './evolution/upgrade';
 import { avroReader, type BodyConverter } from './value-reader';
-import { AvroValueWriter } from './value-writer';
+import { AvroValueWriter } from './output/value-writer';
 
 export const avro: Format = {
   schemaType: 'AVRO',
@@ -24,14 +29,15 @@ export const avro: Format = {
   isSchemaFile: (path) => /\.(avsc|json)$/i.test(path),
   readSchemaFile: (path) => new AvroSchema(readSchemaFile(path)),
 
-  writer(program, input, variants) {
+  writer(program, input, variants, options) {
     const own = input instanceof AvroSchema ? input : undefined;
-    return new AvroValueWriter(
-      program,
-      own?.type,
-      variants,
-      (type) => new AvroSchema(type, own?.isRegistryFramed),
-    );
+    const { target } = options;
+    if (target && !(target.schema instanceof AvroSchema))
+      throw new UsageError('INVALID_OUTPUT_COLUMN', "the output's schema is not an Avro one");
+    return new AvroValueWriter(program, own?.type, variants, options, {
+      targetType: (target?.schema as AvroSchema | undefined)?.type,
+      schemaOf: (type, computed) => new AvroSchema(type, own?.isRegistryFramed, { computed }),
+    });
   },
 
   container: {
@@ -44,17 +50,24 @@ export const avro: Format = {
   },
 };
 
+/** What is known of a schema that was made here, and not parsed. */
+interface Derivation {
+  /** Turns the bytes of another version into those of this one. */
+  readonly upgrade?: () => BodyConverter;
+  /** The names of an output's columns that do not simply pass through. */
+  readonly computed?: ReadonlySet<string>;
+}
+
 class AvroSchema implements Schema {
   readonly format = avro;
   readonly recordName: string | undefined;
   /** Confluent's serializers write a value of the schema `bytes` with no length before it. */
   readonly omitsLength: boolean;
 
-  /** `upgrade` turns the bytes of an older schema into those of `type`. */
   constructor(
     readonly type: AvroType,
     readonly isRegistryFramed = false,
-    private readonly upgrade?: () => BodyConverter,
+    private readonly derivation: Derivation = {},
   ) {
     this.recordName = type.kind === 'record' ? type.name : undefined;
     this.omitsLength = isRegistryFramed && type.kind === 'bytes';
@@ -65,16 +78,59 @@ class AvroSchema implements Schema {
   }
 
   reader(program: Program, isDelimited: boolean): ValueReader {
-    return avroReader(program, this.type, isDelimited, this.omitsLength ? addLength : this.upgrade?.());
+    return avroReader(
+      program,
+      this.type,
+      isDelimited,
+      this.omitsLength ? addLength : this.derivation.upgrade?.(),
+    );
   }
 
-  evolution(newer: readonly Schema[]): SchemaEvolution {
-    const types = newer.flatMap((schema) => (schema instanceof AvroSchema ? schema.type : []));
-    const upgrade = new SchemaUpgrade(this.type, types);
+  evolution(versions: readonly Schema[]): SchemaEvolution {
+    const others = versions.filter((schema) => schema instanceof AvroSchema);
+    const upgrade = new SchemaUpgrade(
+      this.type,
+      others.map(({ type }) => type),
+    );
     return {
-      addColumn: (name, isValueNeeded) => upgrade.add(name, isValueNeeded),
-      schema: () => new AvroSchema(upgrade.schema(), this.isRegistryFramed, () => upgrade.converter()),
+      addColumn: (name) => upgrade.add(name),
+      usedVersions: () => others.filter(({ type }) => upgrade.used.has(type)),
+      schema: () =>
+        new AvroSchema(upgrade.schema(), this.isRegistryFramed, { upgrade: () => upgrade.converter() }),
     };
+  }
+
+  isSameAs(other: Schema): boolean {
+    return other instanceof AvroSchema && sameSchema(this.type, other.type);
+  }
+
+  isVersionOf(other: Schema): boolean {
+    return other instanceof AvroSchema && isVersionOf(this.type, other.type);
+  }
+
+  canRead(writer: Schema): boolean {
+    return writer instanceof AvroSchema && canRead(this.type, writer.type);
+  }
+
+  isHeldBy(other: Schema): boolean {
+    return (
+      other instanceof AvroSchema && isHeldBy(this.type, other.type, this.derivation.computed ?? new Set())
+    );
+  }
+
+  successorOf(latest: Schema, options: SuccessorOptions): Schema {
+    if (!(latest instanceof AvroSchema)) return this;
+    const type = successorOf(this.type, latest.type, this.derivation.computed ?? new Set(), options);
+    return new AvroSchema(type, this.isRegistryFramed, this.derivation);
+  }
+
+  revised(revision: number): Schema {
+    return new AvroSchema(revised(this.type, revision), this.isRegistryFramed, this.derivation);
+  }
+
+  columnNames(): Set<string> {
+    const fields = [...typesIn(this.type)].flatMap((type) => (type.kind === 'record' ? type.fields : []));
+    return new Set(fields.map(({ name }) => name));
   }
 
   decode(reader: ByteReader, readableIn?: Zone): unknown {

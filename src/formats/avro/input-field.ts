@@ -6,7 +6,15 @@ import type { SqlType } from '../../sql/types';
 import type { Decoders } from './decoders';
 import { fastSkip, FAST_SKIP_FIELDS, inlineSkip } from './fast-skip';
 import { logicalTypeOf } from './logical-types';
-import { admitsNull, nonNullTypeOf, type AvroField, type AvroType } from './schema';
+import { sameSchema } from './same-schema';
+import {
+  admitsNull,
+  nonNullTypeOf,
+  valueBranchesOf,
+  withoutNull,
+  type AvroField,
+  type AvroType,
+} from './schema';
 import { sqlTypeOf } from './sql-types';
 
 /** These types cost no more to decode than to skip. Others are decoded only where they are used. */
@@ -20,6 +28,7 @@ export class InputField implements InputColumn {
   readonly nullable: boolean;
   /** The field's type without its null branch. */
   readonly nonNullType: AvroType;
+  readonly isMissing: boolean;
   private children?: InputField[];
   private readonly variables = new Map<Capture, Code>();
   private decoded = false;
@@ -32,7 +41,8 @@ export class InputField implements InputColumn {
   ) {
     this.name = field.name;
     this.type = sqlTypeOf(field.type);
-    this.nullable = admitsNull(field.type);
+    this.nullable = admitsNull(field.type) || (parent?.hasMembers() ?? false);
+    this.isMissing = field.isMissing ?? false;
     this.nonNullType = nonNullTypeOf(field.type);
   }
 
@@ -40,17 +50,38 @@ export class InputField implements InputColumn {
     return this.parent ? [...this.parent.path(), this.name] : [];
   }
 
-  /** Whether a record around the field may be null. */
+  /** Whether a record around the field may be null, or a union around it have another branch. */
   mayBeAbsent(): boolean {
-    return this.parent !== undefined && (this.parent.nullable || this.parent.mayBeAbsent());
+    const { parent } = this;
+    return parent !== undefined && (parent.nullable || parent.hasMembers() || parent.mayBeAbsent());
+  }
+
+  /** Whether it is a union of several types, which SQL sees as a struct with a member for each. */
+  hasMembers(): boolean {
+    return this.nonNullType.kind === 'union' && this.type.kind === 'struct';
+  }
+
+  /** Whether it is a member of a union, or lies within one. */
+  isInUnion(): boolean {
+    return this.parent !== undefined && (this.parent.hasMembers() || this.parent.isInUnion());
+  }
+
+  hasSchemaOf(other: InputColumn): boolean {
+    return (
+      other instanceof InputField &&
+      sameSchema(withoutNull(this.field.type), withoutNull(other.field.type), false)
+    );
   }
 
   fields(): readonly InputField[] | undefined {
     const { nonNullType, decoders } = this;
-    if (nonNullType.kind !== 'record' || (this.parent && logicalTypeOf(nonNullType))) return undefined;
-    return (this.children ??= nonNullType.fields.map(
-      (field, position) => new InputField(field, decoders, this, position),
-    ));
+    if (this.children) return this.children;
+    const isRecord = nonNullType.kind === 'record' && !(this.parent && logicalTypeOf(nonNullType));
+    if (!isRecord && !this.hasMembers()) return undefined;
+    const fields = isRecord
+      ? nonNullType.fields
+      : valueBranchesOf(nonNullType).map((type, i) => ({ name: `member${i}`, type, json: {} }));
+    return (this.children = fields.map((field, position) => new InputField(field, decoders, this, position)));
   }
 
   value(): Code {
@@ -98,7 +129,13 @@ export class InputField implements InputColumn {
     const { type } = this.field;
     const scanBranch = (branch: AvroType): Code => {
       if (branch.kind === 'null') return js``;
-      const body = branch === this.nonNullType ? this.scanNonNull(mark) : this.decoders.skip(branch);
+      const member = this.hasMembers()
+        ? this.children?.find(({ field }) => field.type === branch)
+        : undefined;
+      const body =
+        branch === this.nonNullType
+          ? this.scanNonNull(mark)
+          : (member?.scan(mark) ?? this.decoders.skip(branch));
       return js`${this.assignIfCaptured('present', js`true`)}${body}`;
     };
     const body = type.kind === 'union' ? this.decoders.branches(type, scanBranch) : scanBranch(type);

@@ -9,10 +9,17 @@ export type AvroType = { readonly json: JsonObject } & (
   | { readonly kind: PrimitiveKind }
   | { readonly kind: 'fixed'; readonly name: string; readonly size: number }
   | { readonly kind: 'enum'; readonly name: string; readonly symbols: readonly string[] }
-  | { readonly kind: 'record'; readonly name: string; readonly fields: readonly AvroField[] }
+  | ({ readonly kind: 'record'; readonly name: string; readonly fields: readonly AvroField[] } & RowNaming)
   | { readonly kind: 'array' | 'map'; readonly item: AvroType }
   | { readonly kind: 'union'; readonly branches: readonly AvroType[] }
 );
+
+/** How the record of an output's rows got its name. */
+interface RowNaming {
+  /** The input's name, where the row is named after a struct in it. A subject that has the input's name keeps it. */
+  readonly inputName?: string;
+  readonly isNamedByUser?: boolean;
+}
 
 export type AvroRecord = Extract<AvroType, { kind: 'record' }>;
 export type AvroUnion = Extract<AvroType, { kind: 'union' }>;
@@ -23,6 +30,8 @@ export interface AvroField {
   readonly name: string;
   readonly type: AvroType;
   readonly json: JsonObject;
+  /** Only other versions of the schema have this field, and it is always null. */
+  readonly isMissing?: boolean;
 }
 
 /** The key under which an array or a map names what it holds. */
@@ -57,6 +66,12 @@ export function valueBranchesOf(type: AvroType): AvroType[] {
 export function nonNullTypeOf(type: AvroType): AvroType {
   const branches = valueBranchesOf(type);
   return branches.length === 1 ? branches[0] : type;
+}
+
+/** Like `nonNullTypeOf`, but also takes null out of a union of several types. */
+export function withoutNull(type: AvroType): AvroType {
+  const branches = valueBranchesOf(type);
+  return branches.length > 1 && admitsNull(type) ? unionOf(branches) : nonNullTypeOf(type);
 }
 
 export function childTypesOf(type: AvroType): readonly AvroType[] {

@@ -12,6 +12,8 @@ import { misplacedLogicalTypes } from './lint';
 import { logicalTypeOf } from './logical-types';
 import { valueBranchesOf, type AvroRecord, type AvroType, type AvroUnion } from './schema';
 
+const WRAPPER_NAME = 'tidemill.Value';
+
 /** Rewrites one whole body before it is read. */
 export type BodyConverter = (reader: ByteReader, writer: ByteWriter) => void;
 
@@ -45,6 +47,7 @@ export function avroReader(
 
 export class AvroRowReader implements RowReader {
   readonly row: InputField;
+  readonly recordName: string | undefined;
 
   constructor(
     readonly record: AvroRecord,
@@ -54,6 +57,7 @@ export class AvroRowReader implements RowReader {
     // A record with a logical type stands for one value. Without its annotations it has columns again.
     const type = logicalTypeOf(record) ? { ...record, name: `${record.name}_`, json: {} } : record;
     this.row = new InputField({ name: '', type, json: {} }, decoders);
+    this.recordName = record.name === WRAPPER_NAME ? undefined : record.name;
   }
 
   scan(mark: MarkErrorSite): Code {
@@ -76,7 +80,7 @@ export class AvroRowReader implements RowReader {
 }
 
 function wrapped(type: AvroType): AvroRecord {
-  return { kind: 'record', name: 'tidemill.Value', fields: [{ name: 'value', type, json: {} }], json: {} };
+  return { kind: 'record', name: WRAPPER_NAME, fields: [{ name: 'value', type, json: {} }], json: {} };
 }
 
 function converting(convert: BodyConverter): (reader: ByteReader) => ByteReader {

@@ -131,23 +131,34 @@ export class RecordCursor {
     return headers;
   }
 
-  /**
-   * The value of the last header with this name, or undefined. It moves `reader`, and allocates nothing for
-   * other headers.
-   */
+  /** The value of the last header with this name, or undefined. It allocates nothing for other headers. */
   lastHeader(name: Buffer): Buffer | null | undefined {
+    return this.findHeader(name, true);
+  }
+
+  hasHeaderStartingWith(prefix: Buffer): boolean {
+    return this.findHeader(prefix, false) !== undefined;
+  }
+
+  private findHeader(name: Buffer, isWholeName: boolean): Buffer | null | undefined {
     const { reader } = this;
+    const { at, end } = reader;
     let found: Buffer | null | undefined;
     reader.at = this.valueEnd;
     reader.end = this.end;
     for (let count = reader.int(); count > 0; count--) {
       const nameAt = reader.take(reader.int());
+      const spare = reader.at - nameAt - name.length;
       const matches =
-        reader.at - nameAt === name.length && name.compare(reader.bytes, nameAt, reader.at) === 0;
+        (isWholeName ? spare === 0 : spare >= 0) &&
+        reader.bytes[nameAt] === name[0] &&
+        name.compare(reader.bytes, nameAt, nameAt + name.length) === 0;
       const length = reader.int();
       if (matches) found = length < 0 ? null : reader.slice(length);
       else if (length > 0) reader.take(length);
     }
+    reader.at = at;
+    reader.end = end;
     return found;
   }
 

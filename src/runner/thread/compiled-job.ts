@@ -3,10 +3,13 @@ import { setBounded } from '../../base/collections';
 import { compileOutputs, settingsOf } from '../../compiler/logic';
 import { parseFramed } from '../../compiler/schema-catalog';
 import type { TransformFunction } from '../../compiler/sink';
-import { describeSchemaId, type SchemaId } from '../../registry/framing';
+import type { Schema } from '../../formats/format';
+import { describeSchemaId, isRegistryFraming, type SchemaId } from '../../registry/framing';
+import type { SchemaDefinition } from '../../registry/store';
 import type { SqlSettings } from '../../sql/typing/settings';
 import { readSharedJson, type SharedJson } from '../shared-json';
-import { resolutionKey, type Failure, type JobSpec, type ResolvedSchema } from '../task';
+import { resolutionKey, type Failure, type JobSpec } from '../task';
+import type { KnownKeys, KnownSchemas, ResolvedSchema } from '../task';
 import type { ValueFraming } from './kafka-sink';
 
 /** For one topic's records of one writer schema: a function for each output, or why they are all bad. */
@@ -29,6 +32,7 @@ export function compiledJob(shared: SharedJson<JobSpec>): Promise<CompiledJob> {
 
 export class CompiledJob {
   private resolved = new Map<string, ResolvedSchema>();
+  private keys = new Map<string, KnownKeys>();
   private resolvedVersion = 0;
   private readonly compiled = new Map<string, CompiledSchema>();
 
@@ -38,10 +42,21 @@ export class CompiledJob {
   ) {}
 
   /** Takes the schemas that the main thread has looked up so far. */
-  updateSchemas(schemas: SharedJson<readonly ResolvedSchema[]>): void {
+  updateSchemas(schemas: SharedJson<KnownSchemas>): void {
     if (schemas.id <= this.resolvedVersion) return;
+    const { values, keys } = readSharedJson(schemas);
     this.resolvedVersion = schemas.id;
-    this.resolved = new Map(readSharedJson(schemas).map((one) => [resolutionKey(one.topic, one.id), one]));
+    this.resolved = new Map(values.map((one) => [resolutionKey(one.topic, one.id), one]));
+    this.keys = new Map(keys.map((one) => [one.topic, one]));
+  }
+
+  /** Whether the schema ids in this topic's keys are to be looked at. `now` is when the task was created. */
+  checksKeys(topic: string, now: number): boolean {
+    return isRegistryFraming(this.spec.framing) && now >= (this.keys.get(topic)?.pausedUntil ?? 0);
+  }
+
+  knowsKey(topic: string, id: SchemaId): boolean {
+    return this.keys.get(topic)?.ids.includes(id) ?? false;
   }
 
   /** Returns undefined if the main thread must first look the schema up. `now` is when the task was created. */
@@ -55,10 +70,20 @@ export class CompiledJob {
       return now < resolved.expiresAt ? { name, outputs: [], failure: resolved.failure } : undefined;
 
     const { logic, framing } = this.spec;
-    const schema = parseFramed(resolved.schema, name, framing);
-    const newer = resolved.newer.map((definition) => parseFramed(definition, name, framing));
-    const outputs = compileOutputs(logic.outputs, schema, this.settings, { newer }).map((transform, i) => {
-      const { prefix, header } = resolved.framings[i];
+    const parse = (definition: SchemaDefinition): Schema => parseFramed(definition, name, framing);
+    const schema = parse(resolved.schema);
+    const outputs = logic.outputs.map((output, i) => {
+      const {
+        versions,
+        target,
+        framing: { prefix, header },
+      } = resolved.outputs[i];
+      const [transform] = compileOutputs([output], schema, this.settings, {
+        versions: versions.map(parse),
+        targets: [target && parse(target)],
+        // The main thread has checked that.
+        mayLeaveOut: () => true,
+      });
       return {
         transform: transform.build(),
         framing: { prefix: Uint8Array.from(prefix), header: header && Buffer.from(header) },

@@ -4,7 +4,7 @@ import { failData } from '../../base/errors';
 import type { RecordParts, RecordSink } from '../../compiler/sink';
 import { writeHeaders, writeNullable, type BatchBuilder } from '../../kafka/records/builder';
 import type { Header, RecordCursor } from '../../kafka/records/reader';
-import { schemaIdHeader } from '../../registry/framing';
+import { apicurioHeaderPrefix, schemaIdHeader } from '../../registry/framing';
 import type { TopicWriter } from './topic-writer';
 
 /** An `OutputFraming`, in the form that is quickest to copy. */
@@ -14,6 +14,7 @@ export interface ValueFraming {
 }
 
 const SCHEMA_ID_HEADER = schemaIdHeader('value');
+const APICURIO_HEADERS = Buffer.from(apicurioHeaderPrefix('value'));
 const NO_FRAMING: ValueFraming = { prefix: new Uint8Array(), header: undefined };
 
 export class KafkaSink implements RecordSink {
@@ -91,14 +92,17 @@ export class KafkaSink implements RecordSink {
     return builder;
   }
 
-  /** The input's schema id header is always removed, since consumers would prefer it to the output's prefix. */
+  /** The headers that named the input's schema are always removed, since consumers would prefer them to the output's prefix. */
   private writeChangedHeaders(): void {
     const changes = [
       ...(this.parts?.headers ?? []),
       [SCHEMA_ID_HEADER, this.framing.header ?? null] as const,
     ];
     const added = changes.flatMap(([name, value]): Header[] => (value === null ? [] : [[name, value]]));
-    const removed = changes.map(([name]) => Buffer.from(name));
+    const removed: Buffer[] = changes.map(([name]) => Buffer.from(name));
+    if (this.cursor.hasHeaderStartingWith(APICURIO_HEADERS))
+      for (const [name] of this.cursor.rawHeaders())
+        if (name.indexOf(APICURIO_HEADERS) === 0) removed.push(name);
     writeHeaders(this.builder.writer, added, this.cursor, removed);
   }
 }

@@ -3,7 +3,13 @@ import { asBuffer } from '../../base/buffer-pool';
 import type { Compression } from '../../base/codecs';
 import { DataError, failData } from '../../base/errors';
 import { RecordCursor } from '../../kafka/records/reader';
-import { Unframer, type SchemaId } from '../../registry/framing';
+import {
+  apicurioHeaderPrefix,
+  schemaIdHeader,
+  Unframer,
+  type HeaderLookup,
+  type SchemaId,
+} from '../../registry/framing';
 import { recordName, type Counts, type RecordFailure, type Probe, type StopReason } from '../task';
 import type { Task, TaskPartition, TaskResult, TaskStop } from '../task';
 import type { CompiledJob, CompiledSchema } from './compiled-job';
@@ -14,6 +20,9 @@ import { OutputBuffer } from './output-buffer';
 import { TopicWriter, type TopicWriterContext } from './topic-writer';
 
 const MAX_FAILURES_SHOWN = 10;
+const FRAMING_HEADERS = [schemaIdHeader('value'), schemaIdHeader('key'), apicurioHeaderPrefix('value')].map(
+  (name) => Buffer.from(name),
+);
 
 /** Thrown for a record that must be sent as a probe, and is not the first of its task. */
 class NeedsOwnTask extends Error {}
@@ -25,7 +34,8 @@ export class RecordLoop implements TopicWriterContext {
   readonly nowMs: number;
   private readonly context: CursorContext;
   private readonly unframer: Unframer;
-  private readonly schemaHeaderName: Buffer;
+  private readonly keyUnframer: Unframer;
+  private readonly headers: HeaderLookup = (name) => this.cursor.lastHeader(name);
   /** There is a writer for each output, and then one for the dead-letter topic. */
   private readonly writers: TopicWriter[];
   private readonly sinks: KafkaSink[];
@@ -39,6 +49,8 @@ export class RecordLoop implements TopicWriterContext {
   /** The previous record's schema, which the next record most likely has too. */
   private schemaId: SchemaId | undefined = undefined;
   private schema: CompiledSchema | undefined = undefined;
+  private checksKeys = false;
+  private keyId: SchemaId | undefined = undefined;
 
   constructor(
     private readonly job: CompiledJob,
@@ -52,7 +64,7 @@ export class RecordLoop implements TopicWriterContext {
     this.maxOutputBytes = task.maxOutputBytes;
     this.context = new CursorContext(this.cursor, task.now);
     this.unframer = new Unframer(framing, 'value');
-    this.schemaHeaderName = Buffer.from(this.unframer.headerName);
+    this.keyUnframer = new Unframer(framing, 'key');
     this.writers = task.outputTopics.map((topic, i) => new TopicWriter(topic, i, this));
     this.deadLetters = onError === 'dead-letter' ? this.writers.at(-1) : undefined;
     this.sinks = this.writers
@@ -89,7 +101,8 @@ export class RecordLoop implements TopicWriterContext {
 
   private readPartition(partition: TaskPartition, partitionIndex: number): TaskStop | undefined {
     const { cursor, context } = this;
-    if (partition.topic !== context.topic) this.schemaId = undefined;
+    if (partition.topic !== context.topic) this.schemaId = this.keyId = undefined;
+    this.checksKeys = this.job.checksKeys(partition.topic, this.nowMs);
     context.topic = partition.topic;
     context.partition = partition.partition;
     for (const writer of this.writers) writer.startInputPartition(partition);
@@ -116,8 +129,12 @@ export class RecordLoop implements TopicWriterContext {
     while (cursor.next()) {
       if (this.bytesWritten > this.maxOutputBytes) return { reason: this.probe ? 'probe' : 'full' };
       try {
+        const headers = cursor.hasHeaders && this.hasFramingHeaders() ? this.headers : undefined;
+        if (this.checksKeys && !this.isKeyKnown(headers))
+          return { reason: 'unknown-key', schemaId: this.keyId! };
         if (cursor.valueLength < 0) this.stageTombstone();
-        else if (!this.stageResults()) return { reason: 'unknown-schema', schemaId: this.schemaId! };
+        else if (!(headers ? this.stageByHeaders(headers) : this.stageResults(undefined, false)))
+          return { reason: 'unknown-schema', schemaId: this.schemaId! };
         this.keepStaged();
       } catch (error) {
         for (const writer of this.writers) writer.rollBack();
@@ -130,14 +147,39 @@ export class RecordLoop implements TopicWriterContext {
     return undefined;
   }
 
+  private hasFramingHeaders(): boolean {
+    for (const prefix of FRAMING_HEADERS) if (this.cursor.hasHeaderStartingWith(prefix)) return true;
+    return false;
+  }
+
+  /** Returns false if the main thread must first register the key's schema for the outputs. */
+  private isKeyKnown(headers: HeaderLookup | undefined): boolean {
+    const { reader, keyEnd, keyLength } = this.cursor;
+    const id = this.keyUnframer.peek(reader, keyEnd - keyLength, keyEnd, headers);
+    if (id === undefined || id === this.keyId) return true;
+    this.keyId = id;
+    return id === 0 || this.job.knowsKey(this.context.topic, id);
+  }
+
+  private stageByHeaders(headers: HeaderLookup): boolean {
+    try {
+      return this.stageResults(headers, true);
+    } catch (error) {
+      const isMisread =
+        error instanceof DataError && ['MALFORMED_RECORD', 'UNKNOWN_SCHEMA'].includes(error.code);
+      if (!isMisread || !this.unframer.mayHaveStaleHeader(this.cursor.value()!, headers)) throw error;
+      for (const writer of this.writers) writer.rollBack();
+      return this.stageResults(undefined, true);
+    }
+  }
+
   /** Returns false if the main thread must first look up the record's schema. */
-  private stageResults(): boolean {
+  private stageResults(headers: HeaderLookup | undefined, hasFramingHeaders: boolean): boolean {
     const { cursor, sinks } = this;
     const { reader } = cursor;
-    const header = cursor.hasHeaders ? cursor.lastHeader(this.schemaHeaderName) : undefined;
     reader.at = cursor.valueEnd - cursor.valueLength;
     reader.end = cursor.valueEnd;
-    const schemaId = this.unframer.read(reader, header);
+    const schemaId = this.unframer.read(reader, headers);
     if (schemaId !== this.schemaId) {
       this.schemaId = schemaId;
       this.schema = this.job.compiledFor(this.context.topic, schemaId, this.nowMs);
@@ -148,7 +190,7 @@ export class RecordLoop implements TopicWriterContext {
     const body = reader.at;
     for (let i = 0; i < sinks.length; i++) {
       const { transform, framing } = schema.outputs[i];
-      sinks[i].prepare(framing, header !== undefined);
+      sinks[i].prepare(framing, hasFramingHeaders);
       reader.at = body;
       transform(reader, sinks[i], this.context);
     }

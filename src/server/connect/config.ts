@@ -1,7 +1,7 @@
 // Turns a connector's config into a pipeline. Connections, files and code come from the worker's file alone.
 import { UsageErrors, quote, TidemillError, UsageError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
-import { compileCurrent } from '../../compiler/compile-for-topic';
+import { TopicCompiler } from '../../compiler/compile-for-topic';
 import { settingsOf } from '../../compiler/logic';
 import { PIPELINE } from '../../config/definition';
 import { toPipeline, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
@@ -48,6 +48,12 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
         `the topic ${topic} is the workers' own, and no pipeline may use it`,
       );
   }
+  for (const { schema } of pipeline.logic.outputs)
+    if (schema?.file)
+      addError(
+        source.locate({ configPath: [...schema.configPath, 'file'] }),
+        "a pipeline that comes by REST cannot name the workers' files; use schema.version",
+      );
   throwAll(errors);
   return pipeline;
 }
@@ -65,10 +71,14 @@ export async function validateConfig(
   let pipeline: Pipeline | undefined;
   try {
     pipeline = pipelineFrom(name, config, worker);
-    const store = connectRegistry(worker, lifetime);
-    const settings = await settingsOf(pipeline.logic);
+    const { logic } = pipeline;
+    const compiler = new TopicCompiler(
+      logic.outputs,
+      await settingsOf(logic),
+      connectRegistry(worker, lifetime),
+    );
     for (const topic of Array.isArray(pipeline.input) ? pipeline.input : [])
-      await compileCurrent(pipeline.logic.outputs, settings, store, topic);
+      await compiler.compileCurrent(topic);
     return [];
   } catch (error) {
     if (!(error instanceof TidemillError)) throw error;

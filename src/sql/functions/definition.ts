@@ -43,7 +43,14 @@ interface TreeImplementation {
   /** How nulls are treated. Leave it out if the result is null exactly when an argument is. */
   readonly nulls?: string;
   readonly build: (args: readonly Expr[], settings: SqlSettings) => Expr;
+  /** For a function that only picks or rearranges values: the arguments that they come from. */
+  readonly moves?: (args: readonly Expr[]) => readonly Expr[];
 }
+
+export const firstArgument = (args: readonly Expr[]): readonly Expr[] => args.slice(0, 1);
+export const allArguments = (args: readonly Expr[]): readonly Expr[] => args;
+export const arrayArguments = (args: readonly Expr[]): readonly Expr[] =>
+  args.filter(({ type }) => type.kind === 'array');
 
 export interface FunctionFamily {
   readonly title: string;

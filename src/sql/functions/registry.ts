@@ -1,6 +1,7 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError, type Span } from '../errors';
 import { callHelper, type Expr } from '../tree';
+import { moving } from '../typing/choices';
 import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import { coerceArguments, type FunctionDefinition } from './definition';
@@ -70,7 +71,8 @@ export function callFunction(
   }
 
   const args = coerceArguments(usageOf(definition), given, definition.takes, settings, spans);
-  if ('build' in definition) return definition.build(args, settings);
+  if ('build' in definition)
+    return moving(definition.build(args, settings), { sources: definition.moves?.(args) ?? [] });
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
   return callHelper(definition.returns, helper, args, { returnsNull: definition.nullWhen !== undefined });
 }

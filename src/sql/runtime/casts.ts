@@ -19,6 +19,7 @@ import {
   isNested,
   isNumeric,
   MAX_PRECISION,
+  mayOverflow,
   sameType,
   typeName,
   type AtomicType,
@@ -49,7 +50,7 @@ type Convertible = Exclude<AtomicType, TypeOfKind<'string' | 'binary' | 'interva
 
 /** Undefined where the cast is not allowed. Casts between nested types are in typing/cast.ts. */
 export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Converter | undefined {
-  if (from.kind === 'void' || sameType(from, to)) return unchanged;
+  if (from.kind === 'void' || (sameType(from, to) && !mayOverflow(from, to))) return unchanged;
   if (to.kind === 'string') return (value: Value) => valueText(value, from, zone);
   if (from.kind === 'string') return fromString(to, zone);
   if (from.kind === 'binary' || from.kind === 'interval' || isNested(from)) return undefined;

@@ -9,7 +9,7 @@ import {
   type Integer,
   type Rounding,
 } from '../../base/integer';
-import { typeName, type DecimalType } from '../types';
+import { digitsOf, typeName, type DecimalType } from '../types';
 
 export function rescale(
   unscaled: Integer,
@@ -24,7 +24,7 @@ export function rescale(
 /** Rounds a value of scale `scale` to `type`, which must be able to hold it. */
 export function fitDecimal(unscaled: Integer, scale: number, type: DecimalType): Integer {
   const result = rescale(unscaled, scale, type.scale);
-  if (abs(result) < powerOfTen(type.precision)) return result;
+  if (abs(result) < powerOfTen(digitsOf(type))) return result;
   return failData(
     'NUMERIC_VALUE_OUT_OF_RANGE',
     `${decimalText(unscaled, scale)} does not fit in ${typeName(type)}`,

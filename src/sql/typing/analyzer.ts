@@ -2,8 +2,8 @@
 import { withSpan, SqlError } from '../errors';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
-import { constant, structOf, type NamedExpr, type Expr } from '../tree';
-import { BOOLEAN, typeName } from '../types';
+import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr } from '../tree';
+import { BOOLEAN, typeName, VOID } from '../types';
 import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';
 import { RowEditor } from './row-editor';
@@ -91,12 +91,46 @@ export class Analyzer {
 
   private arguments(node: NodeOf<'call'>): Expr[] {
     withSpan(node.span, () => findFunction(node.name, this.settings));
+    if (node.name === 'and' || node.name === 'or') return this.operands(node.args, node.name === 'or');
+    if (node.name === 'if' && node.args.length === 3) {
+      const test = this.expression(node.args[0]);
+      return [test, this.result(node.args[1], isNever(test)), this.result(node.args[2], isAlways(test))];
+    }
     const args: Expr[] = [];
     for (const arg of node.args) {
       if (arg.kind === 'star') args.push(...this.columns(arg).map((column) => column.expr));
       else args.push(this.expression(arg));
     }
     return args;
+  }
+
+  /** Of AND or OR. Where the record's type decides the result on one side, the other need not fit. */
+  private operands(nodes: readonly Node[], decisive: boolean): Expr[] {
+    const operands = nodes.map((node) => this.attempt(node));
+    const decides = (operand: Expr | SqlError): boolean =>
+      !(operand instanceof SqlError) && operand.kind === 'constant' && operand.value === decisive;
+    return operands.map((operand) => this.accepted(operand, operands.some(decides)));
+  }
+
+  private result(node: Node, isUnreachable: boolean): Expr {
+    return this.accepted(this.attempt(node), isUnreachable);
+  }
+
+  private attempt(node: Node): Expr | SqlError {
+    const { depth } = this;
+    try {
+      return this.expression(node);
+    } catch (error) {
+      if (!(error instanceof SqlError)) throw error;
+      this.depth = depth;
+      return error;
+    }
+  }
+
+  private accepted(outcome: Expr | SqlError, isUnreachable: boolean): Expr {
+    if (!(outcome instanceof SqlError)) return outcome;
+    if (isUnreachable && this.settings.recordType?.isAsked) return constant(VOID, null);
+    throw outcome;
   }
 
   private analyze(node: Node, args: Expr[]): Expr {
@@ -165,8 +199,14 @@ export class Analyzer {
         ? withSpan(test.span, () => callFunction('=', [compared, this.expression(test)], this.settings))
         : this.condition(test, 'the condition after WHEN'),
     );
-    const args = whens.flatMap(({ result }, i) => [tests[i], this.expression(result)]);
-    return callFunction('case', otherwise ? [...args, this.expression(otherwise)] : args, this.settings);
+    const decidedAt = tests.findIndex(isAlways);
+    const isPassed = (i: number): boolean => decidedAt >= 0 && decidedAt < i;
+    const args = whens.flatMap(({ result }, i) => [
+      tests[i],
+      this.result(result, isPassed(i) || isNever(tests[i])),
+    ]);
+    if (otherwise) args.push(this.result(otherwise, isPassed(whens.length)));
+    return callFunction('case', args, this.settings);
   }
 }
 

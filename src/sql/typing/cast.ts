@@ -5,14 +5,16 @@ import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
 import { callHelper, constant, NOW, tryOrNull, type Expr } from '../tree';
-import { isFloating, isNested, sameType, TIMESTAMP, typeName, type SqlType, type Value } from '../types';
+import { acceptsType, isFloating, isNested, mayOverflow, sameType, TIMESTAMP, typeName } from '../types';
+import type { SqlType, Value } from '../types';
+import { moving } from './choices';
 import type { SqlSettings } from './settings';
 import { specialDatetime } from './special-datetimes';
 
 /** With `nullOnElementError`, an element, a map's value or a field that cannot be converted becomes null. */
 export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElementError = false): Expr {
   const from = value.type;
-  if (from === to || (sameType(from, to) && !isNested(to))) return value;
+  if (isOfType(value, to)) return value;
   const convert = converter(from, to, settings.zone, nullOnElementError);
   if (!convert)
     throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);
@@ -28,7 +30,13 @@ export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElem
       to.kind === 'timestamp' &&
       (text === undefined || parseTimestampParts(text ?? '')?.day === null));
   const now = readsClock && !(isNested(to) && value.kind === 'constant') ? NOW : constant(TIMESTAMP, 0);
-  return callHelper(to, convert, [value, now], { returnsNull: returnsNull(from, to) });
+  const result = callHelper(to, convert, [value, now], { returnsNull: returnsNull(from, to) });
+  return convert === unchanged && sameType(from, to) ? moving(result, { sources: [value] }) : result;
+}
+
+function isOfType({ type }: Expr, wanted: SqlType): boolean {
+  if (isNested(wanted)) return acceptsType(wanted, type) && acceptsType(type, wanted);
+  return sameType(type, wanted) && !mayOverflow(type, wanted);
 }
 
 export function tryCast(value: Expr, to: SqlType, settings: SqlSettings): Expr {
@@ -53,8 +61,8 @@ function converter(
   nullOnError: boolean,
   depth = 0,
 ): Converter | undefined {
-  if (sameType(from, to)) return unchanged;
   if (!isNested(from) || !isNested(to)) return scalarConverter(from, to, zone);
+  if (sameType(from, to)) return unchanged;
   // Between two different recursive structs, this would recurse for ever.
   if (depth > 100) return undefined;
   const inner = (a: SqlType, b: SqlType): Converter<Value> | undefined => {

@@ -51,7 +51,8 @@ export function widerType(a: SqlType, b: SqlType, widen: Widening = widerAtomicT
   if (a.kind === 'void') return b;
   if (types.isNested(a)) return widerNested(a, b, widen);
   if (types.isNested(b)) return undefined;
-  return types.sameType(a, b) ? a : widen(a, b);
+  if (!types.sameType(a, b)) return widen(a, b);
+  return types.mayOverflow(b, a) ? b : a;
 }
 
 function widerAtomicType(a: AtomicType, b: AtomicType): SqlType | undefined {
@@ -125,7 +126,18 @@ function widerNumber(a: NumericType, b: NumericType): SqlType {
 function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
   const whole = Math.max(a.precision - a.scale, b.precision - b.scale);
   const scale = Math.min(Math.max(a.scale, b.scale), types.MAX_PRECISION - whole);
-  return types.decimalType(whole + scale, scale);
+  return types.wideDecimalType(wholeDigitsOf(a, b) + scale, scale);
+}
+
+function wholeDigitsOf(a: DecimalType, b: DecimalType): number {
+  return Math.max(types.digitsOf(a) - a.scale, types.digitsOf(b) - b.scale);
+}
+
+/** Spark has no rule for a column of over 38 digits, so that is compared exactly. */
+function comparedDecimal(a: DecimalType, b: DecimalType): DecimalType {
+  if (!a.widePrecision && !b.widePrecision) return widerDecimal(a, b);
+  const scale = Math.max(a.scale, b.scale);
+  return types.wideDecimalType(wholeDigitsOf(a, b) + scale, scale);
 }
 
 function widerNested(a: NestedType, b: SqlType, widen: Widening): SqlType | undefined {
@@ -188,7 +200,7 @@ export function unifyOperands(left: Expr, right: Expr, settings: SqlSettings): [
   const exact = [left, right].every(({ type }) => types.isIntegral(type) || type.kind === 'decimal');
   const common =
     exact && (left.type.kind === 'decimal' || right.type.kind === 'decimal')
-      ? widerDecimal(decimalTypeOf(left), decimalTypeOf(right))
+      ? comparedDecimal(decimalTypeOf(left), decimalTypeOf(right))
       : widerType(
           left.type,
           withFieldNamesOf(left, right).type,

@@ -10,6 +10,18 @@ export interface SqlSettings {
   readonly intervals: IntervalMode;
   /** User-defined functions, by their names in lower case. */
   readonly functions?: ReadonlyMap<string, FunctionDefinition>;
+  /** Absent where there is no input record. */
+  readonly recordType?: RecordType;
+}
+
+/** The type of the records that steps are being planned for. */
+export interface RecordType {
+  readonly name: string | undefined;
+  /**
+   * Set once `kafka_schema_name()` has been called. SQL that is then never reached may be meant for another
+   * type, so it need not fit this one.
+   */
+  isAsked: boolean;
 }
 
 /** The zone for date arithmetic on `type`. A TIMESTAMP_NTZ has none, and is computed in UTC. */

@@ -7,6 +7,7 @@ import {
   constant,
   input,
   isNull,
+  isNullConstant,
   named,
   or,
   structOf,
@@ -15,6 +16,7 @@ import {
   type ExprOf,
 } from '../tree';
 import { arrayType, typeName, type StructField, type Value } from '../types';
+import { alternativesOf, asChoice, commonOrigin, mapResults, moving, originOfStruct } from './choices';
 
 export function showName(name: string): string {
   return /^\w+$/.test(name) ? name : `\`${JSON.stringify(name).slice(1, -1)}\``;
@@ -76,19 +78,30 @@ export function fieldAt(struct: Expr, position: number): NamedExpr {
   if (source)
     return { name: source.name, expr: input(source, struct.nullable || source.nullable), origin: source };
   const { name, type, nullable } = fieldsOf(struct, 'this')[position];
-  return {
-    name,
-    expr: callHelper(type, (values: Value[]) => values[position], [struct], { returnsNull: nullable }),
-  };
+  const choice = asChoice(struct);
+  if (choice) {
+    // Choosing among the fields leaves the rest of each struct undecoded, and lets the field's bytes be copied.
+    const fieldOf = (result: Expr): Expr =>
+      isNullConstant(result) ? constant(type, null) : fieldAt(result, position).expr;
+    const origin = commonOrigin(alternativesOf(choice).map((result) => fieldAt(result, position).origin));
+    return { name, expr: mapResults(choice, fieldOf, struct.nullable || nullable), origin };
+  }
+  const field = callHelper(type, (values: Value[]) => values[position], [struct], { returnsNull: nullable });
+  return { name, expr: moving(field, { sources: [struct], field: position }) };
 }
 
 function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
   if (value.kind === 'struct')
     return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin);
   // A field of the input is already null under a null parent.
-  if (value.kind === 'input' && parent.origin?.fields()?.includes(value.source))
+  if (value.kind === 'input' && testsInputsOnly(nullIf) && parent.origin?.fields()?.includes(value.source))
     return input(value.source, true);
   return caseOf([{ when: nullIf, then: constant(value.type, null) }], value);
+}
+
+function testsInputsOnly(nullIf: Expr): boolean {
+  if (nullIf.kind === 'logic') return testsInputsOnly(nullIf.left) && testsInputsOnly(nullIf.right);
+  return nullIf.kind === 'is-null' && nullIf.value.kind === 'input';
 }
 
 /** `.name` on a struct, on each struct of an array, or as the key of a map. */
@@ -97,16 +110,15 @@ export function extractField(base: Expr, name: string): NamedExpr {
   if (type.kind === 'void') return { name, expr: base };
   if (type.kind === 'map' && type.key.kind === 'string') {
     const lookUp = (map: Map<Value, Value>): Value => map.get(name) ?? null;
-    return { name, expr: callHelper(type.value, lookUp, [base], { returnsNull: true }) };
+    const value = callHelper(type.value, lookUp, [base], { returnsNull: true });
+    return { name, expr: moving(value, { sources: [base] }) };
   }
   if (type.kind === 'array' && type.element.kind === 'struct') {
     const position = positionOfField(type.element.fields, name);
     const field = type.element.fields[position];
     const pluck = (items: (Value[] | null)[]): Value => items.map((item) => item && item[position]);
-    return {
-      name,
-      expr: callHelper(arrayType(field.type, field.nullable || type.containsNull), pluck, [base]),
-    };
+    const values = callHelper(arrayType(field.type, field.nullable || type.containsNull), pluck, [base]);
+    return { name, expr: moving(values, { sources: [base], field: position }) };
   }
   return fieldAt(base, positionOfField(fieldsOf(base, `the value before .${showName(name)}`), name));
 }
@@ -122,11 +134,7 @@ export function expandStruct(struct: Expr): ExprOf<'struct'> {
     const field = fieldAt(shared, position);
     return { ...field, expr: { ...field.expr, nullable } };
   });
-  return structOf(
-    fields,
-    struct.nullable ? isNull(shared) : undefined,
-    struct.kind === 'input' ? struct.source : undefined,
-  );
+  return structOf(fields, struct.nullable ? isNull(shared) : undefined, originOfStruct(struct));
 }
 
 export function withFields(struct: ExprOf<'struct'>, fields: readonly NamedExpr[]): ExprOf<'struct'> {

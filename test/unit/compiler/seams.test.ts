@@ -63,7 +63,14 @@ test("a plan's key, headers, timestamp and partition reach the sink", () => {
     errors,
     emit: { ...emit, key, timestamp, partition, headers: [{ name: 'who"', value: key }] },
   };
-  const transform = assemble(program, schema, reader, [{ input: variant, plan }], DEFAULT_FORMAT).build();
+  const transform = assemble(
+    program,
+    schema,
+    reader,
+    [{ input: variant, plan }],
+    DEFAULT_FORMAT,
+    SETTINGS,
+  ).build();
   expect(
     new MemorySink().resultsOf(transform, new ByteReader(Buffer.from('Ada,1970-01-02')), contextAt(0)),
   ).toMatchObject([

@@ -1,12 +1,15 @@
 // Decimals, whose unscaled values are big-endian two's complement.
 import { ByteReader } from '../../../base/byte-reader';
 import { ByteWriter } from '../../../base/byte-writer';
+import { failData } from '../../../base/errors';
 import { abs, fromBigInt, powerOfTen, type Integer } from '../../../base/integer';
 import { decimalText, fitDecimal } from '../../../sql/runtime/decimals';
-import { decimalType, MAX_PRECISION, typeName } from '../../../sql/types';
+import { digitsOf, MAX_PRECISION, typeName, wideDecimalType } from '../../../sql/types';
 import { unreadable, unwritable, type LogicalType } from './logical-type';
 
-/** Far more than any 38 digits need, with room for padding and for digits that are rounded away. */
+/** The most that PostgreSQL lets a column declare. */
+const MAX_DIGITS = 1000;
+/** Enough for those digits, with room for padding and for digits that are rounded away. */
 const MAX_BYTES = 1024;
 
 function fromBytes(bytes: Buffer): Integer {
@@ -31,31 +34,35 @@ function toBytes(value: Integer, size = sizeOf(value)): Buffer {
   return Buffer.from(unsigned.toString(16).padStart(size * 2, '0'), 'hex');
 }
 
-/** Connect declares a precision of 64 when it is unknown, so each value is checked, and not the declared precision. */
+/** The precision may be above Spark's 38: MySQL has 65 digits, and Connect declares 64 when it does not know. */
 export function decimal(precision: number, scale: number, size?: number): LogicalType | undefined {
   const valid = Number.isInteger(precision) && Number.isInteger(scale) && precision >= 1 && scale >= 0;
   if (!valid || scale > Math.min(precision, MAX_PRECISION)) return undefined;
-  const type = decimalType(Math.min(precision, MAX_PRECISION), scale);
-  const limit = powerOfTen(type.precision);
+  const type = wideDecimalType(Math.min(precision, MAX_DIGITS), scale);
+  const limit = powerOfTen(digitsOf(type));
+  const overflow = (value: Integer): string =>
+    `${decimalText(value, scale)} does not fit in decimal(${precision},${scale})`;
   return {
     name: typeName(type),
     type,
     decode(bytes: Buffer): Integer {
       const value = fromBytes(bytes);
-      return abs(value) < limit
-        ? value
-        : unreadable(`${decimalText(value, scale)} does not fit in ${typeName(type)}`);
+      return abs(value) < limit ? value : unreadable(overflow(value));
     },
-    encode: (value: Integer) =>
-      size === undefined || sizeOf(value) <= size
+    encode(value: Integer): Buffer {
+      // Only a value from a wider column can have more digits than its SQL type says.
+      if (typeof value === 'bigint' && abs(value) >= limit)
+        failData('NUMERIC_VALUE_OUT_OF_RANGE', overflow(value));
+      return size === undefined || sizeOf(value) <= size
         ? toBytes(value, size)
-        : unwritable(`${decimalText(value, scale)} is too large for a decimal of ${size} bytes`),
+        : unwritable(`${decimalText(value, scale)} is too large for a decimal of ${size} bytes`);
+    },
   };
 }
 
 /** The type that Spark gives a database's number of no fixed scale. */
 const ANY_SCALE = {
-  type: decimalType(MAX_PRECISION, 18),
+  type: wideDecimalType(MAX_DIGITS, 18),
   readingDrops: 'digits past the 18th after the point',
 };
 

@@ -19,5 +19,5 @@ export function unreadable(problem: string): never {
 }
 
 export function unwritable(problem: string): never {
-  return failData('VALUE_DOES_NOT_FIT', `${problem}, which is the type of the field that it replaces`);
+  return failData('VALUE_DOES_NOT_FIT', `${problem}, which is the type of its field in the output`);
 }

@@ -10,7 +10,7 @@ import { tightestCommonType, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP, exactly, implicitCast, oneOf } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import { extractField, numberedStruct } from '../../typing/structs';
-import type { FunctionFamily } from '../definition';
+import { firstArgument, type FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
 import { arrayTypeOf } from './elements';
 
@@ -114,6 +114,7 @@ export const access: FunctionFamily = {
       nulls: 'Null for a null argument, or a key that a map lacks.',
       doc: 'An element of an array, from 0, a value of a map, or a field of a struct. An index outside the array is an error.',
       examples: { "array('a', 'b')[1]": 'b', "map('k', 1)['x']": null },
+      moves: firstArgument,
       build: subscript,
     },
     {
@@ -123,6 +124,7 @@ export const access: FunctionFamily = {
       nulls: 'Null for a null argument, or an index outside the array.',
       doc: 'An element of an array, from 0.',
       examples: { "get(array('a'), 1)": null },
+      moves: firstArgument,
       build: (args) =>
         callHelper(
           arrayTypeOf(args[0]).element,
@@ -140,6 +142,7 @@ export const access: FunctionFamily = {
       nulls: 'Null for a null argument, or a key that a map lacks.',
       doc: 'An element of an array, from 1, or from -1 at the end, or a value of a map. A position outside the array is an error.',
       examples: { "element_at(array('a', 'b'), -1)": 'b' },
+      moves: firstArgument,
       build: (args, settings) => elementAt(args, settings, false),
     },
     {
@@ -149,6 +152,7 @@ export const access: FunctionFamily = {
       nulls: 'Null for a null argument, and where there is no such element.',
       doc: '`element_at`, with null for a position outside the array. Position 0 is still an error.',
       examples: { "try_element_at(array('a'), 2)": null },
+      moves: firstArgument,
       build: (args, settings) => elementAt(args, settings, true),
     },
     {

@@ -4,7 +4,13 @@ import { callHelper, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { searchCommonType, tightestCommonType, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY } from '../../typing/parameters';
-import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
+import {
+  allArguments,
+  firstArgument,
+  type Examples,
+  type FunctionDefinition,
+  type FunctionFamily,
+} from '../definition';
 import { orderingOf } from '../logic/comparisons';
 import { arrayTypeOf, checkedKeyFunction, refuseUntypedNull, withElement } from './elements';
 
@@ -38,6 +44,7 @@ function setOperation(
     returns: 'an array',
     doc: `${doc}, each once.`,
     examples: { [`${name}(array(1, 2, 2), array(2, 3))`]: result },
+    moves: allArguments,
     build(args, settings) {
       const both = unify(args, 'the arrays', settings, tightestCommonType);
       const toKey = checkedKeyFunction(arrayTypeOf(both[0]).element);
@@ -61,6 +68,7 @@ function extreme(name: string, which: string, sign: number, examples: Examples):
     nulls: 'Null elements are skipped. Null where there is no other.',
     doc: `The ${which} element.`,
     examples,
+    moves: firstArgument,
     build([array]) {
       const { element } = arrayTypeOf(array);
       const better = minOrMax(orderingOf(element), sign);
@@ -111,6 +119,7 @@ export const arraySets: FunctionFamily = {
       returns: 'an array',
       doc: 'The array without the elements that equal the value.',
       examples: { 'array_remove(array(1, 2, 1), 1)': '[2]' },
+      moves: firstArgument,
       build([array, value], settings) {
         const args = withElement(array, value, settings);
         return search(args[0].type, args, (items, isWanted) => items.filter((item) => !isWanted(item)));
@@ -124,6 +133,7 @@ export const arraySets: FunctionFamily = {
       returns: 'the type of `array`',
       doc: 'The first of each value.',
       examples: { 'array_distinct(array(2, 1, 2))': '[2, 1]' },
+      moves: firstArgument,
       build([array]) {
         const toKey = checkedKeyFunction(arrayTypeOf(array).element);
         return callHelper(array.type, (items: Value[]) => distinct(items, toKey), [array]);

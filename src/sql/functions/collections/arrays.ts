@@ -8,7 +8,14 @@ import { arrayType, BOOLEAN, INT, isDatetime, isIntegral, STRING, typeName, type
 import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
-import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
+import {
+  allArguments,
+  arrayArguments,
+  firstArgument,
+  constantValue,
+  type FunctionDefinition,
+  type FunctionFamily,
+} from '../definition';
 import { orderingOf } from '../logic/comparisons';
 import { textOrBytes } from '../strings/string-or-binary';
 import { arrayOf, arrayTypeOf, withElement } from './elements';
@@ -38,6 +45,7 @@ function atEnd(name: string, end: string, position: number, result: string): Fun
     nulls: 'Null only for a null array.',
     doc: `The array with a value added at its ${end}.`,
     examples: { [`${name}(array(1, 2), 0)`]: result },
+    moves: allArguments,
     build: ([array, value], settings) => inserted([array, constant(INT, position), value], settings, false),
   };
 }
@@ -78,6 +86,7 @@ export const arrays: FunctionFamily = {
       nulls: 'Never null.',
       doc: 'An array of the values.',
       examples: { 'array(1, 2.5, NULL)': '[1.0, 2.5, null]' },
+      moves: allArguments,
       build: (values, settings) => arrayOf(values, 'the elements', settings),
     },
     {
@@ -94,6 +103,7 @@ export const arrays: FunctionFamily = {
       returns: SAME_ARRAY,
       doc: 'The elements from a position, which counts from 1, or from -1 at the end.',
       examples: { 'slice(array(1, 2, 3), -2, 5)': '[2, 3]' },
+      moves: firstArgument,
       build: (args) => callHelper(args[0].type, slice, args),
     },
     atEnd('array_append', 'end', -1, '[1, 2, 0]'),
@@ -105,6 +115,7 @@ export const arrays: FunctionFamily = {
       nulls: 'Null for a null array or position.',
       doc: 'The array with a value added so that it has that position. Nulls fill any gap.',
       examples: { 'array_insert(array(1), 3, 9)': '[1, null, 9]' },
+      moves: ([array, , value]) => [array, value],
       build: (args, settings) => inserted(args, settings, true),
     },
     {
@@ -113,6 +124,7 @@ export const arrays: FunctionFamily = {
       returns: SAME_ARRAY,
       doc: 'The array without its nulls.',
       examples: { 'array_compact(array(1, NULL))': '[1]' },
+      moves: firstArgument,
       build: ([array]) =>
         callHelper(
           arrayType(arrayTypeOf(array).element, false),
@@ -127,6 +139,7 @@ export const arrays: FunctionFamily = {
       nulls: 'Null if the array is, or one inside it.',
       doc: 'The arrays in an array, joined.',
       examples: { 'flatten(array(array(1), array(2, 3)))': '[1, 2, 3]' },
+      moves: firstArgument,
       build([outer]) {
         const { element, containsNull } = arrayTypeOf(outer);
         if (element.kind !== 'array')
@@ -145,6 +158,7 @@ export const arrays: FunctionFamily = {
       returns: 'the type of `value`',
       doc: 'The elements, characters or bytes in the opposite order.',
       examples: { 'reverse(array(1, 2))': '[2, 1]', "reverse('tide')": 'edit' },
+      moves: arrayArguments,
       build: ([value], settings) =>
         value.type.kind === 'array'
           ? callHelper(value.type, (items: Value[]) => items.toReversed(), [value])
@@ -156,6 +170,7 @@ export const arrays: FunctionFamily = {
       returns: SAME_ARRAY,
       doc: 'The elements in order, with nulls first; with a constant `false`, the reverse.',
       examples: { 'sort_array(array(2, NULL, 1))': '[null, 1, 2]' },
+      moves: firstArgument,
       build([array, given = constant(BOOLEAN, true)]) {
         const ascending = constantValue(given, 'the direction') as boolean | null;
         return ascending === null ? constant(array.type, null) : sorted(array, ascending ? 1 : -1, ascending);
@@ -167,6 +182,7 @@ export const arrays: FunctionFamily = {
       returns: SAME_ARRAY,
       doc: 'The elements in order, with nulls last.',
       examples: { 'array_sort(array(2, NULL, 1))': '[1, 2, null]' },
+      moves: firstArgument,
       build: ([array]) => sorted(array, 1, false),
     },
     {
@@ -176,6 +192,7 @@ export const arrays: FunctionFamily = {
       nulls: 'Null only for a null count.',
       doc: 'An array that holds a value so many times.',
       examples: { "array_repeat('a', 2)": '[a, a]' },
+      moves: firstArgument,
       build: ([value, count]) =>
         callHelper(arrayType(value.type, value.nullable), repeated, [value, count], {
           acceptsNulls: true,

@@ -15,7 +15,7 @@ import {
 import { cast } from '../../typing/cast';
 import { searchCommonType, unify, widerType } from '../../typing/common-type';
 import { ANY, ANY_ARRAY, ANY_MAP } from '../../typing/parameters';
-import type { FunctionDefinition, FunctionFamily } from '../definition';
+import { allArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
 
 type Entries = Map<Value, Value>;
@@ -87,6 +87,7 @@ export const maps: FunctionFamily = {
       nulls: 'Never null.',
       doc: 'A map from keys, each followed by its value. A null or repeated key is an error, in every function that makes a map.',
       examples: { "map('a', 1, 'b', NULL)": '{a -> 1, b -> null}' },
+      moves: (args) => args.filter((_, i) => i % 2 === 1),
       build(args, settings) {
         if (args.length % 2 !== 0) throw new SqlError('WRONG_NUM_ARGS', 'map takes a value after each key');
         return fromArrays(
@@ -106,6 +107,7 @@ export const maps: FunctionFamily = {
       returns: 'a map',
       doc: 'A map from two arrays of one length.',
       examples: { "map_from_arrays(array('a'), array(1))": '{a -> 1}' },
+      moves: ([, values]) => [values],
       build: fromArrays,
     },
     {
@@ -136,6 +138,7 @@ export const maps: FunctionFamily = {
       returns: 'a map',
       doc: 'The entries of all the maps.',
       examples: { "map_concat(map('a', 1), map('b', 2))": '{a -> 1, b -> 2}' },
+      moves: allArguments,
       build(args, settings) {
         if (args.length === 0) return constant(mapType(STRING, STRING, false), new Map());
         const all = unify(args, 'the maps', settings);
@@ -158,13 +161,16 @@ export const maps: FunctionFamily = {
       (map) => [...map.keys()],
       '[a, b]',
     ),
-    mapToArray(
-      'map_values',
-      'The values, in their order.',
-      (type) => arrayType(type.value, type.containsNull),
-      (map) => [...map.values()],
-      '[1, 2]',
-    ),
+    {
+      ...mapToArray(
+        'map_values',
+        'The values, in their order.',
+        (type) => arrayType(type.value, type.containsNull),
+        (map) => [...map.values()],
+        '[1, 2]',
+      ),
+      moves: allArguments,
+    },
     mapToArray(
       'map_entries',
       'The entries, as structs of `key` and `value`.',

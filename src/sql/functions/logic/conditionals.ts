@@ -7,7 +7,7 @@ import { cast } from '../../typing/cast';
 import { withoutStringPromotion, unify } from '../../typing/common-type';
 import { ANY, exactly, oneOf } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
-import type { Examples, FunctionDefinition, FunctionFamily } from '../definition';
+import { allArguments, type Examples, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { compare, orderingOf } from './comparisons';
 
 const NULL = constant(VOID, null);
@@ -44,6 +44,7 @@ function extreme(name: string, sign: number, examples: Examples): FunctionDefini
     nulls: 'Nulls are skipped. Null only if all are.',
     doc: `The ${name} of the values.`,
     examples,
+    moves: allArguments,
     build(args, settings) {
       const values = unify(args, `the values of ${name}`, settings, withoutStringPromotion);
       const better = minOrMax(orderingOf(values[0].type), sign);

@@ -1,6 +1,6 @@
 // The record's own metadata. These are functions so that no field can hide them.
 import { multiply } from '../../../base/integer';
-import { callHelper, CONTEXT, type RecordContext } from '../../tree';
+import { callHelper, constant, CONTEXT, type RecordContext } from '../../tree';
 import {
   arrayType,
   BIGINT,
@@ -70,6 +70,20 @@ export const kafka: FunctionFamily = {
       doc: 'All headers in their order, with any duplicates.',
       examples: { 'size(kafka_headers())': '0' },
     }),
+    {
+      name: 'kafka_schema_name',
+      takes: {},
+      returns: 'string',
+      nulls: 'Null for a value that is not a record.',
+      doc:
+        'The full name of the value’s record type, such as `shop.Order`. Steps, and branches of a condition, ' +
+        'that it keeps a type from reaching need not fit that type.',
+      examples: { "kafka_schema_name() = 'shop.Order'": null },
+      build(_, { recordType }) {
+        if (recordType) recordType.isAsked = true;
+        return constant(STRING, recordType?.name ?? null);
+      },
+    },
     {
       name: 'kafka_header',
       takes: { name: STRING },

@@ -7,6 +7,7 @@ import { callHelper, constant, type Expr } from '../../tree';
 import {
   BIGINT,
   decimalType,
+  digitsOf,
   DOUBLE,
   INT,
   isIntegral,
@@ -39,15 +40,11 @@ function rounded(value: Expr, wanted: number, rounding: Rounding): Expr {
   return places >= 0 ? value : callHelper(type, round, [value]);
 }
 
-function roundedDecimal(
-  value: Expr,
-  { precision, scale }: DecimalType,
-  places: number,
-  rounding: Rounding,
-): Expr {
+function roundedDecimal(value: Expr, from: DecimalType, places: number, rounding: Rounding): Expr {
+  const { scale } = from;
   const kept = Math.min(scale, places);
   // Rounding up can add a digit: 9.9 becomes 10.
-  const whole = Math.max(precision - scale, -places) + 1;
+  const whole = Math.max(digitsOf(from) - scale, -places) + 1;
   const type = decimalType(Math.min(whole + Math.max(kept, 0), MAX_PRECISION), Math.max(kept, 0));
   return callHelper(type, (x: Integer) => fitDecimal(rescale(x, scale, kept, rounding), kept, type), [value]);
 }

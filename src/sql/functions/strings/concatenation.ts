@@ -7,7 +7,7 @@ import { cast } from '../../typing/cast';
 import { unify } from '../../typing/common-type';
 import { ANY_ARRAY, oneOf, STRING_ARRAY, STRING_OR_BINARY } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
-import type { FunctionFamily } from '../definition';
+import { arrayArguments, type FunctionFamily } from '../definition';
 import { onTextOrBytes } from './string-or-binary';
 
 function joined(parts: readonly Expr[], pair: Helper): Expr {
@@ -66,6 +66,7 @@ export const concatenation: FunctionFamily = {
         'concat(array(1), array(2, 3))': '[1, 2, 3]',
         "'a' || NULL": null,
       },
+      moves: arrayArguments,
       build: concat,
     },
     {

@@ -1,11 +1,9 @@
-// The Avro type of a pipeline's result. What comes from the input keeps its schema.
-import { quote, UsageError } from '../../base/errors';
-import { isObject, jsonText, without, type JsonObject } from '../../base/json';
-import type { NamedExpr, Expr, ExprOf } from '../../sql/tree';
-import { acceptsType, sameType, typeName, type SqlType } from '../../sql/types';
-import { avroFieldOf, type InputField } from './input-field';
-import { SPARK_TYPE_KEY } from './logical-types';
-import { INTERVAL_RECORD } from './logical-types/times';
+// The records that an output schema has and its input does not, and the types of computed values.
+import { quote, UsageError } from '../../../base/errors';
+import { jsonText, without } from '../../../base/json';
+import { typeName, type SqlType } from '../../../sql/types';
+import { SPARK_TYPE_KEY } from '../logical-types';
+import { INTERVAL_RECORD } from '../logical-types/times';
 import {
   admitsNull,
   childTypesOf,
@@ -15,32 +13,21 @@ import {
   simpleName,
   typesIn,
   unionOf,
-} from './schema';
-import type { AvroField, AvroRecord, AvroType, PrimitiveKind } from './schema';
+} from '../schema';
+import type { AvroField, AvroRecord, AvroType, PrimitiveKind } from '../schema';
 
-function isAvroName(name: string): boolean {
+export type Path = readonly string[];
+
+export function isAvroName(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
 }
 
-type Path = readonly string[];
-
-export class OutputSchema {
-  /** The derived records, keyed by their content, each with the path of the column that first needed it. */
+export class DerivedRecords {
+  /** Keyed by their content, each with the path of the column that first needed it. */
   private readonly derivedRecords = new Map<string, { record: AvroRecord; path: Path }>();
   private readonly ids = new Map<AvroType, number>();
 
-  recordFor(struct: ExprOf<'struct'>, origin: InputField | undefined, path: Path = []): AvroRecord {
-    const originals = origin?.fields() ?? [];
-    // A struct that was rebuilt in the shape of the one it replaces takes over its fields' types.
-    const rebuilt = struct.origin !== origin;
-    const fields = struct.fields.map((column, i) =>
-      this.fieldFor(rebuilt && origin ? { ...column, origin: originals[i] } : column, [...path, column.name]),
-    );
-    if (origin?.nonNullType.kind !== 'record') return this.newRecord(fields, path);
-    const untouched =
-      fields.length === originals.length && fields.every((field, i) => field === originals[i].field);
-    return untouched ? origin.nonNullType : this.intern({ ...origin.nonNullType, fields }, path);
-  }
+  constructor(private readonly timestamps: 'micros' | 'millis' = 'micros') {}
 
   /** A changed record whose name is taken moves to another namespace. Avro matches records by simple name. */
   resolveNameClashes(root: AvroType): void {
@@ -62,33 +49,8 @@ export class OutputSchema {
     }
   }
 
-  private fieldFor({ name, expr, origin }: NamedExpr, path: Path): AvroField {
-    const template = templateFor(expr, avroFieldOf(origin));
-    if (name !== template?.name && !isAvroName(name)) {
-      throw unusable(path, 'is no valid Avro name: use letters, digits and _, and no digit first');
-    }
-    const original = template?.field;
-    let json: JsonObject = original?.json ?? {};
-    let type = original?.type;
-    if (expr.kind === 'struct') {
-      const record = this.recordFor(expr, template, path);
-      if (record !== template?.nonNullType) {
-        type = type?.kind === 'union' ? withBranch(type.branches, template!.nonNullType, record) : record;
-        if (isObject(json.default)) json = without(json, 'default');
-      }
-    }
-    type ??= this.typeFor(expr.type, path);
-    if (expr.nullable && !admitsNull(type)) {
-      // A union's indexes must not move, or its bytes could not be copied.
-      type = unionOf(type.kind === 'union' ? [...type.branches, NULL] : [NULL, type]);
-      if (nullComesFirst(type)) json = { ...json, default: null };
-    }
-    if (!original && expr.type.kind === 'void') json = { default: null };
-    if (name !== original?.name) json = without(json, 'aliases');
-    return name === original?.name && type === original.type ? original : { name, type, json };
-  }
-
-  private typeFor(type: SqlType, path: Path, enclosing: readonly SqlType[] = []): AvroType {
+  /** The type for a value that is computed. */
+  typeFor(type: SqlType, path: Path, enclosing: readonly SqlType[] = []): AvroType {
     const inner = (item: SqlType, nullable: boolean, at = path): AvroType => {
       const avro = this.typeFor(item, at, [...enclosing, type]);
       return nullable && !admitsNull(avro) ? unionOf([NULL, avro]) : avro;
@@ -141,19 +103,22 @@ export class OutputSchema {
       case 'timestamp':
       case 'timestamp_ntz': {
         const [kind, logicalType] = NEW_TYPES[type.kind];
-        return primitive(kind, logicalType ? { logicalType } : {});
+        return primitive(
+          kind,
+          logicalType ? { logicalType: logicalType.replace('micros', this.timestamps) } : {},
+        );
       }
     }
   }
 
-  private newRecord(fields: readonly AvroField[], path: Path): AvroRecord {
+  newRecord(fields: readonly AvroField[], path: Path): AvroRecord {
     const names = ['tidemill', ...path.filter(isAvroName)];
     const name = fullName(`${names.pop()!}_record`, names.join('.'));
     return this.intern({ kind: 'record', name, fields, json: {} }, path);
   }
 
   /** The same change to two uses of a record, as to `before` and `after`, gives one record again. */
-  private intern(record: AvroRecord, path: Path): AvroRecord {
+  intern(record: AvroRecord, path: Path): AvroRecord {
     if (new Set(record.fields.map((field) => field.name)).size < record.fields.length) {
       throw unusable(path, 'has two fields of one name');
     }
@@ -176,29 +141,11 @@ export class OutputSchema {
   }
 }
 
-/** The input field whose Avro type a column takes: the field that it replaces, or else the field that it copies. */
-function templateFor(expr: Expr, origin: InputField | undefined): InputField | undefined {
-  if (expr.kind === 'struct') {
-    const alike = origin?.fields() && sameType(origin.type, expr.type);
-    return alike ? origin : avroFieldOf(expr.origin);
-  }
-  if (origin && (expr.type.kind === 'void' || acceptsType(origin.type, expr.type))) return origin;
-  return expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
-}
-
 function hasNoNamespace(type: AvroType): boolean {
   return 'name' in type && !type.name.includes('.');
 }
 
-function withBranch(branches: readonly AvroType[], old: AvroType, replacement: AvroType): AvroType {
-  return unionOf(branches.map((branch) => (branch === old ? replacement : branch)));
-}
-
-function nullComesFirst(type: AvroType): boolean {
-  return type.kind === 'union' && type.branches[0].kind === 'null';
-}
-
-function unusable(path: Path, problem: string): UsageError {
+export function unusable(path: Path, problem: string): UsageError {
   return new UsageError('INVALID_OUTPUT_COLUMN', `the column ${quote(path.join('.'))} ${problem}`);
 }
 

@@ -1,39 +1,44 @@
-// Gives older records a field that only a newer schema has, by writing its default into their bytes.
-import type { ByteReader } from '../../base/byte-reader';
-import { ByteWriter } from '../../base/byte-writer';
-import { js, lines, Program, type Code } from '../../base/code';
-import { checkAtEnd } from './checks';
-import { Decoders } from './decoders';
-import { encodeDefault } from './plain/encode';
-import { branchesOf, childTypesOf, primitive, simpleName, typesIn } from './schema';
-import type { AvroField, AvroRecord, AvroType } from './schema';
+// Gives records a field that only other versions of their schema have, by writing its default into their bytes.
+import type { ByteReader } from '../../../base/byte-reader';
+import type { ByteWriter } from '../../../base/byte-writer';
+import { js, lines, Program, type Code } from '../../../base/code';
+import { getOrAdd } from '../../../base/collections';
+import { without, type JsonObject } from '../../../base/json';
+import { checkAtEnd } from '../checks';
+import { Decoders } from '../decoders';
+import { aliasesOf } from '../same-schema';
+import { branchesOf, childTypesOf, typesIn } from '../schema';
+import type { AvroField, AvroRecord, AvroType } from '../schema';
+import { fillerOf, optional } from './defaults';
+import { isSameTypeName } from './resolution';
 
 export class SchemaUpgrade {
   /** The new field list of each record in the writer's schema that has gained fields. */
   private readonly fields = new Map<AvroRecord, AvroField[]>();
   private readonly defaults = new Map<AvroField, Buffer>();
-  private readonly counterparts = new Map<AvroRecord, AvroRecord[]>();
+  /** For each record in the writer's schema, that record in each other version, newest first. */
+  private readonly counterparts = new Map<AvroRecord, Map<AvroRecord, AvroType>>();
+  /** The versions that have supplied a field. */
+  readonly used = new Set<AvroType>();
 
   constructor(
     private readonly writer: AvroType,
-    newer: readonly AvroType[],
+    versions: readonly AvroType[],
   ) {
-    for (const schema of newer) this.matchRecords(writer, schema);
+    for (const version of versions) this.matchRecords(writer, version, version);
   }
 
-  /** Adds `name` wherever a newer schema has it, and says whether that changed anything. */
-  add(name: string, valueIsNeeded: boolean): boolean {
+  /** Adds `name` wherever another version has it, and says whether that changed anything. */
+  add(name: string): boolean {
     const hasName = (field: AvroField): boolean => field.name.toLowerCase() === name.toLowerCase();
     let changed = false;
     for (const [record, counterparts] of this.counterparts) {
       const fields = this.fields.get(record) ?? record.fields;
-      const newer = counterparts.find((counterpart) => counterpart.fields.some(hasName));
-      const upgraded =
-        newer &&
-        !fields.some(hasName) &&
-        this.withField(fields, newer, newer.fields.find(hasName)!, valueIsNeeded);
-      if (upgraded) this.fields.set(record, upgraded);
-      changed ||= Boolean(upgraded);
+      const other = [...counterparts.keys()].find((counterpart) => counterpart.fields.some(hasName));
+      if (!other || fields.some(hasName)) continue;
+      this.fields.set(record, this.withField(fields, other, other.fields.find(hasName)!));
+      this.used.add(counterparts.get(other)!);
+      changed = true;
     }
     return changed;
   }
@@ -89,38 +94,40 @@ export class SchemaUpgrade {
     return program.build(js`function upgrade(reader, writer) { ${body} }`);
   }
 
-  private withField(
-    fields: readonly AvroField[],
-    newer: AvroRecord,
-    field: AvroField,
-    valueIsNeeded: boolean,
-  ): AvroField[] | undefined {
-    const aliases = Array.isArray(field.json.aliases) ? field.json.aliases : [];
-    const renamed = fields.findIndex(({ name }) => aliases.includes(name));
-    if (renamed >= 0) return fields.with(renamed, { ...fields[renamed], name: field.name });
+  private withField(fields: readonly AvroField[], other: AvroRecord, field: AvroField): AvroField[] {
+    const renamed = fields.findIndex(
+      (own) => aliasesOf(field).includes(own.name) || aliasesOf(own).includes(field.name),
+    );
+    if (renamed >= 0) {
+      const own = fields[renamed];
+      return fields.with(renamed, {
+        ...own,
+        name: field.name,
+        json: withAliases(own.json, aliasesOf(field)),
+      });
+    }
 
-    if (field.json.default === undefined && valueIsNeeded) return undefined;
-    const added = field.json.default === undefined ? { ...field, type: primitive('null') } : { ...field };
-    const bytes = new ByteWriter(16);
-    encodeDefault(added.type, field.json.default ?? null, bytes, [field.name]);
-    this.defaults.set(added, bytes.written());
-    // The field goes where the newer schema has it, so that both versions can give the same output schema.
-    const later = new Set(newer.fields.slice(newer.fields.indexOf(field)).map(({ name }) => name));
+    const hasDefault = field.json.default !== undefined && fillerOf(field);
+    const added = hasDefault ? { ...field } : { ...optional(field), isMissing: true };
+    this.defaults.set(added, fillerOf(added)!);
+    // The field goes where the other version has it, so that both can give the same output schema.
+    const later = new Set(other.fields.slice(other.fields.indexOf(field)).map(({ name }) => name));
     const position = fields.findIndex(({ name }) => later.has(name));
     return fields.toSpliced(position < 0 ? fields.length : position, 0, added);
   }
 
-  private matchRecords(older: AvroType, newer: AvroType): void {
-    for (const a of branchesOf(older)) {
-      const alike = branchesOf(newer).filter((branch) => branch.kind === a.kind);
-      const named = (branch: AvroType): boolean =>
-        'name' in branch && 'name' in a && simpleName(branch.name) === simpleName(a.name);
-      const b = alike.length === 1 ? alike[0] : alike.find(named);
-      if (b && 'item' in a && 'item' in b) this.matchRecords(a.item, b.item);
-      if (a.kind !== 'record' || b?.kind !== 'record' || this.counterparts.get(a)?.includes(b)) continue;
-      this.counterparts.set(a, [...(this.counterparts.get(a) ?? []), b]);
+  private matchRecords(own: AvroType, other: AvroType, version: AvroType): void {
+    for (const a of branchesOf(own)) {
+      const alike = branchesOf(other).filter((branch) => branch.kind === a.kind);
+      const isOnlyPair =
+        alike.length === 1 && branchesOf(own).filter(({ kind }) => kind === a.kind).length === 1;
+      const b = isOnlyPair ? alike[0] : alike.find((branch) => isSameTypeName(a, branch));
+      if (b && 'item' in a && 'item' in b) this.matchRecords(a.item, b.item, version);
+      if (a.kind !== 'record' || b?.kind !== 'record' || this.counterparts.get(a)?.has(b)) continue;
+      getOrAdd(this.counterparts, a, () => new Map()).set(b, version);
       const byName = new Map(b.fields.map((field) => [field.name, field.type]));
-      for (const { name, type } of a.fields) if (byName.has(name)) this.matchRecords(type, byName.get(name)!);
+      for (const { name, type } of a.fields)
+        if (byName.has(name)) this.matchRecords(type, byName.get(name)!, version);
     }
   }
 
@@ -132,4 +139,8 @@ export class SchemaUpgrade {
       for (const holder of all) if (childTypesOf(holder).includes(type)) changed.add(holder);
     return changed;
   }
+}
+
+function withAliases(json: JsonObject, aliases: string[]): JsonObject {
+  return aliases.length > 0 ? { ...json, aliases } : without(json, 'aliases');
 }

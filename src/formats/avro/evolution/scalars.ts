@@ -1,0 +1,108 @@
+// How a value of one Avro type becomes one of another, for the types that have no parts.
+import { failData } from '../../../base/errors';
+import type { Integer } from '../../../base/integer';
+import { scalarConverter, unchanged, type Converter } from '../../../sql/runtime/casts';
+import { UTC, type Zone } from '../../../sql/runtime/zone';
+import * as types from '../../../sql/types';
+import type { SqlType, Value } from '../../../sql/types';
+import { logicalTypeOf } from '../logical-types';
+import type { AvroType } from '../schema';
+import { sqlTypeOf } from '../sql-types';
+import { isPromotion } from './compatibility';
+
+/** Connect's integers of under 32 bits, which Avro stores as `int`. */
+const NARROW_INTEGERS = new Map<unknown, SqlType>([
+  ['int8', types.TINYINT],
+  ['int16', types.SMALLINT],
+]);
+const WIDER_NUMBERS: Readonly<Record<string, readonly string[]>> = {
+  tinyint: ['smallint', 'int', 'bigint', 'float', 'double'],
+  smallint: ['int', 'bigint', 'float', 'double'],
+  int: ['bigint', 'double'],
+  float: ['double'],
+};
+
+export function isScalar(type: AvroType): boolean {
+  return type.kind === 'record'
+    ? logicalTypeOf(type) !== undefined
+    : type.kind !== 'union' && !('item' in type);
+}
+
+function valueTypeOf(type: AvroType): SqlType {
+  return (type.kind === 'int' && NARROW_INTEGERS.get(type.json['connect.type'])) || sqlTypeOf(type);
+}
+
+/** An annotation that SQL knows nothing of, such as `time-millis`, and that readers may act on. */
+function foreignMeaningOf(type: AvroType): unknown {
+  return logicalTypeOf(type) || 'name' in type
+    ? undefined
+    : (type.json.logicalType ?? type.json['connect.name']);
+}
+
+function holdsAllOf(to: SqlType, from: SqlType): boolean {
+  if (from.kind === 'decimal' && to.kind === 'decimal')
+    return to.scale >= from.scale && types.digitsOf(to) - to.scale >= types.digitsOf(from) - from.scale;
+  return types.sameType(from, to) || (WIDER_NUMBERS[from.kind]?.includes(to.kind) ?? false);
+}
+
+/** Whether the bytes of each `from` are a `to` that means the same. */
+export function hasSameBytes(from: AvroType, to: AvroType): boolean {
+  const a = logicalTypeOf(from);
+  const b = logicalTypeOf(to);
+  if (from.kind !== to.kind && !(from.kind === 'int' && to.kind === 'long')) return false;
+  if (foreignMeaningOf(from) !== foreignMeaningOf(to)) return false;
+  if (!holdsAllOf(valueTypeOf(to), valueTypeOf(from))) return false;
+  if ('size' in from && 'size' in to && from.size !== to.size) return false;
+  if ('symbols' in from && 'symbols' in to)
+    return from.symbols.every((symbol, i) => to.symbols[i] === symbol);
+  if (!a || !b) return !b && !a?.decode;
+  if (a.type.kind === 'decimal' && b.type.kind === 'decimal' && a.type.scale !== b.type.scale) return false;
+  return a.readingDrops === b.readingDrops && a.writingDrops === b.writingDrops;
+}
+
+/**
+ * A conversion of SQL values that loses nothing, or undefined. A computed column has only what SQL knows of its
+ * values, so an annotation or digits that SQL never sees are no loss for it.
+ */
+export function losslessConverter(from: AvroType, to: AvroType, isComputed: boolean): Converter | undefined {
+  if (hasSameBytes(from, to)) return unchanged;
+  if (to.kind === 'enum')
+    return from.kind === 'enum' && from.symbols.every((symbol) => to.symbols.includes(symbol))
+      ? unchanged
+      : undefined;
+  const a = logicalTypeOf(from);
+  const b = logicalTypeOf(to);
+  const isWholeValue = !a?.readingDrops && !(a?.decode && from.kind === 'string') && !foreignMeaningOf(from);
+  const isRestricted =
+    b?.readingDrops || b?.writingDrops || b?.name === 'uuid' || (!b && to.kind === 'fixed');
+  if (isRestricted || foreignMeaningOf(to) || !(isWholeValue || isComputed)) return undefined;
+  const source = valueTypeOf(from);
+  const target = valueTypeOf(to);
+  const fits = holdsAllOf(target, source) || (isComputed && types.sameType(source, target));
+  return fits ? scalarConverter(source, target, UTC) : undefined;
+}
+
+/** Avro's promotion of a raw number, or undefined. It fails a record whose number it would round. */
+export function promoter(from: AvroType, to: AvroType): Converter | undefined {
+  if (!isPromotion(from, to) || from.kind === 'string' || from.kind === 'bytes') return undefined;
+  if (from.kind === 'float' || to.kind === 'long') return unchanged;
+  return function promote(value: Integer): Value {
+    const result = to.kind === 'float' ? Math.fround(Number(value)) : Number(value);
+    if (BigInt(result) === BigInt(value)) return result;
+    return failData(
+      'VALUE_DOES_NOT_FIT',
+      `${value} would be rounded by the ${to.kind} that the output subject now has`,
+    );
+  };
+}
+
+/** The cast of Spark's INSERT under its ANSI store assignment policy, or undefined where that has none. */
+export function insertConverter(from: AvroType, to: AvroType, zone: Zone): Converter | undefined {
+  const source = sqlTypeOf(from);
+  const target = valueTypeOf(to);
+  const isAssignable =
+    source.kind === target.kind ||
+    target.kind === 'string' ||
+    [types.isNumeric, types.isDatetime].some((isOfKind) => isOfKind(source) && isOfKind(target));
+  return isAssignable ? scalarConverter(source, target, zone) : undefined;
+}
