@@ -28,6 +28,7 @@ interface Version extends Placement {
 export class SubjectHistory {
   /** The subject's versions, oldest first. */
   private versions: Version[] = [];
+  private compatibility?: Compatibility;
   private knownColumns?: ReadonlySet<string>;
 
   constructor(
@@ -64,11 +65,17 @@ export class SubjectHistory {
 
     const { outputs, columns } = await lineageOf();
     this.knownColumns = columns;
-    for (const derived of await this.pending(own, outputs)) {
-      if (derived === own) return this.advance(own, false);
-      await ignoreRefusal(this.advance(derived, false));
+    const tried = new Set<Schema>();
+    // Other copies move the subject on meanwhile, so each step is chosen from what it holds by then.
+    for (;;) {
+      const found = this.matchOf(own);
+      if (found) return found;
+      const next = (await this.pending(own, outputs)).find((derived) => !tried.has(derived));
+      if (!next) return this.holderOf(own) ?? this.placeOlder(own);
+      if (next === own) return this.advance(own, false);
+      tried.add(next);
+      await ignoreRefusal(this.advance(next, false));
     }
-    return this.matchOf(own) ?? this.holderOf(own) ?? this.placeOlder(own);
   }
 
   /** The schemas to register, in order, before `own` can be placed. */
@@ -82,7 +89,7 @@ export class SubjectHistory {
     const start = Math.max(reached + 1, outputs.length - MAX_REPEATED_VERSIONS);
     const wanted = outputs.slice(start, position < start ? undefined : position + 1);
     if (wanted.length === 1) return wanted;
-    return compatibleTail(wanted, await this.subject.compatibility());
+    return compatibleTail(wanted, (this.compatibility ??= await this.subject.compatibility()));
   }
 
   /** The latest cannot hold these records, as when they have a column that was since removed. */
