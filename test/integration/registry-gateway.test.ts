@@ -1,34 +1,10 @@
-// The real registry behind a gateway, which adds what it lacks: TLS, logins, GUIDs and bad days.
-import { once } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
+// What only a gateway in front of the real registry can show.
+import { record, withDefault } from '../support/avro';
 import { certificateFor } from '../support/certificates';
-import { event, kafka, numbers, REGISTRY, Scene } from '../support/scene';
-
-/** Returns true if it has dealt with the request. */
-type Intercept = (request: IncomingMessage, response: ServerResponse) => unknown;
-
-let server: { cert: string; key: string }, client: typeof server;
-const closers: (() => void)[] = [];
-beforeAll(async () => ([server, client] = await Promise.all(['registry', 'client'].map(certificateFor))));
-afterAll(() => closers.forEach((close) => close()));
-
-async function gateway(intercept: Intercept, tls = {}) {
-  const listener = createServer({ ...server, ...tls }, async (request, response) => {
-    if (intercept(request, response)) return;
-    const body = request.method === 'POST' ? Buffer.concat(await request.toArray()) : undefined;
-    const answer = await fetch(REGISTRY + request.url, {
-      method: request.method,
-      body,
-      headers: { 'content-type': 'application/json' },
-    });
-    response.writeHead(answer.status).end(await answer.text());
-  });
-  await once(listener.listen(0, '127.0.0.1'), 'listening');
-  closers.push(() => listener.close().closeAllConnections());
-  return { url: `https://127.0.0.1:${(listener.address() as AddressInfo).port}`, tls: { ca: server.cert } };
-}
+import { runEmbedded } from '../support/embedded';
+import { gateway, type Intercept } from '../support/gateway';
+import { event, EVENT, kafka, numbers, prefix, register, Scene } from '../support/scene';
+import { eventWith, hasSubject } from '../support/subjects';
 
 async function sceneWithRecords() {
   const scene = await Scene.open();
@@ -62,7 +38,8 @@ test.each([
 
 test('mutual TLS', async () => {
   const scene = await sceneWithRecords();
-  const { url, tls } = await gateway(() => false, { requestCert: true, ca: client.cert });
+  const client = await certificateFor('client');
+  const { url, tls } = await gateway(() => false, { tls: { requestCert: true, ca: client.cert } });
   expect(await scene.runToEnd({ registry: { url } })).toMatchObject({
     code: 1,
     stderr: expect.stringMatching(/TLS failed: self.signed/),
@@ -100,4 +77,125 @@ test('a header may name the schema by its GUID', async () => {
   await scene.send([{ value: scene.encode(event(7)).subarray(5), headers: [['__value_schema_id', header]] }]);
   await scene.complete({ registry });
   expect([await scene.ids(), (await kafka.consume(scene.output))[0].headers]).toEqual([[7], []]);
+});
+
+test('extra headers go with every request, beside the token', async () => {
+  const scene = await sceneWithRecords();
+  const seen = new Set<string>();
+  const registry = await gateway(({ headers }) => {
+    seen.add(
+      [headers['target-sr-cluster'], headers['confluent-identity-pool-id'], headers.authorization].join(),
+    );
+  });
+  const headers = { 'target-sr-cluster': 'lsrc-1', 'Confluent-Identity-Pool-Id': 'pool-2' };
+  await runEmbedded(scene, { registry: { ...registry, token: 's3cret', headers } });
+  expect([...seen]).toEqual(['lsrc-1,pool-2,Bearer s3cret']);
+  expect(await scene.ids()).toEqual(numbers(100));
+});
+
+describe('with rights to some subjects only', () => {
+  async function gatewayAllowing(...subjects: string[]) {
+    const denied: string[] = [];
+    const registry = await gateway((request, response) => {
+      const { pathname } = new URL(request.url!, 'https://127.0.0.1');
+      const subject = /\/(?:subjects|config)\/([^/]+)/.exec(pathname)?.[1] ?? '';
+      if (pathname.startsWith('/schemas/') || subjects.includes(subject)) return false;
+      denied.push(pathname);
+      return response.writeHead(403).end('{"error_code":40301,"message":"User is denied operation"}');
+    });
+    return { registry, denied };
+  }
+
+  test('403 for a subject that was only guessed at does not stop the job', async () => {
+    const scene = await Scene.open();
+    const newer = await register(`${scene.input}-value`, eventWith({ days: withDefault('int', 7) }));
+    const key = (await register(`${scene.input}-key`, 'string'))('k');
+    await scene.send([
+      { key, value: scene.encode(event(0)) },
+      { key, value: newer({ ...event(1), days: 2 }) },
+    ]);
+    const { registry, denied } = await gatewayAllowing(`${scene.input}-value`, `${scene.output}-value`);
+    await runEmbedded(scene, { registry, steps: [{ sql: 'SELECT days + 1 AS wait' }] });
+    expect(await scene.values()).toEqual([{ wait: 8 }, { wait: 3 }]);
+    expect(denied).not.toEqual([]);
+  });
+
+  test("403 for the output's own subject does", async () => {
+    const scene = await sceneWithRecords();
+    const { registry } = await gatewayAllowing(`${scene.input}-value`);
+    await expect(runEmbedded(scene, { registry, onError: 'skip' })).rejects.toThrow(
+      new RegExp(`${scene.output}-value.*HTTP 403`),
+    );
+    expect((await scene.committed())[`${scene.input}-0`] ?? 0).toBe(0);
+  });
+});
+
+// As in franz-go's fake of Confluent's registry, `?subject=` finds the subject's context, and the default one answers without it.
+test('an id means what it does in the context of its topic', async () => {
+  const inDefault = await Scene.open({ schema: record('Trip', { from: 'string', to: 'string' }) });
+  const inContext = await Scene.open({ schema: record('Trip', { to: 'string', from: 'string' }) });
+  const sharedId = inDefault.encode.id;
+  const subject = `${inContext.input}-value`;
+  const registry = await gateway(
+    (request) => {
+      const { pathname, search, searchParams } = new URL(request.url!, 'https://127.0.0.1');
+      if (pathname === `/schemas/ids/${sharedId}` && searchParams.get('subject')?.endsWith(subject))
+        request.url = `/schemas/ids/${inContext.encode.id}${search}`;
+    },
+    {
+      amend: (answer, path) =>
+        path.startsWith(`/subjects/${subject}`) && answer.id ? { ...answer, id: sharedId } : answer,
+    },
+  );
+  const trip = { from: 'Oslo', to: 'Rome' };
+  await inDefault.send([{ value: inDefault.encode(trip) }]);
+  await inContext.send([{ value: Buffer.concat([prefix(sharedId), inContext.encode(trip).subarray(5)]) }]);
+
+  const input = [inDefault.input, inContext.input];
+  await runEmbedded(inDefault, { registry, input, steps: [{ sql: 'SELECT `to` AS destination' }] });
+  expect(await inDefault.values()).toEqual([{ destination: 'Rome' }, { destination: 'Rome' }]);
+});
+
+describe('rule sets', () => {
+  const TRANSFORM = { kind: 'TRANSFORM', mode: 'WRITEREAD' };
+  const FIELD_ENCRYPTION = {
+    domainRules: [{ ...TRANSFORM, name: 'hide-pii', type: 'ENCRYPT', tags: ['PII'] }],
+  };
+  const PAYLOAD_ENCRYPTION = { encodingRules: [{ ...TRANSFORM, name: 'hide-pii', type: 'ENCRYPT_PAYLOAD' }] };
+
+  /** The rules come with the schema of the scene's records, wherever the registry gives it. */
+  async function sceneUnder(ruleSet: object) {
+    const scene = await sceneWithRecords();
+    const amend = (answer: Record<string, unknown>) =>
+      answer.schema === JSON.stringify(EVENT) ? { ...answer, ruleSet } : answer;
+    return { scene, registry: await gateway(() => false, { amend }) };
+  }
+
+  test.each([
+    ['a field, in the latest version', FIELD_ENCRYPTION, false],
+    ['a field, in an older version', FIELD_ENCRYPTION, true],
+    ['the whole value', PAYLOAD_ENCRYPTION, false],
+  ])('a rule that encrypts %s is refused by name, whatever onError says', async (_, ruleSet, hasNewer) => {
+    const { scene, registry } = await sceneUnder(ruleSet);
+    if (hasNewer) await register(`${scene.input}-value`, eventWith({ days: withDefault('int', 7) }));
+    expect(await scene.runToEnd({ registry, onError: 'skip', threads: 1 })).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/hide-pii.*registry\.rules/s),
+    });
+    expect((await scene.committed())[`${scene.input}-0`] ?? 0).toBe(0);
+    if (!hasNewer) expect(await hasSubject(`${scene.output}-value`)).toBe(false);
+  });
+
+  test('with rules: ignore, it runs', async () => {
+    const { scene, registry } = await sceneUnder(FIELD_ENCRYPTION);
+    await runEmbedded(scene, { registry: { ...registry, rules: 'ignore' } });
+    expect(await scene.ids()).toEqual(numbers(100));
+  });
+
+  test('a rule that only checks values is no reason to stop', async () => {
+    const rule = { name: 'positive', kind: 'CONDITION', mode: 'WRITE', type: 'CEL', expr: 'message.id >= 0' };
+    const { scene, registry } = await sceneUnder({ domainRules: [rule] });
+    await runEmbedded(scene, { registry });
+    expect(await scene.ids()).toEqual(numbers(100));
+  });
 });

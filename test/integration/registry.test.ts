@@ -12,12 +12,9 @@ import {
   REGISTRY,
   Scene,
 } from '../support/scene';
+import { eventWith, setCompatibility } from '../support/subjects';
 
 const SCHEMA_ID = '__value_schema_id';
-const withFields = (fields: Record<string, unknown>) => ({
-  ...EVENT,
-  fields: [...EVENT.fields, ...record('', fields).fields],
-});
 
 async function confluent(request: object) {
   const child = new Child(process.execPath, [await confluentClient()]);
@@ -68,6 +65,8 @@ test('a value of the schema "bytes" has no length before it', async () => {
 test('references are followed, through further references', async () => {
   const scene = await Scene.open();
   const [inner, outer] = [record('lib.Inner', { day: DATE }), record('lib.Outer', { inner: 'lib.Inner' })];
+  // Apicurio cannot check a schema that has references against the one before.
+  await setCompatibility(`${scene.input}-value`, 'NONE');
   await register(`${scene.name}-inner`, inner);
   await register(`${scene.name}-outer`, outer, [
     { name: 'lib.Inner', subject: `${scene.name}-inner`, version: 1 },
@@ -96,9 +95,10 @@ test.each(['record', 'topic-record'])('subjects: %s', async (subjects) => {
 
 test("an older record takes a missing column's default from the newer schema, or else is a bad record", async () => {
   const scene = await Scene.open();
+  await setCompatibility(`${scene.input}-value`, 'NONE');
   const newer = await register(
     `${scene.input}-value`,
-    withFields({ days: withDefault('int', 7), region: 'string' }),
+    eventWith({ days: withDefault('int', 7), region: 'string' }),
   );
   await scene.send([...scene.events(1), { value: newer({ ...event(1), days: 2, region: 'EU' }) }]);
   await scene.complete({ steps: [{ sql: 'SELECT datediff(date_add(day, days), day) AS wait' }] });
@@ -120,13 +120,17 @@ test("an older record takes a missing column's default from the newer schema, or
 test("an output schema that the registry refuses stops the job with the registry's reason, and loses nothing", async () => {
   const scene = await Scene.open();
   const subject = `${scene.output}-value`;
+  await setCompatibility(subject, 'FULL');
   await scene.send(scene.events(2));
   await scene.complete();
-  await askRegistry(`/config/${subject}`, { compatibility: 'BACKWARD' }, 'PUT');
-  const newer = await register(`${scene.input}-value`, withFields({ required: 'int' }));
+  await setCompatibility(`${scene.input}-value`, 'NONE');
+  const newer = await register(
+    `${scene.input}-value`,
+    record('Event', { id: 'long', day: DATE, text: 'boolean' }),
+  );
   await scene.send([
     ...scene.events(1, 2),
-    { value: newer({ ...event(3), required: 1 }) },
+    { value: newer({ ...event(3), text: true }) },
     ...scene.events(1, 4),
   ]);
 
@@ -136,7 +140,7 @@ test("an output schema that the registry refuses stops the job with the registry
     expect.stringMatching(`refuses its schema under ${subject}: .*[Ii]ncompatible`),
   ]);
   expect(await scene.committed()).toEqual({ [`${scene.input}-0`]: 3 });
-  await askRegistry(`/config/${subject}`, { compatibility: 'NONE' }, 'PUT');
+  await setCompatibility(subject, 'NONE');
   await scene.complete();
   expect(await scene.ids()).toEqual(numbers(5));
 });
@@ -158,7 +162,7 @@ test('a column added inside a change event is compatible with the schema before'
     { key: '1', value: null },
   ]);
   await register(`${scene.output}-value`, schema);
-  await askRegistry(`/config/${scene.output}-value`, { compatibility: 'FORWARD' }, 'PUT');
+  await setCompatibility(`${scene.output}-value`, 'FORWARD');
   await scene.complete({ steps: [{ set: { 'after.due': 'date_add(after.day, 1)' } }] });
   expect(await scene.values()).toEqual([{ ...created, after: { id: 1, day: 5, due: 6 } }, deleted, null]);
 });
@@ -172,7 +176,7 @@ test('with register: false, output schemas are only looked up', async () => {
     stderr: expect.stringContaining('registry.register is false'),
   });
   expect(await askRegistry('/subjects')).not.toContain(`${scene.output}-value`);
-  await register(`${scene.output}-value`, withFields({ due: DATE }));
+  await register(`${scene.output}-value`, eventWith({ due: DATE }));
   await scene.complete(settings);
   expect(await scene.ids()).toEqual([0]);
 });

@@ -98,7 +98,11 @@ test('versions of a schema may be interleaved, and a new one needs no restart', 
   const second = await register(`${scene.input}-value`, { ...EVENT, fields: [...EVENT.fields, ...added] });
   await scene.send([{ value: second({ ...event(1), tier: 'gold' }) }, ...scene.events(1, 2)]);
   await scene.caughtUp(worker);
-  expect(await scene.values()).toEqual([event(0), { ...event(1), tier: 'gold' }, event(2)]);
+  expect(await scene.values()).toEqual([
+    event(0),
+    { ...event(1), tier: 'gold' },
+    { ...event(2), tier: 'basic' },
+  ]);
   await worker.kill();
 });
 

@@ -42,6 +42,12 @@ export async function registryJar() {
   );
 }
 
+/** Apicurio's Avro converter for Connect. It finds Avro and Connect on Kafka's class path. */
+export async function converterClassPath() {
+  const goal = ['dependency:copy-dependencies', '-DoutputDirectory=libs'];
+  return join(await built('maven/converter', 'mvn', ['-q', '-B', ...goal]), 'libs', '*');
+}
+
 /** It brings the SDKs of three clouds along, so it stays out of the project's own install. */
 export async function confluentClient() {
   return join(await built('confluent', 'npm', ['ci', '--ignore-scripts', '--no-audit']), 'client.js');
@@ -53,22 +59,31 @@ async function built(project: string, tool: 'mvn' | 'npm', args: string[]) {
   for (const name of fs.readdirSync(source, { recursive: true, encoding: 'utf8' }).sort()) {
     if (fs.statSync(join(source, name)).isFile()) hash.update(fs.readFileSync(join(source, name)));
   }
-  const target = join(CACHE, `${basename(project)}-${hash.digest('hex').slice(0, 12)}`);
-  if (fs.existsSync(target)) return target;
+  return cached(`${basename(project)}-${hash.digest('hex').slice(0, 12)}`, async (draft) => {
+    if (tool === 'mvn') requireJava();
+    process.stderr.write(`Fetching ${basename(project)} with ${tool} into ${CACHE}. This is done once.\n`);
+    fs.cpSync(source, draft, { recursive: true });
+    await runIn(draft, tool, args);
+  });
+}
 
-  if (tool === 'mvn') requireJava();
-  process.stderr.write(`Fetching ${basename(project)} with ${tool} into ${CACHE}. This is done once.\n`);
+/** `fill` works in a draft of the folder, so that the cache never holds half a build. */
+export async function cached(name: string, fill: (draft: string) => Promise<void>) {
+  const target = join(CACHE, name);
+  if (fs.existsSync(target)) return target;
   fs.mkdirSync(CACHE, { recursive: true });
   const draft = fs.mkdtempSync(`${target}-draft-`);
-  const env = outsideNpm();
   try {
-    fs.cpSync(source, draft, { recursive: true });
-    await promisify(execFile)(tool, args, { cwd: draft, env, maxBuffer: 2 ** 26 }).catch((error) =>
-      Promise.reject(new Error(`${tool} could not build ${project}:\n${error.stdout}${error.stderr}`)),
-    );
+    await fill(draft);
     if (!fs.existsSync(target)) fs.renameSync(draft, target);
   } finally {
     fs.rmSync(draft, { recursive: true, force: true });
   }
   return target;
+}
+
+export async function runIn(cwd: string, tool: string, args: string[]) {
+  await promisify(execFile)(tool, args, { cwd, env: outsideNpm(), maxBuffer: 2 ** 26 }).catch((error) =>
+    Promise.reject(new Error(`${tool} failed in ${cwd}:\n${error.stdout}${error.stderr}`)),
+  );
 }

@@ -15,5 +15,12 @@ export async function startRegistry() {
       () => false,
     );
   await child.until('the registry answers', answers, 180_000);
+  // Apicurio starts by checking nothing, and Confluent's registry by checking this.
+  const { ok, status } = await fetch(`${url}/config`, {
+    method: 'PUT',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ compatibility: 'BACKWARD' }),
+  });
+  if (!ok) throw new Error(`The registry refused to check compatibility (HTTP ${status})`);
   return url;
 }
