@@ -65,13 +65,15 @@ test('a value of the schema "bytes" has no length before it', async () => {
 test('references are followed, through further references', async () => {
   const scene = await Scene.open();
   const [inner, outer] = [record('lib.Inner', { day: DATE }), record('lib.Outer', { inner: 'lib.Inner' })];
-  // Apicurio cannot check a schema that has references against the one before.
-  await setCompatibility(`${scene.input}-value`, 'NONE');
+  // Apicurio takes a schema that has references only under NONE, and checks a first version at the global level.
+  await register(`${scene.name}-outer`, 'null');
+  for (const subject of [`${scene.name}-outer`, `${scene.input}-value`])
+    await setCompatibility(subject, 'NONE');
   await register(`${scene.name}-inner`, inner);
   await register(`${scene.name}-outer`, outer, [
     { name: 'lib.Inner', subject: `${scene.name}-inner`, version: 1 },
   ]);
-  const references = [{ name: 'lib.Outer', subject: `${scene.name}-outer`, version: 1 }];
+  const references = [{ name: 'lib.Outer', subject: `${scene.name}-outer`, version: 2 }];
   const { id } = await register(
     `${scene.input}-value`,
     record(`R${scene.name.replaceAll('-', '')}`, { outer: 'lib.Outer' }),
