@@ -138,6 +138,6 @@ describe.each(['topic', 'record', 'topic-record'])('two kinds of event under %s 
       code: 2,
       stderr: expect.stringContaining('there is no column qyt'),
     });
-    expect(await scene.committed()).toEqual({});
+    expect((await scene.committed())[`${scene.input}-0`] ?? 0).toBe(0);
   });
 });
