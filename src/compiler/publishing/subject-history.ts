@@ -65,13 +65,17 @@ export class SubjectHistory {
 
     const { outputs, columns } = await lineageOf();
     this.knownColumns = columns;
+    const newest = outputs.at(-1)!;
     const tried = new Set<Schema>();
     // Other copies move the subject on meanwhile, so each step is chosen from what it holds by then.
     for (;;) {
       const found = this.matchOf(own);
       if (found) return found;
-      const next = (await this.pending(own, outputs)).find((derived) => !tried.has(derived));
-      if (!next) return this.holderOf(own) ?? this.placeOlder(own);
+      const untried = async (upTo: Schema): Promise<Schema | undefined> =>
+        (await this.pending(upTo, outputs)).find((derived) => !tried.has(derived));
+      // A version for older records is made from the latest, so first the latest must have nothing left to gain.
+      const next = (await untried(own)) ?? (this.holderOf(own) ? undefined : await untried(newest));
+      if (!next) return this.holderOf(own) ?? this.placeOlder(own, newest);
       if (next === own) return this.advance(own, false);
       tried.add(next);
       await ignoreRefusal(this.advance(next, false));
@@ -93,14 +97,10 @@ export class SubjectHistory {
   }
 
   /** The latest cannot hold these records, as when they have a column that was since removed. */
-  private async placeOlder(own: Schema): Promise<Placement> {
-    const latest = this.latestFor(own);
+  private async placeOlder(own: Schema, newest: Schema): Promise<Placement> {
     const placement = await this.advance(own, true);
-    const isOvertaken =
-      latest &&
-      latest.number < this.versions.at(-1)!.number &&
-      placement.schema.isSameAs(this.versions.at(-1)!.schema);
-    if (isOvertaken) await ignoreRefusal(this.registerAgain(latest.schema));
+    const current = this.matchOf(newest);
+    if (current && current !== this.latestFor(own)) await ignoreRefusal(this.registerAgain(current.schema));
     return placement;
   }
 
@@ -120,7 +120,7 @@ export class SubjectHistory {
     return placement;
   }
 
-  /** New columns become optional only if the registry refuses them as they are. */
+  /** Tries the form that is closest to the derived one first, and gives way only as far as the registry demands. */
   private async registerAfter(
     derived: Schema,
     latest: Schema | undefined,
@@ -128,9 +128,25 @@ export class SubjectHistory {
   ): Promise<Placement> {
     if (!latest) return this.register(derived);
     const exact = derived.successorOf(latest, this.options(isOlder));
-    const lenient = derived.successorOf(latest, this.options(isOlder, true));
-    if (exact.isSameAs(lenient)) return this.register(exact);
-    return (await ignoreRefusal(this.register(exact))) ?? this.register(lenient);
+    const withOptionalColumns = derived.successorOf(latest, this.options(isOlder, true));
+    const earlier = this.versions.filter(({ schema }) => derived.isVersionOf(schema));
+    const lenient = { isOlder: false, addsOptionalColumns: true, keepsColumn: (): boolean => false };
+    const readingAllVersions = (): Schema =>
+      earlier
+        .reduce((sofar, { schema }) => sofar.successorOf(schema, lenient), derived)
+        .successorOf(latest, this.options(isOlder, true));
+
+    let refused: { schema: Schema; error: SchemaRefused } | undefined;
+    for (const make of [(): Schema => exact, (): Schema => withOptionalColumns, readingAllVersions]) {
+      const schema = make();
+      try {
+        if (!refused?.schema.isSameAs(schema)) return await this.register(schema);
+      } catch (error) {
+        if (!(error instanceof SchemaRefused)) throw error;
+        refused = { schema, error };
+      }
+    }
+    throw refused!.error;
   }
 
   private registerAgain(schema: Schema): Promise<Placement> {
