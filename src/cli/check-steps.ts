@@ -1,6 +1,13 @@
 // What `check` finds out about the steps: it types them for each kind of record that the inputs have.
 import type { TidemillError } from '../base/errors';
-import { bestOf, TopicCompiler, writesRecords, type Compiled, type Fit } from '../compiler/compile-for-topic';
+import {
+  bestOf,
+  noTypePasses,
+  TopicCompiler,
+  writesRecords,
+  type Compiled,
+  type Fit,
+} from '../compiler/compile-for-topic';
 import { compileOutputs, settingsOf, type PipelineLogic } from '../compiler/logic';
 import type { Placement } from '../compiler/publishing/owned-schema';
 import { Publisher } from '../compiler/publishing/publisher';
@@ -56,7 +63,7 @@ export async function typeSteps(
     });
   if (topics.length === 0) throw noSchema('no topic matches');
   const compiler = new TopicCompiler(logic.outputs, settings, catalog);
-  const publisher = new Publisher(compiler, lifetime, true);
+  const publisher = new Publisher(compiler, lifetime, (warning) => complain('warning', warning), true);
   const typed: TypedSteps[] = [];
   for (const topic of topics) {
     const types = await compileTypes(compiler, cluster, topic);
@@ -98,7 +105,7 @@ async function compileTypes(
       break;
     }
   }
-  bestOf(fits);
+  if (bestOf(fits) && !fits.some(writesRecords)) complain('warning', noTypePasses(topic));
   for (const fit of fits)
     if ('errors' in fit)
       complain(

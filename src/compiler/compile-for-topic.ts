@@ -26,6 +26,10 @@ export function writesRecords(fit: Fit): fit is Compiled {
   return 'transforms' in fit && fit.transforms.some(({ dropsAll }) => !dropsAll);
 }
 
+export function noTypePasses(topic: string): string {
+  return `no known record type of ${topic} passes the filter on kafka_schema_name(), so nothing is written; check its spelling`;
+}
+
 /** The first that writes records, or else the first errors are thrown. Returns undefined if there are no fits. */
 export function bestOf(fits: readonly Fit[]): Compiled | undefined {
   const best = fits.find(writesRecords) ?? fits.find((fit) => 'errors' in fit) ?? fits.at(0);

@@ -1,9 +1,12 @@
 // Columns that the steps name, that this version of the schema lacks, and that have no default in the others.
 // Dropping one does nothing. Nor does passing, renaming or masking one that was removed upstream.
-import type { Schema } from '../formats/format';
+import { quote } from '../base/errors';
+import type { AddedColumn, Schema } from '../formats/format';
+import { SqlError } from '../sql/errors';
 import type { Plan, Row } from '../sql/plan';
+import { StepError } from '../sql/step-error';
 import { inputsOf, type Expr, type NamedExpr } from '../sql/tree';
-import { withFields } from '../sql/typing/structs';
+import { showName, withFields } from '../sql/typing/structs';
 
 /** The plan without those columns. `needed` names, in lower case, any whose value it still reads. */
 export function withoutMissingColumns(
@@ -26,6 +29,21 @@ export function removedColumnsOf(schema: Schema, versions: readonly Schema[]): (
     version.columnNames(),
   );
   return (name) => !newer.some((columns) => columns.has(name));
+}
+
+export function describeAdded(name: string, column: AddedColumn): string {
+  const outcome =
+    typeof column === 'object'
+      ? `which is ${quote(column.alias)} here`
+      : column === 'default'
+        ? 'which takes its default from another version'
+        : 'which this version lacks';
+  return `the steps name ${quote(name)}, ${outcome}`;
+}
+
+export function withNoDefault({ code, missing, span, text }: StepError): StepError {
+  const problem = `there is no column ${showName(missing!)}. Another version of the schema has it, but with no default`;
+  return new StepError(new SqlError(code, problem, span, missing), text);
 }
 
 function pruned(struct: Row, wasRemoved: (name: string) => boolean): Row {

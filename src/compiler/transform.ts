@@ -1,7 +1,7 @@
 // Compiles a list of steps for one input schema, in any format, to one function.
 import { js, lines, Program, type Code } from '../base/code';
-import { failData, quote, UsageErrors } from '../base/errors';
-import type { Format, RowReader, Schema, ValueReader, WriterOptions } from '../formats/format';
+import { failData, UsageErrors } from '../base/errors';
+import type { AddedColumn, Format, RowReader, Schema, ValueReader, WriterOptions } from '../formats/format';
 import type { Plan } from '../sql/plan';
 import { planSteps } from '../sql/planner';
 import { withinStack, type StepError } from '../sql/step-error';
@@ -11,7 +11,7 @@ import type { StructField } from '../sql/types';
 import type { SqlSettings } from '../sql/typing/settings';
 import { expandStruct } from '../sql/typing/structs';
 import { BodyGenerator } from './generate';
-import { removedColumnsOf, withoutMissingColumns } from './missing-columns';
+import { describeAdded, removedColumnsOf, withNoDefault, withoutMissingColumns } from './missing-columns';
 import type { TransformFunction } from './sink';
 
 export interface Transform {
@@ -54,7 +54,7 @@ export function compileTransform(
   return withinStack(() => {
     const evolution = schema.evolution(versions);
     /** The errors that adding columns from other versions has cured. */
-    const cured: StepError[] = [];
+    const cured = new Map<StepError, AddedColumn>();
     for (let current = schema; ; current = evolution.schema()) {
       const program = new Program();
       const reader = current.reader(program, isDelimited);
@@ -62,24 +62,22 @@ export function compileTransform(
         input: variant,
         plan: variant.row && planSteps(steps, expandStruct(input(variant.row)), settings, variant.recordName),
       }));
-      const curable = errorsOf(planned).find(({ missing }) => missing && evolution.addColumn(missing));
-      if (curable) {
-        cured.push(curable);
-        continue;
-      }
-      const usedVersions = cured.length > 0 ? withOwnPlace(evolution.usedVersions(), schema, versions) : [];
+      const added = errorsOf(planned).some((error) => {
+        const column = error.missing === undefined ? undefined : evolution.addColumn(error.missing);
+        return column && cured.set(error, column);
+      });
+      if (added) continue;
+      const usedVersions = cured.size > 0 ? withOwnPlace(evolution.usedVersions(), schema, versions) : [];
       const wasRemoved = removedColumnsOf(schema, usedVersions);
       const variants =
-        cured.length > 0 ? planned.map((variant) => pruned(variant, cured, wasRemoved)) : planned;
+        cured.size > 0 ? planned.map((variant) => pruned(variant, [...cured.keys()], wasRemoved)) : planned;
       if (errorsOf(variants).length > 0 && !variants.some(isWritten))
         throw new UsageErrors(errorsOf(variants));
       const transform = assemble(program, current, reader, variants, outputFormat, {
         ...writing,
         zone: settings.zone,
       });
-      const warnings = cured.map(
-        ({ missing }) => `the steps name ${quote(missing!)}, which only other versions have`,
-      );
+      const warnings = [...cured].map(([{ missing }, column]) => describeAdded(missing!, column));
       return { ...transform, usedVersions, warnings: [...warnings, ...transform.warnings] };
     }
   });
@@ -106,7 +104,7 @@ function pruned(
 ): PlannedVariant {
   if (!plan || plan.errors.length > 0 || plan.dropsRecordType) return { input, plan };
   const { plan: kept, needed } = withoutMissingColumns(plan, wasRemoved);
-  const errors = cured.filter(({ missing }) => needed.has(missing!.toLowerCase()));
+  const errors = cured.filter(({ missing }) => needed.has(missing!.toLowerCase())).map(withNoDefault);
   return { input, plan: { ...kept, errors } };
 }
 

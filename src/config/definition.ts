@@ -148,7 +148,8 @@ export const steps = z.array(step);
 
 const outputSchema = section({
   name: text((name) =>
-    /^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/.test(name)
+    /^[A-Za-z_]\w*(\.[A-Za-z_]\w*)*$/.test(name) &&
+    !/(^|\.)(null|boolean|int|long|float|double|bytes|string)$/.test(name)
       ? undefined
       : 'must be a full name, such as com.example.Order',
   )

@@ -140,18 +140,15 @@ export const httpUrl = text((value) =>
     : 'must be an address that starts with http:// or https://',
 );
 
-export const latestOrNumber = fromText(
-  (value) => (/^\d+$/.test(value) ? Number(value) : value.toLowerCase()),
-  z.union(
-    [
-      z.literal('latest'),
-      z
-        .int()
-        .min(1)
-        .max(2 ** 31 - 1),
-    ],
-    { error: 'must be latest, or a number from 1' },
-  ),
+export const latestOrNumber = z.preprocess(
+  (value) => (typeof value === 'number' ? String(value) : value),
+  text((value) =>
+    /^(latest|[1-9]\d{0,8})$/i.test(value)
+      ? undefined
+      : `is ${quote(value)}, but must be latest or a number from 1`,
+  )
+    .meta({ type: ['string', 'integer'] })
+    .transform((value) => (/^\d/.test(value) ? Number(value) : ('latest' as const))),
 );
 
 /** A header's value may be a secret, so no error quotes it. */

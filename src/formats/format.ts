@@ -77,13 +77,15 @@ export interface Schema extends SchemaVersion {
   fields(): ReadonlyMap<string, Schema> | undefined;
 }
 
-/** How a schema stands to the other versions of a subject. Against another format's schema, each test is false. */
+/** How a schema stands to the other versions of a subject. A schema of another format is unrelated to it. */
 export interface SchemaVersion {
   isSameAs(other: Schema): boolean;
   /** Whether the two are versions of one record type, and not different kinds of event. */
   isVersionOf(other: Schema): boolean;
-  /** Whether a registry would find that this schema can read what `writer` wrote. */
-  canRead(writer: Schema): boolean;
+  /** Why a registry would find that this schema cannot read what `writer` wrote, or the empty string. */
+  whyCannotRead(writer: Schema): string;
+  /** The changes from `earlier` that a registry does not see, and that would make its readers misread values. */
+  changesOfMeaning(earlier: Schema): string[];
   /** Whether each value can be written under `other` without loss. */
   isHeldBy(other: Schema): boolean;
   /** A schema that holds these values, and keeps the names and types that readers of `latest` know. */
@@ -99,13 +101,16 @@ export interface SuccessorOptions {
   readonly isOlder: boolean;
   /** Whether a column that `latest` lacks, and that has no default, is made nullable. */
   readonly addsOptionalColumns: boolean;
-  /** Whether to keep a column that only `latest` has, if it has a default. */
-  readonly keepsColumn: (name: string) => boolean;
+  /** Whether to keep a column that only `latest` has. One with no default is then made nullable. */
+  readonly keepsColumn: (name: string, hasDefault: boolean) => boolean;
 }
 
+/** A column that was added is another one of this version, or has its default, or has no value at all. */
+export type AddedColumn = { readonly alias: string } | 'default' | 'missing';
+
 export interface SchemaEvolution {
-  /** Returns false if no other version has the column. It takes its default there, or else is marked as missing. */
-  addColumn(name: string): boolean;
+  /** Returns undefined if no other version has the column. */
+  addColumn(name: string): AddedColumn | undefined;
   /** The versions that the columns added so far came from. */
   usedVersions(): Schema[];
   /** The schema with the columns added so far. Its reader still takes the bytes of the original schema. */

@@ -22,11 +22,11 @@ export interface ServerConfig {
 }
 
 const CONTENT_TYPE = 'application/vnd.schemaregistry.v1+json';
-const MAX_REASON_LENGTH = 2000;
+const MAX_REASON_LENGTH = 1000;
 
 export function reasonIn({ status, json }: HttpResponse): string {
   const reason = typeof json.message === 'string' ? json.message : 'no reason given';
-  return `${escapeControls(reason.slice(0, MAX_REASON_LENGTH))} (HTTP ${status})`;
+  return `${escapeControls(reason.replace(/\s+/g, ' ').slice(0, MAX_REASON_LENGTH))} (HTTP ${status})`;
 }
 
 /** Only the registry's own "not found" counts. Any web server can answer 404. */

@@ -18,7 +18,7 @@ function contextOf(subject: unknown): string {
   return /^:\.[^:]*:/.exec(String(subject))?.[0] ?? '';
 }
 
-export function bodyFor({ format, text }: SchemaDefinition): object {
+export function bodyFor({ format, text }: SchemaDefinition): JsonObject {
   return format === IMPLIED_SCHEMA_TYPE ? { schema: text } : { schema: text, schemaType: format };
 }
 

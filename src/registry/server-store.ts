@@ -49,7 +49,7 @@ export class ServerStore implements SchemaStore {
 
   async *histories(owner: SubjectOwner, recordName?: string): AsyncIterable<SchemaDefinition[]> {
     for (const subject of possibleSubjects(owner, recordName))
-      yield (await this.subject(subject).versions()).reverse();
+      yield (await this.subject(subject).versions(true)).reverse();
   }
 
   async *otherTypes(owner: SubjectOwner, like?: string): AsyncIterable<SchemaDefinition> {

@@ -1,5 +1,5 @@
 // One subject of a registry with Confluent's API.
-import { DataError, TidemillError } from '../base/errors';
+import { DataError, escapeControls, TidemillError } from '../base/errors';
 import { listIn, type JsonObject } from '../base/json';
 import { reasonIn, unlessForbidden, type RegistryClient, type ServerConfig } from './client';
 import { bodyFor, definitionIn, subjectPath } from './definitions';
@@ -33,9 +33,10 @@ export class ServerSubject implements Subject {
     this.path = subjectPath(name);
   }
 
-  async versions(): Promise<StoredSchema[]> {
+  /** Records may outlive the versions that they were written with, so an input's history has the deleted ones too. */
+  async versions(withDeleted = false): Promise<StoredSchema[]> {
     const versions: StoredSchema[] = [];
-    for (const found of await this.answers()) versions.push(...(await this.stored(found)));
+    for (const found of await this.answers(withDeleted)) versions.push(...(await this.stored(found)));
     return versions;
   }
 
@@ -45,19 +46,22 @@ export class ServerSubject implements Subject {
   }
 
   /** The registry's answer for each of the newest versions, oldest first. There are none if it may not be read. */
-  async answers(): Promise<JsonObject[]> {
+  async answers(withDeleted = false): Promise<JsonObject[]> {
     const { client, known } = this;
     const latest = await unlessForbidden(client.find(`${this.path}/versions/latest`));
     if (!latest) return [];
     if (latest.version === 1) return [latest];
     // The registry looks for the latest in all its contexts, and lists only the subject that is named in full.
     const path = typeof latest.subject === 'string' ? subjectPath(latest.subject) : this.path;
-    const numbers = (await this.versionNumbers(path)).filter((number) => number < Number(latest.version));
+    const query = withDeleted ? '?deleted=true' : '';
+    const numbers = (await this.versionNumbers(path, query)).filter(
+      (number) => number < Number(latest.version),
+    );
     const wanted = numbers.slice(1 - MAX_VERSIONS);
     const unread = wanted.filter((number) => !known.has(number));
     const readNext = async (): Promise<void> => {
       for (let number; (number = unread.pop()) !== undefined;)
-        known.set(number, await unlessForbidden(client.find(`${path}/versions/${number}`)));
+        known.set(number, await unlessForbidden(client.find(`${path}/versions/${number}${query}`)));
     };
     await Promise.all(Array.from({ length: REQUESTS_AT_ONCE }, readNext));
     return [...wanted.map((number) => known.get(number)).filter((found) => found !== undefined), latest];
@@ -90,7 +94,7 @@ export class ServerSubject implements Subject {
   }
 
   async checkRegister(schema: SchemaDefinition): Promise<void> {
-    this.requireRegistering();
+    this.requireRegistering(schema.text);
     const { transitive } = await this.compatibility();
     const earlier = transitive ? (await this.versionNumbers(this.path)).slice(0, -1).reverse() : [];
     for (const version of ['latest', ...earlier]) {
@@ -109,8 +113,8 @@ export class ServerSubject implements Subject {
     }
   }
 
-  private async add(body: object): Promise<JsonObject> {
-    this.requireRegistering();
+  private async add(body: JsonObject): Promise<JsonObject> {
+    this.requireRegistering(String(body.schema));
     const answer = await this.client.ask(`${this.path}/versions`, body);
     if (answer.status < 300) return answer.json;
     throw new SchemaRefused(
@@ -119,16 +123,16 @@ export class ServerSubject implements Subject {
     );
   }
 
-  private requireRegistering(): void {
+  private requireRegistering(text: string): void {
     if (this.config.register) return;
     throw new SchemaRefused(
       'SCHEMA_NOT_REGISTERED',
-      `its schema is not under ${this.name}, and registry.register is false; "tidemill check --output-schema" prints it`,
+      `its schema is not under ${this.name}, and registry.register is false; register this one: ${escapeControls(text)}`,
     );
   }
 
-  private async versionNumbers(path: string): Promise<number[]> {
-    const answer = await this.client.askIfServed(`${path}/versions`);
+  private async versionNumbers(path: string, query = ''): Promise<number[]> {
+    const answer = await this.client.askIfServed(`${path}/versions${query}`);
     return (listIn(answer?.text ?? '') ?? []).map(Number).sort((a, b) => a - b);
   }
 

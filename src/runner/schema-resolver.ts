@@ -1,7 +1,12 @@
 // For each writer schema that the threads meet: looks it up, checks the steps against it, and publishes the output schemas.
 import { getOrAdd, setBounded } from '../base/collections';
 import { DataError, TidemillError } from '../base/errors';
-import { writesRecords, type Compiled, type TopicCompiler } from '../compiler/compile-for-topic';
+import {
+  noTypePasses,
+  writesRecords,
+  type Compiled,
+  type TopicCompiler,
+} from '../compiler/compile-for-topic';
 import { hasOwnedSchema } from '../compiler/logic';
 import { Publisher } from '../compiler/publishing/publisher';
 import type { Pipeline } from '../config/load';
@@ -36,7 +41,9 @@ export class SchemaResolver {
     private readonly cluster: Cluster,
   ) {
     const outputs = compiler.outputs.map(({ topic }) => topic);
-    this.publisher = new Publisher(compiler, cluster.lifetime);
+    this.publisher = new Publisher(compiler, cluster.lifetime, (warning) =>
+      cluster.lifetime.log.warn({}, warning),
+    );
     this.keys = new KeySchemas(compiler.catalog.store, outputs, cluster.lifetime);
   }
 
@@ -46,7 +53,8 @@ export class SchemaResolver {
       const compiled = await this.compiler
         .compileCurrent(topic)
         .catch((error) => rethrowLocated(this.pipeline.source, error));
-      this.hasFitted ||= compiled !== undefined && writesRecords(compiled);
+      if (compiled && writesRecords(compiled)) this.hasFitted = true;
+      else if (compiled) this.cluster.lifetime.log.warn({ topic }, noTypePasses(topic));
     }
   }
 

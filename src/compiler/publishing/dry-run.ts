@@ -1,6 +1,6 @@
 import { SchemaRefused, type StoredSchema, type Subject } from '../../registry/store';
 import type { SchemaCatalog } from '../schema-catalog';
-import { mayFollow } from './subject-history';
+import { whyIncompatible } from './compatibility';
 
 /** A subject that only pretends to register, so that `check` takes the very steps that `run` would. */
 export function dryRun(subject: Subject, catalog: SchemaCatalog): Subject {
@@ -19,7 +19,7 @@ export function dryRun(subject: Subject, catalog: SchemaCatalog): Subject {
       // The registry cannot be asked about versions that it does not have.
       if (added.length === 0) await subject.checkRegister(schema);
       else if (
-        !mayFollow(catalog.usable([schema])[0], catalog.usable(earlier), await subject.compatibility())
+        whyIncompatible(catalog.usable([schema])[0], catalog.usable(earlier), await subject.compatibility())
       )
         throw new SchemaRefused(
           'INCOMPATIBLE_SCHEMA',

@@ -1,15 +1,17 @@
 // Chooses the schema that each output's records are written under, and registers it if need be.
 import { SerialQueue } from '../../base/async';
+import { getOrAdd } from '../../base/collections';
 import { UsageError } from '../../base/errors';
 import type { Lifetime } from '../../base/lifetime';
 import { definitionOf } from '../../formats';
 import type { Schema } from '../../formats/format';
+import { unlessForbidden } from '../../registry/client';
 import { SchemaRefused, type Subject } from '../../registry/store';
 import { versionsFor, type Compiled, type TopicCompiler } from '../compile-for-topic';
 import { compileOutputs, type Output } from '../logic';
 import { dryRun } from './dry-run';
 import { findSchemaOfFile, type Placement } from './owned-schema';
-import { SubjectHistory, type Lineage } from './subject-history';
+import { hasMoreColumns, SubjectHistory, type Lineage } from './subject-history';
 
 /** Copies that register at the same moment can conflict, so a refusal is followed by a fresh look. */
 const ATTEMPTS = 4;
@@ -19,10 +21,14 @@ const MAX_LINEAGE = 32;
 
 export class Publisher {
   private readonly queue = new SerialQueue();
+  private readonly dryRuns = new Map<string, Subject>();
+  /** For each output, the schema that was last placed for each input topic and record type. */
+  private readonly placed = new Map<Output, Map<string, Schema>>();
 
   constructor(
     private readonly compiler: TopicCompiler,
     private readonly lifetime: Lifetime,
+    private readonly warn: (warning: string) => void,
     private readonly isDryRun = false,
   ) {}
 
@@ -51,19 +57,32 @@ export class Publisher {
 
   private async place(compiled: Compiled, output: Output, own: Schema): Promise<Placement> {
     const { catalog } = this.compiler;
-    const subject = await this.subjectFor(output, own, compiled.schema);
+    const real = await this.subjectFor(output, own, compiled.schema);
+    const subject = this.isDryRun ? getOrAdd(this.dryRuns, real.name, () => dryRun(real, catalog)) : real;
+    getOrAdd(this.placed, output, () => new Map()).set(
+      `${compiled.topic} ${compiled.schema.recordName}`,
+      own,
+    );
+    const lineage = (): Promise<Lineage> => this.lineageOf(compiled, output, own);
+    const readHistory = (): Promise<SubjectHistory> => new SubjectHistory(subject, catalog, this.warn).read();
     const framing = await subject.find(definitionOf(own));
-    if (framing) return { schema: own, framing };
+    if (framing) {
+      // A subject with the input's own record name may be its producers', and is left as it is.
+      const latest =
+        subject.name === compiled.schema.recordName
+          ? undefined
+          : await unlessForbidden(subject.version('latest'));
+      if (latest && catalog.usable([latest]).some((schema) => hasMoreColumns(own, schema)))
+        await (await readHistory()).restoreColumns(own, lineage);
+      return { schema: own, framing };
+    }
 
-    const history = await new SubjectHistory(
-      this.isDryRun ? dryRun(subject, catalog) : subject,
-      catalog,
-    ).read();
+    const history = await readHistory();
     const isProducers =
       subject.name === compiled.schema.recordName &&
       (own.recordName !== subject.name || history.has((version) => version.isSameAs(compiled.schema)));
     if (isProducers) return history.matchOf(own) ?? refuseProducersSubject(output, subject);
-    return history.place(own, () => this.lineageOf(compiled, output, own));
+    return history.place(own, lineage);
   }
 
   /** A row that is named after a struct of the input stays under the input's name, where a subject has that. */
@@ -73,7 +92,9 @@ export class Publisher {
     if (schema?.name || !input.recordName) return subject;
     const former = catalog.subjectFor(topic, input.recordName);
     if (former.name === subject.name) return subject;
-    return former.name === input.recordName || (await former.version('latest')) ? former : subject;
+    return former.name === input.recordName || (await unlessForbidden(former.version('latest')))
+      ? former
+      : subject;
   }
 
   private async lineageOf({ schema, history }: Compiled, output: Output, own: Schema): Promise<Lineage> {
@@ -86,8 +107,12 @@ export class Publisher {
       if (i === position) return own;
       return i < MAX_LINEAGE ? this.derive(output, version, versionsFor(version, all)) : [];
     });
-    const columns = new Set([...inputs, ...outputs].flatMap((one) => [...one.columnNames()]));
-    return { outputs: outputs.reverse(), columns };
+    const siblings = [...this.placed.get(output)!.values()].filter((other) => other !== own);
+    return {
+      outputs: outputs.reverse(),
+      columns: columnsOf([...inputs, ...outputs]),
+      siblingColumns: columnsOf(siblings),
+    };
   }
 
   /** Gives nothing for a version that the steps do not fit. */
@@ -102,6 +127,10 @@ export class Publisher {
       throw error;
     }
   }
+}
+
+function columnsOf(schemas: readonly Schema[]): Set<string> {
+  return new Set(schemas.flatMap((schema) => [...schema.columnNames()]));
 }
 
 function refuseProducersSubject({ topic }: Output, { name }: Subject): never {

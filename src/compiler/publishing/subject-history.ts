@@ -3,6 +3,7 @@ import { definitionOf } from '../../formats';
 import type { Schema, SuccessorOptions } from '../../formats/format';
 import { SchemaRefused, type Compatibility, type Subject } from '../../registry/store';
 import type { SchemaCatalog } from '../schema-catalog';
+import { compatibleTail, whyIncompatible } from './compatibility';
 import type { Placement } from './owned-schema';
 
 /** How many of the input's newest versions are repeated in the output's subject, in their order. */
@@ -14,6 +15,8 @@ export interface Lineage {
   readonly outputs: readonly Schema[];
   /** The names of all columns that those versions have, before the steps and after. */
   readonly columns: ReadonlySet<string>;
+  /** The names of the columns that the pipeline's other inputs give this output. */
+  readonly siblingColumns: ReadonlySet<string>;
 }
 
 interface Version extends Placement {
@@ -29,11 +32,12 @@ export class SubjectHistory {
   /** The subject's versions, oldest first. */
   private versions: Version[] = [];
   private compatibility?: Compatibility;
-  private knownColumns?: ReadonlySet<string>;
+  private lineage?: Lineage;
 
   constructor(
     private readonly subject: Subject,
     private readonly catalog: SchemaCatalog,
+    private readonly warn: (warning: string) => void,
   ) {}
 
   async read(): Promise<this> {
@@ -59,12 +63,10 @@ export class SubjectHistory {
     const refusal = this.versions.at(-1)?.refusal;
     if (refusal) throw refusal;
     const match = this.matchOf(own);
-    if (match) return match;
-    if (!this.subject.evolves)
-      return this.register(own).catch((error) => this.holderOf(own) ?? Promise.reject(error));
+    if (match) return this.restoreColumns(own, lineageOf).then(() => match);
+    if (!this.subject.evolves) return this.placeInFixedSubject(own);
 
-    const { outputs, columns } = await lineageOf();
-    this.knownColumns = columns;
+    const { outputs } = (this.lineage = await lineageOf());
     const newest = outputs.at(-1)!;
     const tried = new Set<Schema>();
     // Other copies move the subject on meanwhile, so each step is chosen from what it holds by then.
@@ -80,6 +82,25 @@ export class SubjectHistory {
       tried.add(next);
       await ignoreRefusal(this.advance(next, false));
     }
+  }
+
+  /**
+   * After a deploy is rolled back, its schema is found among the earlier versions. If the latest lacks some of its
+   * columns, a version with those of both is added, so that readers of the latest see them.
+   */
+  async restoreColumns(own: Schema, lineageOf: () => Promise<Lineage>): Promise<void> {
+    const latest = this.latestFor(own)?.schema;
+    if (!latest || !this.subject.evolves) return;
+    const both = own.successorOf(latest, this.options(true, true));
+    if (!hasMoreColumns(both, latest) || (await lineageOf()).outputs.at(-1) !== own) return;
+    await ignoreRefusal(this.registerAgain(both));
+  }
+
+  /** In a folder, or with `register: false`. The error of the latter shows the schema that is to be registered. */
+  private async placeInFixedSubject(own: Schema): Promise<Placement> {
+    const latest = this.latestFor(own)?.schema;
+    const wanted = latest ? own.successorOf(latest, this.options(true, true)) : own;
+    return (await ignoreRefusal(this.register(own))) ?? this.holderOf(own) ?? this.register(wanted);
   }
 
   /** The schemas to register, in order, before `own` can be placed. */
@@ -113,9 +134,7 @@ export class SubjectHistory {
     const [overtaken, last] = this.versions.slice(-2);
     if (last && overtaken.number > seen && last.schema.isSameAs(placement.schema)) {
       const wanted = derived.successorOf(overtaken.schema, this.options(isOlder, true));
-      const had = last.schema.columnNames();
-      if ([...wanted.columnNames()].some((name) => !had.has(name)))
-        await ignoreRefusal(this.registerAgain(wanted));
+      if (hasMoreColumns(wanted, last.schema)) await ignoreRefusal(this.registerAgain(wanted));
     }
     return placement;
   }
@@ -126,7 +145,10 @@ export class SubjectHistory {
     latest: Schema | undefined,
     isOlder: boolean,
   ): Promise<Placement> {
-    if (!latest) return this.register(derived);
+    if (!latest)
+      return this.register(derived).catch(async (error) =>
+        Promise.reject(await this.explained(error, derived)),
+      );
     const exact = derived.successorOf(latest, this.options(isOlder));
     const withOptionalColumns = derived.successorOf(latest, this.options(isOlder, true));
     const earlier = this.versions.filter(({ schema }) => derived.isVersionOf(schema));
@@ -146,7 +168,19 @@ export class SubjectHistory {
         refused = { schema, error };
       }
     }
-    throw refused!.error;
+    throw await this.explained(refused!.error, refused!.schema);
+  }
+
+  /** A registry's own reason often names neither the column nor a way out. */
+  private async explained(error: unknown, schema: Schema): Promise<unknown> {
+    if (!(error instanceof SchemaRefused) || error.code !== 'INCOMPATIBLE_SCHEMA') return error;
+    const earlier = this.versions.map((version) => version.schema);
+    const why = whyIncompatible(schema, earlier, await this.subject.compatibility());
+    const advice =
+      earlier.length > 0 && !this.latestFor(schema)
+        ? 'The subject is for another record type: give both one schema.name, or set registry.subjects to topic-record'
+        : "Write to a new topic, or relax the subject's compatibility level";
+    return new SchemaRefused(error.code, [error.message, why, advice].filter(Boolean).join('\n  '));
   }
 
   private registerAgain(schema: Schema): Promise<Placement> {
@@ -159,8 +193,13 @@ export class SubjectHistory {
   }
 
   private async add(schema: Schema): Promise<Placement> {
+    const latest = this.latestFor(schema);
     const framing = await this.subject.register(definitionOf(schema));
     await this.read();
+    for (const change of latest ? schema.changesOfMeaning(latest.schema) : [])
+      this.warn(
+        `in ${this.subject.name}, ${change}. The registry allows that, but readers that use a schema of their own will misread it`,
+      );
     return { schema, framing };
   }
 
@@ -174,30 +213,16 @@ export class SubjectHistory {
 
   /** A column that neither the input nor the steps know of is another writer's, such as a copy with newer steps. */
   private options(isOlder = false, addsOptionalColumns = false): SuccessorOptions {
-    return { isOlder, addsOptionalColumns, keepsColumn: (name) => this.knownColumns?.has(name) === false };
+    const { lineage } = this;
+    const keepsColumn = (name: string, hasDefault: boolean): boolean =>
+      lineage !== undefined && !lineage.columns.has(name) && (hasDefault || lineage.siblingColumns.has(name));
+    return { isOlder, addsOptionalColumns, keepsColumn };
   }
 }
 
-export function mayFollow(
-  schema: Schema,
-  earlier: readonly Schema[],
-  { backward, forward, transitive }: Compatibility,
-): boolean {
-  return (transitive ? earlier : earlier.slice(-1)).every(
-    (before) => (!backward || schema.canRead(before)) && (!forward || before.canRead(schema)),
-  );
-}
-
-/** The input's history may have breaks. A version from before one would only get the later ones refused. */
-function compatibleTail(schemas: readonly Schema[], compatibility: Compatibility): Schema[] {
-  const follows = (schema: Schema, earlier: readonly Schema[]): boolean =>
-    earlier.length === 0 ||
-    (mayFollow(schema, earlier, compatibility) &&
-      (schema.canRead(earlier.at(-1)!) || earlier.at(-1)!.canRead(schema)));
-  const start = schemas.findIndex((_, from) =>
-    schemas.slice(from).every((schema, i) => follows(schema, schemas.slice(from, from + i))),
-  );
-  return schemas.slice(start);
+export function hasMoreColumns(schema: Schema, other: Schema): boolean {
+  const names = other.columnNames();
+  return [...schema.columnNames()].some((name) => !names.has(name));
 }
 
 async function ignoreRefusal<T>(attempt: Promise<T>): Promise<T | undefined> {

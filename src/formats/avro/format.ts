@@ -6,9 +6,9 @@ import { UsageError } from '../../base/errors';
 import type { Zone } from '../../sql/runtime/zone';
 import type { Format, Schema, SchemaEvolution, SuccessorOptions, ValueReader } from '../format';
 import { ContainerEncoder, isContainer, readContainer } from './container';
-import { canRead } from './evolution/compatibility';
+import { whyCannotRead } from './evolution/compatibility';
 import { successorOf } from './evolution/successor';
-import { isHeldBy, isVersionOf, revised } from './evolution/versions';
+import { changesOfMeaning, isHeldBy, isVersionOf, revised } from './evolution/versions';
 import { parseSchema } from './parse-schema';
 import { decodePlain } from './plain/decode';
 import { encodePlain } from './plain/encode';
@@ -108,8 +108,12 @@ class AvroSchema implements Schema {
     return other instanceof AvroSchema && isVersionOf(this.type, other.type);
   }
 
-  canRead(writer: Schema): boolean {
-    return writer instanceof AvroSchema && canRead(this.type, writer.type);
+  whyCannotRead(writer: Schema): string {
+    return writer instanceof AvroSchema ? whyCannotRead(this.type, writer.type) : 'it is in another format';
+  }
+
+  changesOfMeaning(earlier: Schema): string[] {
+    return earlier instanceof AvroSchema ? changesOfMeaning(earlier.type, this.type) : [];
   }
 
   isHeldBy(other: Schema): boolean {

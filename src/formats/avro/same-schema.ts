@@ -48,6 +48,11 @@ export function aliasesOf({ json }: AvroType | AvroField): string[] {
   return Array.isArray(json.aliases) ? json.aliases.filter((alias) => typeof alias === 'string') : [];
 }
 
+/** Adds these aliases, if there are any. */
+export function withAliases(json: JsonObject, aliases: readonly string[]): JsonObject {
+  return aliases.length > 0 ? { ...json, aliases: [...new Set(aliases)] } : json;
+}
+
 /** Whether Avro lets `reader` stand for `writer` by name: namespaces do not count, and the reader's aliases do. */
 export function answersTo(reader: AvroType, writer: AvroType): boolean {
   if (!('name' in reader) || !('name' in writer)) return true;

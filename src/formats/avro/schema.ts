@@ -32,6 +32,8 @@ export interface AvroField {
   readonly json: JsonObject;
   /** Only other versions of the schema have this field, and it is always null. */
   readonly isMissing?: boolean;
+  /** For an output's field that steps have renamed, its name in the input. */
+  readonly inputName?: string;
 }
 
 /** The key under which an array or a map names what it holds. */

@@ -5,7 +5,7 @@ import { TopicCompiler } from '../../compiler/compile-for-topic';
 import { settingsOf } from '../../compiler/logic';
 import { PIPELINE } from '../../config/definition';
 import { toPipeline, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
-import { locateErrors, throwAll, type ConfigLocation, type ConfigSource } from '../../config/source';
+import { errorAt, locateErrors, throwAll, type ConfigLocation, type ConfigSource } from '../../config/source';
 import { deadLetterTopic, topicMatcher } from '../../config/topics';
 import { isMap } from '../../config/values';
 import { YamlSource } from '../../config/yaml-source';
@@ -83,6 +83,8 @@ export async function validateConfig(
   } catch (error) {
     if (!(error instanceof TidemillError)) throw error;
     if (!pipeline) return error instanceof UsageErrors ? error.all : [error];
+    if (error.code === 'SCHEMA_NOT_REGISTERED')
+      return [errorAt(pipeline.source, { configPath: ['output'], message: error.message })];
     return error instanceof UsageErrors ? locateErrors(pipeline.source, error) : [];
   }
 }

@@ -41,6 +41,7 @@ describe('a later version', () => {
     [['int', 'null'], null, ['null', 'string', 'long'], null],
     [symbols('A', 'B'), 'B', symbols('C', 'B', 'A'), 'B'],
     [MILLIS, 3, MICROS, 3000],
+    [{ type: 'int', logicalType: 'time-millis' }, 3, { type: 'long', logicalType: 'time-micros' }, 3000],
     [decimal(4, 1), Buffer.from([5]), decimal(6, 2), Buffer.from([50])],
     [{ type: 'int', 'connect.type': 'int16' }, 7, 'int', 7],
     [
@@ -151,6 +152,29 @@ describe('the successor of a version', () => {
     );
   });
 
+  test('gives a column that a step renames its old name as an alias, and keeps that', () => {
+    const input = record('R', { status: withDefault('string', 'NEW') });
+    const steps = [{ rename: { status: 'state' } }];
+    const renamed = record('R', {
+      state: { field: { type: 'string', default: 'NEW', aliases: ['status'] } },
+    });
+    expect(successor(input, input, steps)).toEqual(renamed);
+    expect(successor(input, renamed, steps)).toEqual(renamed);
+  });
+
+  test('does not take an older date for a timestamp', () => {
+    expect(successor(holding(DATE), holding(MILLIS), [], true)).toEqual(holding([MILLIS, DATE]));
+  });
+
+  test('tells a change that only readers would notice', () => {
+    const changesTo = (type: unknown) =>
+      parse(holding(type)).changesOfMeaning(parse(holding(decimal(13, 3))));
+    expect(changesTo(decimal(14, 4))).toEqual([
+      "'v' changes from a decimal of scale 3 to a decimal of scale 4",
+    ]);
+    expect(changesTo(decimal(20, 3))).toEqual([]);
+  });
+
   test("follows a change to the input's doc and default", () => {
     const own = record('R', { n: { field: { type: 'int', default: 2, doc: 'New.' } } });
     expect(successor(own, record('R', { n: withDefault('int', 1) }))).toEqual(own);
@@ -169,6 +193,12 @@ describe('a schema that someone else owns', () => {
     [DATE, 1, 'string', '1970-01-02'],
     [DATE, 1, MILLIS, 86_400_000],
     [['null', 'string'], 'B', symbols('A', 'B'), 'B'],
+    [
+      record('I', { email: { field: { type: 'int', aliases: ['mail'] } } }),
+      { email: 1 },
+      record('J', { mail: ['null', 'int'] }),
+      { mail: 1 },
+    ],
     [
       list(record('I', { A: 'long' })),
       [{ A: 1 }],
@@ -258,6 +288,19 @@ describe('a column that upstream has removed', () => {
       }),
     ).toEqual({ id: 1 });
   });
+
+  test.each([[{ tax: 'string' }], [{ tin: { field: { type: 'string', aliases: ['tax'] } } }]])(
+    'is followed through aliases to %j',
+    (fields) => {
+      const second = record('R', { id: 'int', tax: { field: { type: 'string', aliases: ['ssn'] } } });
+      const third = record('R', { id: 'int', ...fields });
+      const { usedVersions } = compileFor(third, [{ drop: ['ssn'] }], {
+        versions: [third, second, older].map(parse),
+      });
+      const given = { id: 1, [Object.keys(fields)[0]]: 'x' };
+      expect(written(third, given, [{ drop: ['ssn'] }], { versions: usedVersions })).toEqual({ id: 1 });
+    },
+  );
 
   test('is told from a name that no version has', () => {
     expect(() => compileFor(newer, [{ drop: ['snn'] }], options)).toThrow('there is no column snn');

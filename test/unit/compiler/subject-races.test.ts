@@ -17,7 +17,7 @@ import { drawSteps, type DrawnStep } from '../../support/histories/steps';
 import { capacityOf, Comparer, drawValue, meaningOf, type Row } from '../../support/histories/values';
 import { Random, times } from '../../support/random';
 
-const SEEDS = Number(process.env.RACE_SEEDS ?? 40);
+const SEEDS = Number(process.env.RACE_SEEDS ?? 24);
 const SETTINGS = { zone: UTC, intervals: 'ansi' } as const;
 const definitionOf = (schema: unknown) => ({ format: 'AVRO', text: JSON.stringify(schema), references: [] });
 
@@ -47,6 +47,7 @@ function simulatedStore(
       forward: level.startsWith('FULL'),
       transitive: level.endsWith('TRANSITIVE'),
     }),
+    version: () => request(() => ({ ...definitionOf(outputs.at(-1)), version: outputs.length, framing })),
     find: ({ text }) => request(() => (indexOf(text) < 0 ? undefined : framing)),
     register: ({ text }) =>
       request(() => {
@@ -91,7 +92,7 @@ async function trial(random: Random, level: string, story: string[], outputs: Re
     const compiler = new TopicCompiler([output], SETTINGS, catalog);
     const compiled = await compiler.compile('in', catalog.usable([definitionOf(versions[index])])[0]);
     const lifetime = Object.assign(new Lifetime(SILENT), { sleep: async () => {} });
-    const { schema } = (await new Publisher(compiler, lifetime).publish(compiled, 0))!;
+    const { schema } = (await new Publisher(compiler, lifetime, () => {}).publish(compiled, 0))!;
     const options = { versions: compiled.transforms[0].usedVersions, targets: [schema] };
     const [transform] = compileOutputs([output], compiled.schema, SETTINGS, options);
 

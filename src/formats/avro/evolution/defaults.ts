@@ -25,6 +25,10 @@ function encoded(type: AvroType, value: Json | undefined): Buffer | undefined {
   }
 }
 
+export function hasDefault({ type, json }: AvroField): boolean {
+  return encoded(type, json.default) !== undefined;
+}
+
 /** The bytes of a field that has no value: its default, or else null if it admits that. */
 export function fillerOf({ type, json }: AvroField): Buffer | undefined {
   return encoded(type, json.default) ?? (admitsNull(type) ? encoded(type, null) : undefined);

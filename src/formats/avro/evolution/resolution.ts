@@ -3,11 +3,11 @@ import { quote } from '../../../base/errors';
 import type { Converter } from '../../../sql/runtime/casts';
 import type { Zone } from '../../../sql/runtime/zone';
 import { sameType, typeName } from '../../../sql/types';
-import { answersTo, TypePairs } from '../same-schema';
+import { aliasesOf, answersTo, TypePairs } from '../same-schema';
 import { admitsNull, branchesOf, nonNullTypeOf, valueBranchesOf } from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
 import { sqlTypeOf } from '../sql-types';
-import { writtenFieldFor } from './compatibility';
+import { firstProblem, writtenFieldFor } from './compatibility';
 import { fillerOf } from './defaults';
 import { hasSameBytes, insertConverter, isScalar, losslessConverter, promoter } from './scalars';
 
@@ -79,12 +79,14 @@ export class Resolution {
     const names = new Set(to.fields.map(({ name }) => name));
     const byName = new Map(from.fields.map((field) => [field.name, field]));
     const unclaimed = from.fields.filter(({ name }) => !names.has(name));
-    const inAnyCase = ({ name }: AvroField): AvroField | undefined =>
+    const looseMatch = ({ name }: AvroField): AvroField | undefined =>
       this.rules.kind === 'inserting'
-        ? unclaimed.find((field) => field.name.toLowerCase() === name.toLowerCase())
+        ? unclaimed.find(
+            (field) => field.name.toLowerCase() === name.toLowerCase() || aliasesOf(field).includes(name),
+          )
         : undefined;
     return to.fields.map(
-      (field) => byName.get(field.name) ?? writtenFieldFor(field, unclaimed) ?? inAnyCase(field),
+      (field) => byName.get(field.name) ?? writtenFieldFor(field, unclaimed) ?? looseMatch(field),
     );
   }
 
@@ -120,7 +122,7 @@ export class Resolution {
   private findProblem(from: AvroType, to: AvroType, path: Path): string {
     if (this.becomesMembers(from, to, path)) return '';
     if (from.kind === 'union' || to.kind === 'union' || from.kind === 'null')
-      return firstOf(branchesOf(from), (branch) => {
+      return firstProblem(branchesOf(from), (branch) => {
         const target = this.branchFor(branch, from, to);
         if (target) return branch.kind === 'null' ? '' : this.problem(branch, target, path);
         if (branch.kind !== 'null') return mismatch(branch, to, path);
@@ -148,7 +150,7 @@ export class Resolution {
       if (rules.kind !== 'inserting' || !rules.mayLeaveOut(name)) return `${problem}; drop it`;
       this.warnings.add(`${problem}, which only some versions of the input have, so it is left out`);
     }
-    return firstOf(to.fields, (field, i) => {
+    return firstProblem(to.fields, (field, i) => {
       const source = sources[i];
       if (source) return this.problem(source.type, field.type, [...path, source.name]);
       return fillerOf(field)
@@ -162,10 +164,6 @@ export class Resolution {
 export function isSameTypeName(written: AvroType, other: AvroType): boolean {
   const isFormerName = written.kind === 'record' && 'name' in other && written.inputName === other.name;
   return isFormerName || answersTo(written, other) || answersTo(other, written);
-}
-
-function firstOf<T>(items: readonly T[], problemOf: (item: T, index: number) => string): string {
-  return items.reduce((found, item, i) => found || problemOf(item, i), '');
 }
 
 function describe(path: Path): string {

@@ -1,6 +1,6 @@
 // How a value of one Avro type becomes one of another, for the types that have no parts.
 import { failData } from '../../../base/errors';
-import type { Integer } from '../../../base/integer';
+import { floorDivide, multiply, type Integer } from '../../../base/integer';
 import { scalarConverter, unchanged, type Converter } from '../../../sql/runtime/casts';
 import { UTC, type Zone } from '../../../sql/runtime/zone';
 import * as types from '../../../sql/types';
@@ -14,6 +14,14 @@ import { isPromotion } from './compatibility';
 const NARROW_INTEGERS = new Map<unknown, SqlType>([
   ['int8', types.TINYINT],
   ['int16', types.SMALLINT],
+]);
+/** The times of day, which SQL sees as plain numbers, each with its units in a second. */
+const TIME_UNITS = new Map<unknown, number>([
+  ...['time-millis', 'org.apache.kafka.connect.data.Time', 'io.debezium.time.Time'].map(
+    (name) => [name, 1e3] as const,
+  ),
+  ...['time-micros', 'io.debezium.time.MicroTime'].map((name) => [name, 1e6] as const),
+  ['io.debezium.time.NanoTime', 1e9],
 ]);
 const WIDER_NUMBERS: Readonly<Record<string, readonly string[]>> = {
   tinyint: ['smallint', 'int', 'bigint', 'float', 'double'],
@@ -66,6 +74,8 @@ export function hasSameBytes(from: AvroType, to: AvroType): boolean {
  */
 export function losslessConverter(from: AvroType, to: AvroType, isComputed: boolean): Converter | undefined {
   if (hasSameBytes(from, to)) return unchanged;
+  const rescale = timeRescaler(from, to);
+  if (rescale) return timeRatio(from, to) >= 1 ? rescale : undefined;
   if (to.kind === 'enum')
     return from.kind === 'enum' && from.symbols.every((symbol) => to.symbols.includes(symbol))
       ? unchanged
@@ -82,9 +92,28 @@ export function losslessConverter(from: AvroType, to: AvroType, isComputed: bool
   return fits ? scalarConverter(source, target, UTC) : undefined;
 }
 
+function timeRatio(from: AvroType, to: AvroType): number {
+  return TIME_UNITS.get(foreignMeaningOf(to))! / TIME_UNITS.get(foreignMeaningOf(from))!;
+}
+
+/** Undefined unless both types are times of day. */
+function timeRescaler(from: AvroType, to: AvroType): Converter | undefined {
+  const ratio = timeRatio(from, to);
+  if (Number.isNaN(ratio)) return undefined;
+  return (time: Integer) => (ratio >= 1 ? multiply(time, ratio) : floorDivide(time, Math.round(1 / ratio)));
+}
+
+/** What a reader takes the type's raw values for, or the empty string if they are just that. */
+export function meaningOf(type: AvroType): string {
+  const logical = logicalTypeOf(type);
+  if (!logical) return String(foreignMeaningOf(type) ?? '');
+  return logical.type.kind === 'decimal' ? `a decimal of scale ${logical.type.scale}` : logical.name;
+}
+
 /** Avro's promotion of a raw number, or undefined. It fails a record whose number it would round. */
 export function promoter(from: AvroType, to: AvroType): Converter | undefined {
   if (!isPromotion(from, to) || from.kind === 'string' || from.kind === 'bytes') return undefined;
+  if (meaningOf(from) !== meaningOf(to)) return undefined;
   if (from.kind === 'float' || to.kind === 'long') return unchanged;
   return function promote(value: Integer): Value {
     const result = to.kind === 'float' ? Math.fround(Number(value)) : Number(value);
@@ -98,6 +127,8 @@ export function promoter(from: AvroType, to: AvroType): Converter | undefined {
 
 /** The cast of Spark's INSERT under its ANSI store assignment policy, or undefined where that has none. */
 export function insertConverter(from: AvroType, to: AvroType, zone: Zone): Converter | undefined {
+  const rescale = timeRescaler(from, to);
+  if (rescale) return rescale;
   const source = sqlTypeOf(from);
   const target = valueTypeOf(to);
   const isAssignable =

@@ -3,11 +3,11 @@
 import { without, type JsonObject } from '../../../base/json';
 import type { SuccessorOptions } from '../../format';
 import { withValidNames } from '../output/valid-names';
-import { aliasesOf, answersTo, propertiesOf, REVISION_KEY, TypePairs } from '../same-schema';
+import { aliasesOf, answersTo, propertiesOf, REVISION_KEY, TypePairs, withAliases } from '../same-schema';
 import { branchesOf, nonNullTypeOf, unionOf, valueBranchesOf } from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
-import { canRead, isPromotion, writtenFieldFor } from './compatibility';
-import { fillerOf, isValidDefault, optional } from './defaults';
+import { canRead, isPromotion } from './compatibility';
+import { hasDefault, isValidDefault, optional } from './defaults';
 import { isSameTypeName, Resolution } from './resolution';
 import { hasSameBytes, isScalar, losslessConverter, promoter } from './scalars';
 
@@ -33,7 +33,7 @@ class Successor {
   /** Any type is taken as a union of its branches, and each branch follows its partner in the latest version. */
   follow(own: AvroType, latest: AvroType, isComputed: boolean, isTop = false): AvroType {
     if (isComputed && this.members.becomesMembers(own, latest)) return latest;
-    const partners = partnersOf(own, latest, isComputed, isTop);
+    const partners = partnersOf(own, latest, { isComputed, isTop, isOlder: this.options.isOlder });
     const followed = new Map(
       [...partners].map(([branch, partner]) => [partner, this.followBranch(branch, partner, isComputed)]),
     );
@@ -91,50 +91,50 @@ class Successor {
     for (const field of own.fields) {
       const partner = byName.get(field.name) ?? renamedPartner(field, [...unclaimed]);
       if (partner) unclaimed.delete(partner);
-      if (partner) fields.push(this.followField(field, partner, isComputed || this.computed.has(field.name)));
+      if (partner)
+        fields.push(this.followField(field, partner, isComputed || this.computed.has(field.name), ownNames));
       else fields.push(addsOptionalColumns && field.json.default === undefined ? optional(field) : field);
     }
+    const taken = new Set(fields.map(({ name }) => name.toLowerCase()));
     for (const field of unclaimed) {
-      if (isOlder) fields.push(fillerOf(field) ? field : optional(field));
-      else if (keepsColumn(field.name) && field.json.default !== undefined && fillerOf(field))
-        fields.push(field);
+      // Many readers cannot tell two names apart that differ only in case.
+      const isKept =
+        isOlder || (keepsColumn(field.name, hasDefault(field)) && !taken.has(field.name.toLowerCase()));
+      if (isKept) fields.push(hasDefault(field) ? field : optional(field));
     }
     return record;
   }
 
   /** The record's name and properties. Readers know a record by its name, so that changes only when it was meant to. */
   private headOf(own: AvroRecord, latest: AvroRecord): Omit<AvroRecord, 'fields'> {
-    const isRenamed = !answersTo(own, latest);
-    if (isRenamed && own.isNamedByUser) {
-      const aliases = this.options.addsOptionalColumns ? [latest.name, ...aliasesOf(latest)] : aliasesOf(own);
-      return {
-        kind: 'record',
-        name: own.name,
-        json: aliases.length > 0 ? { ...own.json, aliases } : own.json,
-      };
-    }
-    const { name, json } = isRenamed || own.inputName === latest.name ? latest : own;
-    const aliases = own.isNamedByUser ? aliasesOf(latest) : [];
-    return {
-      kind: 'record',
-      name,
-      json: without({ ...json, ...(aliases.length > 0 && { aliases }) }, REVISION_KEY),
-    };
+    const keepsLatestName = !own.isNamedByUser && (!answersTo(own, latest) || own.inputName === latest.name);
+    const { name, json } = keepsLatestName ? latest : own;
+    const formerNames = own.isNamedByUser
+      ? [...aliasesOf(latest), ...(answersTo(own, latest) ? [] : [latest.name])]
+      : [];
+    return { kind: 'record', name, json: withAliases(without(json, REVISION_KEY), formerNames) };
   }
 
-  private followField(own: AvroField, latest: AvroField, isComputed: boolean): AvroField {
+  private followField(
+    own: AvroField,
+    latest: AvroField,
+    isComputed: boolean,
+    takenNames: ReadonlySet<string>,
+  ): AvroField {
     const type = this.follow(own.type, latest.type, isComputed);
     const value = nonNullTypeOf(type);
     const keepsEncoding = !isScalar(value) || hasSameBytes(nonNullTypeOf(own.type), value);
-    const prefersLatest =
-      this.options.isOlder || isComputed || !keepsEncoding || aliasesOf(latest).includes(own.name);
-    const isRenamedByOwn = own.name !== latest.name && aliasesOf(own).includes(latest.name);
-    const [first, second] = prefersLatest && !isRenamedByOwn ? [latest, own] : [own, latest];
-    return {
-      name: first.name,
-      type,
-      json: withDefault(first.json, second === latest ? second : undefined, type),
-    };
+    const { isOlder } = this.options;
+    const name = isOlder && aliasesOf(latest).includes(own.name) ? latest.name : own.name;
+    const json =
+      isOlder || isComputed || !keepsEncoding
+        ? withDefault(latest.json, undefined, type)
+        : withDefault(own.json, latest, type);
+    // Readers of the latest version find older records' values by these names.
+    const aliases = [...aliasesOf(own), ...aliasesOf(latest), latest.name].filter(
+      (alias) => alias !== name && (alias === own.name || !takenNames.has(alias)),
+    );
+    return { name, type, json: withAliases(without(json, 'aliases'), aliases) };
   }
 }
 
@@ -142,8 +142,7 @@ class Successor {
 function partnersOf(
   own: AvroType,
   latest: AvroType,
-  isComputed: boolean,
-  isTop: boolean,
+  { isComputed, isTop, isOlder }: Record<'isComputed' | 'isTop' | 'isOlder', boolean>,
 ): Map<AvroType, AvroType> {
   const isOnlyPair = valueBranchesOf(own).length === 1 && valueBranchesOf(latest).length === 1;
   const tests: ((a: AvroType, b: AvroType) => unknown)[] = [
@@ -151,7 +150,7 @@ function partnersOf(
     (a, b) => a.kind === b.kind && isSameTypeName(a, b),
     (a, b) => a.kind === b.kind && isOnlyPair && (!isTop || (a.kind === 'record' && a.isNamedByUser)),
     (a, b) => isScalar(a) && isScalar(b) && losslessConverter(a, b, isComputed),
-    (a, b) => isPromotion(a, b) || isPromotion(b, a),
+    (a, b) => isPromotion(b, a) || (isPromotion(a, b) && (!isOlder || promoter(a, b))),
   ];
   const partners = new Map<AvroType, AvroType>();
   const free = new Set(branchesOf(latest));
@@ -163,8 +162,20 @@ function partnersOf(
   return partners;
 }
 
+/** The field that this one was before the input or a step renamed it, or that it has since been renamed to. */
 function renamedPartner(field: AvroField, others: readonly AvroField[]): AvroField | undefined {
-  return writtenFieldFor(field, others) ?? others.find((other) => aliasesOf(other).includes(field.name));
+  const names = [field.name, field.inputName, ...aliasesOf(field)];
+  const alike = others.filter(({ type }) =>
+    valueBranchesOf(type).some((a) => valueBranchesOf(field.type).some((b) => isRelated(a, b))),
+  );
+  return (
+    alike.find(({ name }) => names.includes(name)) ??
+    alike.find((other) => aliasesOf(other).some((alias) => names.includes(alias)))
+  );
+}
+
+function isRelated(a: AvroType, b: AvroType): boolean {
+  return a.kind === b.kind || isPromotion(a, b) || isPromotion(b, a);
 }
 
 /** Keeps the field's default if it suits `type`, or else takes that of `fallback` if that does. */

@@ -3,13 +3,14 @@ import type { ByteReader } from '../../../base/byte-reader';
 import type { ByteWriter } from '../../../base/byte-writer';
 import { js, lines, Program, type Code } from '../../../base/code';
 import { getOrAdd } from '../../../base/collections';
-import { without, type JsonObject } from '../../../base/json';
+import { without } from '../../../base/json';
+import type { AddedColumn } from '../../format';
 import { checkAtEnd } from '../checks';
 import { Decoders } from '../decoders';
-import { aliasesOf } from '../same-schema';
+import { aliasesOf, withAliases } from '../same-schema';
 import { branchesOf, childTypesOf, typesIn } from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
-import { fillerOf, optional } from './defaults';
+import { fillerOf, hasDefault, optional } from './defaults';
 import { isSameTypeName } from './resolution';
 
 export class SchemaUpgrade {
@@ -28,19 +29,45 @@ export class SchemaUpgrade {
     for (const version of versions) this.matchRecords(writer, version, version);
   }
 
-  /** Adds `name` wherever another version has it, and says whether that changed anything. */
-  add(name: string): boolean {
+  /** Adds `name` wherever another version has it. Returns undefined if that changed nothing. */
+  add(name: string): AddedColumn | undefined {
     const hasName = (field: AvroField): boolean => field.name.toLowerCase() === name.toLowerCase();
-    let changed = false;
+    let added: AddedColumn | undefined;
     for (const [record, counterparts] of this.counterparts) {
       const fields = this.fields.get(record) ?? record.fields;
       const other = [...counterparts.keys()].find((counterpart) => counterpart.fields.some(hasName));
       if (!other || fields.some(hasName)) continue;
-      this.fields.set(record, this.withField(fields, other, other.fields.find(hasName)!));
+      const field = other.fields.find(hasName)!;
       this.used.add(counterparts.get(other)!);
-      changed = true;
+
+      const names = this.namesOf(field.name, record);
+      const renamed = fields.find(
+        (own) => names.has(own.name) && !other.fields.some((one) => one.name === own.name),
+      );
+      const json = renamed && withAliases(without(renamed.json, 'aliases'), aliasesOf(field));
+      this.fields.set(
+        record,
+        json
+          ? fields.map((own) => (own === renamed ? { ...own, name: field.name, json } : own))
+          : this.withField(fields, other, field),
+      );
+      added = renamed ? { alias: renamed.name } : hasDefault(field) ? 'default' : 'missing';
     }
-    return changed;
+    return added;
+  }
+
+  /** All the names that a field has had, by the aliases in any version of its record. */
+  private namesOf(name: string, record: AvroRecord): Set<string> {
+    const names = new Set([name]);
+    for (const known of names)
+      for (const [version, schema] of [[record, this.writer] as const, ...this.counterparts.get(record)!]) {
+        const linked = version.fields.map((field) => [field.name, ...aliasesOf(field)]);
+        for (const other of linked.filter((all) => all.length > 1 && all.includes(known)).flat()) {
+          names.add(other);
+          this.used.add(schema);
+        }
+      }
+    return names;
   }
 
   schema(): AvroType {
@@ -95,20 +122,7 @@ export class SchemaUpgrade {
   }
 
   private withField(fields: readonly AvroField[], other: AvroRecord, field: AvroField): AvroField[] {
-    const renamed = fields.findIndex(
-      (own) => aliasesOf(field).includes(own.name) || aliasesOf(own).includes(field.name),
-    );
-    if (renamed >= 0) {
-      const own = fields[renamed];
-      return fields.with(renamed, {
-        ...own,
-        name: field.name,
-        json: withAliases(own.json, aliasesOf(field)),
-      });
-    }
-
-    const hasDefault = field.json.default !== undefined && fillerOf(field);
-    const added = hasDefault ? { ...field } : { ...optional(field), isMissing: true };
+    const added = hasDefault(field) ? { ...field } : { ...optional(field), isMissing: true };
     this.defaults.set(added, fillerOf(added)!);
     // The field goes where the other version has it, so that both can give the same output schema.
     const later = new Set(other.fields.slice(other.fields.indexOf(field)).map(({ name }) => name));
@@ -125,9 +139,13 @@ export class SchemaUpgrade {
       if (b && 'item' in a && 'item' in b) this.matchRecords(a.item, b.item, version);
       if (a.kind !== 'record' || b?.kind !== 'record' || this.counterparts.get(a)?.has(b)) continue;
       getOrAdd(this.counterparts, a, () => new Map()).set(b, version);
-      const byName = new Map(b.fields.map((field) => [field.name, field.type]));
-      for (const { name, type } of a.fields)
-        if (byName.has(name)) this.matchRecords(type, byName.get(name)!, version);
+      const byName = new Map(
+        b.fields.flatMap((field) => [...aliasesOf(field), field.name].map((name) => [name, field.type])),
+      );
+      for (const field of a.fields) {
+        const name = [field.name, ...aliasesOf(field)].find((one) => byName.has(one));
+        if (name !== undefined) this.matchRecords(field.type, byName.get(name)!, version);
+      }
     }
   }
 
@@ -139,8 +157,4 @@ export class SchemaUpgrade {
       for (const holder of all) if (childTypesOf(holder).includes(type)) changed.add(holder);
     return changed;
   }
-}
-
-function withAliases(json: JsonObject, aliases: string[]): JsonObject {
-  return aliases.length > 0 ? { ...json, aliases } : without(json, 'aliases');
 }

@@ -103,7 +103,9 @@ export class DerivedSchema {
       if (!keepsOrder) json = { ...json, default: null };
     }
     if (name !== original?.name) json = without(json, 'aliases');
-    return name === original?.name && type === original.type ? original : { name, type, json };
+    return name === original?.name && type === original.type
+      ? original
+      : { name, type, json, inputName: original?.name };
   }
 
   private movedValue(expr: Expr, path: Path): MovedValue | undefined {

@@ -40,6 +40,7 @@ export class RowWriter {
   constructor(
     private readonly context: WriteContext,
     private readonly resolution: Resolution,
+    private readonly warnsOfRounding: boolean,
   ) {
     this.emitter = context.emitter;
     this.encoders = new Encoders(context.emitter.program);
@@ -156,7 +157,7 @@ export class RowWriter {
     const { emitter, encoders, resolution, transcoder } = this;
     const type = nonNullTypeOf(derived);
     const logical = logicalTypeOf(type);
-    if (logical?.writingDrops)
+    if (logical?.writingDrops && this.warnsOfRounding)
       this.warnings.push(`${quote(name)} stays ${logical.name}, so any ${logical.writingDrops} are dropped`);
     const value = this.context.evaluate(expr, name);
     if (resolution.isCopy(derived, target)) return emitter.add(encoders.write(derived, value));

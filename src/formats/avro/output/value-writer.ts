@@ -35,7 +35,7 @@ export class AvroValueWriter implements ValueWriter {
     private readonly program: Program,
     inputType: AvroType | undefined,
     variants: readonly OutputVariant[],
-    options: WriterOptions,
+    private readonly options: WriterOptions,
     { targetType, schemaOf }: Schemas,
   ) {
     const derivation = new DerivedSchema(options);
@@ -72,7 +72,7 @@ export class AvroValueWriter implements ValueWriter {
     const { omitsLength } = this.schema;
     const { row } = variant;
     const record = this.records.get(variant);
-    const rowWriter = new RowWriter(context, this.resolution);
+    const rowWriter = new RowWriter(context, this.resolution, this.options.timestamps !== 'millis');
     if (omitsLength) emitter.add(js`const valueStart = writer.at;`);
     if (!row || !record) rowWriter.writeColumn(constant(VOID, null), derived, target, []);
     else if (!branchesOf(derived).includes(record))
