@@ -1,9 +1,11 @@
 import type { FunctionDefinition } from '../../src/sql/functions/definition';
-import { FAMILIES } from '../../src/sql/functions/families';
+import { allFamilies } from '../../src/sql/functions/families';
 import { usageOf } from '../../src/sql/functions/registry';
 import { typeName } from '../../src/sql/types';
 import { asTypeCollection } from '../../src/sql/typing/parameters';
 import { code, GENERATED } from './markdown';
+
+const FAMILIES = allFamilies();
 
 const INTRODUCTION = `# Functions
 

@@ -89,10 +89,10 @@ async function pipelinesOwnSchema(source: ConfigSource): Promise<Schema | undefi
   return (await catalog.latest(Array.isArray(input) ? input[0] : ''))[0];
 }
 
-function checkExample(sql: string, expected: string | null, { functions }: SqlSettings): Difference[] {
+function checkExample(sql: string, expected: string | null, settings: SqlSettings): Difference[] {
   let actual: string | null;
   try {
-    actual = runExample(sql, functions);
+    actual = runExample(sql, settings);
   } catch (error) {
     if (!(error instanceof TidemillError)) throw error;
     actual = `the error ${messageOf(error)}`;

@@ -4,7 +4,7 @@ import { failData, messageOf, quote, UsageError } from '../base/errors';
 import { isObject } from '../base/json';
 import { readBytes } from '../base/text-file';
 import type { FunctionDefinition } from '../sql/functions/definition';
-import { isBuiltIn } from '../sql/functions/registry';
+import { isReserved } from '../sql/functions/registry';
 import { conform } from '../sql/runtime/conform';
 import { parseType } from '../sql/syntax/type-parser';
 import { typeName, type SqlType, type Value } from '../sql/types';
@@ -55,7 +55,8 @@ export function defineFunctions(given: readonly UserFunction[], functions: Funct
     try {
       if (typeof definition.name !== 'string' || !/^[a-z_]\w*$/.test(name))
         throw new Error('its name must be a plain SQL name');
-      if (isBuiltIn(name) || functions.has(name)) throw new Error('there is a function of that name already');
+      if (isReserved(name) || functions.has(name))
+        throw new Error('there is a function of that name already');
       functions.set(name, define(name, definition));
     } catch (error) {
       throw new UsageError('INVALID_FUNCTION', `the function ${quote(name)}: ${messageOf(error)}`);

@@ -1,4 +1,5 @@
 import type { Integer } from '../base/integer';
+import type { Zone } from './runtime/zone';
 
 export const YEAR_MONTH_FIELDS = ['year', 'month'] as const;
 export const DAY_TIME_FIELDS = ['day', 'hour', 'minute', 'second'] as const;
@@ -16,7 +17,8 @@ type PlainKind =
   | 'date'
   | 'timestamp'
   | 'timestamp_ntz'
-  | 'interval';
+  | 'interval'
+  | 'variant';
 
 /** One member for each kind, so that a check of `kind` narrows the type. */
 type PlainType = { [Kind in PlainKind]: { readonly kind: Kind } }[PlainKind];
@@ -88,6 +90,7 @@ const TRAITS = {
   'year-month': { category: 'interval', orderable: true, primitive: true },
   'day-time': { category: 'interval', orderable: true, primitive: true },
   interval: { category: 'interval', orderable: false, primitive: false },
+  variant: { category: 'other', orderable: false, primitive: false },
   array: { category: 'nested', orderable: true, primitive: false },
   map: { category: 'nested', orderable: false, primitive: false },
   struct: { category: 'nested', orderable: true, primitive: false },
@@ -112,13 +115,18 @@ export interface CalendarInterval {
   readonly micros: Integer;
 }
 
+/** A VARIANT. Only the code in runtime/variant, which loads on first use, sees inside it. */
+export interface VariantValue {
+  toJson(zone: Zone): string;
+}
+
 /**
  * A value at run time. Dates are epoch days, and year-month intervals are months. A bigint, a
  * decimal (unscaled), a timestamp and a day-time interval (microseconds) are each an `Integer`.
  * A struct is the array of its fields, so that their names never meet JavaScript.
  */
 export type Value =
-  null | boolean | Integer | string | Buffer | CalendarInterval | Value[] | Map<Value, Value>;
+  null | boolean | Integer | string | Buffer | CalendarInterval | VariantValue | Value[] | Map<Value, Value>;
 
 export const MAX_PRECISION = 38;
 
@@ -136,6 +144,7 @@ export const DATE: SqlType = { kind: 'date' };
 export const TIMESTAMP: SqlType = { kind: 'timestamp' };
 export const TIMESTAMP_NTZ: SqlType = { kind: 'timestamp_ntz' };
 export const CALENDAR_INTERVAL: SqlType = { kind: 'interval' };
+export const VARIANT: SqlType = { kind: 'variant' };
 export const YEAR_MONTH: YearMonthType = { kind: 'year-month', start: 'year', end: 'month' };
 export const DAY_TIME: DayTimeType = { kind: 'day-time', start: 'day', end: 'second' };
 
@@ -249,6 +258,7 @@ export function typeName(root: SqlType): string {
       case 'timestamp':
       case 'timestamp_ntz':
       case 'interval':
+      case 'variant':
         return type.kind;
     }
   };

@@ -8,6 +8,7 @@ import { isExpectedText } from './spark-differences';
 export interface SparkCase {
   zone: string;
   intervals: 'ansi' | 'calendar';
+  timeType?: boolean;
   sql: string;
   columns: Record<string, string>;
   type?: string;
@@ -67,13 +68,13 @@ function attempt<T>(work: () => T): T | TidemillError {
   }
 }
 
-export function mismatchesOf({ zone, intervals, sql, columns, type, error, rows = [] }: SparkCase) {
+export function mismatchesOf({ zone, intervals, timeType, sql, columns, type, error, rows = [] }: SparkCase) {
   const kinds = Object.entries(columns).map(([name, type]) => ({ name, column: columnFor(type) }));
   const schema = record(
     'Row',
     Object.fromEntries(kinds.map(({ name, column }) => [name, ['null', column[0]]])),
   );
-  const options = { schema, timeZone: zone, intervals };
+  const options = { schema, timeZone: zone, intervals, timeType };
   const shown = `SELECT CAST(v AS STRING) AS out${type === 'timestamp' ? ', v AS micros' : ''}`;
   const about = `${sql} in ${zone}${intervals === 'ansi' ? '' : ' with calendar intervals'}`;
   const jobs = attempt(() => [

@@ -16,6 +16,11 @@ export type FunctionDefinition = {
   readonly syntax?: string;
   /** The parameters in order. `name?` may be left out, and `...name` takes all that remain. */
   readonly takes: Readonly<Record<string, Parameter>>;
+  /**
+   * For a function that takes arguments by name: Spark's name for each parameter in order, with the SQL for its
+   * default, or null if it has none.
+   */
+  readonly argumentNames?: Readonly<Record<string, string | null>>;
   readonly doc: string;
   readonly examples: Examples;
 } & (HelperImplementation | TreeImplementation);
@@ -54,6 +59,8 @@ export const arrayArguments = (args: readonly Expr[]): readonly Expr[] =>
 
 export interface FunctionFamily {
   readonly title: string;
+  /** Its examples run with `timeType: true`. */
+  readonly needsTimeType?: boolean;
   readonly functions: readonly FunctionDefinition[];
 }
 

@@ -5,22 +5,34 @@ import { moving } from '../typing/choices';
 import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import { coerceArguments, type FunctionDefinition } from './definition';
-import { FAMILIES } from './families';
+import { CORE_FAMILIES, lazyFamilies } from './families';
 import { whyUnsupported } from './unsupported';
 
+function namesOf({ name, aliases = [] }: FunctionDefinition): string[] {
+  return [name, ...aliases];
+}
+
 const BY_NAME = new Map(
-  FAMILIES.flatMap(({ functions }) =>
-    functions.flatMap((definition) =>
-      [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition]),
-    ),
+  CORE_FAMILIES.flatMap(({ functions }) =>
+    functions.flatMap((one) => namesOf(one).map((name) => [name, one])),
   ),
 );
+const LOADED = new Map<string, FunctionDefinition>();
+
+function findLazily(name: string): FunctionDefinition | undefined {
+  for (const { functions } of LOADED.has(name) ? [] : lazyFamilies()) {
+    for (const definition of functions) for (const one of namesOf(definition)) LOADED.set(one, definition);
+    if (LOADED.has(name)) break;
+  }
+  return LOADED.get(name);
+}
 
 /** JavaScript limits the arguments of one call. IN is exempt, since its items are not passed as arguments. */
 const MAX_ARGUMENTS = 10_000;
 
-export function isBuiltIn(name: string): boolean {
-  return BY_NAME.has(name);
+/** A user's function may have any other name. It then wins, so that a new built-in one breaks no pipeline. */
+export function isReserved(name: string): boolean {
+  return BY_NAME.has(name) && name !== 'kafka_schema_name';
 }
 
 const isRequired = (label: string): boolean => /^\w+$/.test(label);
@@ -31,12 +43,14 @@ export function needsNoArguments(name: string): boolean {
 }
 
 export function findFunction(name: string, { functions }: SqlSettings): FunctionDefinition {
-  const definition = BY_NAME.get(name) ?? functions?.get(name);
+  const definition = functions?.get(name) ?? BY_NAME.get(name) ?? findLazily(name);
   if (definition) return definition;
   const reason = whyUnsupported(name);
   if (reason)
     throw new SqlError('UNSUPPORTED_FEATURE', `Spark's function ${name} is not supported: ${reason}`);
-  const known = [...BY_NAME.keys(), ...(functions?.keys() ?? [])].filter((other) => /^\w+$/.test(other));
+  const known = [...BY_NAME.keys(), ...LOADED.keys(), ...(functions?.keys() ?? [])].filter((other) =>
+    /^\w+$/.test(other),
+  );
   throw new SqlError(
     'UNRESOLVED_ROUTINE',
     `there is no function ${showName(name)}.${didYouMean(nearest(name, known))}`,

@@ -46,14 +46,15 @@ import { UTC, type Zone } from './zone';
 export type Converter<From = never> = (value: From, now: Integer) => Value;
 
 /** The types that can be cast to more than a string, apart from the string itself. */
-type Convertible = Exclude<AtomicType, TypeOfKind<'string' | 'binary' | 'interval'>>;
+type Convertible = Exclude<AtomicType, TypeOfKind<'string' | 'binary' | 'interval' | 'variant'>>;
 
-/** Undefined where the cast is not allowed. Casts between nested types are in typing/cast.ts. */
+/** Undefined where the cast is not allowed. Casts of nested types and VARIANT are in typing/cast.ts. */
 export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Converter | undefined {
   if (from.kind === 'void' || (sameType(from, to) && !mayOverflow(from, to))) return unchanged;
   if (to.kind === 'string') return (value: Value) => valueText(value, from, zone);
   if (from.kind === 'string') return fromString(to, zone);
-  if (from.kind === 'binary' || from.kind === 'interval' || isNested(from)) return undefined;
+  if (from.kind === 'binary' || from.kind === 'interval' || from.kind === 'variant' || isNested(from))
+    return undefined;
   if (isIntegral(to)) return toIntegral(from, to);
   switch (to.kind) {
     case 'boolean':
@@ -76,6 +77,7 @@ export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Convert
     case 'void':
     case 'binary':
     case 'interval':
+    case 'variant':
     case 'array':
     case 'map':
     case 'struct':
@@ -141,6 +143,7 @@ export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefine
     case 'year-month':
     case 'day-time':
     case 'interval':
+    case 'variant':
     case 'array':
     case 'map':
     case 'struct':

@@ -32,6 +32,8 @@ export function conform(value: unknown, type: SqlType): Value | undefined {
       return conformInteger(value, fitsLong);
     case 'decimal':
       return conformInteger(value, (unscaled) => abs(unscaled) < powerOfTen(type.precision));
+    case 'variant':
+      return undefined;
     case 'interval': {
       const given = value as Partial<CalendarInterval>;
       const months = conformInteger(given.months, fitsInt);

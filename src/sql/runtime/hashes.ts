@@ -80,6 +80,7 @@ export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: Sq
       );
     case 'map':
     case 'interval':
+    case 'variant':
       throw new Error(`a ${type.kind} has no hash, so the analyzer should have refused this`);
   }
 }

@@ -37,6 +37,7 @@ export function comparatorFor(type: SqlType): Comparator {
     case 'year-month':
     case 'day-time':
       return compareNatively as Comparator;
+    case 'variant':
     case 'map':
       throw new Error('maps have no order, so the analyzer should have refused this');
   }

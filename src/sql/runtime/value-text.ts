@@ -1,5 +1,5 @@
 import type { Integer } from '../../base/integer';
-import type { CalendarInterval, SqlType, Value } from '../types';
+import type { CalendarInterval, SqlType, Value, VariantValue } from '../types';
 import { dateText, timestampText } from './datetime-text';
 import { decimalText } from './decimals';
 import { ansiIntervalText, calendarIntervalText } from './interval-text';
@@ -27,6 +27,8 @@ export function valueText(value: Value, type: SqlType, zone: Zone): string {
       return ansiIntervalText(value as Integer, type);
     case 'interval':
       return calendarIntervalText(value as CalendarInterval);
+    case 'variant':
+      return (value as VariantValue).toJson(zone);
     case 'array':
       return `[${(value as Value[]).map((item) => valueText(item, type.element, zone)).join(', ')}]`;
     case 'struct':

@@ -7,6 +7,7 @@ import { readPredicate, atPredicate } from './predicate-parser';
 import type { Tokens } from './tokens';
 import { readType } from './type-parser';
 import { failUnsupported, refuseFunction, refuseSubquery, atUnsupportedClause } from './unsupported';
+import { readVariantPath } from './variant-path-parser';
 
 /**
  * The binary operators, from the lowest precedence to the highest. The two empty levels are those of NOT and
@@ -130,6 +131,8 @@ export class ExpressionParser {
           isTry: false,
           span: tokens.spanFrom(first),
         };
+      } else if (tokens.accept(':')) {
+        base = this.call(':', [base, ...readVariantPath(tokens)], first);
       } else if (tokens.accept('.')) {
         base = { kind: 'field', base, name: tokens.identifier(), span: tokens.spanFrom(first) };
       } else if (tokens.accept('[')) {

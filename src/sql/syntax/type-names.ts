@@ -22,6 +22,7 @@ const SYNTAX: Record<Exclude<TypeKind, KindWithParameters>, TypeSyntax> = {
   double: { type: types.DOUBLE, names: ['DOUBLE'] },
   string: { type: types.STRING, names: ['STRING'] },
   binary: { type: types.BINARY, names: ['BINARY'] },
+  variant: { type: types.VARIANT, names: ['VARIANT'] },
   date: { type: types.DATE, names: ['DATE'], hasTypedLiteral: true },
   timestamp: { type: types.TIMESTAMP, names: ['TIMESTAMP', 'TIMESTAMP_LTZ'], hasTypedLiteral: true },
   timestamp_ntz: { type: types.TIMESTAMP_NTZ, names: ['TIMESTAMP_NTZ'], hasTypedLiteral: true },

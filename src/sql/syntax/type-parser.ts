@@ -13,6 +13,19 @@ export function parseType(text: string): SqlType {
   return type;
 }
 
+/** A schema in Spark's DDL: a type, or a list of columns such as `id INT, name STRING`, which is a struct. */
+export function parseSchemaText(text: string): SqlType {
+  try {
+    return parseType(text);
+  } catch (error) {
+    const tokens = new Tokens(text);
+    if (!(error instanceof SqlError) || !(tokens.atIdentifier(1) || tokens.keyword(1) === ':')) throw error;
+    const fields = tokens.list(() => readField(tokens));
+    tokens.expectEnd();
+    return { kind: 'struct', fields };
+  }
+}
+
 export function readType(tokens: Tokens): SqlType {
   if (tokens.accept('TIMESTAMP', 'WITHOUT', 'TIME', 'ZONE')) return types.TIMESTAMP_NTZ;
   if (tokens.accept('TIMESTAMP', 'WITH', 'LOCAL', 'TIME', 'ZONE')) return types.TIMESTAMP;
@@ -70,8 +83,9 @@ function readField(tokens: Tokens): StructField {
   const name = tokens.identifier();
   tokens.accept(':');
   const type = readType(tokens);
+  const nullable = !tokens.accept('NOT', 'NULL');
   if (tokens.accept('COMMENT')) tokens.string();
-  return { name, type, nullable: true };
+  return { name, type, nullable };
 }
 
 function readSizes(tokens: Tokens): number[] {

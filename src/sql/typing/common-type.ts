@@ -72,6 +72,7 @@ function widerAtomicType(a: AtomicType, b: AtomicType): SqlType | undefined {
     case 'boolean':
     case 'binary':
     case 'interval':
+    case 'variant':
       return undefined;
   }
 }
@@ -110,6 +111,7 @@ function promoteString(other: AtomicType): SqlType | undefined {
     case 'year-month':
     case 'day-time':
     case 'interval':
+    case 'variant':
       return undefined;
   }
 }

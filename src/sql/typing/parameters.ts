@@ -92,6 +92,7 @@ function castsImplicitly(from: SqlType, to: SqlType): boolean {
     case 'year-month':
     case 'day-time':
     case 'interval':
+    case 'variant':
       return false;
   }
 }

@@ -8,6 +8,8 @@ export type IntervalMode = 'ansi' | 'calendar';
 export interface SqlSettings {
   readonly zone: Zone;
   readonly intervals: IntervalMode;
+  /** Spark's `spark.sql.timeType.enabled`. */
+  readonly timeType?: boolean;
   /** User-defined functions, by their names in lower case. */
   readonly functions?: ReadonlyMap<string, FunctionDefinition>;
   /** Absent where there is no input record. */

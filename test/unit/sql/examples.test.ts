@@ -1,9 +1,11 @@
 import { runExample } from '../../../src/sql/examples';
-import { FAMILIES } from '../../../src/sql/functions/families';
+import { allFamilies } from '../../../src/sql/functions/families';
 
-describe.each(FAMILIES)('$title', ({ functions }) => {
+const FAMILIES = allFamilies();
+
+describe.each(FAMILIES)('$title', ({ functions, needsTimeType }) => {
   test.each(functions)('$name', ({ examples }) => {
-    const results = Object.keys(examples).map((sql) => [sql, runExample(sql)]);
+    const results = Object.keys(examples).map((sql) => [sql, runExample(sql, { timeType: needsTimeType })]);
     expect(results.length).toBeGreaterThan(0);
     expect(Object.fromEntries(results)).toEqual(examples);
   });

@@ -1,12 +1,12 @@
 import { compile, TidemillError } from '../../../src';
-import { FAMILIES } from '../../../src/sql/functions/families';
+import { allFamilies } from '../../../src/sql/functions/families';
 import { encode } from '../../support/avro';
 import { Random, times } from '../../support/random';
 import { event, schema } from './support';
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 1500);
 
-const FUNCTIONS = FAMILIES.flatMap((family) => family.functions);
+const FUNCTIONS = allFamilies().flatMap((family) => family.functions);
 const words = (text: string) => text.split(/\s+/);
 
 const LEAVES =

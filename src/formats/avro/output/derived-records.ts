@@ -79,6 +79,11 @@ export class DerivedRecords {
           { kind: 'record', name: INTERVAL_RECORD.name, fields: INTERVAL_FIELDS, json: {} },
           path,
         );
+      case 'variant':
+        throw unusable(
+          path,
+          'is a VARIANT, which Avro cannot hold: write to_json(…) for its text, or cast it, as in ::string or ::int',
+        );
       case 'decimal':
         // Spark allows a precision of 0, and Avro does not.
         return primitive('bytes', {

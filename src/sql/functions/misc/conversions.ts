@@ -3,17 +3,19 @@ import { callHelper, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import type { SqlType } from '../../types';
 import { cast, tryCast } from '../../typing/cast';
+import { alternativesOf } from '../../typing/choices';
 import { ANY } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
 
 /**
- * Makes a bare input field a computed value, so that it loses its type in the input schema. Otherwise an enum
+ * Makes a value that is only moved a computed value, so that it loses its type in the input schema. Otherwise an enum
  * or a uuid that is cast to a string would still be written as an enum or a uuid.
  */
 function asComputed(expr: Expr): Expr {
-  return expr.kind === 'input' && !types.isNested(expr.type)
-    ? callHelper(expr.type, unchanged, [expr])
-    : expr;
+  const isMoved = alternativesOf(expr).some(
+    (one) => one.kind === 'input' || (one.kind === 'call' && one.move),
+  );
+  return isMoved && !types.isNested(expr.type) ? callHelper(expr.type, unchanged, [expr]) : expr;
 }
 
 function castFunction(type: SqlType, argument: string, result: string): FunctionDefinition {
