@@ -33,6 +33,8 @@ export type DecimalType = {
    */
   readonly widePrecision?: number;
 };
+/** `precision` is the number of digits after the seconds' point. */
+export type TimeType = { readonly kind: 'time'; readonly precision: number };
 export type YearMonthType = {
   readonly kind: 'year-month';
   readonly start: YearMonthField;
@@ -59,7 +61,15 @@ export type StructField = { readonly name: string; readonly type: SqlType; reado
  * every type uses a `switch` with no `default`, or a `Record` over `TypeKind`, so that none is missed.
  */
 export type SqlType =
-  PlainType | IntegralType | DecimalType | YearMonthType | DayTimeType | ArrayType | MapType | StructType;
+  | PlainType
+  | IntegralType
+  | DecimalType
+  | TimeType
+  | YearMonthType
+  | DayTimeType
+  | ArrayType
+  | MapType
+  | StructType;
 
 export type TypeKind = SqlType['kind'];
 export type TypeOfKind<Kind extends TypeKind> = Extract<SqlType, { kind: Kind }>;
@@ -87,6 +97,7 @@ const TRAITS = {
   date: { category: 'datetime', orderable: true, primitive: true },
   timestamp: { category: 'datetime', orderable: true, primitive: true },
   timestamp_ntz: { category: 'datetime', orderable: true, primitive: true },
+  time: { category: 'other', orderable: true, primitive: true },
   'year-month': { category: 'interval', orderable: true, primitive: true },
   'day-time': { category: 'interval', orderable: true, primitive: true },
   interval: { category: 'interval', orderable: false, primitive: false },
@@ -123,12 +134,14 @@ export interface VariantValue {
 /**
  * A value at run time. Dates are epoch days, and year-month intervals are months. A bigint, a
  * decimal (unscaled), a timestamp and a day-time interval (microseconds) are each an `Integer`.
+ * A time is a number of microseconds since midnight (see runtime/time-of-day.ts).
  * A struct is the array of its fields, so that their names never meet JavaScript.
  */
 export type Value =
   null | boolean | Integer | string | Buffer | CalendarInterval | VariantValue | Value[] | Map<Value, Value>;
 
 export const MAX_PRECISION = 38;
+export const MAX_TIME_PRECISION = 6;
 
 export const VOID: SqlType = { kind: 'void' };
 export const BOOLEAN: SqlType = { kind: 'boolean' };
@@ -143,10 +156,15 @@ export const BINARY: SqlType = { kind: 'binary' };
 export const DATE: SqlType = { kind: 'date' };
 export const TIMESTAMP: SqlType = { kind: 'timestamp' };
 export const TIMESTAMP_NTZ: SqlType = { kind: 'timestamp_ntz' };
+export const TIME = timeType(MAX_TIME_PRECISION);
 export const CALENDAR_INTERVAL: SqlType = { kind: 'interval' };
 export const VARIANT: SqlType = { kind: 'variant' };
 export const YEAR_MONTH: YearMonthType = { kind: 'year-month', start: 'year', end: 'month' };
 export const DAY_TIME: DayTimeType = { kind: 'day-time', start: 'day', end: 'second' };
+
+export function timeType(precision: number): TimeType {
+  return { kind: 'time', precision };
+}
 
 export function decimalType(precision: number, scale: number): DecimalType {
   return { kind: 'decimal', precision, scale };
@@ -232,6 +250,8 @@ export function typeName(root: SqlType): string {
     switch (type.kind) {
       case 'decimal':
         return `decimal(${type.precision},${type.scale})`;
+      case 'time':
+        return `time(${type.precision})`;
       case 'year-month':
       case 'day-time':
         return type.start === type.end ? `interval ${type.start}` : `interval ${type.start} to ${type.end}`;

@@ -27,22 +27,24 @@ import {
   type DecimalType,
   type IntegralType,
   type SqlType,
+  type TimeType,
   type TypeOfKind,
   type Value,
   type YearMonthType,
 } from '../types';
-import { parseDate, parseLocalTimestamp, parseTimestamp } from './datetime-text';
+import { parseDate, parseLocalTimestamp, parseTime, parseTimestamp } from './datetime-text';
 import { decimalToDouble, fitDecimal, parseDecimal, rescale } from './decimals';
 import { decimalOfDouble, nearestFloat, tryFastRound } from './floating-point';
 import { ansiIntervalParser, FIELD_SIZE, parseUnits } from './interval-text';
 import { parseDouble, parseIntegral, withAsciiDigits } from './number-text';
 import { checkedIntegral, fitsIntegral } from './overflow';
+import { nanosOfDay, secondOfDay, timeOf, timestampAt, truncateTime } from './time-of-day';
 import { dateOf, fromLocal, MICROS_PER_SECOND, secondsOf, startOfDate, toLocal } from './timestamps';
 import { valueText } from './value-text';
 import { trimKeepingDel, trimWhitespace } from './whitespace';
 import { UTC, type Zone } from './zone';
 
-/** `now` is used only for a string with a time and no date, which is taken as a time today. */
+/** `now` is used only for a time with no date, which is taken as today's. */
 export type Converter<From = never> = (value: From, now: Integer) => Value;
 
 /** The types that can be cast to more than a string, apart from the string itself. */
@@ -71,6 +73,8 @@ export function scalarConverter(from: SqlType, to: SqlType, zone: Zone): Convert
       return toTimestamp(from, zone);
     case 'timestamp_ntz':
       return toTimestampNtz(from, zone);
+    case 'time':
+      return toTime(from, to, zone);
     case 'year-month':
     case 'day-time':
       return toAnsiInterval(from, to);
@@ -138,6 +142,11 @@ export function parserFor(to: SqlType, zone: Zone): Converter<string> | undefine
       return (text, now) => parseTimestamp(text, zone, now);
     case 'timestamp_ntz':
       return parseLocalTimestamp;
+    case 'time':
+      return (text) => {
+        const time = parseTime(text);
+        return time === null ? null : truncateTime(time, to.precision);
+      };
     case 'void':
     case 'string':
     case 'year-month':
@@ -184,6 +193,8 @@ function toIntegral(from: Convertible, to: IntegralType): Converter | undefined 
       return (value: Integer) => fit(divide(value, powerOfTen(from.scale)));
     case 'timestamp':
       return (value: Integer) => fit(secondsOf(value));
+    case 'time':
+      return (time: number) => fit(secondOfDay(time));
     case 'year-month':
     case 'day-time':
       return (value: Integer) => fit(divide(value, FIELD_SIZE[from.end]));
@@ -212,6 +223,7 @@ function toDouble(from: Convertible): ((value: never) => number) | undefined {
       return (value: Integer) => Number(value) / MICROS_PER_SECOND + 0;
     case 'date':
     case 'timestamp_ntz':
+    case 'time':
     case 'year-month':
     case 'day-time':
       return undefined;
@@ -237,12 +249,13 @@ function toDecimal(from: Convertible, to: DecimalType): Converter | undefined {
     case 'day-time':
       if (from.end === 'second') return (value: Integer) => fitDecimal(value, 6, to);
       return (value: Integer) => fitDecimal(divide(value, FIELD_SIZE[from.end]), 0, to);
+    case 'timestamp':
+      return (micros: Integer) => fitDecimal(micros, 6, to);
+    case 'time':
+      return (time: number) => fitDecimal(nanosOfDay(time), 9, to);
     case 'float':
     case 'double':
-    case 'timestamp': {
-      const widen = toDouble(from)!;
-      return (value: never) => doubleToDecimal(widen(value), to);
-    }
+      return (value: number) => doubleToDecimal(value, to);
     case 'date':
     case 'timestamp_ntz':
       return undefined;
@@ -266,6 +279,8 @@ function toDate(from: Convertible, zone: Zone): Converter | undefined {
       return (value: Integer) => dateOf(value, zone);
     case 'timestamp_ntz':
       return (value: Integer) => dateOf(value, UTC);
+    case 'time':
+      return undefined;
   }
 }
 
@@ -278,6 +293,22 @@ function toTimestampNtz(from: Convertible, zone: Zone): Converter | undefined {
       return (value: Integer) => toLocal(value, zone);
     case 'timestamp_ntz':
       return unchanged;
+    case 'time':
+      return (time: number, now) => timestampAt(dateOf(now, zone), time, UTC);
+  }
+}
+
+function toTime(from: Convertible, { precision }: TimeType, zone: Zone): Converter | undefined {
+  if (isNumeric(from) || isAnsiInterval(from) || from.kind === 'boolean') return undefined;
+  switch (from.kind) {
+    case 'date':
+      return undefined;
+    case 'timestamp':
+      return (value: Integer) => truncateTime(timeOf(value, zone), precision);
+    case 'timestamp_ntz':
+      return (value: Integer) => truncateTime(timeOf(value, UTC), precision);
+    case 'time':
+      return (time: number) => truncateTime(time, precision);
   }
 }
 
@@ -290,6 +321,8 @@ function toTimestamp(from: Convertible, zone: Zone): Converter | undefined {
       return unchanged;
     case 'timestamp_ntz':
       return (value: Integer) => fromLocal(value, zone);
+    case 'time':
+      return (time: number, now) => timestampAt(dateOf(now, zone), time, zone);
     case 'decimal':
       return (seconds: Integer) =>
         wrapToLong(divide(multiply(seconds, MICROS_PER_SECOND), powerOfTen(from.scale)));
@@ -327,6 +360,7 @@ function toAnsiInterval(from: Convertible, to: YearMonthType | DayTimeType): Con
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
+    case 'time':
       return undefined;
   }
 }

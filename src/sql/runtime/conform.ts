@@ -2,6 +2,8 @@
 import { abs, fitsInt, fitsLong, fromBigInt, powerOfTen, type Integer } from '../../base/integer';
 import type { CalendarInterval, SqlType, Value } from '../types';
 import { fitsIntegral } from './overflow';
+import { truncateTime } from './time-of-day';
+import { MICROS_PER_DAY } from './timestamps';
 
 /** The value in our runtime representation, or undefined if it is not of the type. */
 export function conform(value: unknown, type: SqlType): Value | undefined {
@@ -30,6 +32,10 @@ export function conform(value: unknown, type: SqlType): Value | undefined {
     case 'timestamp_ntz':
     case 'day-time':
       return conformInteger(value, fitsLong);
+    case 'time': {
+      const time = conformInteger(value, (micros) => micros >= 0 && micros < MICROS_PER_DAY);
+      return time === undefined ? undefined : truncateTime(time as number, type.precision);
+    }
     case 'decimal':
       return conformInteger(value, (unscaled) => abs(unscaled) < powerOfTen(type.precision));
     case 'variant':

@@ -1,8 +1,9 @@
-// Dates and timestamps to and from text, in the forms of Spark's CAST.
+// Dates, times and timestamps to and from text, in the forms of Spark's CAST.
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
-import { dateOf, fractionOf, localSecondsOf, microsFrom } from './timestamps';
+import { nanosOfDay, secondOfDay } from './time-of-day';
+import { dateOf, fractionOf, localSecondsOf, MICROS_PER_SECOND, microsFrom } from './timestamps';
 import { trimWhitespace } from './whitespace';
 import { SECONDS_PER_DAY, type Zone } from './zone';
 import { findZone } from './zone-names';
@@ -25,15 +26,25 @@ export function timestampText(timestamp: Integer, zone: Zone): string {
   const local = localSecondsOf(timestamp, zone);
   const day = Math.floor(local / SECONDS_PER_DAY);
   const second = (local - day * SECONDS_PER_DAY) | 0;
-  const time = `${twoDigits((second / 3600) | 0)}:${twoDigits(((second / 60) | 0) % 60)}:${twoDigits(second % 60)}`;
-  return `${dateText(day)} ${time}${fractionText(fractionOf(timestamp))}`;
+  return `${dateText(day)} ${clockText(second)}${fractionText(fractionOf(timestamp))}`;
+}
+
+export function timeText(time: number): string {
+  const fraction = Number.isInteger(time)
+    ? fractionText(time % MICROS_PER_SECOND)
+    : fractionText(nanosOfDay(time) % 1e9, 9);
+  return clockText(secondOfDay(time)) + fraction;
+}
+
+function clockText(second: number): string {
+  return `${twoDigits((second / 3600) | 0)}:${twoDigits(((second / 60) | 0) % 60)}:${twoDigits(second % 60)}`;
 }
 
 /** `.25` for 250,000 microseconds, and nothing for none. */
-export function fractionText(micros: number): string {
-  if (micros === 0) return '';
-  let digits = micros | 0;
-  let width = 6;
+export function fractionText(fraction: number, places = 6): string {
+  if (fraction === 0) return '';
+  let digits = fraction | 0;
+  let width = places;
   for (; digits % 10 === 0; width--) digits = (digits / 10) | 0;
   return `.${String(digits).padStart(width, '0')}`;
 }
@@ -142,6 +153,26 @@ export function parseLocalTimestamp(text: string): Integer | null {
   if (!parts || parts.day === null) return null;
   const micros = microsFrom(parts.day * SECONDS_PER_DAY + parts.second, parts.fraction);
   return fitsLong(micros) ? micros : null;
+}
+
+/** Reads `H:m`, `H:m:s` or `H:m:s.f`, perhaps with AM or PM. Digits beyond the microseconds are dropped. */
+export function parseTime(input: string): number | null {
+  let end = input.length;
+  while (input[end - 1] === ' ') end--;
+  const half = input.slice(Math.max(end - 2, 0), end).toUpperCase();
+  const hasHalf = half === 'AM' || half === 'PM';
+  const parts = parseTimestampParts(hasHalf ? input.slice(0, end - 2) : input);
+  if (!parts || parts.day !== null || parts.zone) return null;
+  const second = hasHalf ? inHalfOfDay(parts.second, half) : parts.second;
+  return second === null ? null : second * MICROS_PER_SECOND + parts.fraction;
+}
+
+const NOON = SECONDS_PER_DAY / 2;
+
+/** A twelve-hour clock runs from 1:00 to 12:59. */
+function inHalfOfDay(second: number, half: 'AM' | 'PM'): number | null {
+  if (second < 3600 || second >= NOON + 3600) return null;
+  return (second % NOON) + (half === 'PM' ? NOON : 0);
 }
 
 /** Adds `:00` between minutes and a zone. ISO 8601 allows `10:30Z`, but CAST needs the seconds. */

@@ -2,6 +2,7 @@
 import type { Integer } from '../../base/integer';
 import type { SqlType, Value } from '../types';
 import { xxhashLibrary } from './libraries';
+import { nanosOfDay } from './time-of-day';
 
 /** Each result is the seed for the next value. */
 type HashFunction<Seed> = (bytes: Buffer, seed: Seed) => Seed;
@@ -57,6 +58,8 @@ export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: Sq
     case 'timestamp_ntz':
     case 'day-time':
       return hash(longBytes(value as Integer), seed);
+    case 'time':
+      return hash(longBytes(nanosOfDay(value as number)), seed);
     case 'float':
     case 'double':
       return hash(floatingBytes(value as number, type.kind === 'float'), seed);

@@ -34,6 +34,7 @@ export function comparatorFor(type: SqlType): Comparator {
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
+    case 'time':
     case 'year-month':
     case 'day-time':
       return compareNatively as Comparator;

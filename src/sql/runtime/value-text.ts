@@ -1,6 +1,6 @@
 import type { Integer } from '../../base/integer';
 import type { CalendarInterval, SqlType, Value, VariantValue } from '../types';
-import { dateText, timestampText } from './datetime-text';
+import { dateText, timestampText, timeText } from './datetime-text';
 import { decimalText } from './decimals';
 import { ansiIntervalText, calendarIntervalText } from './interval-text';
 import { doubleText, floatText } from './number-text';
@@ -22,6 +22,8 @@ export function valueText(value: Value, type: SqlType, zone: Zone): string {
       return timestampText(value as Integer, zone);
     case 'timestamp_ntz':
       return timestampText(value as Integer, UTC);
+    case 'time':
+      return timeText(value as number);
     case 'year-month':
     case 'day-time':
       return ansiIntervalText(value as Integer, type);

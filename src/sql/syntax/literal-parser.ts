@@ -41,6 +41,7 @@ export function readLiteral(tokens: Tokens): Node | undefined {
   tokens.next();
   const { text } = tokens.next();
   const span = tokens.spanFrom(first);
+  if (word === 'TIME') return { kind: 'datetime', type: types.TIME, text, span };
   const syntax = SIMPLE_TYPES.get(word);
   if (syntax?.hasTypedLiteral) return { kind: 'datetime', type: syntax.type, text, span };
   if (word !== 'X')

@@ -9,7 +9,8 @@ interface TypeSyntax {
   readonly hasTypedLiteral?: boolean;
 }
 
-type KindWithParameters = 'decimal' | 'interval' | 'year-month' | 'day-time' | 'array' | 'map' | 'struct';
+type KindWithParameters =
+  'decimal' | 'time' | 'interval' | 'year-month' | 'day-time' | 'array' | 'map' | 'struct';
 
 const SYNTAX: Record<Exclude<TypeKind, KindWithParameters>, TypeSyntax> = {
   void: { type: types.VOID, names: ['VOID'] },

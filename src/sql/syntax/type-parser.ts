@@ -44,6 +44,8 @@ export function readType(tokens: Tokens): SqlType {
         throw new SqlError('DATATYPE_MISSING_SIZE', `${name} needs a length; or write STRING`, token);
       }
       return types.STRING;
+    case 'TIME':
+      return readTime(tokens);
     case 'INTERVAL':
       return readInterval(tokens);
     case 'ARRAY':
@@ -62,7 +64,7 @@ export function readType(tokens: Tokens): SqlType {
   if (plain && tokens.lookingAt('('))
     throw new SqlError('UNSUPPORTED_DATATYPE', `${name} takes no size`, token);
   if (plain) return plain;
-  const hint = name === 'TIME' ? '' : didYouMean(nearest(name, [...SIMPLE_TYPES.keys(), 'DECIMAL']));
+  const hint = didYouMean(nearest(name, [...SIMPLE_TYPES.keys(), 'DECIMAL']));
   throw new SqlError('UNSUPPORTED_DATATYPE', `${quote(token.text)} is not a supported type.${hint}`, token);
 }
 
@@ -113,6 +115,21 @@ function readDecimal(tokens: Tokens): SqlType {
     );
   }
   return types.decimalType(precision, scale);
+}
+
+function readTime(tokens: Tokens): SqlType {
+  const first = tokens.peek(-1);
+  const [precision = types.MAX_TIME_PRECISION, extra] = readSizes(tokens);
+  const span = tokens.spanFrom(first);
+  if (extra !== undefined) throw new SqlError('PARSE_SYNTAX_ERROR', 'write TIME or TIME(precision)', span);
+  if (precision > types.MAX_TIME_PRECISION) refuseNanoseconds(`TIME(${precision})`, span);
+  tokens.accept('WITHOUT', 'TIME', 'ZONE');
+  return types.timeType(precision);
+}
+
+export function refuseNanoseconds(what: string, span?: SqlError['span']): never {
+  const problem = `${what} is not supported: times stop at microseconds, and have no nanoseconds`;
+  throw new SqlError('UNSUPPORTED_FEATURE', problem, span);
 }
 
 function readInterval(tokens: Tokens): SqlType {

@@ -5,7 +5,16 @@ import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import type { Zone } from '../runtime/zone';
 import { callHelper, constant, NOW, tryOrNull, type Expr } from '../tree';
-import { acceptsType, isFloating, isNested, mayOverflow, sameType, TIMESTAMP, typeName } from '../types';
+import {
+  acceptsType,
+  isFloating,
+  isNested,
+  isTimestamp,
+  mayOverflow,
+  sameType,
+  TIMESTAMP,
+  typeName,
+} from '../types';
 import type { SqlType, Value } from '../types';
 import { moving } from './choices';
 import type { SqlSettings } from './settings';
@@ -26,6 +35,7 @@ export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElem
   // A time without a date is taken as today's, so such a cast needs the clock and cannot be folded.
   const readsClock =
     isNested(to) ||
+    (from.kind === 'time' && isTimestamp(to)) ||
     (from.kind === 'string' &&
       to.kind === 'timestamp' &&
       (text === undefined || parseTimestampParts(text ?? '')?.day === null));

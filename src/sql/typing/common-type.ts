@@ -66,6 +66,8 @@ function widerAtomicType(a: AtomicType, b: AtomicType): SqlType | undefined {
     case 'timestamp_ntz':
       if (b.kind !== 'date' && !types.isTimestamp(b)) return undefined;
       return a.kind === 'timestamp' || b.kind === 'timestamp' ? types.TIMESTAMP : types.TIMESTAMP_NTZ;
+    case 'time':
+      return b.kind === 'time' ? types.timeType(Math.max(a.precision, b.precision)) : undefined;
     case 'year-month':
     case 'day-time':
       return b.kind === a.kind ? types.intervalType([a.start, a.end, b.start, b.end]) : undefined;
@@ -107,6 +109,7 @@ function promoteString(other: AtomicType): SqlType | undefined {
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
+    case 'time':
       return other;
     case 'year-month':
     case 'day-time':

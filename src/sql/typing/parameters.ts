@@ -89,6 +89,7 @@ function castsImplicitly(from: SqlType, to: SqlType): boolean {
       return to.kind === 'date' || types.isTimestamp(to);
     case 'boolean':
     case 'binary':
+    case 'time':
     case 'year-month':
     case 'day-time':
     case 'interval':

@@ -91,6 +91,10 @@ export class DerivedRecords {
           precision: type.precision || 1,
           scale: type.scale,
         });
+      case 'time':
+        return primitive(this.timestamps === 'millis' ? 'int' : 'long', {
+          logicalType: `time-${this.timestamps}`,
+        });
       case 'year-month':
       case 'day-time':
         return primitive(type.kind === 'year-month' ? 'int' : 'long', { [SPARK_TYPE_KEY]: typeName(type) });

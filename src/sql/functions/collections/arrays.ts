@@ -1,11 +1,8 @@
-import { failData } from '../../../base/errors';
-import { add, divide, multiply, subtract, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { insert, slice } from '../../runtime/collections';
 import { checkElements, checkLength, writtenLength } from '../../runtime/limits';
 import { callHelper, constant, type Expr } from '../../tree';
-import { arrayType, BOOLEAN, INT, isDatetime, isIntegral, STRING, typeName, type Value } from '../../types';
-import { withoutStringPromotion, unify } from '../../typing/common-type';
+import { arrayType, BOOLEAN, INT, STRING, typeName, type Value } from '../../types';
 import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import {
@@ -19,6 +16,7 @@ import {
 import { orderingOf } from '../logic/comparisons';
 import { textOrBytes } from '../strings/string-or-binary';
 import { arrayOf, arrayTypeOf, withElement } from './elements';
+import { sequence } from './sequence';
 
 const SAME_ARRAY = 'the type of `array`';
 
@@ -65,15 +63,6 @@ function repeated(value: Value, count: number | null): Value {
   checkElements(count);
   checkLength(count * writtenLength(value));
   return Array<Value>(Math.max(count, 0)).fill(value);
-}
-
-function sequence(start: Integer, stop: Integer, step: Integer = start <= stop ? 1 : -1): Value {
-  if (start === stop) return [start];
-  if (step === 0 || step > 0 !== stop > start)
-    failData('INVALID_PARAMETER_VALUE', `steps of ${step} do not lead from ${start} to ${stop}`);
-  const length = Number(divide(subtract(stop, start), step)) + 1;
-  checkElements(length);
-  return Array.from({ length }, (_, i) => add(start, multiply(step, i)));
 }
 
 export const arrays: FunctionFamily = {
@@ -199,20 +188,6 @@ export const arrays: FunctionFamily = {
           returnsNull: count.nullable,
         }),
     },
-    {
-      name: 'sequence',
-      takes: { start: ANY, stop: ANY, 'step?': ANY },
-      returns: 'an array of integers',
-      doc: 'The integers from `start` to `stop`, in steps of 1 or -1 unless given.',
-      examples: { 'sequence(1, 7, 3)': '[1, 4, 7]' },
-      build(args, settings) {
-        if (isDatetime(args[0].type))
-          throw new SqlError('UNSUPPORTED_FEATURE', 'a sequence of dates or timestamps is not supported');
-        const bounds = unify(args, 'the arguments of sequence', settings, withoutStringPromotion);
-        if (!isIntegral(bounds[0].type))
-          throw new SqlError('DATATYPE_MISMATCH', `sequence takes integers, not ${typeName(bounds[0].type)}`);
-        return callHelper(arrayType(bounds[0].type, false), sequence, bounds);
-      },
-    },
+    sequence,
   ],
 };

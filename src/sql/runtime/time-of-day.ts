@@ -1,0 +1,30 @@
+// TIME values, which are microseconds since midnight. Spark's to_time keeps the nanoseconds of its text, although
+// its type has no digits for them. They are the one way for a value to have a fraction.
+import type { Integer } from '../../base/integer';
+import { MAX_TIME_PRECISION } from '../types';
+import { fractionOf, microsFrom, MICROS_PER_SECOND, secondOfDayOf } from './timestamps';
+import { SECONDS_PER_DAY, type Zone } from './zone';
+
+/** Exact, since a day has fewer than 2^47 of them. */
+export function nanosOfDay(time: number): number {
+  return Math.round(time * 1000);
+}
+
+export function secondOfDay(time: number): number {
+  return Math.floor(time / MICROS_PER_SECOND);
+}
+
+/** Drops the digits of a second beyond `precision`. */
+export function truncateTime(time: number, precision: number): number {
+  return time - (time % 10 ** (MAX_TIME_PRECISION - precision));
+}
+
+export function timeOf(timestamp: Integer, zone: Zone): number {
+  return secondOfDayOf(timestamp, zone) * MICROS_PER_SECOND + fractionOf(timestamp);
+}
+
+/** The instant at which the clocks in `zone` show this day and time. It may need more than 64 bits. */
+export function timestampAt(day: number, time: number, zone: Zone): Integer {
+  const local = day * SECONDS_PER_DAY + secondOfDay(time);
+  return microsFrom(zone.instantOf(local), Math.floor(time % MICROS_PER_SECOND));
+}
