@@ -22,17 +22,14 @@ export class BodyGenerator {
     private readonly variant: OutputVariant,
     private readonly writer: ValueWriter,
   ) {
-    this.emitter = new Emitter(program);
+    this.emitter = new Emitter(program, (name) => this.mark(`column ${quote(name)}`));
   }
 
   generate(operators: readonly Operator[], emit: Omit<Emit, 'value'>): GeneratedBody {
     const { emitter } = this;
-    let writingWarnings: readonly string[] = [];
-    emitter.block(js`row:`, () => {
-      for (const operator of operators) emitter.add(this.codeFor(operator));
-      writingWarnings = this.emitRecord(emit);
-    });
-    const code = this.withScan(emitter.code());
+    for (const operator of operators) emitter.add(this.codeFor(operator));
+    const writingWarnings = this.emitRecord(emit);
+    const code = this.withScan(js`row: {\n${emitter.code()}\n}`);
     return { code, warnings: [...this.variant.input.warnings(), ...writingWarnings] };
   }
 
@@ -92,15 +89,9 @@ export class BodyGenerator {
     return members.length > 0 ? js`{ ${commas(members)} }` : js``;
   }
 
-  /** Columns of earlier steps are computed first, so that an error in one has that column's name. */
   private evaluate(expr: Expr, site: string): Code {
-    const { emitter } = this;
-    for (const column of emitter.pendingNamedValues(expr)) {
-      emitter.add(this.mark(`column ${quote(column.name)}`));
-      emitter.value(column);
-    }
-    emitter.add(this.mark(site));
-    return emitter.value(expr);
+    this.emitter.setErrorSite(this.mark(site));
+    return this.emitter.value(expr);
   }
 
   private mark(site: string): Code {

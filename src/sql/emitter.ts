@@ -1,30 +1,57 @@
 import { commas, js, lines, type Code, type Program } from '../base/code';
 import { DataError } from '../base/errors';
 import { SqlError } from './errors';
-import { childrenOf, isNull, type Expr, type ExprOf } from './tree';
+import { childrenOf, freeVariablesOf, isNull, type Expr, type ExprOf } from './tree';
 import type { Value } from './types';
 import { asChoice, mapResults } from './typing/choices';
 
-/**
- * A value used in two branches is emitted in both, so even short steps can make the code grow exponentially.
- */
+/** A value that two branches use is emitted in both, so even a short expression can make much code. */
 const MAX_STATEMENTS = 200_000;
+/** A column that more branches than this need becomes a function, which keeps the code of a chain of steps linear. */
+const MAX_INLINED_COPIES = 2;
+const MAX_CHAIN_DEPTH = 100;
+
+/** A named value that is computed on some paths only. `memo` is undefined until it has been. */
+interface Deferred {
+  readonly memo: Code;
+  copies: number;
+  compute?: Code;
+}
 
 /**
  * Turns typed trees into JavaScript statements. Each node's value is stored in a variable, which later uses
- * in the same block share. The generated code expects a `RecordContext` named `context`.
+ * in the same block share. A node is computed only where its value is needed, as in Spark. The generated code
+ * expects a `RecordContext` named `context`.
  */
 export class Emitter {
-  private readonly statements: Code[] = [];
-  private readonly variables = new Map<Expr, Code>();
+  private statements: Code[] = [];
+  private statementCount = 0;
+  private variables = new Map<Expr, Code>();
   /** For each open block, the nodes whose variables go out of scope at its end. */
   private readonly blocks: Expr[][] = [[]];
+  /** What all the statements share, and so comes before them. */
+  private readonly declarations: Code[] = [];
+  private readonly deferred = new Map<Expr, Deferred>();
+  private readonly depths = new Map<Expr, number>();
+  private loopSteps?: Code;
+  /** The statement that says where an error is from, for the code that is being emitted. */
+  private errorSite = js``;
 
-  constructor(readonly program: Program) {}
+  /** `markColumn` returns a statement after which an error names that column. */
+  constructor(
+    readonly program: Program,
+    private readonly markColumn: (name: string) => Code = (): Code => js``,
+  ) {}
 
   add(statement: Code): void {
-    if (this.statements.push(statement) <= MAX_STATEMENTS) return;
+    this.statements.push(statement);
+    if (++this.statementCount <= MAX_STATEMENTS) return;
     throw new SqlError('SQL_TOO_COMPLEX', `the steps would compile to over ${MAX_STATEMENTS} statements`);
+  }
+
+  /** Adds a statement that says where errors are from. It is repeated after each column that is computed on the way. */
+  setErrorSite(statement: Code): void {
+    this.add((this.errorSite = statement));
   }
 
   block(head: Code, body: () => void): void {
@@ -35,35 +62,49 @@ export class Emitter {
     this.add(js`}`);
   }
 
-  code(): Code {
-    return lines(this.statements);
+  declare(initial: Code): Code {
+    const variable = this.program.name(js`v`);
+    this.add(js`let ${variable} = ${initial};`);
+    return variable;
   }
 
-  /** The named values that `expr` depends on and that are not yet computed, in dependency order. */
-  pendingNamedValues(expr: Expr): ExprOf<'named'>[] {
-    const found: ExprOf<'named'>[] = [];
-    const seen = new Set<Expr>();
-    const visit = (node: Expr): void => {
-      if (seen.has(node) || this.variables.has(node)) return;
-      seen.add(node);
-      // A choice among input columns cannot fail, and may never need to be decoded whole.
-      if (node.kind === 'named' && asChoice(node)) return visit(node.value);
-      // A struct's fields must not be computed where the struct is null.
-      (node.kind === 'struct' && node.nullIf ? [node.nullIf] : childrenOf(node)).forEach(visit);
-      if (node.kind === 'named') found.push(node);
-    };
-    visit(expr);
-    return found;
+  /** Says what a node, such as a lambda's variable, stands for until the end of the block. */
+  bind(expr: Expr, value: Code): void {
+    this.variables.set(expr, value);
+    this.blocks[this.blocks.length - 1].push(expr);
+  }
+
+  /** A variable that counts the turns of all loops for one record. */
+  stepCounter(): Code {
+    if (!this.loopSteps)
+      this.declarations.push(js`let ${(this.loopSteps = this.program.name(js`steps`))} = 0;`);
+    return this.loopSteps;
+  }
+
+  code(): Code {
+    return lines([...this.declarations, ...this.statements]);
   }
 
   value(expr: Expr): Code {
-    let variable = this.variables.get(expr);
-    if (!variable) {
-      variable = this.compute(expr);
-      this.variables.set(expr, variable);
-      this.blocks[this.blocks.length - 1].push(expr);
+    if (!this.depths.has(expr)) this.splitLongChains(expr);
+    if (!this.variables.has(expr)) this.bind(expr, this.compute(expr));
+    return this.variables.get(expr)!;
+  }
+
+  /** Cuts a long chain of columns into functions, innermost first, so that neither this class nor V8 recurses along all of it. */
+  private splitLongChains(root: Expr): void {
+    const { depths } = this;
+    for (const pending = [root]; pending.length > 0;) {
+      const expr = pending.at(-1)!;
+      const children = childrenOf(expr);
+      const unseen = children.filter((child) => !depths.has(child));
+      for (const child of unseen) pending.push(child);
+      if (unseen.length > 0 || depths.has(pending.pop()!)) continue;
+      const depth = children.reduce((deepest, child) => Math.max(deepest, depths.get(child)!), 0) + 1;
+      const isCut = freeVariablesOf(expr).length === 0 && expr.kind === 'named' && depth > MAX_CHAIN_DEPTH;
+      depths.set(expr, isCut ? 0 : depth);
+      if (isCut) this.defer(expr, MAX_INLINED_COPIES).compute = this.localFunction(expr);
     }
-    return variable;
   }
 
   private compute(expr: Expr): Code {
@@ -78,7 +119,7 @@ export class Emitter {
       case 'context':
         return js`context`;
       case 'named':
-        return this.value(expr.value);
+        return this.named(expr);
       case 'is-null':
         return this.isNull(expr.value);
       case 'call':
@@ -91,6 +132,11 @@ export class Emitter {
         return this.tryCatch(expr);
       case 'struct':
         return this.struct(expr);
+      case 'loop':
+        return expr.emit(this);
+      case 'variable':
+      case 'lambda':
+        throw new Error(`a ${expr.kind} has no value outside the function that takes it`);
     }
   }
 
@@ -100,10 +146,52 @@ export class Emitter {
     return typeof value === 'number' ? js`${value}` : this.program.bind(value);
   }
 
-  private declare(initial: Code): Code {
-    const variable = this.program.name(js`v`);
-    this.add(js`let ${variable} = ${initial};`);
-    return variable;
+  /** A named value is computed at most once for a record, whichever paths lead to it. */
+  private named(expr: ExprOf<'named'>): Code {
+    const isAlwaysReached = this.blocks.length === 1 && !this.deferred.has(expr);
+    if (isAlwaysReached || freeVariablesOf(expr).length > 0) return this.column(expr);
+    const deferred = this.deferred.get(expr) ?? this.defer(expr);
+    const { memo } = deferred;
+    if (++deferred.copies <= MAX_INLINED_COPIES)
+      this.block(js`if (${memo} === undefined)`, () => this.remember(expr));
+    else
+      this.add(
+        js`if (${memo} === undefined) { ${(deferred.compute ??= this.localFunction(expr))}(); ${this.errorSite} }`,
+      );
+    return memo;
+  }
+
+  private defer(expr: Expr, copies = 0): Deferred {
+    const deferred = { memo: this.program.name(js`column`), copies };
+    this.declarations.push(js`let ${deferred.memo};`);
+    this.deferred.set(expr, deferred);
+    return deferred;
+  }
+
+  private remember(expr: ExprOf<'named'>): void {
+    this.add(js`${this.deferred.get(expr)!.memo} = ${this.column(expr)};`);
+  }
+
+  private column({ name, value }: ExprOf<'named'>): Code {
+    if (name === '') return this.value(value);
+    const { errorSite } = this;
+    this.setErrorSite(this.markColumn(name));
+    const result = this.value(value);
+    this.setErrorSite(errorSite);
+    return result;
+  }
+
+  /** A function that computes the named value. It sees only the variables that every path has set by now. */
+  private localFunction(expr: ExprOf<'named'>): Code {
+    const { statements, variables } = this;
+    const name = this.program.name(js`compute`);
+    this.statements = [];
+    this.variables = new Map(this.blocks[0].map((expr) => [expr, variables.get(expr)!]));
+    this.block(js`function ${name}()`, () => this.remember(expr));
+    this.declarations.push(lines(this.statements));
+    this.statements = statements;
+    this.variables = variables;
+    return name;
   }
 
   /** A block that `break` leaves early, which keeps a long run of conditions flat. */
@@ -120,22 +208,26 @@ export class Emitter {
     return this.value(mapResults(choice, isNull, false));
   }
 
-  /** As in Spark, the arguments after a null one are not evaluated. */
-  private call({ helper, args, acceptsNulls }: ExprOf<'call'>): Code {
-    const invoke = (): Code =>
-      js`${this.program.bind(helper)}(${commas(args.map((arg) => this.value(arg)))})`;
-    const firstNullable = acceptsNulls ? -1 : args.findIndex((arg) => arg.nullable);
+  /** Null if one of `args` is. As in Spark, those after it are not evaluated. `assign` sets the result otherwise. */
+  unlessNull(args: readonly Expr[], assign: (result: Code) => void): Code {
+    const firstNullable = args.findIndex((arg) => arg.nullable);
     for (const arg of firstNullable < 0 ? args : args.slice(0, firstNullable + 1)) this.value(arg);
-    if (firstNullable < 0) return this.declare(invoke());
     const result = this.declare(js`null`);
     this.breakable((leave) => {
       for (const arg of args) {
         const value = this.value(arg);
         if (arg.nullable) this.add(js`if (${value} === null) ${leave}`);
       }
-      this.add(js`${result} = ${invoke()};`);
+      assign(result);
     });
     return result;
+  }
+
+  private call({ helper, args, acceptsNulls }: ExprOf<'call'>): Code {
+    const invoke = (): Code =>
+      js`${this.program.bind(helper)}(${commas(args.map((arg) => this.value(arg)))})`;
+    if (acceptsNulls || !args.some((arg) => arg.nullable)) return this.declare(invoke());
+    return this.unlessNull(args, (result) => this.add(js`${result} = ${invoke()};`));
   }
 
   private logic({ shortCircuitOn, left, right }: ExprOf<'logic'>): Code {
@@ -163,11 +255,11 @@ export class Emitter {
   }
 
   private tryCatch({ inputs, body }: ExprOf<'try'>): Code {
-    for (const input of inputs) this.value(input);
-    const result = this.declare(js`null`);
-    this.block(js`try`, () => this.add(js`${result} = ${this.value(body)};`));
-    this.add(js`catch (error) { if (!(error instanceof ${this.program.bind(DataError)})) throw error; }`);
-    return result;
+    const isBadRecord = js`error instanceof ${this.program.bind(DataError)}`;
+    return this.unlessNull(inputs, (result) => {
+      this.block(js`try`, () => this.add(js`${result} = ${this.value(body)};`));
+      this.add(js`catch (error) { if (!(${isBadRecord})) throw error; ${this.errorSite} }`);
+    });
   }
 
   private struct({ fields, nullIf }: ExprOf<'struct'>): Code {

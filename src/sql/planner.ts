@@ -1,18 +1,18 @@
 // Applies the steps, one after the other, to a row of typed expressions.
 import { withSpan, SqlError } from './errors';
+import { conditionsInOrder } from './filters';
 import type { Emit, Operator, Plan, Row } from './plan';
+import { alreadyExists, SelectList } from './select-list';
 import type { StepError, ConfigPath, StepText } from './step-error';
 import { catchStepError, keyValueTexts, type LocatedStep, type Step } from './steps';
-import type { Node } from './syntax/nodes';
+import type { Node, SelectQuery } from './syntax/nodes';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
-import { isNever, named, structOf, type Expr, type NamedExpr } from './tree';
-import { sameType } from './types';
+import { isNever, named, type Expr } from './tree';
 import { Analyzer } from './typing/analyzer';
-import { originOfStruct } from './typing/choices';
 import { RowEditor } from './typing/row-editor';
 import { Scope } from './typing/scope';
 import type { SqlSettings } from './typing/settings';
-import { fieldsOf, positionsOf, showName, showPath } from './typing/structs';
+import { fieldsOf, positionsOf, showName } from './typing/structs';
 import { unwrappingWarnings } from './unwrapping';
 
 export function planSteps(
@@ -27,9 +27,10 @@ export function planSteps(
 }
 
 class Planner implements Plan {
-  readonly operators: Operator[] = [];
   readonly errors: StepError[] = [];
   dropsRecordType = false;
+  private readonly filters: Expr[] = [];
+  private readonly stepWarnings: string[] = [];
   /** The structs that a `SELECT name.*` has made the row of, by their names. */
   private readonly unwrapped = new Map<string, Expr>();
   /** Columns that a failed step would have made. Later steps that miss them report no error of their own. */
@@ -50,7 +51,11 @@ class Planner implements Plan {
   }
 
   get warnings(): string[] {
-    return unwrappingWarnings(this.unwrapped, this.operators);
+    return [...this.stepWarnings, ...unwrappingWarnings(this.unwrapped, this.filters)];
+  }
+
+  get operators(): Operator[] {
+    return conditionsInOrder(this.filters).map((condition) => ({ kind: 'filter', condition }));
   }
 
   private get row(): Row {
@@ -58,7 +63,7 @@ class Planner implements Plan {
   }
 
   apply(step: Step, configPath: ConfigPath): void {
-    if ('sql' in step) return this.select({ sql: step.sql, configPath: [...configPath, 'sql'] });
+    if ('sql' in step) return this.query({ sql: step.sql, configPath: [...configPath, 'sql'] });
     if ('set' in step) return this.set(keyValueTexts(step.set, [...configPath, 'set']));
     if ('where' in step) {
       const text = { sql: step.where, configPath: [...configPath, 'where'] };
@@ -91,7 +96,7 @@ class Planner implements Plan {
   private filter(node: Node, scope: Scope): void {
     const analyzer = new Analyzer(scope, this.settings);
     const condition = analyzer.checked(analyzer.condition(node, 'a filter'));
-    this.operators.push({ kind: 'filter', condition });
+    this.filters.push(condition);
     if (isNever(condition) && this.settings.recordType?.isAsked) this.dropsRecordType = true;
   }
 
@@ -166,59 +171,27 @@ class Planner implements Plan {
     }
   }
 
-  private select(text: StepText): void {
+  private query(text: StepText): void {
     this.attempt(text, () => {
-      const { items, table, where } = parseQuery(text.sql);
-      const scope = new Scope(this.editor, table);
-      const analyzer = new Analyzer(scope, this.settings);
-      if (where) this.attempt(text, () => this.filter(where, scope));
-      if (this.dropsRecordType) return;
-      let { origin: rowOrigin } = this.row;
-      const columns: NamedExpr[] = [];
-      const taken = new Set<string>();
-      for (const item of items) {
-        const addColumns = (): void => {
-          const made = analyzer.columns(item);
-          if (
-            item.kind === 'star' &&
-            item.path.length > 0 &&
-            !scope.isTable(item.path) &&
-            isOnlyStar(item, items)
-          ) {
-            const struct = scope.resolve(item.path).expr;
-            this.unwrapped.set(showPath(item.path), struct);
-            if (item === items[0]) rowOrigin = originOfStruct(struct) ?? rowOrigin;
-          }
-          for (const { name, expr, origin } of made) {
-            if (name === '') throw new SqlError('MISSING_ALIAS', 'this column needs a name: add AS and one');
-            if (taken.has(name.toLowerCase()))
-              throw alreadyExists(name, `to replace it, use * EXCEPT (${showName(name)})`);
-            const old = item.kind === 'star' ? undefined : scope.column(name);
-            const replaces = old?.origin && sameType(old.expr.type, expr.type);
-            columns.push({
-              name,
-              expr: named(name, analyzer.checked(expr)),
-              origin: replaces ? old.origin : origin,
-            });
-            if (item.kind === 'alias') scope.addLateralAlias(columns.at(-1)!);
-          }
-          for (const { name } of made) taken.add(name.toLowerCase());
-        };
-        this.attempt(
-          text,
-          () => withSpan(item.span, addColumns),
-          item.kind === 'alias' ? item.name : undefined,
-        );
-      }
-      this.editor = new RowEditor(structOf(columns, undefined, rowOrigin));
+      const outermost = parseQuery(text.sql);
+      for (const name of outermost.unusedNames ?? [])
+        this.stepWarnings.push(`no query reads ${showName(name)}, so its steps are not applied`);
+      const chain = [outermost];
+      for (const { source } of chain) if (source) chain.push(source);
+      for (const query of chain.reverse())
+        if (!this.dropsRecordType) this.select(query, text, query === outermost);
     });
   }
-}
 
-function isOnlyStar(star: Node, items: readonly Node[]): boolean {
-  return items.every((item) => item === star || item.kind !== 'star');
-}
-
-function alreadyExists(name: string, advice: string): SqlError {
-  return new SqlError('COLUMN_ALREADY_EXISTS', `there is a column ${showName(name)} already; ${advice}`);
+  private select(query: SelectQuery, text: StepText, isOutermost: boolean): void {
+    const { items, table, where } = query;
+    const scope = new Scope(this.editor, table);
+    if (where) this.attempt(text, () => this.filter(where, scope));
+    if (this.dropsRecordType) return;
+    const list = new SelectList(query, scope, new Analyzer(scope, this.settings), isOutermost);
+    for (const item of items)
+      this.attempt(text, () => list.add(item), item.kind === 'alias' ? item.name : undefined);
+    for (const [name, struct] of list.unwrapped) this.unwrapped.set(name, struct);
+    this.editor = new RowEditor(list.row());
+  }
 }

@@ -2,6 +2,8 @@
 import type { Code } from '../base/code';
 import { DataError } from '../base/errors';
 import type { Integer } from '../base/integer';
+import type { Emitter } from './emitter';
+import type { Span } from './errors';
 import { BOOLEAN, TIMESTAMP, VOID, type SqlType, type StructType, type Value } from './types';
 
 /** A field of the input record. The reader decodes it only if `value()` is called at compile time. */
@@ -48,6 +50,8 @@ export interface Move {
   readonly sources: readonly Expr[];
   /** The sources are structs, or arrays of them, and only the field at this position is taken. */
   readonly field?: number;
+  /** The array or the map whose elements the values replace. */
+  readonly container?: Expr;
 }
 
 export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
@@ -56,7 +60,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
   | { readonly kind: 'failure'; readonly error: DataError }
   | { readonly kind: 'input'; readonly source: InputColumn }
   | { readonly kind: 'context' }
-  /** A value that an earlier step has named. */
+  /** A value that is computed once for a record. An error in it has the name, which is a column's, or is empty. */
   | { readonly kind: 'named'; readonly name: string; readonly value: Expr }
   | {
       readonly kind: 'call';
@@ -68,13 +72,30 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
   | { readonly kind: 'is-null'; readonly value: Expr }
   | { readonly kind: 'logic'; readonly shortCircuitOn: boolean; readonly left: Expr; readonly right: Expr }
   | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Expr }
-  /** Null where `body` fails. A failure of one of `inputs` is not caught. */
+  /** Null where `body` fails, or one of `inputs` is null. Those are evaluated first, and their failure is not caught. */
   | { readonly kind: 'try'; readonly inputs: readonly Expr[]; readonly body: Expr }
   | {
       readonly kind: 'struct';
       readonly fields: readonly NamedExpr[];
       readonly nullIf?: Expr;
       readonly origin?: InputColumn;
+    }
+  /** An argument such as `x -> x + 1`. Its function says what the parameters stand for, and gets the body. */
+  | {
+      readonly kind: 'lambda';
+      readonly parameterCount: number;
+      readonly span: Span;
+      apply(variables: readonly Expr[]): Expr;
+    }
+  /** What a lambda's parameter stands for. */
+  | { readonly kind: 'variable'; readonly move?: Move }
+  /** A higher-order function. `emit` evaluates `args`, some of them once for each value of `variables`. */
+  | {
+      readonly kind: 'loop';
+      readonly args: readonly Expr[];
+      readonly variables: readonly Expr[];
+      readonly move?: Move;
+      emit(emitter: Emitter): Code;
     }
 );
 
@@ -144,7 +165,7 @@ export function callHelper(type: SqlType, helper: Helper, args: readonly Expr[],
 export function isNull(value: Expr): Expr {
   if (value.kind === 'failure') return { ...value, type: BOOLEAN };
   // A call that is never null can still fail, as the cast does in `CAST(text AS INT) IS NOT NULL`.
-  const mayFail = (value.kind === 'named' ? value.value : value).kind === 'call';
+  const mayFail = ['call', 'loop'].includes((value.kind === 'named' ? value.value : value).kind);
   if (value.kind === 'constant' || !(value.nullable || mayFail))
     return constant(BOOLEAN, isNullConstant(value));
   if (value.kind === 'struct') return value.nullIf!;
@@ -153,6 +174,11 @@ export function isNull(value: Expr): Expr {
 
 export function not(value: Expr): Expr {
   return callHelper(BOOLEAN, negation, [value]);
+}
+
+/** The value that `expr` is the NOT of, if it is one. */
+export function negated(expr: Expr): Expr | undefined {
+  return expr.kind === 'call' && expr.helper === negation ? expr.args[0] : undefined;
 }
 
 function negation(value: boolean): boolean {
@@ -200,7 +226,12 @@ export function caseOf(all: readonly Branch[], fallback: Expr, nullable?: boolea
   const branches = (certain < 0 ? all : all.slice(0, certain)).filter(({ when }) => when.kind !== 'constant');
   if (branches.length === 0) return otherwise;
   nullable ??= otherwise.nullable || branches.some(({ then }) => then.nullable);
-  return { kind: 'case', type: otherwise.type, nullable, branches, otherwise };
+  // Each field of a chosen struct repeats the choice, which must come out the same for all.
+  const tested =
+    otherwise.type.kind === 'struct'
+      ? branches.map(({ when, then }) => ({ when: named('', when), then }))
+      : branches;
+  return { kind: 'case', type: otherwise.type, nullable, branches: tested, otherwise };
 }
 
 export function coalesce(values: readonly Expr[]): Expr {
@@ -232,7 +263,7 @@ export function structOf(
 }
 
 export function named(name: string, value: Expr): Expr {
-  if (['constant', 'failure', 'input', 'named', 'struct'].includes(value.kind)) return value;
+  if (['constant', 'failure', 'input', 'named', 'struct', 'variable'].includes(value.kind)) return value;
   return { kind: 'named', type: value.type, nullable: value.nullable, name, value };
 }
 
@@ -242,11 +273,14 @@ export function childrenOf(expr: Expr): readonly Expr[] {
     case 'failure':
     case 'input':
     case 'context':
+    case 'lambda':
+    case 'variable':
       return [];
     case 'named':
     case 'is-null':
       return [expr.value];
     case 'call':
+    case 'loop':
       return expr.args;
     case 'logic':
       return [expr.left, expr.right];
@@ -264,4 +298,19 @@ export function inputsOf(exprs: readonly Expr[]): Set<InputColumn> {
   const reached = new Set(exprs);
   for (const expr of reached) for (const child of childrenOf(expr)) reached.add(child);
   return new Set([...reached].flatMap((expr) => (expr.kind === 'input' ? expr.source : [])));
+}
+
+const freeVariables = new WeakMap<Expr, readonly Expr[]>();
+
+/** The variables of the loops around an expression that it uses. */
+export function freeVariablesOf(expr: Expr): readonly Expr[] {
+  if (expr.kind === 'variable') return [expr];
+  if (!freeVariables.has(expr)) {
+    const used = [...new Set(childrenOf(expr).flatMap(freeVariablesOf))];
+    freeVariables.set(
+      expr,
+      expr.kind === 'loop' ? used.filter((one) => !expr.variables.includes(one)) : used,
+    );
+  }
+  return freeVariables.get(expr)!;
 }

@@ -190,6 +190,18 @@ export function arrayType(element: SqlType, containsNull: boolean): ArrayType {
   return { kind: 'array', element, containsNull };
 }
 
+/** The same type, with nulls allowed in all its elements and fields. */
+export function withNullsAllowed(type: SqlType, known = new Map<SqlType, SqlType>()): SqlType {
+  if (!isNested(type) || known.has(type)) return known.get(type) ?? type;
+  if (type.kind === 'array') return arrayType(withNullsAllowed(type.element, known), true);
+  if (type.kind === 'map') return { ...type, value: withNullsAllowed(type.value, known), containsNull: true };
+  const fields: StructField[] = [];
+  known.set(type, { kind: 'struct', fields });
+  for (const { name, type: inner } of type.fields)
+    fields.push({ name, type: withNullsAllowed(inner, known), nullable: true });
+  return known.get(type)!;
+}
+
 /** The interval type that spans `fields`, which must be all year-month or all day-time fields. */
 export function intervalType(fields: readonly string[]): YearMonthType | DayTimeType {
   const months = YEAR_MONTH_FIELDS.filter((field) => fields.includes(field));

@@ -1,14 +1,10 @@
 // Warns of `SELECT after.*` on a change event, which turns a delete into a row of nulls.
-import type { Operator } from './plan';
 import { inputsOf, type Expr } from './tree';
 import { unnamed } from './typing/choices';
 
 /** `unwrapped` holds the structs whose fields became the row, by their names. */
-export function unwrappingWarnings(
-  unwrapped: ReadonlyMap<string, Expr>,
-  operators: readonly Operator[],
-): string[] {
-  const filtered = [...inputsOf(operators.map(({ condition }) => condition))];
+export function unwrappingWarnings(unwrapped: ReadonlyMap<string, Expr>, filters: readonly Expr[]): string[] {
+  const filtered = [...inputsOf(filters)];
   return [...unwrapped].flatMap(([name, given]) => {
     const struct = unnamed(given);
     const source =

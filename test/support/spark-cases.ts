@@ -1,7 +1,7 @@
 // Holds generated code against Spark's answers. test/spark/README.md gives the format.
 // As a program, it prints the mismatches in the files that it is given.
 import { readFileSync } from 'node:fs';
-import { compile, TidemillError } from '../../src';
+import { compile, TidemillError, type Step } from '../../src';
 import { avroType, DATE, LOCAL_MICROS, MICROS, record } from './avro';
 import { isExpectedText } from './spark-differences';
 
@@ -68,12 +68,74 @@ function attempt<T>(work: () => T): T | TidemillError {
   }
 }
 
-export function mismatchesOf({ zone, intervals, timeType, sql, columns, type, error, rows = [] }: SparkCase) {
+/** Steps on a row that also has the column `id`, which is 0. Each of the result's columns is compared as a string. */
+export interface StepsCase extends Pick<SparkCase, 'zone' | 'intervals' | 'columns'> {
+  steps: Step[];
+  types: string[];
+  rows: { in: unknown[]; out?: (string | null)[] | null; error?: string }[];
+}
+
+function mismatchesInSteps({ zone, intervals, steps, columns, types, rows }: StepsCase) {
+  const { schema, bodyOf } = rowsOf({ id: 'int', ...columns });
+  const options = { schema, timeZone: zone, intervals };
+  const about = JSON.stringify(steps);
+  const ours = compile(steps, options).columns;
+  if (ours.map(({ name, type }) => `${name} ${type}`).join() !== types.join())
+    return [`${about}: Spark's columns are ${types}`];
+  const job = compile(
+    [...steps, { sql: `SELECT ${ours.map(({ name }, i) => `string(${name}) AS c${i}`)}` }],
+    options,
+  );
+  const output = avroType(job.outputSchema);
+  return rows.flatMap((row) => {
+    const body = attempt(() => job.apply(bodyOf([0, ...row.in])));
+    const answer =
+      body instanceof TidemillError
+        ? body.code
+        : JSON.stringify(body && Object.values(output.fromBuffer(body)));
+    const agrees = row.error
+      ? body instanceof TidemillError && isCondition(answer, row.error)
+      : answer === JSON.stringify(row.out);
+    return agrees
+      ? []
+      : [
+          `${about} on ${JSON.stringify(row.in)}: Spark gives ${row.error ?? JSON.stringify(row.out)}, and we ${answer}`,
+        ];
+  });
+}
+
+/** The schema of a record with these columns, all nullable, and what encodes their raw values. */
+function rowsOf(columns: Record<string, string>) {
   const kinds = Object.entries(columns).map(([name, type]) => ({ name, column: columnFor(type) }));
   const schema = record(
     'Row',
     Object.fromEntries(kinds.map(({ name, column }) => [name, ['null', column[0]]])),
   );
+  const input = avroType(schema);
+  const bodyOf = (raw: unknown[]) =>
+    input.toBuffer(
+      Object.fromEntries(
+        kinds.map(({ name, column }, i) => [name, raw[i] === null ? null : column[1](raw[i])]),
+      ),
+    );
+  return { schema, bodyOf };
+}
+
+export function mismatchesOf(given: SparkCase | StepsCase): string[] {
+  return 'steps' in given ? mismatchesInSteps(given) : mismatchesInExpression(given);
+}
+
+function mismatchesInExpression({
+  zone,
+  intervals,
+  timeType,
+  sql,
+  columns,
+  type,
+  error,
+  rows = [],
+}: SparkCase) {
+  const { schema, bodyOf } = rowsOf(columns);
   const options = { schema, timeZone: zone, intervals, timeType };
   const shown = `SELECT CAST(v AS STRING) AS out${type === 'timestamp' ? ', v AS micros' : ''}`;
   const about = `${sql} in ${zone}${intervals === 'ansi' ? '' : ' with calendar intervals'}`;
@@ -93,13 +155,9 @@ export function mismatchesOf({ zone, intervals, timeType, sql, columns, type, er
   const [asValue, asText] = jobs;
   const column = asValue.columns.find(({ name }) => name === 'v')!;
   if (type && column.type !== type) return [`${about}: Spark's type is ${type}, and ours ${column.type}`];
-  const [input, output] = [avroType(schema), avroType(asText.outputSchema)];
+  const output = avroType(asText.outputSchema);
   return rows.flatMap((row) => {
-    const values = kinds.map(({ name, column }, i) => [
-      name,
-      row.in[i] === null ? null : column[1](row.in[i]),
-    ]);
-    const body = input.toBuffer(Object.fromEntries(values));
+    const body = bodyOf(row.in);
     const ours = attempt(() => asValue.apply(body) && output.fromBuffer(asText.apply(body)!));
     const agrees =
       ours instanceof TidemillError

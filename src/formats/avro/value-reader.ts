@@ -10,7 +10,7 @@ import { Decoders } from './decoders';
 import { InputField } from './input-field';
 import { misplacedLogicalTypes } from './lint';
 import { logicalTypeOf } from './logical-types';
-import { valueBranchesOf, type AvroRecord, type AvroType, type AvroUnion } from './schema';
+import { typesIn, valueBranchesOf, type AvroRecord, type AvroType, type AvroUnion } from './schema';
 
 const WRAPPER_NAME = 'tidemill.Value';
 
@@ -72,9 +72,10 @@ export class AvroRowReader implements RowReader {
 
   warnings(): string[] {
     return this.row.decodedFields().flatMap((field) => {
-      const logical = logicalTypeOf(field.nonNullType);
-      if (!logical?.readingDrops) return [];
-      return `${quote(field.path().join('.'))} is ${logical.name}, and expressions drop its ${logical.readingDrops}`;
+      const logical = [...typesIn(field.nonNullType)].map(logicalTypeOf).find((one) => one?.readingDrops);
+      if (!logical) return [];
+      const verb = logicalTypeOf(field.nonNullType) ? 'is' : 'holds';
+      return `${quote(field.path().join('.'))} ${verb} ${logical.name}, and expressions drop its ${logical.readingDrops}`;
     });
   }
 }

@@ -2,7 +2,7 @@ import { setBounded } from '../../base/collections';
 import { type Span, SqlError } from '../errors';
 import type { Expr, Helper } from '../tree';
 import { typeName, type SqlType, type Value } from '../types';
-import { asTypeCollection, implicitCast, type Parameter } from '../typing/parameters';
+import { asTypeCollection, implicitCast, LAMBDA, type Parameter } from '../typing/parameters';
 import type { SqlSettings } from '../typing/settings';
 
 /**
@@ -47,7 +47,11 @@ interface TreeImplementation {
   readonly returns: string;
   /** How nulls are treated. Leave it out if the result is null exactly when an argument is. */
   readonly nulls?: string;
-  readonly build: (args: readonly Expr[], settings: SqlSettings) => Expr;
+  readonly build: (
+    args: readonly Expr[],
+    settings: SqlSettings,
+    written?: readonly WrittenArgument[],
+  ) => Expr;
   /** For a function that only picks or rearranges values: the arguments that they come from. */
   readonly moves?: (args: readonly Expr[]) => readonly Expr[];
 }
@@ -56,6 +60,13 @@ export const firstArgument = (args: readonly Expr[]): readonly Expr[] => args.sl
 export const allArguments = (args: readonly Expr[]): readonly Expr[] => args;
 export const arrayArguments = (args: readonly Expr[]): readonly Expr[] =>
   args.filter(({ type }) => type.kind === 'array');
+
+/** How an argument stands in the SQL. */
+export interface WrittenArgument {
+  readonly span: Span;
+  /** The name of the column or the field, if it is just that. */
+  readonly columnName?: string;
+}
 
 export interface FunctionFamily {
   readonly title: string;
@@ -87,7 +98,7 @@ export function cachedParser<T>(arg: Expr, parse: (text: string) => T): (text: s
 }
 
 /**
- * Casts each argument to its parameter's type. `spans` locates the arguments, so that an error can underline
+ * Casts each argument to its parameter's type. `written` locates the arguments, so that an error can underline
  * one.
  */
 export function coerceArguments(
@@ -95,14 +106,20 @@ export function coerceArguments(
   args: readonly Expr[],
   takes: FunctionDefinition['takes'],
   settings: SqlSettings,
-  spans: readonly Span[] = [],
+  written: readonly WrittenArgument[] = [],
 ): Expr[] {
   const parameters = Object.entries(takes);
   return args.map((arg, i) => {
     const [label, parameter] = parameters[Math.min(i, parameters.length - 1)];
+    if (arg.kind === 'lambda' && parameter !== LAMBDA)
+      throw new SqlError('INVALID_LAMBDA_FUNCTION_CALL', `${usage} takes no lambda here`, arg.span);
     const coerced = implicitCast(arg, parameter, settings);
     if (coerced) return coerced;
     const wanted = `${label.replace(/\W/g, '')} must be ${asTypeCollection(parameter).name}`;
-    throw new SqlError('DATATYPE_MISMATCH', `in ${usage}, ${wanted}, but is ${typeName(arg.type)}`, spans[i]);
+    throw new SqlError(
+      'DATATYPE_MISMATCH',
+      `in ${usage}, ${wanted}, but is ${typeName(arg.type)}`,
+      written[i]?.span,
+    );
   });
 }

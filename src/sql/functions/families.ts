@@ -65,6 +65,9 @@ export const CORE_FAMILIES: readonly FunctionFamily[] = [
 /** The other families. They load on first use, in this order, so that they add nothing to the start of a thread. */
 const LAZY_MODULES: readonly string[] = [
   // Lambdas
+  './lambdas/on-arrays',
+  './lambdas/on-maps',
+  './collections/rearranging',
 
   // JSON and VARIANT
 

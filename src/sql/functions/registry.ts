@@ -1,10 +1,10 @@
 import { didYouMean, nearest } from '../../base/suggest';
-import { SqlError, type Span } from '../errors';
+import { SqlError } from '../errors';
 import { callHelper, type Expr } from '../tree';
 import { moving } from '../typing/choices';
 import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
-import { coerceArguments, type FunctionDefinition } from './definition';
+import { coerceArguments, type FunctionDefinition, type WrittenArgument } from './definition';
 import { CORE_FAMILIES, lazyFamilies } from './families';
 import { whyUnsupported } from './unsupported';
 
@@ -65,7 +65,7 @@ export function callFunction(
   name: string,
   given: readonly Expr[],
   settings: SqlSettings,
-  spans: readonly Span[] = [],
+  written: readonly WrittenArgument[] = [],
 ): Expr {
   const definition = findFunction(name, settings);
   const parameters = Object.entries(definition.takes);
@@ -84,9 +84,9 @@ export function callFunction(
     );
   }
 
-  const args = coerceArguments(usageOf(definition), given, definition.takes, settings, spans);
+  const args = coerceArguments(usageOf(definition), given, definition.takes, settings, written);
   if ('build' in definition)
-    return moving(definition.build(args, settings), { sources: definition.moves?.(args) ?? [] });
+    return moving(definition.build(args, settings, written), { sources: definition.moves?.(args) ?? [] });
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);
   return callHelper(definition.returns, helper, args, { returnsNull: definition.nullWhen !== undefined });
 }

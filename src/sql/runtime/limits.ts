@@ -33,3 +33,16 @@ export function writtenLength(value: Value): number {
   if (value instanceof Map) return writtenLength([...value]);
   return Array.isArray(value) ? value.reduce<number>((sum, item) => sum + writtenLength(item), 1) : 1;
 }
+
+/** Like `writtenLength`, but quick: it looks only one level into a value. */
+export function roughLength(value: Value): number {
+  const lengthOf = (item: Value): number =>
+    typeof item === 'string' || Array.isArray(item) || Buffer.isBuffer(item)
+      ? item.length + 1
+      : item instanceof Map
+        ? item.size + 1
+        : 1;
+  return Array.isArray(value)
+    ? value.reduce<number>((sum, item) => sum + lengthOf(item), 1)
+    : lengthOf(value);
+}

@@ -5,6 +5,7 @@ import type { Tokens } from './tokens';
 interface Parser {
   readonly tokens: Tokens;
   expression(): Node;
+  argument(): Node;
   value(): Node;
   named(): Node;
   text(value: string): Node;
@@ -46,15 +47,29 @@ export function readCallArguments(name: string, parser: Parser): Call {
     return { name, args: [field, parser.value()] };
   }
 
-  const args = [name === 'position' ? parser.value() : parser.expression()];
+  const args = [name === 'position' ? parser.value() : parser.argument()];
   const separators = SEPARATORS.get(name) ?? [];
   while (tokens.accept(',') || tokens.accept(separators[args.length - 1] ?? ','))
-    args.push(parser.expression());
+    args.push(parser.argument());
 
   const [unit, ...rest] = args;
   if (!TAKES_A_UNIT.has(name) || args.length !== 3) return { name, args };
   const quoted = unit.kind === 'name' ? { ...parser.text(unit.parts.join('.')), span: unit.span } : unit;
   return { name: TAKES_A_UNIT.get(name)!, args: [quoted, ...rest] };
+}
+
+/** Reads `x ->` or `(x, y) ->`. Gives undefined, and consumes no token, where no lambda starts. */
+export function readLambdaParameters(tokens: Tokens): string[] | undefined {
+  const hasBrackets = tokens.lookingAt('(');
+  let last = hasBrackets ? 1 : 0;
+  while (hasBrackets && tokens.atIdentifier(last) && tokens.keyword(last + 1) === ',') last += 2;
+  const ending = hasBrackets ? [')', '->'] : ['->'];
+  if (!tokens.atIdentifier(last) || ending.some((symbol, i) => tokens.keyword(last + 1 + i) !== symbol))
+    return undefined;
+  tokens.accept('(');
+  const parameters = hasBrackets ? tokens.list(() => tokens.identifier()) : [tokens.identifier()];
+  tokens.accept(...ending);
+  return parameters;
 }
 
 function readTrim(parser: Parser): Call {

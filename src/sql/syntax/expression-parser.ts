@@ -1,6 +1,6 @@
 import type { Span } from '../errors';
 import { STRING } from '../types';
-import { readCallArguments } from './call-parser';
+import { readCallArguments, readLambdaParameters } from './call-parser';
 import { readLiteral } from './literal-parser';
 import type { Name, Node, When } from './nodes';
 import { readPredicate, atPredicate } from './predicate-parser';
@@ -58,6 +58,26 @@ export class ExpressionParser {
     if (value.kind === 'star' || !(tokens.accept('AS') || (bare && !atUnsupportedClause(tokens))))
       return value;
     return { kind: 'alias', value, name: tokens.identifier(), span: tokens.spanFrom(value.span) };
+  }
+
+  /** An argument of a call: an expression, which may have a name, or a lambda. */
+  argument(): Node {
+    const { tokens } = this;
+    const first = tokens.peek();
+    if (tokens.atIdentifier() && tokens.keyword(1) === '=>') {
+      tokens.next();
+      tokens.next();
+      return {
+        kind: 'named-argument',
+        name: first.text,
+        value: this.expression(),
+        span: tokens.spanFrom(first),
+      };
+    }
+    const parameters = readLambdaParameters(tokens);
+    return parameters
+      ? { kind: 'lambda', parameters, body: this.expression(), span: tokens.spanFrom(first) }
+      : this.expression();
   }
 
   name(): Name {
@@ -217,10 +237,6 @@ export class ExpressionParser {
     refuseSubquery(tokens);
     if (tokens.lookingAt('DISTINCT') && tokens.atIdentifier(1)) failUnsupported('DISTINCT', tokens.peek());
     const { name, args } = readCallArguments(written, this);
-    if (tokens.lookingAt('=>'))
-      failUnsupported('a named argument', tokens.peek(), 'give the arguments in their order');
-    if (tokens.lookingAt('->'))
-      failUnsupported('a lambda', tokens.peek(), 'there are no higher-order functions');
     tokens.expect(')');
     if (
       tokens.lookingAt('OVER', '(') ||

@@ -18,6 +18,8 @@ export type Node = { readonly span: Span } & (
       readonly otherwise?: Node;
     }
   | { readonly kind: 'star'; readonly path: readonly string[]; readonly except: readonly Name[] }
+  | { readonly kind: 'lambda'; readonly parameters: readonly string[]; readonly body: Node }
+  | { readonly kind: 'named-argument'; readonly name: string; readonly value: Node }
   | { readonly kind: 'alias'; readonly value: Node; readonly name: string }
 );
 
@@ -39,5 +41,11 @@ export interface SelectQuery {
   readonly items: readonly Node[];
   /** The name after FROM, or its alias, which may qualify columns. */
   readonly table?: string;
+  /** The query that FROM has or names. Without one, this reads the step's input. */
+  readonly source?: SelectQuery;
   readonly where?: Node;
+  /** New names for all the columns, as after the alias in `FROM t AS x(a, b)`. */
+  readonly columnNames?: readonly string[];
+  /** On the outermost query, the names in WITH that no FROM has. */
+  readonly unusedNames?: readonly string[];
 }

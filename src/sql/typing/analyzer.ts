@@ -1,11 +1,13 @@
 // Resolves names and types, which turns the syntax tree into the typed tree.
 import { withSpan, SqlError } from '../errors';
+import type { WrittenArgument } from '../functions/definition';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import type { Node, NodeOf } from '../syntax/nodes';
 import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr } from '../tree';
 import { BOOLEAN, typeName, VOID } from '../types';
 import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';
+import { inPositions } from './named-arguments';
 import { RowEditor } from './row-editor';
 import type { Scope } from './scope';
 import type { SqlSettings } from './settings';
@@ -23,7 +25,7 @@ export class Analyzer {
   private readonly failures = new Map<Error, Node>();
 
   constructor(
-    private readonly scope: Scope,
+    private scope: Scope,
     private readonly settings: SqlSettings,
   ) {}
 
@@ -90,14 +92,15 @@ export class Analyzer {
   }
 
   private arguments(node: NodeOf<'call'>): Expr[] {
-    withSpan(node.span, () => findFunction(node.name, this.settings));
+    const definition = withSpan(node.span, () => findFunction(node.name, this.settings));
+    const nodes = inPositions(node.args, definition);
     if (node.name === 'and' || node.name === 'or') return this.operands(node.args, node.name === 'or');
     if (node.name === 'if' && node.args.length === 3) {
       const test = this.expression(node.args[0]);
       return [test, this.result(node.args[1], isNever(test)), this.result(node.args[2], isAlways(test))];
     }
     const args: Expr[] = [];
-    for (const arg of node.args) {
+    for (const arg of nodes) {
       if (arg.kind === 'star') args.push(...this.columns(arg).map((column) => column.expr));
       else args.push(this.expression(arg));
     }
@@ -162,14 +165,19 @@ export class Analyzer {
         return this.caseWhen(node);
       case 'call': {
         if (node.name === 'struct') return this.struct(node.args);
-        const spans = args.length === node.args.length ? node.args.map((arg) => arg.span) : [];
-        return callFunction(node.name, args, settings, spans);
+        const isOneForOne =
+          args.length === node.args.length && node.args.every(({ kind }) => kind !== 'named-argument');
+        return callFunction(node.name, args, settings, isOneForOne ? node.args.map(asWritten) : []);
       }
       case 'star':
         throw new SqlError(
           'INVALID_USAGE_OF_STAR_OR_REGEX',
           '* can stand only in a SELECT list or among arguments',
         );
+      case 'lambda':
+        return this.lambda(node);
+      case 'named-argument':
+        throw new SqlError('NAMED_PARAMETERS_NOT_SUPPORTED', 'an argument cannot have a name here');
       case 'alias':
         throw new SqlError(
           'PARSE_SYNTAX_ERROR',
@@ -184,6 +192,22 @@ export class Analyzer {
     const bare = parts.join('.').toLowerCase();
     if (BARE_FUNCTIONS.includes(bare)) return callFunction(bare, [], this.settings);
     return this.scope.unknown(parts, needsNoArguments(bare) ? `${bare}()` : undefined);
+  }
+
+  /** Its body is analysed once its function has said what the parameters stand for. */
+  private lambda({ parameters, body, span }: NodeOf<'lambda'>): Expr {
+    if (new Set(parameters.map((name) => name.toLowerCase())).size < parameters.length)
+      throw new SqlError('INVALID_LAMBDA_FUNCTION_CALL', 'the parameters of a lambda need different names');
+    const { scope } = this;
+    const apply = (variables: readonly Expr[]): Expr => {
+      this.scope = scope.withVariables(parameters.map((name, i) => ({ name, expr: variables[i] })));
+      try {
+        return this.expression(body);
+      } finally {
+        this.scope = scope;
+      }
+    };
+    return { kind: 'lambda', type: VOID, nullable: false, parameterCount: parameters.length, span, apply };
   }
 
   private struct(items: readonly Node[]): Expr {
@@ -208,6 +232,13 @@ export class Analyzer {
     if (otherwise) args.push(this.result(otherwise, isPassed(whens.length)));
     return callFunction('case', args, this.settings);
   }
+}
+
+function asWritten(node: Node): WrittenArgument {
+  return {
+    span: node.span,
+    columnName: node.kind === 'name' || node.kind === 'field' ? impliedName(node) : undefined,
+  };
 }
 
 function impliedName(node: Node): string {

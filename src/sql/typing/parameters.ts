@@ -39,6 +39,8 @@ function ofKind(kind: types.TypeKind): TypeCollection {
 }
 
 export const ANY: TypeCollection = { name: 'any', has: () => true, castTargets: [] };
+/** Takes a lambda, or else an expression, which is then a lambda that ignores its parameters. */
+export const LAMBDA: TypeCollection = { ...ANY, name: 'a lambda' };
 export const NUMBER: TypeCollection = { name: 'number', has: types.isNumeric, castTargets: [types.DOUBLE] };
 export const INTEGRAL = {
   ...exactly(types.TINYINT, types.SMALLINT, types.INT, types.BIGINT),

@@ -20,6 +20,8 @@ export class Scope {
      * precedence.
      */
     private readonly lateralAliases = new Map<string, NamedExpr>(),
+    /** The parameters of the lambdas around the expression, innermost first. They hide all other names. */
+    private readonly variables: readonly NamedExpr[] = [],
   ) {}
 
   get row(): ExprOf<'struct'> {
@@ -28,6 +30,10 @@ export class Scope {
 
   withRow(input: Row): Scope {
     return new Scope(input, this.table, this.lateralAliases);
+  }
+
+  withVariables(variables: readonly NamedExpr[]): Scope {
+    return new Scope(this.input, this.table, this.lateralAliases, [...variables, ...this.variables]);
   }
 
   addLateralAlias(column: NamedExpr): void {
@@ -49,8 +55,10 @@ export class Scope {
   }
 
   find(path: readonly string[]): NamedExpr | undefined {
-    const qualified = path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
-    const first = qualified || (this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
+    const variable = this.variables.find(({ name }) => name.toLowerCase() === path[0].toLowerCase());
+    const qualified = !variable && path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
+    const first =
+      qualified || (variable ?? this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
     return (
       first && path.slice(qualified ? 2 : 1).reduce((column, name) => extractField(column.expr, name), first)
     );

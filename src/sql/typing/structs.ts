@@ -129,7 +129,7 @@ export function extractField(base: Expr, name: string): NamedExpr {
  */
 export function expandStruct(struct: Expr): ExprOf<'struct'> {
   if (struct.kind === 'struct') return struct;
-  const shared = named('a struct', struct);
+  const shared = named('', struct);
   const fields = fieldsOf(struct, 'this').map(({ nullable }, position) => {
     const field = fieldAt(shared, position);
     return { ...field, expr: { ...field.expr, nullable } };

@@ -1,12 +1,24 @@
 // The Avro type of a pipeline's result. What comes from the input keeps its schema.
+import { Program } from '../../../base/code';
 import { isObject, without, type JsonObject } from '../../../base/json';
 import { inputsOf, isNullConstant, type Expr, type ExprOf, type NamedExpr } from '../../../sql/tree';
 import { acceptsType, sameType } from '../../../sql/types';
+import { unnamed } from '../../../sql/typing/choices';
 import type { WriterOptions } from '../../format';
+import { Decoders } from '../decoders';
 import { isValidDefault } from '../evolution/defaults';
-import { avroFieldOf, type InputField } from '../input-field';
+import { avroFieldOf, InputField } from '../input-field';
 import { sameSchema } from '../same-schema';
-import { admitsNull, branchesOf, primitive, unionOf, valueBranchesOf, withoutNull } from '../schema';
+import {
+  admitsNull,
+  branchesOf,
+  childTypesOf,
+  nonNullTypeOf,
+  primitive,
+  unionOf,
+  valueBranchesOf,
+  withoutNull,
+} from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
 import { withoutUncheckedAnnotations } from './annotations';
 import { DerivedRecords, isAvroName, unusable, type Path } from './derived-records';
@@ -109,7 +121,21 @@ export class DerivedSchema {
   }
 
   private movedValue(expr: Expr, path: Path): MovedValue | undefined {
-    return new MovedValues((struct) => this.structType(struct, avroFieldOf(struct.origin), path)).of(expr);
+    const typeOfStruct = (struct: Struct, element?: AvroRecord): AvroType =>
+      element
+        ? this.rebuiltElement(struct, element, path)
+        : this.structType(struct, avroFieldOf(struct.origin), path);
+    return new MovedValues(typeOfStruct).of(expr);
+  }
+
+  /** Each field of the struct replaces the element's field of its name, as if `set` and `drop` had edited the element. */
+  private rebuiltElement(struct: Struct, element: AvroRecord, path: Path): AvroRecord {
+    const origin = new InputField({ name: '', type: element, json: {} }, new Decoders(new Program()));
+    const fields = struct.fields.map((column) => ({
+      ...column,
+      origin: origin.fields()!.find(({ name }) => name === column.name),
+    }));
+    return this.recordFor({ ...struct, fields, origin }, origin, path);
   }
 
   private valueFor(
@@ -129,6 +155,13 @@ export class DerivedSchema {
     if (original) {
       const isUnchanged = moved && sameSchema(withoutNull(moved.type), withoutNull(original.type), false);
       if (isUnchanged || isNullConstant(expr) || expr.type.kind === 'void') return original;
+      // The elements that a lambda has rebuilt are derived field by field already.
+      if (
+        moved &&
+        unnamed(expr).kind === 'loop' &&
+        childTypesOf(withoutNull(moved.type)).some((item) => nonNullTypeOf(item).kind === 'record')
+      )
+        return moved;
       const type = withoutUncheckedAnnotations(original.type, (record) => this.records.intern(record, path));
       return { type, json: original.json };
     }

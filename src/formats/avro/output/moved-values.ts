@@ -1,12 +1,22 @@
 // The Avro type of a value that steps have only chosen or moved.
-import type { JsonObject } from '../../../base/json';
-import type { Expr, ExprOf, Move } from '../../../sql/tree';
+import { without, type JsonObject } from '../../../base/json';
+import { freeVariablesOf, type Expr, type ExprOf, type Move } from '../../../sql/tree';
 import { acceptsType, type SqlType } from '../../../sql/types';
 import { alternativesOf } from '../../../sql/typing/choices';
+import { isValidDefault } from '../evolution/defaults';
 import { avroFieldOf } from '../input-field';
 import { logicalTypeOf } from '../logical-types';
 import { sameSchema } from '../same-schema';
-import { admitsNull, primitive, unionOf, valueBranchesOf, withoutNull, type AvroType } from '../schema';
+import {
+  admitsNull,
+  nullIndexOf,
+  primitive,
+  unionOf,
+  valueBranchesOf,
+  withoutNull,
+  type AvroRecord,
+  type AvroType,
+} from '../schema';
 import { sqlTypeOf } from '../sql-types';
 
 /** A type, with the default, doc and properties of the field that had it. */
@@ -15,11 +25,13 @@ export interface MovedValue {
   readonly json: JsonObject;
 }
 
+const NULL = primitive('null');
+
 export class MovedValues {
   private readonly known = new Map<Expr, MovedValue | undefined>();
 
   /** `typeOfStruct` derives the type of a struct that steps have built or edited. */
-  constructor(private readonly typeOfStruct: (struct: ExprOf<'struct'>) => AvroType) {}
+  constructor(private readonly typeOfStruct: (struct: ExprOf<'struct'>, element?: AvroRecord) => AvroType) {}
 
   /** Undefined if some value is computed, or the values come from fields of different schemas. */
   of(expr: Expr): MovedValue | undefined {
@@ -32,11 +44,25 @@ export class MovedValues {
 
   private ofAlternative(expr: Expr): MovedValue | undefined {
     if (expr.kind === 'input') return avroFieldOf(expr.source)?.field;
-    if (expr.kind === 'struct') return { type: this.typeOfStruct(expr), json: {} };
-    return expr.kind === 'call' && expr.move ? this.ofCall(expr.type, expr.move) : undefined;
+    if (expr.kind === 'struct') return { type: this.typeOfStruct(expr, this.elementBehind(expr)), json: {} };
+    return 'move' in expr && expr.move ? this.ofCall(expr.type, expr.move) : undefined;
   }
 
-  private ofCall(type: SqlType, { sources, field }: Move): MovedValue | undefined {
+  /** The record that a lambda has rebuilt as this struct: one of its parameters, which has most of the struct's fields. */
+  private elementBehind(struct: ExprOf<'struct'>): AvroRecord | undefined {
+    const names = new Set(struct.fields.map(({ name }) => name));
+    const moved = freeVariablesOf(struct).flatMap((variable) => this.of(variable) ?? []);
+    return moved
+      .map(({ type }) => withoutNull(type))
+      .filter((type) => type.kind === 'record')
+      .find(
+        (record) =>
+          !logicalTypeOf(record) &&
+          2 * record.fields.filter(({ name }) => names.has(name)).length >= names.size,
+      );
+  }
+
+  private ofCall(type: SqlType, { sources, field, container }: Move): MovedValue | undefined {
     const moved = sources
       .filter((source) => alternativesOf(source).length > 0)
       .map((source) => this.of(source));
@@ -49,7 +75,10 @@ export class MovedValues {
     });
     const part = common(taken);
     if (!part || acceptsType(sqlTypeOf(part.type), type)) return part;
-    return { type: nestedLike(type, innermostOf(part.type)), json: {} };
+    const model = container && this.of(container);
+    const nested = nestedLike(type, innermostOf(part.type), model?.type);
+    const json = model?.json ?? {};
+    return { type: nested, json: isValidDefault(nested, json.default) ? json : without(json, 'default') };
   }
 }
 
@@ -71,14 +100,22 @@ function fieldOf(struct: AvroType, position: number): MovedValue | undefined {
   return struct.kind === 'record' && !logicalTypeOf(struct) ? struct.fields[position] : undefined;
 }
 
-/** Puts `element` inside the arrays and maps that `type` has. */
-function nestedLike(type: SqlType, element: AvroType): AvroType {
-  if (type.kind !== 'array' && type.kind !== 'map') return element;
-  const item = nestedLike(type.kind === 'array' ? type.element : type.value, element);
-  const isWidened = type.containsNull && !admitsNull(item);
-  return {
-    kind: type.kind,
-    item: isWidened ? unionOf([primitive('null'), ...valueBranchesOf(item)]) : item,
-    json: {},
-  };
+/** Puts `element` inside the arrays and maps that `type` has. They keep the properties and nulls of those in `model`. */
+function nestedLike(type: SqlType, element: AvroType, model?: AvroType): AvroType {
+  const like = model && withoutNull(model);
+  let value = element;
+  if (type.kind === 'array' || type.kind === 'map') {
+    const collection = like?.kind === type.kind && 'item' in like ? like : undefined;
+    const item = nestedLike(type.kind === 'array' ? type.element : type.value, element, collection?.item);
+    const isWidened = type.containsNull && !admitsNull(item);
+    value = {
+      kind: type.kind,
+      item: isWidened ? unionOf([NULL, ...valueBranchesOf(item)]) : item,
+      json: collection?.json ?? {},
+    };
+  }
+  if (!model || !admitsNull(model) || admitsNull(value)) return value;
+  return unionOf(
+    nullIndexOf(model) === 0 ? [NULL, ...valueBranchesOf(value)] : [...valueBranchesOf(value), NULL],
+  );
 }

@@ -1,9 +1,10 @@
+import { lazily } from '../../../base/lazily';
 import { SqlError } from '../../errors';
 import { insert, slice } from '../../runtime/collections';
 import { checkElements, checkLength, writtenLength } from '../../runtime/limits';
 import { callHelper, constant, type Expr } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, typeName, type Value } from '../../types';
-import { ANY, ANY_ARRAY, exactly, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
+import { ANY, ANY_ARRAY, exactly, LAMBDA, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import {
   allArguments,
@@ -13,10 +14,14 @@ import {
   type FunctionDefinition,
   type FunctionFamily,
 } from '../definition';
+import type * as Sorting from '../lambdas/sorting';
 import { orderingOf } from '../logic/comparisons';
 import { textOrBytes } from '../strings/string-or-binary';
 import { arrayOf, arrayTypeOf, withElement } from './elements';
 import { sequence } from './sequence';
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const sorting = lazily(() => require('../lambdas/sorting') as typeof Sorting);
 
 const SAME_ARRAY = 'the type of `array`';
 
@@ -167,12 +172,16 @@ export const arrays: FunctionFamily = {
     },
     {
       name: 'array_sort',
-      takes: { array: ANY_ARRAY },
+      takes: { array: ANY_ARRAY, 'compare?': LAMBDA },
       returns: SAME_ARRAY,
-      doc: 'The elements in order, with nulls last.',
-      examples: { 'array_sort(array(2, NULL, 1))': '[1, 2, null]' },
+      doc: 'The elements in order, with nulls last. A lambda gives another order: an int below, at or above 0 for two elements.',
+      examples: {
+        'array_sort(array(2, NULL, 1))': '[1, 2, null]',
+        'array_sort(array(1, 3, 2), (a, b) -> b - a)': '[3, 2, 1]',
+      },
       moves: firstArgument,
-      build: ([array]) => sorted(array, 1, false),
+      build: ([array, compare], settings) =>
+        compare ? sorting().sortedBy(array, compare, settings) : sorted(array, 1, false),
     },
     {
       name: 'array_repeat',

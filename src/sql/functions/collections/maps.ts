@@ -20,7 +20,7 @@ import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
 
 type Entries = Map<Value, Value>;
 
-function mapType(key: SqlType, value: SqlType, containsNull: boolean): MapType {
+export function mapType(key: SqlType, value: SqlType, containsNull: boolean): MapType {
   if (containsType(key, ({ kind }) => kind === 'map'))
     throw new SqlError('DATATYPE_MISMATCH', 'the key of a map cannot hold a map');
   return { kind: 'map', key, value, containsNull };

@@ -65,9 +65,17 @@ function tryVariant(name: string, symbol: string, build: Build, examples: Exampl
       if (result.kind === 'failure' && args.some(({ kind }) => kind !== 'constant' && kind !== 'failure'))
         return result;
       // Unless both operands are numbers, Spark also catches errors raised inside the operands.
-      return tryOrNull(args.every(({ type }) => NUMBER.has(type)) ? args : [], result);
+      if (!args.every(({ type }) => NUMBER.has(type))) return tryOrNull([], result);
+      if (symbol !== '/' && symbol !== '%') return tryOrNull(args, result);
+      // The divisor comes first, and if it is zero the dividend is not evaluated.
+      const divisor = callHelper(args[1].type, nullForZero, [args[1]], { returnsNull: true });
+      return tryOrNull([divisor, args[0]], result);
     },
   };
+}
+
+function nullForZero(value: Integer): Integer | null {
+  return value === 0 ? null : value;
 }
 
 export const arithmetic: FunctionFamily = {
