@@ -1,7 +1,7 @@
 // Holds generated code against Spark's answers. test/spark/README.md gives the format.
 // As a program, it prints the mismatches in the files that it is given.
 import { readFileSync } from 'node:fs';
-import { compile, TidemillError, type Step } from '../../src';
+import { compile, TidemillError, type CompileOptions, type Step } from '../../src';
 import { avroType, DATE, LOCAL_MICROS, MICROS, record } from './avro';
 import { isExpectedText } from './spark-differences';
 
@@ -125,6 +125,18 @@ export function mismatchesOf(given: SparkCase | StepsCase): string[] {
   return 'steps' in given ? mismatchesInSteps(given) : mismatchesInExpression(given);
 }
 
+/** A value that Avro cannot hold, such as a map with numbers for keys, is written as text, and its type is asked for. */
+function compileWriting(sql: string, options: CompileOptions) {
+  const job = attempt(() => compile([{ set: { v: sql } }], options));
+  if (!(job instanceof TidemillError)) return job;
+  if (job.code !== 'INVALID_OUTPUT_COLUMN') throw job;
+  const type = compile(`SELECT typeof((${sql}\n)) AS type`, options).applyToObject({})!.type as string;
+  return {
+    ...compile([{ set: { v: `string((${sql}\n))` } }], options),
+    columns: [{ name: 'v', type, nullable: true }],
+  };
+}
+
 function mismatchesInExpression({
   zone,
   intervals,
@@ -140,7 +152,7 @@ function mismatchesInExpression({
   const shown = `SELECT CAST(v AS STRING) AS out${type === 'timestamp' ? ', v AS micros' : ''}`;
   const about = `${sql} in ${zone}${intervals === 'ansi' ? '' : ' with calendar intervals'}`;
   const jobs = attempt(() => [
-    compile([{ set: { v: sql } }], options),
+    compileWriting(sql, options),
     compile([{ set: { v: sql } }, { sql: shown }], options),
   ]);
   if (jobs instanceof TidemillError) {

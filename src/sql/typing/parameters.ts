@@ -55,8 +55,17 @@ export const ANSI_INTERVAL: TypeCollection = {
 };
 export const STRING_OR_BINARY = oneOf(types.STRING, types.BINARY);
 export const ANY_ARRAY = ofKind('array');
+/** Spark takes an untyped NULL for an array in some functions only. */
+export const ARRAY_OR_NULL: TypeCollection = {
+  ...ANY_ARRAY,
+  castTargets: [types.arrayType(types.VOID, true)],
+};
 export const STRING_ARRAY = types.arrayType(types.STRING, true);
 export const ANY_MAP = ofKind('map');
+export const MAP_OR_NULL: TypeCollection = {
+  ...ANY_MAP,
+  castTargets: [{ kind: 'map', key: types.VOID, value: types.VOID, containsNull: true }],
+};
 
 export function asTypeCollection(parameter: Parameter): TypeCollection {
   if ('has' in parameter) return parameter;

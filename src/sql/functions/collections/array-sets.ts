@@ -3,7 +3,7 @@ import { minOrMax } from '../../runtime/ordering';
 import { callHelper, type Expr } from '../../tree';
 import { BIGINT, BOOLEAN, type SqlType, type Value } from '../../types';
 import { searchCommonType, tightestCommonType, unify } from '../../typing/common-type';
-import { ANY, ANY_ARRAY } from '../../typing/parameters';
+import { ANY, ANY_ARRAY, ARRAY_OR_NULL } from '../../typing/parameters';
 import {
   allArguments,
   firstArgument,
@@ -63,7 +63,7 @@ function filterByMembership(shared: boolean): (a: Value[], b: Value[], toKey: Ke
 function extreme(name: string, which: string, sign: number, examples: Examples): FunctionDefinition {
   return {
     name,
-    takes: { array: ANY_ARRAY },
+    takes: { array: ARRAY_OR_NULL },
     returns: 'the type of the elements',
     nulls: 'Null elements are skipped. Null where there is no other.',
     doc: `The ${which} element.`,
@@ -129,7 +129,7 @@ export const arraySets: FunctionFamily = {
     extreme('array_max', 'greatest', 1, { 'array_max(array(2, NULL, 1))': '2' }),
     {
       name: 'array_distinct',
-      takes: { array: ANY_ARRAY },
+      takes: { array: ARRAY_OR_NULL },
       returns: 'the type of `array`',
       doc: 'The first of each value.',
       examples: { 'array_distinct(array(2, 1, 2))': '[2, 1]' },

@@ -4,7 +4,15 @@ import { insert, slice } from '../../runtime/collections';
 import { checkElements, checkLength, writtenLength } from '../../runtime/limits';
 import { callHelper, constant, type Expr } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, typeName, type Value } from '../../types';
-import { ANY, ANY_ARRAY, exactly, LAMBDA, oneOf, STRING_OR_BINARY } from '../../typing/parameters';
+import {
+  ANY,
+  ANY_ARRAY,
+  ARRAY_OR_NULL,
+  exactly,
+  LAMBDA,
+  oneOf,
+  STRING_OR_BINARY,
+} from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import {
   allArguments,
@@ -93,7 +101,7 @@ export const arrays: FunctionFamily = {
     },
     {
       name: 'slice',
-      takes: { array: ANY_ARRAY, position: INT, length: INT },
+      takes: { array: ARRAY_OR_NULL, position: INT, length: INT },
       returns: SAME_ARRAY,
       doc: 'The elements from a position, which counts from 1, or from -1 at the end.',
       examples: { 'slice(array(1, 2, 3), -2, 5)': '[2, 3]' },
@@ -114,7 +122,7 @@ export const arrays: FunctionFamily = {
     },
     {
       name: 'array_compact',
-      takes: { array: ANY_ARRAY },
+      takes: { array: ARRAY_OR_NULL },
       returns: SAME_ARRAY,
       doc: 'The array without its nulls.',
       examples: { 'array_compact(array(1, NULL))': '[1]' },
@@ -160,7 +168,7 @@ export const arrays: FunctionFamily = {
     },
     {
       name: 'sort_array',
-      takes: { array: ANY_ARRAY, 'ascending?': exactly(BOOLEAN) },
+      takes: { array: ARRAY_OR_NULL, 'ascending?': exactly(BOOLEAN) },
       returns: SAME_ARRAY,
       doc: 'The elements in order, with nulls first; with a constant `false`, the reverse.',
       examples: { 'sort_array(array(2, NULL, 1))': '[null, 1, 2]' },
@@ -180,8 +188,7 @@ export const arrays: FunctionFamily = {
         'array_sort(array(1, 3, 2), (a, b) -> b - a)': '[3, 2, 1]',
       },
       moves: firstArgument,
-      build: ([array, compare], settings) =>
-        compare ? sorting().sortedBy(array, compare, settings) : sorted(array, 1, false),
+      build: ([array, compare]) => (compare ? sorting().sortedBy(array, compare) : sorted(array, 1, false)),
     },
     {
       name: 'array_repeat',

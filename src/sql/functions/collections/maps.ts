@@ -14,7 +14,7 @@ import {
 } from '../../types';
 import { cast } from '../../typing/cast';
 import { searchCommonType, unify, widerType } from '../../typing/common-type';
-import { ANY, ANY_ARRAY, ANY_MAP } from '../../typing/parameters';
+import { ANY, ANY_ARRAY, ANY_MAP, ARRAY_OR_NULL, MAP_OR_NULL } from '../../typing/parameters';
 import { allArguments, type FunctionDefinition, type FunctionFamily } from '../definition';
 import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
 
@@ -60,7 +60,7 @@ function mapToArray(
 ): FunctionDefinition {
   return {
     name,
-    takes: { map: ANY_MAP },
+    takes: { map: MAP_OR_NULL },
     returns: 'an array',
     doc,
     examples: { [`${name}(map('a', 1, 'b', 2))`]: result },
@@ -103,7 +103,7 @@ export const maps: FunctionFamily = {
     },
     {
       name: 'map_from_arrays',
-      takes: { keys: ANY_ARRAY, values: ANY_ARRAY },
+      takes: { keys: ARRAY_OR_NULL, values: ARRAY_OR_NULL },
       returns: 'a map',
       doc: 'A map from two arrays of one length.',
       examples: { "map_from_arrays(array('a'), array(1))": '{a -> 1}' },

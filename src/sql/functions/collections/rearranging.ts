@@ -1,7 +1,7 @@
 import { SqlError } from '../../errors';
 import { callHelper, constant, CONTEXT, type Expr, type RecordContext } from '../../tree';
 import { arrayType, BIGINT, type SqlType, type Value } from '../../types';
-import { ANY_ARRAY } from '../../typing/parameters';
+import { ARRAY_OR_NULL } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import { firstArgument, type FunctionFamily, type WrittenArgument } from '../definition';
 import { arrayTypeOf } from './elements';
@@ -36,7 +36,7 @@ export const family: FunctionFamily = {
   functions: [
     {
       name: 'arrays_zip',
-      takes: { '...arrays': ANY_ARRAY },
+      takes: { '...arrays': ARRAY_OR_NULL },
       returns: 'an array of structs',
       doc:
         'A struct of the elements at each index, with nulls for arrays that are shorter. A field has the name of its ' +
@@ -46,7 +46,7 @@ export const family: FunctionFamily = {
     },
     {
       name: 'shuffle',
-      takes: { array: ANY_ARRAY, 'seed?': BIGINT },
+      takes: { array: ARRAY_OR_NULL, 'seed?': BIGINT },
       returns: 'the type of `array`',
       doc: 'The elements in a random order. A seed is refused, as for `rand`.',
       examples: { 'sort_array(shuffle(array(1, 2, 3)))': '[1, 2, 3]' },

@@ -42,11 +42,10 @@ export function bodyOf(lambda: Expr, variables: readonly Variable[], optional = 
   );
 }
 
-export function resultOfType(body: Expr, type: SqlType, settings: SqlSettings): Expr {
-  if (body.type.kind === type.kind || body.type.kind === 'void') return cast(body, type, settings);
+export function refuseResult(body: Expr, wanted: SqlType): never {
   throw new SqlError(
     'DATATYPE_MISMATCH',
-    `the lambda must give ${typeName(type)}, but gives ${typeName(body.type)}`,
+    `the lambda must give ${typeName(wanted)}, but gives ${typeName(body.type)}`,
   );
 }
 
@@ -56,7 +55,10 @@ export function conditionOf(
   settings: SqlSettings,
   optional = 0,
 ): Expr {
-  return resultOfType(bodyOf(lambda, variables, optional), BOOLEAN, settings);
+  const body = bodyOf(lambda, variables, optional);
+  return ['boolean', 'void'].includes(body.type.kind)
+    ? cast(body, BOOLEAN, settings)
+    : refuseResult(body, BOOLEAN);
 }
 
 interface Loop {

@@ -2,13 +2,13 @@ import { js } from '../../../base/code';
 import { failData } from '../../../base/errors';
 import type { Expr } from '../../tree';
 import { INT } from '../../types';
-import type { SqlSettings } from '../../typing/settings';
-import { bodyOf, countSteps, elementOf, loop, resultOfType } from './loops';
+import { bodyOf, countSteps, elementOf, loop, refuseResult } from './loops';
 
 /** `array_sort` with a comparator. The sort is stable. */
-export function sortedBy(array: Expr, lambda: Expr, settings: SqlSettings): Expr {
+export function sortedBy(array: Expr, lambda: Expr): Expr {
   const variables = [elementOf(array), elementOf(array)];
-  const order = resultOfType(bodyOf(lambda, variables), INT, settings);
+  const order = bodyOf(lambda, variables);
+  if (order.type.kind !== 'int') refuseResult(order, INT);
   return loop({
     type: array.type,
     collections: [array],
