@@ -74,6 +74,11 @@ const LAZY_MODULES: readonly string[] = [
   // TIME
 
   // CSV, URLs, ciphers and the rest
+  './misc/ciphers',
+  './strings/urls',
+  './numbers/random',
+  './numbers/similarity',
+  './numbers/bitmaps',
 ];
 
 /** Each of those modules exports its `family`. */

@@ -1,6 +1,6 @@
 // The SQL functions hash and xxhash64: the bytes that are hashed for each type, and the two hash functions.
 import type { Integer } from '../../base/integer';
-import type { SqlType, Value } from '../types';
+import type { CalendarInterval, SqlType, Value } from '../types';
 import { xxhashLibrary } from './libraries';
 import { nanosOfDay } from './time-of-day';
 
@@ -71,6 +71,12 @@ export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: Sq
       return hash(Buffer.from(value as string), seed);
     case 'binary':
       return hash(value as Buffer, seed);
+    case 'interval': {
+      const { months, days, micros } = value as CalendarInterval;
+      const ofTime = hash(longBytes(micros), seed);
+      const ofDays = hash(intBytes(days), ofTime);
+      return hash(intBytes(months), ofDays);
+    }
     case 'array':
       return (value as Value[]).reduce<Seed>(
         (soFar, item) => hashValue(hash, item, type.element, soFar),
@@ -82,7 +88,6 @@ export function hashValue<Seed>(hash: HashFunction<Seed>, value: Value, type: Sq
         seed,
       );
     case 'map':
-    case 'interval':
     case 'variant':
       throw new Error(`a ${type.kind} has no hash, so the analyzer should have refused this`);
   }

@@ -34,6 +34,11 @@ export function exactly(...choices: Parameter[]): TypeCollection {
   return { name, has: (type) => type.kind === 'void' || has(type), castTargets: [] };
 }
 
+/** Accepts only this type, and not even an untyped NULL. */
+export function withoutCasts(type: SqlType): TypeCollection {
+  return { ...asTypeCollection(type), castTargets: [] };
+}
+
 function ofKind(kind: types.TypeKind): TypeCollection {
   return { name: kind, has: (type) => type.kind === kind, castTargets: [] };
 }

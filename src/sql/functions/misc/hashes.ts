@@ -24,12 +24,6 @@ function hashAll(
   const all = structOf(values.map((expr) => ({ name: '', expr })));
   if (containsType(all.type, ({ kind }) => kind === 'map'))
     throw new SqlError('DATATYPE_MISMATCH', 'a map cannot be hashed, as its order is not fixed');
-  if (containsType(all.type, ({ kind }) => kind === 'interval')) {
-    throw new SqlError(
-      'UNSUPPORTED_FEATURE',
-      'a calendar interval cannot be hashed: Spark has no single answer for one',
-    );
-  }
   return callHelper(result, (value: Value) => hash(value, all.type), [all]);
 }
 

@@ -1,7 +1,7 @@
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
 import { factorial, rint, widthBucket } from '../../runtime/numbers';
-import { callHelper, constant } from '../../tree';
+import { callHelper, constant, type Expr } from '../../tree';
 import { BIGINT, DOUBLE, INT } from '../../types';
 import { ANSI_INTERVAL, oneOf } from '../../typing/parameters';
 import type { FunctionDefinition, FunctionFamily } from '../definition';
@@ -45,6 +45,14 @@ function logInBase(base: number, x: number): number | null {
 }
 
 const DOUBLE_OR_INTERVAL = oneOf(DOUBLE, ANSI_INTERVAL);
+
+export function refuseSeed(seed: Expr | undefined): void {
+  if (!seed) return;
+  throw new SqlError(
+    'UNSUPPORTED_FEATURE',
+    'a seed is not supported, as records have no fixed order across threads; for a repeatable sample, use hash',
+  );
+}
 
 export const math: FunctionFamily = {
   title: 'Mathematics',
@@ -162,11 +170,8 @@ export const math: FunctionFamily = {
       doc: 'A random number from 0 up to 1. A record that is processed again gets another.',
       examples: { 'rand() < 1': 'true' },
       prepare(_, [seed]) {
-        if (!seed) return Math.random;
-        throw new SqlError(
-          'UNSUPPORTED_FEATURE',
-          'a seed is not supported, as records have no fixed order across threads; for a repeatable sample, use hash',
-        );
+        refuseSeed(seed);
+        return Math.random;
       },
     },
   ],

@@ -214,6 +214,7 @@ export const strings: FunctionFamily = {
         'digit?': ONLY_STRING,
         'other?': ONLY_STRING,
       },
+      argumentNames: { str: null, upperChar: "'X'", lowerChar: "'x'", digitChar: "'n'", otherChar: 'NULL' },
       returns: 'string',
       nulls: 'Null for null text. A null mask character leaves its kind as it is.',
       doc: 'Hides capitals, small letters, digits and other characters, each behind one constant character: by default X, x, n and none.',
