@@ -4,6 +4,9 @@ import { DataError, failData, quote } from '../base/errors';
 import type { OutputVariant, ValueWriter } from '../formats/format';
 import { Emitter } from '../sql/emitter';
 import type { Emit, Operator } from '../sql/plan';
+import type { Secret } from '../sql/secrets/filled-text';
+import { redactAndExplain } from '../sql/secrets/redact';
+import type { SecretTracker } from '../sql/secrets/tracker';
 import type { Expr } from '../sql/tree';
 
 export interface GeneratedBody {
@@ -11,18 +14,29 @@ export interface GeneratedBody {
   readonly warnings: readonly string[];
 }
 
+interface ErrorSite {
+  /** What an error's message starts with, such as a column's name. */
+  readonly name: string;
+  readonly secrets: readonly Secret[];
+}
+
 /** Generates the code for one variant of the input. Each instance is used once. */
 export class BodyGenerator {
   private readonly emitter: Emitter;
-  /** The prefixes of error messages. The generated code keeps an index into this list in `errorSite`. */
-  private readonly errorSites: string[] = [''];
+  /** The generated code keeps an index into this list in `errorSite`. */
+  private readonly errorSites: ErrorSite[] = [{ name: '', secrets: [] }];
 
   constructor(
     private readonly program: Program,
     private readonly variant: OutputVariant,
     private readonly writer: ValueWriter,
+    private readonly secrets?: SecretTracker,
   ) {
-    this.emitter = new Emitter(program, (name) => this.mark(`column ${quote(name)}`));
+    this.emitter = new Emitter(
+      program,
+      (name, value) => this.mark(`column ${quote(name)}`, value),
+      secrets !== undefined,
+    );
   }
 
   generate(operators: readonly Operator[], emit: Omit<Emit, 'value'>): GeneratedBody {
@@ -69,7 +83,7 @@ export class BodyGenerator {
     const warnings = this.writer.write(this.variant, {
       emitter,
       evaluate: (expr, column) => this.evaluate(expr, `column ${quote(column)}`),
-      mark: (column) => this.mark(`column ${quote(column)}`),
+      mark: (column) => this.mark(`column ${quote(column)}`, this.variant.row),
     });
     emitter.add(js`${this.mark('')} sink.end();`);
     return warnings;
@@ -90,19 +104,22 @@ export class BodyGenerator {
   }
 
   private evaluate(expr: Expr, site: string): Code {
-    this.emitter.setErrorSite(this.mark(site));
+    this.emitter.setErrorSite(this.mark(site, expr));
     return this.emitter.value(expr);
   }
 
-  private mark(site: string): Code {
-    return js`errorSite = ${site === '' ? 0 : this.errorSites.push(site) - 1};`;
+  /** `value` is what the code after the mark computes or writes. */
+  private mark(name: string, value?: Expr): Code {
+    const secrets = (value && this.secrets?.secretsOf(value)) ?? [];
+    return js`errorSite = ${name === '' ? 0 : this.errorSites.push({ name, secrets }) - 1};`;
   }
 }
 
-function failAt(error: unknown, site: string): never {
-  const prefix = site && `${site}: `;
+function failAt(error: unknown, { name, secrets }: ErrorSite): never {
+  const prefix = name && `${name}: `;
   // JavaScript's limit on a string's length is met in too many helpers to be checked in each.
   if (error instanceof RangeError) failData('VALUE_TOO_LARGE', prefix + error.message);
-  if (error instanceof DataError && prefix) failData(error.code, prefix + error.message);
+  if (error instanceof DataError && prefix)
+    failData(error.code, prefix + redactAndExplain(error.message, secrets));
   throw error;
 }

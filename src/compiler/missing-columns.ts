@@ -13,11 +13,11 @@ export function withoutMissingColumns(
   plan: Plan,
   wasRemoved: (name: string) => boolean,
 ): { plan: Plan; needed: Set<string> } {
-  const { operators, errors, warnings, dropsRecordType } = plan;
+  const { operators, errors, warnings, dropsRecordType, secrets } = plan;
   const value = pruned(plan.emit.value, wasRemoved);
   const read = [...inputsOf([value, ...operators.map(({ condition }) => condition)])];
   return {
-    plan: { operators, errors, warnings, dropsRecordType, emit: { ...plan.emit, value } },
+    plan: { operators, errors, warnings, dropsRecordType, secrets, emit: { ...plan.emit, value } },
     needed: new Set(read.filter(({ isMissing }) => isMissing).map(({ name }) => name.toLowerCase())),
   };
 }

@@ -139,7 +139,12 @@ export function assemble(
     // The steps do not fit this variant, so its records are bad.
     if (errors.length > 0)
       return js`${program.bind(failData)}(${program.bind(errors[0].code)}, ${program.bind(errors[0].message.split('\n')[0])});`;
-    const generator = new BodyGenerator(program, outputs.get(variant) ?? variant, writer);
+    const generator = new BodyGenerator(
+      program,
+      outputs.get(variant) ?? variant,
+      writer,
+      variant.plan?.secrets,
+    );
     if (dropsAll || variant.plan?.dropsRecordType) return generator.generateDrop();
     const body = generator.generate(operators, emit);
     for (const warning of [...(variant.plan?.warnings ?? []), ...body.warnings]) warnings.add(warning);

@@ -6,6 +6,7 @@ import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/s
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
 import { withProperties } from './properties/with-properties';
+import { withFilledTexts, withoutSecrets } from './secrets';
 import { errorAt, locateErrors, throwAll, type ConfigSource } from './source';
 import { parseStart, type StartPosition, startMistakes } from './times';
 import { topicMistakes } from './topics';
@@ -91,16 +92,19 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
   const { timeZone = 'UTC', intervals = 'ansi', start = 'earliest', output = [''] } = values;
   mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
 
-  const common = values.steps ? locateSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source);
+  const common = withFilledTexts(
+    values.steps ? locateSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source),
+    source,
+  );
   const outputs = output.map((item, i): Output => {
     if (typeof item === 'string') return { topic: item, steps: common };
-    const own = locateSteps(item.steps as Step[], ['output', i, 'steps']);
+    const own = withFilledTexts(locateSteps(item.steps as Step[], ['output', i, 'steps']), source);
     const file = item.schema?.file && resolve(source.folder, item.schema.file);
     const schema = item.schema && { ...item.schema, file, configPath: ['output', i, 'schema'] };
     return { topic: item.topic, steps: [...common, ...own], schema };
   });
   const errors = [
-    ...mistakes.map((mistake) => errorAt(merged, mistake)),
+    ...mistakes.map((mistake) => errorAt(merged, withoutSecrets(mistake, source))),
     ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => locateErrors(source, error)),
   ];
   const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));

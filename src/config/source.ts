@@ -1,5 +1,6 @@
 // Where settings came from, so that an error can name its file, line and column.
 import { escapeControls, UsageErrors, UsageError, type TidemillError } from '../base/errors';
+import type { FilledText } from '../sql/secrets/filled-text';
 import { StepError, type ConfigPath } from '../sql/step-error';
 
 export interface ConfigLocation {
@@ -21,6 +22,8 @@ export interface ConfigSource {
   readonly mistakes: readonly Mistake[];
   /** Describes a location for a message, such as `pipeline.yaml:7:12`. */
   locate(pointer: ConfigLocation): string;
+  /** The texts in which a `${NAME}` was filled in. */
+  filledTexts?(): readonly FilledText[];
   /** A hint for a SQL error that the file's own syntax may have caused, such as YAML's quoting. */
   adviceOn?(error: StepError): string | undefined;
 }

@@ -2,6 +2,7 @@
 // the same length. So lines and columns stay right, and a variable's value is never parsed as YAML.
 import { quote } from '../base/errors';
 import { didYouMean, nearest } from '../base/suggest';
+import type { FilledText, Substitution } from '../sql/secrets/filled-text';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -29,22 +30,31 @@ export class Variables {
     });
   }
 
-  substitute(text: string, onMistake: (message: string, offset: number) => void): string {
-    return text.replace(PLACEHOLDER, (_, high: string, low: string, offset: number) => {
+  substitute(masked: string, onMistake: (message: string, offset: number) => void): FilledText {
+    const substitutions: Substitution[] = [];
+    let growth = 0;
+    const text = masked.replace(PLACEHOLDER, (placeholder, high: string, low: string, offset: number) => {
       const reference =
         this.references[(high.charCodeAt(0) - FIRST_DIGIT) * BASE + low.charCodeAt(0) - FIRST_DIGIT];
-      if (reference.startsWith('$$')) return reference.slice(1);
-      const [, name, fallback] = WELL_FORMED.exec(reference) ?? [];
-      const value = name && Object.hasOwn(this.environment, name) ? this.environment[name] : undefined;
-      const result = fallback?.includes('${')
-        ? undefined
-        : fallback === undefined
-          ? value
-          : value || fallback;
-      if (result === undefined)
-        onMistake(this.explain(reference, fallback === undefined ? name : undefined), offset);
-      return result ?? '';
+      const { value, isSecret } = this.resolve(reference, (message) => onMistake(message, offset));
+      const start = offset + growth;
+      substitutions.push({ start, end: start + value.length, reference, isSecret });
+      growth += value.length - placeholder.length;
+      return value;
     });
+    return { text, substitutions };
+  }
+
+  private resolve(
+    reference: string,
+    onMistake: (message: string) => void,
+  ): { value: string; isSecret: boolean } {
+    if (reference.startsWith('$$')) return { value: reference.slice(1), isSecret: false };
+    const [, name, fallback] = WELL_FORMED.exec(reference) ?? [];
+    const given = name && Object.hasOwn(this.environment, name) ? this.environment[name] : undefined;
+    const value = fallback?.includes('${') ? undefined : fallback === undefined ? given : given || fallback;
+    if (value === undefined) onMistake(this.explain(reference, fallback === undefined ? name : undefined));
+    return { value: value ?? '', isSecret: Boolean(value && given) };
   }
 
   private explain(reference: string, name: string | undefined): string {

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import * as yaml from 'yaml';
 import { messageOf, UsageErrors, UsageError } from '../base/errors';
 import { readText } from '../base/text-file';
+import { asWritten, type FilledText } from '../sql/secrets/filled-text';
 import type { ConfigPath, StepError } from '../sql/step-error';
 import type { Mistake, ConfigLocation, ConfigSource } from './source';
 import { Variables, type Environment } from './variables';
@@ -40,6 +41,8 @@ export class YamlSource implements ConfigSource {
   readonly data: unknown;
   readonly folder: string;
   readonly mistakes: Mistake[] = [];
+  /** The values and keys that have a `${NAME}` in them. */
+  private readonly filled = new Map<yaml.Scalar, FilledText>();
   private readonly document: yaml.Document;
   private readonly lines = new yaml.LineCounter();
 
@@ -66,7 +69,7 @@ export class YamlSource implements ConfigSource {
           if (isText || node.value !== null)
             node.value = isText ? typed : plainValue(typed, node.value, configPathOf(ancestors, node));
         } else if (variables) {
-          node.value = variables.substitute(node.value, (message, offset) =>
+          const filled = variables.substitute(node.value, (message, offset) =>
             this.mistakes.push({
               configPath: configPathOf(ancestors, node),
               isKey: role === 'key',
@@ -74,6 +77,8 @@ export class YamlSource implements ConfigSource {
               offset,
             }),
           );
+          node.value = filled.text;
+          if (filled.substitutions.length > 0) this.filled.set(node, filled);
         }
       },
     });
@@ -82,6 +87,10 @@ export class YamlSource implements ConfigSource {
     } catch (error) {
       throw new UsageError('INVALID_YAML', `${path}: ${messageOf(error)}`);
     }
+  }
+
+  filledTexts(): FilledText[] {
+    return [...this.filled.values()];
   }
 
   locate({ configPath, isKey, offset }: ConfigLocation): string {
@@ -95,7 +104,7 @@ export class YamlSource implements ConfigSource {
   adviceOn({ text, code }: StepError): string | undefined {
     const node = this.nodeAt(text.configPath, text.isKey);
     if (!yaml.isScalar(node)) return undefined;
-    if (node.type === 'QUOTE_SINGLE' && code.startsWith('UNRESOLVED_COLUMN') && /^[\w -]*$/.test(text.sql))
+    if (node.type === 'QUOTE_SINGLE' && code.startsWith('UNRESOLVED_COLUMN') && /^[\w ${}-]*$/.test(text.sql))
       return `YAML takes the quotes off. For the text, write "'${text.sql}'".`;
     const isCutShort =
       node.type === 'PLAIN' &&
@@ -156,18 +165,19 @@ export class YamlSource implements ConfigSource {
   }
 
   /**
-   * Maps an offset in a value to one in the file. Quoting and folding only add characters, so it matches
-   * them in order.
+   * Maps an offset in a value, as it was written, to one in the file. Quoting and folding only add
+   * characters, so it matches them in order.
    */
   private fileOffsetOf(node: yaml.Scalar, offset: number): number {
     const [start, end] = node.range!;
-    const value = String(node.value);
+    const filled = this.filled.get(node);
+    const value = filled ? asWritten(filled) : String(node.value);
     const isBlock = node.type?.startsWith('BLOCK');
     let at = isBlock ? this.text.indexOf('\n', start) : node.type === 'PLAIN' ? start : start + 1;
     for (let i = 0; i <= offset && i < value.length; i++) {
       if (/\s/.test(value[i])) continue;
       const found = this.text.indexOf(value[i], at);
-      if (found < 0 || found >= end) return /[\ufdd0\ufdd1]/.test(value[i]) ? at : start;
+      if (found < 0 || found >= end) return start;
       if (i === offset) return found;
       at = found + 1;
     }

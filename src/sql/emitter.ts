@@ -37,10 +37,14 @@ export class Emitter {
   /** The statement that says where an error is from, for the code that is being emitted. */
   private errorSite = js``;
 
-  /** `markColumn` returns a statement after which an error names that column. */
+  /**
+   * `markColumn` returns a statement after which an error names that column. Numbers are written into the code,
+   * which `check --explain` prints, unless they may be secret.
+   */
   constructor(
     readonly program: Program,
-    private readonly markColumn: (name: string) => Code = (): Code => js``,
+    private readonly markColumn: (name: string, value: Expr) => Code = (): Code => js``,
+    private readonly hidesNumbers = false,
   ) {}
 
   add(statement: Code): void {
@@ -143,7 +147,9 @@ export class Emitter {
   private constant(value: Value): Code {
     if (value === null) return js`null`;
     if (typeof value === 'boolean') return value ? js`true` : js`false`;
-    return typeof value === 'number' ? js`${value}` : this.program.bind(value);
+    // Binding would lose the sign of a zero.
+    const isInlined = typeof value === 'number' && (!this.hidesNumbers || value === 0);
+    return isInlined ? js`${value}` : this.program.bind(value);
   }
 
   /** A named value is computed at most once for a record, whichever paths lead to it. */
@@ -175,7 +181,7 @@ export class Emitter {
   private column({ name, value }: ExprOf<'named'>): Code {
     if (name === '') return this.value(value);
     const { errorSite } = this;
-    this.setErrorSite(this.markColumn(name));
+    this.setErrorSite(this.markColumn(name, value));
     const result = this.value(value);
     this.setErrorSite(errorSite);
     return result;

@@ -1,4 +1,5 @@
 // The plan for one input record: operators that run in order, and then an emit for each row that remains.
+import type { SecretTracker } from './secrets/tracker';
 import type { StepError } from './step-error';
 import type { Expr, ExprOf } from './tree';
 
@@ -31,6 +32,8 @@ export interface Plan {
   /** All the errors in the steps. If there are any, the rest of the plan must not be used. */
   readonly errors: readonly StepError[];
   readonly warnings: readonly string[];
+  /** Knows which values come from a `${NAME}`, if the steps have any. */
+  readonly secrets?: SecretTracker;
   /** A filter on `kafka_schema_name()` drops every record of this type, and the steps after it were not planned. */
   readonly dropsRecordType: boolean;
 }

@@ -2,6 +2,7 @@
 import { withSpan, SqlError } from './errors';
 import { conditionsInOrder } from './filters';
 import type { Emit, Operator, Plan, Row } from './plan';
+import { SecretTracker } from './secrets/tracker';
 import { alreadyExists, SelectList } from './select-list';
 import type { StepError, ConfigPath, StepText } from './step-error';
 import { catchStepError, keyValueTexts, type LocatedStep, type Step } from './steps';
@@ -21,7 +22,8 @@ export function planSteps(
   settings: SqlSettings,
   recordName?: string,
 ): Plan {
-  const planner = new Planner(row, { ...settings, recordType: { name: recordName, isAsked: false } });
+  const recordType = { name: recordName, isAsked: false };
+  const planner = new Planner(row, { ...settings, recordType, secrets: SecretTracker.of(steps) });
   for (const { step, configPath } of steps) if (!planner.dropsRecordType) planner.apply(step, configPath);
   return planner;
 }
@@ -48,6 +50,10 @@ class Planner implements Plan {
 
   get emit(): Emit {
     return { value: this.row };
+  }
+
+  get secrets(): SecretTracker | undefined {
+    return this.settings.secrets;
   }
 
   get warnings(): string[] {
@@ -79,10 +85,11 @@ class Planner implements Plan {
   }
 
   private attempt(text: StepText, work: () => unknown, producedColumn?: string): void {
-    catchStepError(text, work, (error) => {
+    const onError = (error: StepError): void => {
       if (!this.failedColumns.has(error.missing?.toLowerCase() ?? '')) this.errors.push(error);
       if (producedColumn) this.failedColumns.add(producedColumn.toLowerCase());
-    });
+    };
+    catchStepError(text, work, onError, this.secrets);
   }
 
   private edit(name: StepText, change: (path: readonly string[]) => void, producedColumn?: string): void {

@@ -1,4 +1,6 @@
 // The five kinds of step, and the SQL texts that each holds.
+import { asWritten, type FilledText } from './secrets/filled-text';
+import { SecretTracker } from './secrets/tracker';
 import { inStep, StepError, type ConfigPath, type StepText } from './step-error';
 import { parseExpression, parseName, parseQuery } from './syntax/parse';
 
@@ -12,6 +14,14 @@ export type Step =
 export interface LocatedStep {
   readonly step: Step;
   readonly configPath: ConfigPath;
+  /** Those of its texts in which a `${NAME}` was filled in. */
+  readonly filled?: readonly FilledText[];
+}
+
+/** The SQL of a `sql` step, with its variables as they were written. */
+export function writtenQuery({ step, filled = [] }: LocatedStep): string | undefined {
+  if (!('sql' in step)) return undefined;
+  return filled.length > 0 ? asWritten(filled[0]) : step.sql;
 }
 
 export function locateSteps(steps: readonly Step[], configPath: ConfigPath): LocatedStep[] {
@@ -21,11 +31,13 @@ export function locateSteps(steps: readonly Step[], configPath: ConfigPath): Loc
 /** The errors that can be found without a schema. */
 export function syntaxErrors(steps: readonly LocatedStep[]): StepError[] {
   const errors: StepError[] = [];
+  const secrets = SecretTracker.of(steps);
   const check = (parse: (sql: string) => unknown, text: StepText): void =>
     catchStepError(
       text,
       () => parse(text.sql),
       (error) => errors.push(error),
+      secrets,
     );
   for (const { step, configPath } of steps) {
     if ('sql' in step) check(parseQuery, { sql: step.sql, configPath: [...configPath, 'sql'] });
@@ -59,9 +71,11 @@ export function catchStepError(
   text: StepText,
   work: () => unknown,
   onError: (error: StepError) => void,
+  secrets?: SecretTracker,
 ): void {
   try {
-    inStep(text, work);
+    if (secrets) secrets.guard(text, work);
+    else inStep(text, work);
   } catch (error) {
     if (!(error instanceof StepError)) throw error;
     onError(error);

@@ -10,6 +10,9 @@ const ON_JAVA_21: Record<string, string> = {
   'array_union(array(f), array(q2)) on ["3.4e38","1152921573326323713"]': '[3.4E38, 1.1529216E18]',
   'array_union(array(f), array(q2)) on ["NaN","1152921573326323713"]': '[NaN, 1.1529216E18]',
   'array_union(array(f), array(q2)) on ["1e10","1152921573326323713"]': '[1.0E10, 1.1529216E18]',
+  [`vector_norm(try_cast(split(xs, ',') AS ARRAY<FLOAT>)) on ["-7,6,52,2147483647,0,27"]`]: '2.1474836E9',
+  [`vector_norm(try_cast(split(xs, ',') AS ARRAY<FLOAT>)) on ["6,47,2147483647,25"]`]: '2.1474836E9',
+  [`vector_norm(try_cast(split(xs, ',') AS ARRAY<FLOAT>)) on ["35,2147483647,15"]`]: '2.1474836E9',
 };
 
 /** V8's result may be the double next to Java's. */

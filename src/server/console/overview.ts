@@ -2,6 +2,7 @@
 import { getOrAdd, sum } from '../../base/collections';
 import type { Lifetime } from '../../base/lifetime';
 import type { Pipeline } from '../../config/load';
+import { writtenQuery } from '../../sql/steps';
 import type { Host } from '../host';
 import { pipelineReports, totalLag, type State } from '../reports';
 import type { Overview, PipelineView, Point } from './browser/messages';
@@ -63,6 +64,6 @@ export function overviewOf(host: Host, lifetime: Lifetime): () => Overview {
 }
 
 function startingSql(pipeline: Pipeline | undefined): string {
-  const step = pipeline?.logic.outputs[0].steps[0]?.step;
-  return step && 'sql' in step ? step.sql : 'SELECT *';
+  const step = pipeline?.logic.outputs[0].steps[0];
+  return (step && writtenQuery(step)) ?? 'SELECT *';
 }

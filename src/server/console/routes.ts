@@ -12,7 +12,7 @@ import { connectKafka, connectRegistry } from '../../runner/connections';
 import { findInputs } from '../../runner/inputs/find-inputs';
 import { previewRows, type Cells } from '../../runner/preview';
 import { recentRecords, type Sample } from '../../runner/samples';
-import { locateSteps } from '../../sql/steps';
+import { locateSteps, writtenQuery } from '../../sql/steps';
 import { jsonBody, parseBody } from '../bodies';
 import type { Host } from '../host';
 import { failRequest } from '../http-error';
@@ -39,7 +39,9 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
       const records = await recentRecords(cluster, await findInputs(cluster, pipeline.input), RECORDS_SHOWN);
       samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_TTL_MS : 0 });
     }
-    const output = { topic: '', steps: locateSteps([{ sql }], []) };
+    // Only the pipeline's own query gets its variables. An edited one could simply select them.
+    const own = pipeline.logic.outputs[0].steps.slice(0, 1).filter((step) => writtenQuery(step) === sql);
+    const output = { topic: '', steps: own.length > 0 ? own : locateSteps([{ sql }], []) };
     const cut = (cells?: Cells): Cells | undefined =>
       cells?.map(([path, text]) => [path, text.slice(0, MAX_CELL_LENGTH)]);
     try {

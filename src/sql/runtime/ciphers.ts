@@ -96,7 +96,9 @@ const HMAC_ALGORITHM = /^(?:SHA-?(?:1|224|256|384|512)|MD5)$/i;
 
 export function hmac(key: Buffer, message: Buffer, algorithm = 'SHA-256'): Buffer {
   if (!HMAC_ALGORITHM.test(algorithm))
-    invalid(`the algorithm must be SHA-224, SHA-256, SHA-384, SHA-512, SHA-1 or MD5, not ${quote(algorithm)}`);
+    invalid(
+      `the algorithm must be SHA-224, SHA-256, SHA-384, SHA-512, SHA-1 or MD5, not ${quote(algorithm)}`,
+    );
   if (key.length === 0) invalid('the key of hmac is empty');
   return createHmac(algorithm.replace('-', ''), key).update(message).digest();
 }

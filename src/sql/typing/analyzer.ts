@@ -2,6 +2,7 @@
 import { withSpan, SqlError } from '../errors';
 import type { WrittenArgument } from '../functions/definition';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
+import { redact } from '../secrets/redact';
 import type { Node, NodeOf } from '../syntax/nodes';
 import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr } from '../tree';
 import { BOOLEAN, typeName, VOID } from '../types';
@@ -40,6 +41,7 @@ export class Analyzer {
     const args = node.kind === 'call' && node.name !== 'struct' ? this.arguments(node) : [];
     const expr = withSpan(node.span, () => this.analyze(node, args));
     if (expr.kind === 'failure' && !this.failures.has(expr.error)) this.failures.set(expr.error, node);
+    this.settings.secrets?.note(node.span, expr, args);
     this.depth--;
     return expr;
   }
@@ -47,7 +49,8 @@ export class Analyzer {
   /** Refuses an expression that would fail for every record, since that is a mistake in the pipeline. */
   checked(expr: Expr): Expr {
     if (expr.kind !== 'failure') return expr;
-    throw new SqlError(expr.error.code, expr.error.message, this.failures.get(expr.error)?.span);
+    const message = redact(expr.error.message, this.settings.secrets?.secretsOf(expr) ?? []);
+    throw new SqlError(expr.error.code, message, this.failures.get(expr.error)?.span);
   }
 
   condition(node: Node, what: string, code = 'DATATYPE_MISMATCH'): Expr {

@@ -1,6 +1,7 @@
 import type { FunctionDefinition } from '../functions/definition';
 import type { Zone } from '../runtime/zone';
 import { UTC } from '../runtime/zone';
+import type { SecretTracker } from '../secrets/tracker';
 import type { SqlType } from '../types';
 
 export type IntervalMode = 'ansi' | 'calendar';
@@ -14,6 +15,8 @@ export interface SqlSettings {
   readonly functions?: ReadonlyMap<string, FunctionDefinition>;
   /** Absent where there is no input record. */
   readonly recordType?: RecordType;
+  /** Absent where the steps have no `${NAME}`. */
+  readonly secrets?: SecretTracker;
 }
 
 /** The type of the records that steps are being planned for. */

@@ -16,7 +16,8 @@ function randomNormal(): number {
 /** Unlike in arithmetic, a decimal is not widened to hold the other bound. */
 function uniformType(min: SqlType, max: SqlType): SqlType {
   if (min.kind === 'void' || max.kind === 'void') return DOUBLE;
-  if (isIntegral(min) && isIntegral(max)) return INTEGRAL_BITS[min.kind] > INTEGRAL_BITS[max.kind] ? min : max;
+  if (isIntegral(min) && isIntegral(max))
+    return INTEGRAL_BITS[min.kind] > INTEGRAL_BITS[max.kind] ? min : max;
   const withKind = (kind: string): SqlType | undefined => [max, min].find((type) => type.kind === kind);
   return withKind('double') ?? withKind('float') ?? withKind('decimal')!;
 }
