@@ -19,5 +19,5 @@ test('a key from a variable is not in the log, the dead letters or what is serve
   const others = JSON.stringify([await api.get('/health'), await api.get('/metrics')]);
   for (const shown of [deadLetter, overview, preview]) expect(shown).toContain('${KEY}');
   expect([deadLetter, overview, preview, others, worker.stdout, worker.stderr].join()).not.toContain(KEY);
-  await worker.stop();
+  await worker.kill();
 });
