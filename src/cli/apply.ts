@@ -43,7 +43,8 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   const { stream, size, name } = openInput(input);
   const records =
     (await openContainer(stream, name)) ??
-    (options.schema && readJsonLines(stream, name, readSchemaFile(options.schema), settings.zone, onBad));
+    (options.schema &&
+      readJsonLines(stream, name, readSchemaFile(options.schema).under(settings), settings.zone, onBad));
   if (!records)
     throw new UsageError(
       'NOT_A_CONTAINER',

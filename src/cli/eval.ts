@@ -14,6 +14,7 @@ import { complain, paint, print, printable } from './terminal';
 export interface EvalOptions {
   readonly zone: string;
   readonly intervals: IntervalMode;
+  readonly timeType?: boolean;
   readonly now?: string;
   readonly functions?: string[];
   readonly type?: boolean;
@@ -26,6 +27,7 @@ export async function evalCommand(words: string[], options: EvalOptions): Promis
   const settings: SqlSettings = {
     zone: zoneNamed(timeZone),
     intervals: options.intervals,
+    timeType: options.timeType,
     functions: await loadFunctions(options.functions ?? []),
   };
   const clock = clockAt(options.now, timeZone);

@@ -72,6 +72,7 @@ command(
 )
   .option('--zone <zone>', 'the session time zone', 'UTC')
   .option('--intervals <mode>', 'ansi or calendar', intervalMode, 'ansi')
+  .option('--time-type', 'allow the TIME type, as timeType: true does')
   .option(...NOW)
   .option('--functions <file>', 'load functions of your own', collect)
   .option('--type', "print the value's type too");

@@ -41,13 +41,19 @@ export function hasOwnedSchema({ schema }: Output): boolean {
 export interface PipelineLogic {
   readonly timeZone: string;
   readonly intervals: IntervalMode;
+  readonly timeType?: boolean;
   /** Absolute paths. */
   readonly functions: readonly string[];
   readonly outputs: readonly Output[];
 }
 
-export async function settingsOf({ timeZone, intervals, functions }: PipelineLogic): Promise<SqlSettings> {
-  return { zone: zoneNamed(timeZone), intervals, functions: await loadFunctions(functions) };
+export async function settingsOf({
+  timeZone,
+  intervals,
+  timeType,
+  functions,
+}: PipelineLogic): Promise<SqlSettings> {
+  return { zone: zoneNamed(timeZone), intervals, timeType, functions: await loadFunctions(functions) };
 }
 
 /** Picks the output for commands that show only one. It need not be named if all outputs have the same steps and no `schema`. */

@@ -55,7 +55,7 @@ export function compileTransform(
     const evolution = schema.evolution(versions);
     /** The errors that adding columns from other versions has cured. */
     const cured = new Map<StepError, AddedColumn>();
-    for (let current = schema; ; current = evolution.schema()) {
+    for (let current = schema.under(settings); ; current = evolution.schema().under(settings)) {
       const program = new Program();
       const reader = current.reader(program, isDelimited);
       const planned = reader.variants.map((variant) => ({
@@ -78,7 +78,8 @@ export function compileTransform(
         zone: settings.zone,
       });
       const warnings = [...cured].map(([{ missing }, column]) => describeAdded(missing!, column));
-      return { ...transform, usedVersions, warnings: [...warnings, ...transform.warnings] };
+      const outputSchema = transform.outputSchema.under(settings);
+      return { ...transform, outputSchema, usedVersions, warnings: [...warnings, ...transform.warnings] };
     }
   });
 }

@@ -7,6 +7,7 @@ import type { FunctionDefinition } from '../sql/functions/definition';
 import { isReserved } from '../sql/functions/registry';
 import { conform } from '../sql/runtime/conform';
 import { parseType } from '../sql/syntax/type-parser';
+import type { Expr, Helper } from '../sql/tree';
 import { typeName, type SqlType, type Value } from '../sql/types';
 
 export interface UserFunction {
@@ -90,7 +91,16 @@ function define(name: string, given: UserFunction): FunctionDefinition {
     );
   }
   const parameters = Object.entries(takes).map(([label, type]) => [label, typeOf(type, label)] as const);
-  return { name, takes: Object.fromEntries(parameters), returns, nullWhen, doc, examples, run: userFunction };
+  const prepare = (_: unknown, args: readonly Expr[]): Helper => withWholeMicros(userFunction, args);
+  return { name, takes: Object.fromEntries(parameters), returns, nullWhen, doc, examples, prepare };
+}
+
+/** A time that `to_time` has read can have nanoseconds, which a user's function does not see. */
+function withWholeMicros(run: (...values: Value[]) => Value, args: readonly Expr[]): Helper {
+  const isTime = args.map(({ type }) => type.kind === 'time');
+  if (!isTime.includes(true)) return run;
+  return (...values: Value[]) =>
+    run(...values.map((value, i) => (isTime[i] ? Math.floor(value as number) : value)));
 }
 
 function typeOf(text: unknown, what: string): SqlType {

@@ -219,6 +219,9 @@ export const PIPELINE = {
   intervals: choice(['ansi', 'calendar'])
     .default('ansi')
     .describe('`calendar` is `spark.sql.legacy.interval.enabled`.'),
+  timeType: flag
+    .default(false)
+    .describe("`spark.sql.timeType.enabled`: SQL has the TIME type, and Avro's times of day are of it."),
   functions,
   steps: steps.default([]).describe('Applied in order. Each sees the columns of the one before.'),
   output: list(

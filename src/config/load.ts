@@ -39,7 +39,7 @@ export interface PipelineDraft {
   readonly warnings: readonly string[];
 }
 
-const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'functions'];
+const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'timeType', 'functions'];
 
 export function loadPipeline(source: ConfigSource): Pipeline {
   const { values, logic, errors, warnings } = draftPipeline(source);
@@ -89,7 +89,13 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
   const wantsKafka = keys?.includes('kafka') ?? true;
   const { source: merged, warnings } = wantsKafka ? withProperties(source) : { source, warnings: [] };
   const { values, mistakes } = validate(merged, PIPELINE, keys);
-  const { timeZone = 'UTC', intervals = 'ansi', start = 'earliest', output = [''] } = values;
+  const {
+    timeZone = 'UTC',
+    intervals = 'ansi',
+    timeType = false,
+    start = 'earliest',
+    output = [''],
+  } = values;
   mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
 
   const common = withFilledTexts(
@@ -108,7 +114,12 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     ...outputs.flatMap(({ steps }) => syntaxErrors(steps)).flatMap((error) => locateErrors(source, error)),
   ];
   const functions = (values.functions ?? []).map((path) => resolve(source.folder, path));
-  return { values, errors, warnings, logic: values.steps && { timeZone, intervals, functions, outputs } };
+  return {
+    values,
+    errors,
+    warnings,
+    logic: values.steps && { timeZone, intervals, timeType, functions, outputs },
+  };
 }
 
 function wellFormedSteps({ data, mistakes }: ConfigSource): LocatedStep[] {

@@ -10,6 +10,7 @@ import type { Row } from '../sql/plan';
 import type { Zone } from '../sql/runtime/zone';
 import type { Expr, InputColumn } from '../sql/tree';
 import type { StructField } from '../sql/types';
+import type { SqlSettings } from '../sql/typing/settings';
 import type { ContainerFormat } from './record-file';
 
 export interface Format {
@@ -64,6 +65,11 @@ export interface Schema extends SchemaVersion {
   readonly recordName: string | undefined;
   /** The schema's text, with all referenced types inlined, so that `parse` needs no references for it. */
   text(indent?: number): string;
+  /**
+   * The schema as SQL sees it under these settings, which decide the types of its columns and how `decode` and `encode`
+   * spell their values. Its text and its bytes are the same.
+   */
+  under(settings: Pick<SqlSettings, 'timeType'>): Schema;
   /** Unless `isDelimited`, values follow one another with nothing to mark their ends. */
   reader(program: Program, isDelimited: boolean): ValueReader;
   /** Lets values of this schema be read with columns that only its other `versions` have, which come newest first. */

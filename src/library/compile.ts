@@ -25,6 +25,8 @@ export interface CompileOptions {
   /** The default is UTC. */
   readonly timeZone?: string;
   readonly intervals?: 'ansi' | 'calendar';
+  /** Spark's `spark.sql.timeType.enabled`. The default is false. */
+  readonly timeType?: boolean;
   readonly functions?: readonly UserFunction[];
 }
 
@@ -59,18 +61,19 @@ export type Query = string | Frame | Column | readonly Step[];
 
 /** Errors thrown by this, and by the job, have a stable `code`. */
 export function compile(query: Query, options: CompileOptions): Job {
-  const { schema: given, references, timeZone, intervals, functions = [] } = options ?? {};
+  const { schema: given, references, timeZone, intervals, timeType, functions = [] } = options ?? {};
   if (given === undefined || typeof (given as { toBuffer?: unknown } | null)?.toBuffer === 'function')
     throw new UsageError(
       'INVALID_SCHEMA',
       "options.schema must be the input's Avro schema, as JSON or as its text",
     );
   const schema = DEFAULT_FORMAT.parse(given, references);
-  const source = objectSource({ timeZone, intervals, steps: stepsOf(query) });
+  const source = objectSource({ timeZone, intervals, timeType, steps: stepsOf(query) });
   const logic = loadLogic(source);
   const settings: SqlSettings = {
     zone: zoneNamed(logic.timeZone),
     intervals: logic.intervals,
+    timeType: logic.timeType,
     functions: defineFunctions(functions),
   };
   const transform = withErrorLocations(source, () =>
@@ -78,6 +81,7 @@ export function compile(query: Query, options: CompileOptions): Job {
   );
 
   const run = transform.build();
+  const readable = schema.under(settings);
   const input = new ByteWriter(1024);
   const sink = new MemorySink();
   const transformed = (body: Uint8Array, record: RecordInfo = {}): Buffer | null => {
@@ -95,7 +99,7 @@ export function compile(query: Query, options: CompileOptions): Job {
     },
     applyToObject<Result>(value: unknown, record?: RecordInfo) {
       input.at = 0;
-      schema.encode(value, input, settings.zone);
+      readable.encode(value, input, settings.zone);
       const result = transformed(input.written(), record);
       return result && (transform.outputSchema.decode(new ByteReader(result)) as Result);
     },

@@ -41,7 +41,7 @@ export async function previewRows(
   const now = readClock();
   const sink = new MemorySink();
   const cellsIn = (schema: Schema, body: Buffer): Cells =>
-    cellsOf(schema.decode(new ByteReader(body), settings.zone));
+    cellsOf(schema.under(settings).decode(new ByteReader(body), settings.zone));
   const compile = async (topic: string, schema: Schema): Promise<Compiled> => {
     const [transform] = (await new TopicCompiler([output], settings, catalog).compile(topic, schema))
       .transforms;

@@ -312,17 +312,24 @@ export function acceptsType(type: SqlType, other: SqlType): boolean {
   return typesMatch(type, other, 'names and nulls', []);
 }
 
+/** As `acceptsType`, but a time of any precision fits any other, as a timestamp fits a field of any unit. */
+export function storesType(type: SqlType, other: SqlType): boolean {
+  return typesMatch(type, other, 'storage', []);
+}
+
 /** `visited` holds the pairs of structs met so far, which ends the walk of a recursive type. */
 function typesMatch(
   a: SqlType,
   b: SqlType,
-  compared: 'shape' | 'names' | 'names and nulls',
+  compared: 'shape' | 'names' | 'names and nulls' | 'storage',
   visited: [SqlType, SqlType][],
 ): boolean {
   if (a === b) return true;
+  if (a.kind === 'time' && compared === 'storage') return b.kind === 'time';
   if (!isNested(a)) return a.kind === b.kind && typeName(a) === typeName(b);
   const inner = (x: SqlType, xHasNull: boolean, y: SqlType, yHasNull: boolean): boolean =>
-    (compared !== 'names and nulls' || xHasNull || !yHasNull) && typesMatch(x, y, compared, visited);
+    (compared === 'shape' || compared === 'names' || xHasNull || !yHasNull) &&
+    typesMatch(x, y, compared, visited);
   switch (a.kind) {
     case 'array':
       return b.kind === 'array' && inner(a.element, a.containsNull, b.element, b.containsNull);

@@ -28,7 +28,7 @@ export function runCase(
   const { input, output, dropped, error: wantedError, exact = false } = file.cases[index];
   const body = new ByteWriter(256);
   try {
-    schema.encode(input, body, settings.zone);
+    schema.under(settings).encode(input, body, settings.zone);
   } catch (error) {
     if (error instanceof DataError)
       throw errorAt(file.source, { configPath: ['cases', index, 'input'], message: error.message });

@@ -4,6 +4,7 @@ import { ByteWriter } from '../../base/byte-writer';
 import type { Program } from '../../base/code';
 import { UsageError } from '../../base/errors';
 import type { Zone } from '../../sql/runtime/zone';
+import type { SqlSettings } from '../../sql/typing/settings';
 import type { Format, Schema, SchemaEvolution, SuccessorOptions, ValueReader } from '../format';
 import { ContainerEncoder, isContainer, readContainer } from './container';
 import { whyCannotRead } from './evolution/compatibility';
@@ -19,6 +20,7 @@ import { nonNullTypeOf, typesIn, type AvroType } from './schema';
 import { readSchemaFile } from './schema-files';
 import { schemaText } from './schema-json';
 import { SchemaUpgrade } from './evolution/upgrade';
+import { withTimeMarks } from './time-type';
 import { avroReader, type BodyConverter } from './value-reader';
 import { AvroValueWriter } from './output/value-writer';
 
@@ -75,6 +77,10 @@ class AvroSchema implements Schema {
 
   text(indent?: number): string {
     return schemaText(this.type, indent);
+  }
+
+  under({ timeType }: Pick<SqlSettings, 'timeType'>): Schema {
+    return timeType ? new AvroSchema(withTimeMarks(this.type), this.isRegistryFramed, this.derivation) : this;
   }
 
   reader(program: Program, isDelimited: boolean): ValueReader {

@@ -6,13 +6,16 @@ export const PRIMITIVES = ['null', 'boolean', 'int', 'long', 'float', 'double', 
 export type PrimitiveKind = (typeof PRIMITIVES)[number];
 
 export type AvroType = { readonly json: JsonObject } & (
-  | { readonly kind: PrimitiveKind }
+  | { readonly kind: PrimitiveKind; readonly time?: TimeMark }
   | { readonly kind: 'fixed'; readonly name: string; readonly size: number }
   | { readonly kind: 'enum'; readonly name: string; readonly symbols: readonly string[] }
   | ({ readonly kind: 'record'; readonly name: string; readonly fields: readonly AvroField[] } & RowNaming)
   | { readonly kind: 'array' | 'map'; readonly item: AvroType }
   | { readonly kind: 'union'; readonly branches: readonly AvroType[] }
 );
+
+/** SQL sees the type as a TIME: that of a schema's field, or of a column that steps have added. See time-type.ts. */
+type TimeMark = 'field' | 'new';
 
 /** How the record of an output's rows got its name. */
 interface RowNaming {
@@ -41,6 +44,10 @@ export const ITEM_KEY = { array: 'items', map: 'values' } as const;
 
 export function primitive(kind: PrimitiveKind, json: JsonObject = {}): AvroType {
   return { kind, json };
+}
+
+export function timeMarkOf(type: AvroType): TimeMark | undefined {
+  return 'time' in type ? type.time : undefined;
 }
 
 export function unionOf(branches: readonly AvroType[]): AvroUnion {

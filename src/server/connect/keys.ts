@@ -41,6 +41,12 @@ export const CONFIG_KEYS = new Map<string, ConfigKey>(
       choices: ['ansi', 'calendar'],
       defaultValue: 'ansi',
     },
+    'time.type': {
+      doc: "Whether SQL has the TIME type, and Avro's times of day are of it.",
+      pipelineKey: 'timeType',
+      choices: ['false', 'true'],
+      defaultValue: 'false',
+    },
     delivery: {
       doc: 'Whether a crash may repeat records.',
       pipelineKey: 'delivery',

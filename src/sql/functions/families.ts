@@ -72,6 +72,7 @@ const LAZY_MODULES: readonly string[] = [
   // JSON and VARIANT
 
   // TIME
+  './time/times-of-day',
 
   // CSV, URLs, ciphers and the rest
   './misc/ciphers',

@@ -4,6 +4,7 @@ import { callHelper, type Expr } from '../tree';
 import { moving } from '../typing/choices';
 import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
+import { checkTimeAllowed } from '../typing/time-type';
 import { coerceArguments, type FunctionDefinition, type WrittenArgument } from './definition';
 import { CORE_FAMILIES, lazyFamilies } from './families';
 import { whyUnsupported } from './unsupported';
@@ -85,6 +86,17 @@ export function callFunction(
   }
 
   const args = coerceArguments(usageOf(definition), given, definition.takes, settings, written);
+  const result = buildCall(definition, args, settings, written);
+  for (const { type } of [...args, result]) checkTimeAllowed(type, settings);
+  return result;
+}
+
+function buildCall(
+  definition: FunctionDefinition,
+  args: readonly Expr[],
+  settings: SqlSettings,
+  written: readonly WrittenArgument[],
+): Expr {
   if ('build' in definition)
     return moving(definition.build(args, settings, written), { sources: definition.moves?.(args) ?? [] });
   const helper = 'run' in definition ? definition.run : definition.prepare(settings, args);

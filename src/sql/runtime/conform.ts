@@ -2,8 +2,7 @@
 import { abs, fitsInt, fitsLong, fromBigInt, powerOfTen, type Integer } from '../../base/integer';
 import type { CalendarInterval, SqlType, Value } from '../types';
 import { fitsIntegral } from './overflow';
-import { truncateTime } from './time-of-day';
-import { MICROS_PER_DAY } from './timestamps';
+import { isInDay, truncateTime } from './time-of-day';
 
 /** The value in our runtime representation, or undefined if it is not of the type. */
 export function conform(value: unknown, type: SqlType): Value | undefined {
@@ -33,7 +32,7 @@ export function conform(value: unknown, type: SqlType): Value | undefined {
     case 'day-time':
       return conformInteger(value, fitsLong);
     case 'time': {
-      const time = conformInteger(value, (micros) => micros >= 0 && micros < MICROS_PER_DAY);
+      const time = conformInteger(value, isInDay);
       return time === undefined ? undefined : truncateTime(time as number, type.precision);
     }
     case 'decimal':

@@ -2,7 +2,7 @@
 import { fitsInt, fitsLong, type Integer } from '../../base/integer';
 import { dayFrom, firstDayOfMonth, monthIndexOf } from './calendar';
 import { digitsEnd, digitsValue } from './digits';
-import { nanosOfDay, secondOfDay } from './time-of-day';
+import { nanosOfDay, secondOfDay, timeFromNanos } from './time-of-day';
 import { dateOf, fractionOf, localSecondsOf, MICROS_PER_SECOND, microsFrom } from './timestamps';
 import { trimWhitespace } from './whitespace';
 import { SECONDS_PER_DAY, type Zone } from './zone';
@@ -165,6 +165,13 @@ export function parseTime(input: string): number | null {
   if (!parts || parts.day !== null || parts.zone) return null;
   const second = hasHalf ? inHalfOfDay(parts.second, half) : parts.second;
   return second === null ? null : second * MICROS_PER_SECOND + parts.fraction;
+}
+
+/** Keeps up to nine digits after the point. */
+export function parseTimeWithNanos(text: string): number | null {
+  const time = parseTime(text);
+  const digits = time === null ? undefined : /\.\d{6}(\d{1,3})/.exec(text)?.[1];
+  return digits ? timeFromNanos(nanosOfDay(time!) + Number(digits.padEnd(3, '0'))) : time;
 }
 
 const NOON = SECONDS_PER_DAY / 2;

@@ -121,7 +121,7 @@ function readTime(tokens: Tokens): SqlType {
   const first = tokens.peek(-1);
   const [precision = types.MAX_TIME_PRECISION, extra] = readSizes(tokens);
   const span = tokens.spanFrom(first);
-  if (extra !== undefined) throw new SqlError('PARSE_SYNTAX_ERROR', 'write TIME or TIME(precision)', span);
+  if (extra !== undefined) throw new SqlError('UNSUPPORTED_DATATYPE', 'write TIME or TIME(precision)', span);
   if (precision > types.MAX_TIME_PRECISION) refuseNanoseconds(`TIME(${precision})`, span);
   tokens.accept('WITHOUT', 'TIME', 'ZONE');
   return types.timeType(precision);

@@ -19,6 +19,8 @@ const MAX_DEPTH = 1000;
 
 /** These may be written without brackets, unless a column has the name. */
 const BARE_FUNCTIONS = ['current_date', 'current_timestamp'];
+/** So may these, under `timeType`. Without it the names stay those of columns, which another version may have. */
+const BARE_TIME_FUNCTIONS = ['current_time', 'localtime'];
 
 export class Analyzer {
   private depth = 0;
@@ -194,6 +196,10 @@ export class Analyzer {
     if (column) return column.expr;
     const bare = parts.join('.').toLowerCase();
     if (BARE_FUNCTIONS.includes(bare)) return callFunction(bare, [], this.settings);
+    if (BARE_TIME_FUNCTIONS.includes(bare)) {
+      if (this.settings.timeType) return callFunction(bare, [], this.settings);
+      return this.scope.unknown(parts, `${bare} with timeType: true`);
+    }
     return this.scope.unknown(parts, needsNoArguments(bare) ? `${bare}()` : undefined);
   }
 

@@ -6,16 +6,38 @@ import { ansiIntervalParser, parseUnits } from '../runtime/interval-text';
 import { checkedLong } from '../runtime/overflow';
 import { MICROS_PER_DAY } from '../runtime/timestamps';
 import type { IntervalLiteral } from '../syntax/nodes';
-import { intervalRange, unsupportedRange } from '../syntax/type-parser';
+import { intervalRange, refuseNanoseconds, unsupportedRange } from '../syntax/type-parser';
 import { callHelper, constant, type Expr } from '../tree';
-import { CALENDAR_INTERVAL, intervalType, STRING, type CalendarInterval, type SqlType } from '../types';
+import {
+  CALENDAR_INTERVAL,
+  intervalType,
+  MAX_TIME_PRECISION,
+  STRING,
+  type CalendarInterval,
+  type SqlType,
+} from '../types';
 import { cast } from './cast';
 import type { SqlSettings } from './settings';
+import { checkTimeAllowed } from './time-type';
 
 export function datetimeLiteral(text: string, type: SqlType, settings: SqlSettings): Expr {
+  checkTimeAllowed(type, settings);
   const value = cast(constant(STRING, text), type, settings);
+  if (value.kind === 'constant' && type.kind === 'time') checkTimeDigits(text);
   if (value.kind !== 'failure') return value;
   throw new SqlError('INVALID_TYPED_LITERAL', `${quote(text)} is not a valid ${type.kind}`);
+}
+
+/** In Spark, each digit of a literal beyond the sixth adds to the precision of its type. */
+function checkTimeDigits(text: string): void {
+  const digits = /\.(\d*)/.exec(text)?.[1].length ?? 0;
+  const what = `a time with ${digits} digits after the point`;
+  if (digits > 9)
+    throw new SqlError(
+      'INVALID_TIME_LITERAL_PRECISION',
+      `${quote(text)} has too many digits after the point`,
+    );
+  if (digits > MAX_TIME_PRECISION) refuseNanoseconds(what);
 }
 
 const FIELD_OF_UNIT = new Map([

@@ -52,6 +52,7 @@ export const INTEGRAL = {
   name: 'integer',
 };
 export const ANY_TIMESTAMP = oneOf(types.TIMESTAMP, types.TIMESTAMP_NTZ);
+export const ANY_TIME = ofKind('time');
 export const ANY_INTERVAL: TypeCollection = { name: 'interval', has: types.isInterval, castTargets: [] };
 export const ANSI_INTERVAL: TypeCollection = {
   name: 'ANSI interval',
@@ -102,10 +103,10 @@ function castsImplicitly(from: SqlType, to: SqlType): boolean {
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
-      return to.kind === 'date' || types.isTimestamp(to);
+    case 'time':
+      return types.isDatetime(to) || to.kind === 'time';
     case 'boolean':
     case 'binary':
-    case 'time':
     case 'year-month':
     case 'day-time':
     case 'interval':

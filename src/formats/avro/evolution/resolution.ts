@@ -7,6 +7,7 @@ import { aliasesOf, answersTo, TypePairs } from '../same-schema';
 import { admitsNull, branchesOf, nonNullTypeOf, valueBranchesOf } from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
 import { sqlTypeOf } from '../sql-types';
+import { withoutTimeMarks } from '../time-type';
 import { firstProblem, writtenFieldFor } from './compatibility';
 import { fillerOf } from './defaults';
 import { hasSameBytes, insertConverter, isScalar, losslessConverter, promoter } from './scalars';
@@ -110,7 +111,7 @@ export class Resolution {
       record.fields.every(({ type }) => admitsNull(type)) &&
       (admitsNull(to) || !admitsNull(from)) &&
       this.isComputed(path) &&
-      sameType(sqlTypeOf(from), sqlTypeOf(record))
+      sameType(sqlTypeOf(withoutTimeMarks(from)), sqlTypeOf(withoutTimeMarks(record)))
     );
   }
 

@@ -1,27 +1,24 @@
-// How a value of one Avro type becomes one of another, for the types that have no parts.
+// How a value of one Avro type becomes one of another, for the types that have no parts. Here a time of day is always
+// its raw number or text, whether or not SQL sees it as a TIME.
 import { failData } from '../../../base/errors';
 import { floorDivide, multiply, type Integer } from '../../../base/integer';
 import { scalarConverter, unchanged, type Converter } from '../../../sql/runtime/casts';
+import { timeText } from '../../../sql/runtime/datetime-text';
 import { UTC, type Zone } from '../../../sql/runtime/zone';
 import * as types from '../../../sql/types';
 import type { SqlType, Value } from '../../../sql/types';
 import { logicalTypeOf } from '../logical-types';
-import type { AvroType } from '../schema';
+import type { LogicalType } from '../logical-types/logical-type';
+import { timeOfDayOf } from '../logical-types/times-of-day';
+import { timeMarkOf, type AvroType } from '../schema';
 import { sqlTypeOf } from '../sql-types';
+import { withoutTimeMarks } from '../time-type';
 import { isPromotion } from './compatibility';
 
 /** Connect's integers of under 32 bits, which Avro stores as `int`. */
 const NARROW_INTEGERS = new Map<unknown, SqlType>([
   ['int8', types.TINYINT],
   ['int16', types.SMALLINT],
-]);
-/** The times of day, which SQL sees as plain numbers, each with its units in a second. */
-const TIME_UNITS = new Map<unknown, number>([
-  ...['time-millis', 'org.apache.kafka.connect.data.Time', 'io.debezium.time.Time'].map(
-    (name) => [name, 1e3] as const,
-  ),
-  ...['time-micros', 'io.debezium.time.MicroTime'].map((name) => [name, 1e6] as const),
-  ['io.debezium.time.NanoTime', 1e9],
 ]);
 const WIDER_NUMBERS: Readonly<Record<string, readonly string[]>> = {
   tinyint: ['smallint', 'int', 'bigint', 'float', 'double'],
@@ -36,13 +33,20 @@ export function isScalar(type: AvroType): boolean {
     : type.kind !== 'union' && !('item' in type);
 }
 
+function storedLogicalTypeOf(type: AvroType): LogicalType | undefined {
+  return logicalTypeOf(withoutTimeMarks(type));
+}
+
 function valueTypeOf(type: AvroType): SqlType {
-  return (type.kind === 'int' && NARROW_INTEGERS.get(type.json['connect.type'])) || sqlTypeOf(type);
+  return (
+    (type.kind === 'int' && NARROW_INTEGERS.get(type.json['connect.type'])) ||
+    sqlTypeOf(withoutTimeMarks(type))
+  );
 }
 
 /** An annotation that SQL knows nothing of, such as `time-millis`, and that readers may act on. */
 function foreignMeaningOf(type: AvroType): unknown {
-  return logicalTypeOf(type) || 'name' in type
+  return storedLogicalTypeOf(type) || 'name' in type
     ? undefined
     : (type.json.logicalType ?? type.json['connect.name']);
 }
@@ -55,8 +59,8 @@ function holdsAllOf(to: SqlType, from: SqlType): boolean {
 
 /** Whether the bytes of each `from` are a `to` that means the same. */
 export function hasSameBytes(from: AvroType, to: AvroType): boolean {
-  const a = logicalTypeOf(from);
-  const b = logicalTypeOf(to);
+  const a = storedLogicalTypeOf(from);
+  const b = storedLogicalTypeOf(to);
   if (from.kind !== to.kind && !(from.kind === 'int' && to.kind === 'long')) return false;
   if (foreignMeaningOf(from) !== foreignMeaningOf(to)) return false;
   if (!holdsAllOf(valueTypeOf(to), valueTypeOf(from))) return false;
@@ -76,12 +80,13 @@ export function losslessConverter(from: AvroType, to: AvroType, isComputed: bool
   if (hasSameBytes(from, to)) return unchanged;
   const rescale = timeRescaler(from, to);
   if (rescale) return timeRatio(from, to) >= 1 ? rescale : undefined;
+  if (timeMarkOf(from) === 'new') return undefined;
   if (to.kind === 'enum')
     return from.kind === 'enum' && from.symbols.every((symbol) => to.symbols.includes(symbol))
       ? unchanged
       : undefined;
-  const a = logicalTypeOf(from);
-  const b = logicalTypeOf(to);
+  const a = storedLogicalTypeOf(from);
+  const b = storedLogicalTypeOf(to);
   const isWholeValue = !a?.readingDrops && !(a?.decode && from.kind === 'string') && !foreignMeaningOf(from);
   const isRestricted =
     b?.readingDrops || b?.writingDrops || b?.name === 'uuid' || (!b && to.kind === 'fixed');
@@ -93,19 +98,29 @@ export function losslessConverter(from: AvroType, to: AvroType, isComputed: bool
 }
 
 function timeRatio(from: AvroType, to: AvroType): number {
-  return TIME_UNITS.get(foreignMeaningOf(to))! / TIME_UNITS.get(foreignMeaningOf(from))!;
+  return (timeOfDayOf(to)?.unitsPerSecond ?? NaN) / (timeOfDayOf(from)?.unitsPerSecond ?? NaN);
 }
 
-/** Undefined unless both types are times of day. */
+/** Undefined unless both types are times of day, stored as numbers. */
 function timeRescaler(from: AvroType, to: AvroType): Converter | undefined {
   const ratio = timeRatio(from, to);
   if (Number.isNaN(ratio)) return undefined;
   return (time: Integer) => (ratio >= 1 ? multiply(time, ratio) : floorDivide(time, Math.round(1 / ratio)));
 }
 
+/** Converts a TIME between a number and text, or gives undefined. */
+function timeSpeller(from: AvroType, to: AvroType): Converter | undefined {
+  const source = timeMarkOf(from) && timeOfDayOf(from);
+  const target = timeOfDayOf(to);
+  if (!source || source === target) return undefined;
+  if (target) return (raw) => target.encode(source.decode(raw));
+  const isNewText = timeMarkOf(from) === 'new' && sqlTypeOf(to).kind === 'string';
+  return isNewText ? (raw): string => timeText(source.decode(raw)) : undefined;
+}
+
 /** What a reader takes the type's raw values for, or the empty string if they are just that. */
 export function meaningOf(type: AvroType): string {
-  const logical = logicalTypeOf(type);
+  const logical = storedLogicalTypeOf(type);
   if (!logical) return String(foreignMeaningOf(type) ?? '');
   return logical.type.kind === 'decimal' ? `a decimal of scale ${logical.type.scale}` : logical.name;
 }
@@ -129,7 +144,9 @@ export function promoter(from: AvroType, to: AvroType): Converter | undefined {
 export function insertConverter(from: AvroType, to: AvroType, zone: Zone): Converter | undefined {
   const rescale = timeRescaler(from, to);
   if (rescale) return rescale;
-  const source = sqlTypeOf(from);
+  const spell = timeSpeller(from, to);
+  if (spell || timeMarkOf(from) === 'new') return spell;
+  const source = sqlTypeOf(withoutTimeMarks(from));
   const target = valueTypeOf(to);
   const isAssignable =
     source.kind === target.kind ||

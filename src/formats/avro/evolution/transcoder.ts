@@ -4,7 +4,8 @@ import { unchanged } from '../../../sql/runtime/casts';
 import { Decoders } from '../decoders';
 import { Encoders } from '../encoders';
 import { TypePairs } from '../same-schema';
-import { nullIndexOf, type AvroCollection, type AvroRecord, type AvroType } from '../schema';
+import { nullIndexOf, timeMarkOf, type AvroCollection, type AvroRecord, type AvroType } from '../schema';
+import { withoutTimeMarks } from '../time-type';
 import { fillerOf } from './defaults';
 import type { Resolution } from './resolution';
 import { isScalar } from './scalars';
@@ -31,7 +32,7 @@ export class Transcoder {
     const { decoders, resolution } = this;
     if (resolution.isCopy(from, to)) return this.copy(decoders.skip(from));
     if (resolution.becomesMembers(from, to))
-      return js`{ const members = ${decoders.read(from)}; ${this.encoders.write(to, js`members`)} }`;
+      return js`{ const members = ${decoders.read(withoutTimeMarks(from))}; ${this.encoders.write(withoutTimeMarks(to), js`members`)} }`;
     const transcodeBranch = (branch: AvroType): Code => {
       if (branch.kind === 'null') return this.writeNull(to);
       const target = resolution.branchFor(branch, from, to)!;
@@ -42,10 +43,15 @@ export class Transcoder {
 
   /** A statement that writes a SQL value, which is not null, of the scalar type `from`. */
   writeScalar(value: Code, from: AvroType, to: AvroType): Code {
+    return this.convertScalar(timeMarkOf(from) ? this.encoders.encode(from, value) : value, from, to);
+  }
+
+  /** As `writeScalar`, but a time of day comes as its raw value, which may lie outside the day. */
+  private convertScalar(value: Code, from: AvroType, to: AvroType): Code {
     const { convert, isRaw } = this.resolution.scalar(from, to)!;
-    const given = isRaw ? this.encoders.encode(from, value) : value;
+    const given = isRaw ? this.encoders.encode(withoutTimeMarks(from), value) : value;
     const write = (result: Code): Code =>
-      isRaw ? this.encoders.writeRaw(to, result) : this.encoders.write(to, result);
+      isRaw ? this.encoders.writeRaw(to, result) : this.encoders.write(withoutTimeMarks(to), result);
     const converted =
       convert === unchanged ? given : js`${this.program.bind(convert)}(${given}, 0) ?? ${this.failOnNull()}`;
     return js`{ const converted = ${converted}; ${write(js`converted`)} }`;
@@ -62,7 +68,7 @@ export class Transcoder {
 
   private transcodeValue(from: AvroType, to: AvroType): Code {
     if (this.resolution.isCopy(from, to)) return this.copy(this.decoders.skip(from));
-    if (isScalar(from)) return this.writeScalar(this.decoders.read(from), from, to);
+    if (isScalar(from)) return this.convertScalar(this.decoders.read(withoutTimeMarks(from)), from, to);
     const body = (): Code =>
       from.kind === 'record'
         ? this.transcodeRecord(from, to as AvroRecord)

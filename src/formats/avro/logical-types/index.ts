@@ -14,10 +14,11 @@ import {
   TIMESTAMP_NTZ,
   type SqlType,
 } from '../../../sql/types';
-import type { AvroType } from '../schema';
+import { timeMarkOf, type AvroType } from '../schema';
 import { BIG_DECIMAL, decimal, VARIABLE_SCALE_DECIMAL } from './decimals';
 import { unwritable, type LogicalType } from './logical-type';
 import { DURATION, inMillis, inNanos, INTERVAL_RECORD, isoDate, isoInterval, isoTimestamp } from './times';
+import { timeOfDayOf } from './times-of-day';
 
 export const SPARK_TYPE_KEY = 'spark.sql.catalyst.type';
 
@@ -78,6 +79,7 @@ function shapeOf(type: AvroType): string {
 }
 
 export function logicalTypeOf(type: AvroType): LogicalType | undefined {
+  if (timeMarkOf(type)) return timeOfDayOf(type);
   const candidates = LOGICAL_TYPES[shapeOf(type)] ?? [];
   const labels = [type.json['connect.name'], type.json.logicalType, type.kind === 'record' && type.name];
   const listed = labels.flatMap((label) => candidates.filter(({ name }) => name === label));

@@ -92,9 +92,11 @@ export class DerivedRecords {
           scale: type.scale,
         });
       case 'time':
-        return primitive(this.timestamps === 'millis' ? 'int' : 'long', {
-          logicalType: `time-${this.timestamps}`,
-        });
+        return {
+          kind: this.timestamps === 'millis' ? 'int' : 'long',
+          json: { logicalType: `time-${this.timestamps}` },
+          time: 'new',
+        };
       case 'year-month':
       case 'day-time':
         return primitive(type.kind === 'year-month' ? 'int' : 'long', { [SPARK_TYPE_KEY]: typeName(type) });

@@ -2,7 +2,7 @@
 import { Program } from '../../../base/code';
 import { isObject, without, type JsonObject } from '../../../base/json';
 import { inputsOf, isNullConstant, type Expr, type ExprOf, type NamedExpr } from '../../../sql/tree';
-import { acceptsType, sameType } from '../../../sql/types';
+import { sameType, storesType } from '../../../sql/types';
 import { unnamed } from '../../../sql/typing/choices';
 import type { WriterOptions } from '../../format';
 import { Decoders } from '../decoders';
@@ -184,7 +184,7 @@ function templateFor(expr: Expr, origin: InputField | undefined): InputField | u
     const alike = origin?.fields() && sameType(origin.type, expr.type);
     return alike ? origin : avroFieldOf(expr.origin);
   }
-  if (origin && (expr.type.kind === 'void' || acceptsType(origin.type, expr.type))) return origin;
+  if (origin && (expr.type.kind === 'void' || storesType(origin.type, expr.type))) return origin;
   return expr.kind === 'input' ? avroFieldOf(expr.source) : undefined;
 }
 

@@ -157,7 +157,8 @@ export class RowWriter {
     const { emitter, encoders, resolution, transcoder } = this;
     const type = nonNullTypeOf(derived);
     const logical = logicalTypeOf(type);
-    if (logical?.writingDrops && this.warnsOfRounding)
+    const isWholeMillis = expr.type.kind === 'time' && expr.type.precision <= 3;
+    if (logical?.writingDrops && this.warnsOfRounding && !isWholeMillis)
       this.warnings.push(`${quote(name)} stays ${logical.name}, so any ${logical.writingDrops} are dropped`);
     const value = this.context.evaluate(expr, name);
     if (resolution.isCopy(derived, target)) return emitter.add(encoders.write(derived, value));

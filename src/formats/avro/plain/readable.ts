@@ -3,8 +3,9 @@ import { failData, quote } from '../../../base/errors';
 import { add, floorDivide, multiply, subtract, type Integer } from '../../../base/integer';
 import { LongNumber } from '../../../base/json';
 import { scalarConverter, type Converter } from '../../../sql/runtime/casts';
-import { withSeconds } from '../../../sql/runtime/datetime-text';
+import { parseTimeWithNanos, timeText, withSeconds } from '../../../sql/runtime/datetime-text';
 import { floatText } from '../../../sql/runtime/number-text';
+import { isInDay, nanosOfDay, timeFromNanos } from '../../../sql/runtime/time-of-day';
 import { secondsOf } from '../../../sql/runtime/timestamps';
 import { valueText } from '../../../sql/runtime/value-text';
 import { UTC, type Zone } from '../../../sql/runtime/zone';
@@ -12,6 +13,7 @@ import { offsetText } from '../../../sql/runtime/zone-names';
 import { isDatetime, isTimestamp, STRING, typeName, type Value } from '../../../sql/types';
 import { logicalTypeOf } from '../logical-types';
 import type { LogicalType } from '../logical-types/logical-type';
+import { timeOfDayOf } from '../logical-types/times-of-day';
 import type { AvroType } from '../schema';
 import type { ValueConverter } from './encode';
 
@@ -29,6 +31,7 @@ export function toReadable(zone: Zone): ValueConverter {
     const logical = logicalTypeBehind(type);
     if (!logical || logical.type.kind === 'tinyint' || logical.type.kind === 'smallint')
       return plainlyReadable(type, raw);
+    if (logical.type.kind === 'time') return readableTime(type, raw as Integer);
     const parts = type.kind === 'record' ? rawFields(type.fields, raw as Record<string, unknown>) : raw;
     const value = logical.decode ? logical.decode(parts as never) : (raw as Value);
     const text = valueText(value, logical.type, zone);
@@ -43,6 +46,24 @@ export function toReadable(zone: Zone): ValueConverter {
     const suffix = logical.type.kind === 'timestamp_ntz' ? '' : offset === 0 ? 'Z' : offsetText(offset);
     return `${whole}${digits && `.${digits}`}${suffix}`;
   };
+}
+
+function nanosPerUnitOf(time: AvroType): number {
+  return 1e9 / timeOfDayOf(time)!.unitsPerSecond!;
+}
+
+/** A number outside the day is shown as it is, since it passes through the steps that do not read it. */
+function readableTime(type: AvroType, raw: Integer): Integer | string {
+  const time = timeFromNanos(Number(raw) * nanosPerUnitOf(type));
+  return isInDay(time) ? timeText(time) : raw;
+}
+
+/** A number in quotes is the raw value. */
+function rawTime(type: AvroType, text: string): unknown {
+  const time = parseTimeWithNanos(text);
+  if (time !== null) return Math.floor(nanosOfDay(time) / nanosPerUnitOf(type));
+  const raw = fromPlainText(type, text);
+  return raw === text ? failData('CAST_INVALID_INPUT', `${quote(text)} is not a time such as 14:30:00`) : raw;
 }
 
 /** The fields of a record that stands for one value, which have already been made readable. */
@@ -68,6 +89,7 @@ export function fromReadable(zone: Zone): ValueConverter {
     const logical = logicalTypeBehind(type);
     const text = logical && textOf(value, logical);
     if (!logical || text === undefined) return typeof value === 'string' ? fromPlainText(type, value) : value;
+    if (logical.type.kind === 'time') return rawTime(type, text);
     const parsed = parse(text, logical, value instanceof Date ? UTC : zone);
     const raw = logical.encode ? logical.encode(parsed as never) : parsed;
     if (type.kind === 'record')

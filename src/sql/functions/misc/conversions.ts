@@ -18,7 +18,7 @@ function asComputed(expr: Expr): Expr {
   return isMoved && !types.isNested(expr.type) ? callHelper(expr.type, unchanged, [expr]) : expr;
 }
 
-function castFunction(type: SqlType, argument: string, result: string): FunctionDefinition {
+export function castFunction(type: SqlType, argument: string, result: string): FunctionDefinition {
   return {
     name: type.kind,
     takes: { value: ANY },

@@ -15,7 +15,9 @@ type Resolve = (left: Expr, right: Expr, settings: SqlSettings) => Expr | undefi
 
 function operator(symbol: string, onNumbers: numbers.NumberOperator, onTimes?: Resolve): Build {
   return ([left, right], settings) => {
-    const isTemporal = [left, right].some(({ type }) => isDatetime(type) || isInterval(type));
+    const isTemporal = [left, right].some(
+      ({ type }) => isDatetime(type) || isInterval(type) || type.kind === 'time',
+    );
     const result = isTemporal
       ? onTimes?.(left, right, settings)
       : numbers.applyToNumbers(onNumbers, left, right, settings);

@@ -4,11 +4,12 @@ import { didYouMean, nearest } from '../../../base/suggest';
 import { SqlError } from '../../errors';
 import * as calendar from '../../runtime/calendar';
 import { checkedInt } from '../../runtime/overflow';
+import { secondOfDay } from '../../runtime/time-of-day';
 import * as timestamps from '../../runtime/timestamps';
 import { callHelper, constant, type Expr } from '../../tree';
 import * as types from '../../types';
 import { DATE, INT, STRING, TINYINT, type CalendarInterval, type SqlType } from '../../types';
-import { ANY, ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
+import { ANY, ANY_TIME, ANY_TIMESTAMP, implicitCast, oneOf } from '../../typing/parameters';
 import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionDefinition, type FunctionFamily } from '../definition';
 
@@ -33,6 +34,8 @@ function ofDate(field: (day: number) => number): Extractor {
 /** `field` takes the seconds since midnight, and the timestamp for its fraction. */
 function ofTime(type: SqlType, field: (second: number, timestamp: Integer) => number): Extractor {
   return (source, settings) => {
+    if (source.type.kind === 'time')
+      return callHelper(type, (time: number) => field(secondOfDay(time), time), [source]);
     const timestamp = implicitCast(source, ANY_TIMESTAMP, settings);
     if (!timestamp) return undefined;
     const zone = zoneOf(timestamp.type, settings);
@@ -45,10 +48,21 @@ function ofTime(type: SqlType, field: (second: number, timestamp: Integer) => nu
 const hourOf = ofTime(INT, (second) => (second / 3600) | 0);
 const minuteOf = ofTime(INT, (second) => ((second / 60) | 0) % 60);
 const secondOf = ofTime(INT, (second) => second % 60);
-const exactSecondOf = ofTime(
+const secondWithMicrosOf = ofTime(
   SECONDS,
   (second, timestamp) => timestamps.microsFrom(second % 60, timestamps.fractionOf(timestamp)) as number,
 );
+
+/** The seconds of a time have as many digits after the point as the time has. */
+const exactSecondOf: Extractor = (source, settings) => {
+  if (source.type.kind !== 'time') return secondWithMicrosOf(source, settings);
+  const { precision } = source.type;
+  const unit = 10 ** (types.MAX_TIME_PRECISION - precision);
+  const seconds = (time: number): number => Math.floor((time % timestamps.MICROS_PER_MINUTE) / unit);
+  return callHelper(types.decimalType(precision + 2, precision), seconds, [source]);
+};
+
+const TIME_FIELDS = ['hour', 'minute', 'second'];
 
 /** The names of each field, with the canonical one first. */
 const FIELDS: [string[], Extractor][] = [
@@ -114,6 +128,7 @@ function extract([field, source]: readonly Expr[], settings: SqlSettings): Expr 
       ),
     );
   if (types.isInterval(source.type)) return ofInterval(ownName, source) ?? noSuchField('');
+  if (source.type.kind === 'time' && !TIME_FIELDS.includes(ownName)) noSuchField('');
   const result = extractor(source, settings);
   if (result) return result;
   const problem = `a field comes from a date, a timestamp or an interval, not ${types.typeName(source.type)}`;
@@ -134,7 +149,7 @@ function dateField(
 function timeField(name: string, doc: string, example: string, extractor: Extractor): FunctionDefinition {
   return {
     name,
-    takes: { timestamp: ANY_TIMESTAMP },
+    takes: { timestamp: oneOf(ANY_TIMESTAMP, ANY_TIME) },
     returns: 'int',
     doc,
     examples: { [`${name}(TIMESTAMP '2024-02-29 13:45:30.5')`]: example },
@@ -182,7 +197,7 @@ export const fields: FunctionFamily = {
       takes: { field: ANY, source: ANY },
       returns: "int; decimal(8,6) for SECOND; tinyint for an interval's MONTH, HOUR and MINUTE",
       doc:
-        'One field of a date, a timestamp or an interval. `date_part` takes the field as a constant string. ' +
+        'One field of a date, a time, a timestamp or an interval. `date_part` takes the field as a constant string. ' +
         `The fields are ${FIELDS.map(([names]) => names.join('/').toUpperCase()).join(', ')}.`,
       examples: {
         "extract(SECOND FROM TIMESTAMP '2024-02-29 13:45:30.5')": '30.500000',

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { failData, quote } from '../../../base/errors';
 import { multiply, wrapToLong, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { compileFormatter } from '../../runtime/datetime-patterns/formatter';
+import { compileFormatter, compileTimeFormatter } from '../../runtime/datetime-patterns/formatter';
 import { toBase64 } from '../../runtime/encodings';
 import { MICROS_PER_SECOND } from '../../runtime/timestamps';
 import { numberWriter } from '../../runtime/to-char';
@@ -10,7 +10,7 @@ import { callHelper, constant, type Expr } from '../../tree';
 import { BIGINT, decimalType, isDatetime, isNumeric, STRING, TIMESTAMP, typeName } from '../../types';
 import { cast } from '../../typing/cast';
 import { asDecimalType } from '../../typing/common-type';
-import { ANY } from '../../typing/parameters';
+import { ANY, ANY_TIME, oneOf } from '../../typing/parameters';
 import type { SqlSettings } from '../../typing/settings';
 import { constantValue, type FunctionFamily } from '../definition';
 import { cachedParserAt } from './arguments';
@@ -18,8 +18,10 @@ import { cachedParserAt } from './arguments';
 export const DEFAULT_PATTERN = constant(STRING, 'yyyy-MM-dd HH:mm:ss');
 
 function formatted(timestamp: Expr, pattern: Expr, { zone }: SqlSettings): Expr {
-  const formatterFor = cachedParserAt([timestamp, pattern], 1, (text) => compileFormatter(text, zone));
-  const format = (value: Integer, text: string): string => formatterFor(text)(value);
+  const formatterFor = cachedParserAt([timestamp, pattern], 1, (text) =>
+    timestamp.type.kind === 'time' ? compileTimeFormatter(text) : compileFormatter(text, zone),
+  );
+  const format = (value: never, text: string): string => formatterFor(text)(value);
   return callHelper(STRING, format, [timestamp, pattern]);
 }
 
@@ -39,6 +41,7 @@ const BINARY_FORMATS = new Map<string, (bytes: Buffer) => string>([
 ]);
 
 function toChar([value, format]: readonly Expr[], settings: SqlSettings): Expr {
+  if (value.type.kind === 'time') return formatted(value, format, settings);
   if (isDatetime(value.type)) return formatted(cast(value, TIMESTAMP, settings), format, settings);
   return value.type.kind === 'binary' ? binaryToChar(value, format) : numberToChar(value, format, settings);
 }
@@ -71,13 +74,13 @@ export const timeFormatting: FunctionFamily = {
   functions: [
     {
       name: 'date_format',
-      takes: { timestamp: TIMESTAMP, pattern: STRING },
+      takes: { timestamp: oneOf(TIMESTAMP, ANY_TIME), pattern: STRING },
       returns: 'string',
       doc:
         "Writes a time in the pipeline's zone by one of Spark's patterns. The letters are G (era), y (year), Q and q " +
         '(quarter), M and L (month), d (day), D (day of year), E (weekday), F (day of an aligned week), a (AM or PM), ' +
         'H, k, K and h (hour from 0, 1, and in half days from 0, 1), m, s, S (fraction), VV (zone), z and v (its ' +
-        "name), and O, X, x and Z (offset). Other letters stand in 'quotes'.",
+        "name), and O, X, x and Z (offset). Other letters stand in 'quotes'. A TIME has only the letters from a to S.",
       examples: {
         "date_format(TIMESTAMP '2024-02-29 13:45:30', 'EEE, d MMM yyyy h:mm a')": 'Thu, 29 Feb 2024 1:45 PM',
       },
@@ -97,7 +100,7 @@ export const timeFormatting: FunctionFamily = {
       aliases: ['to_varchar'],
       takes: { value: ANY, format: STRING },
       returns: 'string',
-      doc: '`date_format` for a date or a timestamp. A binary is written as `base64`, `hex` or `utf-8`. A number is written by a format of `to_number`, and as # signs where it does not fit.',
+      doc: '`date_format` for a date, a time or a timestamp. A binary is written as `base64`, `hex` or `utf-8`. A number is written by a format of `to_number`, and as # signs where it does not fit.',
       examples: {
         "to_char(DATE '2024-02-29', 'dd.MM.y')": '29.02.2024',
         "to_char(X'CAFE', 'hex')": 'CAFE',

@@ -1,4 +1,4 @@
-// The operators + and - where an operand is a date, a timestamp or an interval.
+// The operators + and - where an operand is a date, a time, a timestamp or an interval.
 import { add, divide, multiply, negate, subtract, wrapToLong, type Integer } from '../../../base/integer';
 import * as calendar from '../../runtime/calendar-intervals';
 import { checkedInt, checkedLong, intervalCheckFor } from '../../runtime/overflow';
@@ -12,6 +12,7 @@ import { asCalendarInterval } from '../../typing/literals';
 import { ANY_TIMESTAMP, implicitCast } from '../../typing/parameters';
 import { zoneOf, type SqlSettings } from '../../typing/settings';
 import { addDays, addMonths, DAY_COUNT, subtractDays } from './date-arithmetic';
+import { timeDifference, timePlusInterval } from './time-arithmetic';
 
 const INTERVAL_OVERFLOW = 'INTERVAL_ARITHMETIC_OVERFLOW';
 
@@ -32,11 +33,12 @@ function isNullWithCalendar(moved: Expr, by: Expr): boolean {
 }
 
 /**
- * Gives an untyped NULL a type: an interval next to a date or a timestamp, and otherwise the other operand's.
+ * Gives an untyped NULL a type: an interval next to a date, a time or a timestamp, and otherwise the other operand's.
  */
 function asAddend(operand: Expr, other: Expr, settings: SqlSettings): Expr {
   if (operand.type.kind !== 'void') return operand;
-  return cast(operand, types.isDatetime(other.type) ? types.DAY_TIME : other.type, settings);
+  const isMoved = types.isDatetime(other.type) || other.type.kind === 'time';
+  return cast(operand, isMoved ? types.DAY_TIME : other.type, settings);
 }
 
 /** Undefined where the two types cannot be subtracted. */
@@ -46,6 +48,7 @@ export function subtractTimes(left: Expr, right: Expr, settings: SqlSettings): E
   const b = right.type.kind === 'void' ? cast(right, left.type, settings) : right;
   if (types.isInterval(a.type) && types.isInterval(b.type)) return combineIntervals(a, b, '-', settings);
   if (types.isInterval(b.type)) return plusInterval(a, negatedInterval(b), settings);
+  if (a.type.kind === 'time' || b.type.kind === 'time') return timeDifference(a, b, settings);
   if (types.isTimestamp(a.type) || types.isTimestamp(b.type)) return timestampDifference(a, b, settings);
   if (b.type.kind === 'date' || b.type.kind === 'string') return dateDifference(a, b, settings);
   return plusDays(a, b, subtractDays, settings);
@@ -78,6 +81,7 @@ function plusDays(date: Expr, count: Expr, move: typeof addDays, settings: SqlSe
 
 function plusInterval(start: Expr, interval: Expr, settings: SqlSettings): Expr | undefined {
   if (start.type.kind === 'date') return datePlusInterval(start, interval, settings);
+  if (start.type.kind === 'time') return timePlusInterval(start, interval);
   if (types.isTimestamp(start.type)) return timestampPlusInterval(start, interval, settings);
   if (start.type.kind !== 'string' || interval.type.kind === 'year-month') return undefined;
   const sum = timestampPlusInterval(cast(start, types.TIMESTAMP, settings), interval, settings);

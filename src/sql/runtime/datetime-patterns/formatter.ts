@@ -1,8 +1,10 @@
-// Formats timestamps by a pattern. Characters are collected in one array, so each call allocates one string.
+// Formats timestamps and times by a pattern. Characters are collected in one array, so each call allocates one string.
+import { failData, quote } from '../../../base/errors';
 import { floorMod, type Integer } from '../../../base/integer';
 import { dayOfYearOf, firstDayOfMonth, monthIndexOf, weekdayOf } from '../calendar';
+import { nanosOfDay } from '../time-of-day';
 import { fractionOf, secondsOf } from '../timestamps';
-import { SECONDS_PER_DAY, type Zone } from '../zone';
+import { SECONDS_PER_DAY, UTC, type Zone } from '../zone';
 import { offsetText } from '../zone-names';
 import {
   DatetimeField,
@@ -25,14 +27,14 @@ class FormatBuffer {
   month = 0;
   dayOfMonth = 0;
   second = 0;
-  micros = 0;
+  nanos = 0;
   private readonly codes: number[] = [];
   private length = 0;
 
   start(timestamp: Integer, zone: Zone): void {
     this.length = 0;
     this.instant = secondsOf(timestamp);
-    this.micros = fractionOf(timestamp) | 0;
+    this.nanos = (fractionOf(timestamp) * 1000) | 0;
     this.offset = zone.offsetAt(this.instant);
     const local = this.instant + this.offset;
     this.day = Math.floor(local / SECONDS_PER_DAY) | 0;
@@ -136,6 +138,30 @@ export function compileFormatter(pattern: string, zone: Zone): (timestamp: Integ
   };
 }
 
+export function compileTimeFormatter(pattern: string): (time: number) => string {
+  const parts =
+    partsForTime(readPattern(pattern, 'format-time')) ??
+    failData('INVALID_PARAMETER_VALUE', `${quote(pattern)} writes a date or a zone, and a time has neither`);
+  const writers = parts.flatMap((part) => writersFor(part, UTC));
+  const buffer = new FormatBuffer();
+  return (time) => {
+    buffer.start(Math.floor(time), UTC);
+    buffer.nanos = (nanosOfDay(time) % 1e9) | 0;
+    for (let i = 0; i < writers.length; i++) writers[i](buffer);
+    return buffer.finish();
+  };
+}
+
+/** Undefined if a part needs more than a time. A section in brackets that does is left out. */
+function partsForTime(parts: readonly PatternPart[]): PatternPart[] | undefined {
+  const kept = parts.flatMap((part) => (part.kind === 'optional' ? (partsForTime(part.parts) ?? []) : part));
+  const isOfTime = (part: PatternPart): boolean =>
+    'field' in part
+      ? part.field >= DatetimeField.HalfDay
+      : part.kind === 'literal' || part.kind === 'fraction';
+  return kept.every(isOfTime) ? kept : undefined;
+}
+
 function writersFor(part: PatternPart, zone: Zone): Writer | Writer[] {
   switch (part.kind) {
     case 'literal':
@@ -145,7 +171,7 @@ function writersFor(part: PatternPart, zone: Zone): Writer | Writer[] {
     case 'fraction': {
       const width = part.maxWidth;
       const dropped = 10 ** (9 - part.maxWidth);
-      return (buffer) => buffer.digits(((buffer.micros * 1000) / dropped) | 0, width);
+      return (buffer) => buffer.digits((buffer.nanos / dropped) | 0, width);
     }
     case 'name':
       return (buffer) => buffer.text(part.names[buffer.field(part.field) - part.first]);

@@ -1,7 +1,7 @@
 // What each run of a pattern letter, such as `yyyy` or `MMM`, stands for.
 import { MONTH_NAMES, WEEKDAY_NAMES } from '../calendar';
 
-/** The fields of a date and time, numbered so that their values fit in an array. */
+/** The fields of a date and time, numbered so that their values fit in an array. Those of the date come first. */
 export enum DatetimeField {
   /** 0 before Christ, and 1 after. */
   Era,

@@ -52,6 +52,13 @@ export class ParsedFields {
     );
   }
 
+  hasWholeDate(): boolean {
+    const hasDay =
+      this.has(DatetimeField.DayOfYear) ||
+      (this.has(DatetimeField.Month) && this.has(DatetimeField.DayOfMonth));
+    return hasDay && (this.has(DatetimeField.Year) || this.has(DatetimeField.YearOfEra));
+  }
+
   /** Null where the fields name no date, or disagree. Missing ones are those of 1970-01-01. */
   day(): number | null {
     if (this.has(DatetimeField.Era) && this.has(DatetimeField.YearOfEra)) {

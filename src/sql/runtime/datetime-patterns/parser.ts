@@ -1,6 +1,7 @@
-// Reads timestamps by a pattern, as strictly as Java does.
+// Reads timestamps and times by a pattern, as strictly as Java does.
 import { add, type Integer } from '../../../base/integer';
 import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
+import { timeFromNanos } from '../time-of-day';
 import { checkedTimestamp, microsFrom } from '../timestamps';
 import { SECONDS_PER_DAY, type Zone } from '../zone';
 import { MAX_OFFSET_SECONDS } from '../zone-names';
@@ -31,6 +32,19 @@ export function compileParser(pattern: string, defaultZone?: Zone): TimestampPar
     const instant = byOffset ? local - offset : (parsed.zone ?? defaultZone).instantOf(local);
     // Spark checks the whole seconds first, and so refuses the earliest second of all.
     return checkedTimestamp(add(checkedTimestamp(microsFrom(instant, 0)), micros));
+  };
+}
+
+/** A zone in the text is ignored. So is a date, although one that is whole must exist. */
+export function compileTimeParser(pattern: string): (text: string) => number | null {
+  const read = sequenceReader(readPattern(pattern, 'parse-local'));
+  const parsed = new ParsedFields();
+  return (text) => {
+    parsed.clear();
+    if (read(text, 0, parsed) !== text.length) return null;
+    const second = parsed.secondOfDay();
+    if (second === null || (parsed.hasWholeDate() && parsed.day() === null)) return null;
+    return timeFromNanos(second * 1e9 + parsed.get(DatetimeField.Nanosecond));
   };
 }
 

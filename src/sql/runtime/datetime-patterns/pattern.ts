@@ -2,7 +2,7 @@
 import { failData, quote } from '../../../base/errors';
 import { partFor, type NumberPart, type PatternPart } from './letters';
 
-export type PatternUse = 'format' | 'parse' | 'parse-local';
+export type PatternUse = 'format' | 'format-time' | 'parse' | 'parse-local';
 
 /** A pattern can come from a record, so its length needs a limit. */
 export const MAX_PATTERN_LENGTH = 1000;
@@ -18,10 +18,10 @@ export function readPattern(pattern: string, use: PatternUse): PatternPart[] {
 
   const weekBased = WEEK_BASED.exec(unquoted)?.[0];
   if (weekBased) refuse(`Spark no longer takes ${weekBased}, which counts in weeks; the year is y`);
-  const formatOnly = use !== 'format' && FORMAT_ONLY.exec(unquoted)?.[0];
+  const formatOnly = isParsing(use) && FORMAT_ONLY.exec(unquoted)?.[0];
   if (formatOnly) refuse(`${formatOnly} can be written, but not read`);
 
-  const style = { hasEra: unquoted.includes('G'), parsing: use !== 'format' };
+  const style = { hasEra: unquoted.includes('G'), parsing: isParsing(use) };
   const root: PatternPart[] = [];
   const open = [root];
   const tokens =
@@ -43,6 +43,10 @@ export function readPattern(pattern: string, use: PatternUse): PatternPart[] {
     }
   }
   return root;
+}
+
+function isParsing(use: PatternUse): boolean {
+  return use === 'parse' || use === 'parse-local';
 }
 
 const WEEK_BASED = /[YWwuec]/;
@@ -75,9 +79,9 @@ function refusalCode(sections: readonly string[], use: PatternUse): string {
   const runs = outsideQuotes(sections);
   const onceValid = sections.length % 2 === 1 && !runs.some((run) => NEVER_VALID.test(run));
   const isBanned = (run: string): boolean =>
-    WEEK_BASED.test(run) || BANNED.test(run) || (use !== 'format' && FORMAT_ONLY.test(run));
+    WEEK_BASED.test(run) || BANNED.test(run) || (isParsing(use) && FORMAT_ONLY.test(run));
   const countsWeeks = WEEK_BASED.test(runs.find(isBanned) ?? '');
-  return use !== 'parse-local' && (onceValid || countsWeeks)
+  return (use === 'format' || use === 'parse') && (onceValid || countsWeeks)
     ? 'INCONSISTENT_BEHAVIOR_CROSS_VERSION'
     : 'INVALID_DATETIME_PATTERN';
 }
