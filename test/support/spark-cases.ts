@@ -71,7 +71,7 @@ function attempt<T>(work: () => T): T | TidemillError {
 /** Steps on a row that also has the column `id`, which is 0. Each of the result's columns is compared as a string. */
 export interface StepsCase extends Pick<SparkCase, 'zone' | 'intervals' | 'columns'> {
   steps: Step[];
-  types: string[];
+  types?: string[];
   rows: { in: unknown[]; out?: (string | null)[] | null; error?: string }[];
 }
 
@@ -79,9 +79,11 @@ function mismatchesInSteps({ zone, intervals, steps, columns, types, rows }: Ste
   const { schema, bodyOf } = rowsOf({ id: 'int', ...columns });
   const options = { schema, timeZone: zone, intervals };
   const about = JSON.stringify(steps);
-  const ours = compile(steps, options).columns;
-  if (ours.map(({ name, type }) => `${name} ${type}`).join() !== types.join())
-    return [`${about}: Spark's columns are ${types}`];
+  const checked = attempt(() => compile(steps, options));
+  if (checked instanceof TidemillError)
+    return rows.every((row) => isCondition(checked.code, row.error)) ? [] : [`${about}: we refuse it: ${checked.message}`];
+  const ours = checked.columns;
+  if (types && ours.map(({ name, type }) => `${name} ${type}`).join() !== types.join()) return [`${about}: Spark's columns are ${types}`];
   const job = compile(
     [...steps, { sql: `SELECT ${ours.map(({ name }, i) => `string(${name}) AS c${i}`)}` }],
     options,
