@@ -108,8 +108,7 @@ test('jobs go on while the first bootstrap broker is cut off from the controller
   for (const { scene, delivery } of jobs) await expectDelivered(scene, delivery, numbers(1200));
 });
 
-// On a busy machine the brokers do not always settle on the new log, so `npm test` leaves this out.
-slowTest('after an unclean election, running and stopped jobs find where the logs diverge', async () => {
+test('after an unclean election, running and stopped jobs find where the logs diverge', async () => {
   const scene = await cluster.openScene({
     placement: { assignment: [[1, 2]] },
     settings: { 'min.insync.replicas': 1, 'unclean.leader.election.enable': true },
@@ -138,22 +137,22 @@ slowTest('after an unclean election, running and stopped jobs find where the log
   await scene.send(scene.events(20));
   await allReach(20);
   await cluster.healed([scene.input]);
-  cluster.freeze(2);
+  await cluster.freeze(2);
   await cluster.fenced(2, scene.input);
   await scene.send(scene.events(10, 20));
   await allReach(30);
   await Promise.all(
-    workers.map((worker, i) =>
-      jobs[i].state === 'running' ? worker.signal('SIGSTOP') : worker.kill('SIGTERM'),
-    ),
+    workers.map((worker, i) => (jobs[i].state === 'running' ? worker.freeze() : worker.kill('SIGTERM'))),
   );
 
   // Broker 2 takes over without offsets 20 to 29, and its log then grows past them.
-  cluster.freeze(1);
+  // Broker 1 must have stopped before broker 2 wakes, or broker 2 fetches those offsets after all.
+  await cluster.freeze(1);
   await cluster.bringBack(2);
   await waitFor('the unclean election', async () => (await client.partitions(scene.input))[0].leader === 2);
   // A second unclean election, after a missed heartbeat, would bring the old log back.
   await client.configure(scene.input, { 'unclean.leader.election.enable': false });
+  expect(await waitFor('the new leader', () => client.ends(scene.input).catch(() => false))).toEqual([20]);
   await scene.send(scene.events(30, 100));
   await cluster.bringBack(1);
   // Until broker 1 has caught up, it still takes itself for the leader and serves its old log.
@@ -250,7 +249,7 @@ slowTest(
       await scene.send(scene.events(100, 100));
       await worker.until('records are in flight', () => cluster.holdsProduceOf(scene.name));
     }
-    for (const { id } of cluster.brokers) cluster.freeze(id);
+    await Promise.all(cluster.brokers.map(({ id }) => cluster.freeze(id)));
     cluster.releaseProduces();
 
     const signalled = performance.now();

@@ -138,9 +138,9 @@ export class FaultyCluster {
     this.controllerProxy.cutOff.add(id);
   }
 
-  freeze(id: number) {
+  async freeze(id: number) {
     this.javaProxies[id - 1].goDown();
-    this.brokers[id - 1].child.signal('SIGSTOP');
+    await this.brokers[id - 1].child.freeze();
   }
 
   /** Undoes a cut, a freeze or a kill. */

@@ -138,7 +138,7 @@ describe('Kafka 2.4.1', () => {
     await scene.caughtUp(worker);
     await client.deleteTopic(scene.input);
     await worker.printed(/was deleted/);
-    worker.signal('SIGSTOP');
+    await worker.freeze();
     await createAgain(client, scene.input);
     await scene.send(scene.events(500, 100));
     worker.signal('SIGCONT');
@@ -194,7 +194,7 @@ describe('Kafka 2.8.2', () => {
     await scene.send(scene.events(100));
     const worker = scene.start({ threads: 1, kafka: { commitIntervalMs: 50 } });
     await scene.caughtUp(worker);
-    worker.signal('SIGSTOP');
+    await worker.freeze();
     await client.deleteTopic(scene.input);
     await createAgain(client, scene.input);
     await scene.send(scene.events(500, 100));

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
+import { execFileSync, spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -67,6 +67,14 @@ export class Child {
 
   signal(name: NodeJS.Signals) {
     this.process.kill(name);
+  }
+
+  /** On a busy machine a process runs on for some time after SIGSTOP, so this waits until it has stopped. */
+  async freeze() {
+    const state = () =>
+      execFileSync('ps', ['-o', 'state=', '-p', String(this.process.pid)], { encoding: 'utf8' });
+    this.signal('SIGSTOP');
+    await waitFor('the process to stop', () => state().startsWith('T'));
   }
 
   kill(name: NodeJS.Signals = 'SIGKILL') {
