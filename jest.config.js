@@ -6,8 +6,8 @@ const common = {
 };
 
 module.exports = {
-  // Integration tests wait much of the time, so two cores carry three. A long fault trial needs both to itself.
-  maxWorkers: process.env.npm_lifecycle_event === 'test:faults' ? 1 : 3,
+  // Integration tests wait much of the time, so two cores carry four. A long fault trial needs both to itself.
+  maxWorkers: process.env.npm_lifecycle_event === 'test:faults' ? 1 : 4,
   testSequencer: '<rootDir>/test/rig/slowest-first.js',
   testTimeout: 240_000,
   projects: [

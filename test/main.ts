@@ -1,6 +1,7 @@
 // `npm test`. The first run's downloads go on while the checks that need no server are made.
 import { findChromium } from './rig/browser';
 import { confluentClient, kafkaClassPath, NEWEST_KAFKA, OLDER_KAFKAS, registryJar } from './rig/downloads';
+import { archiveBrokerClasses } from './rig/kafka';
 import { Child, exitOnSignals } from './rig/processes';
 
 async function run(command: string, ...args: string[]) {
@@ -11,17 +12,18 @@ async function run(command: string, ...args: string[]) {
 /** In turn, since they share Maven's local repository. */
 async function fetchKafkas() {
   for (const version of [NEWEST_KAFKA, ...OLDER_KAFKAS]) await kafkaClassPath(version);
+  await archiveBrokerClasses();
 }
 
 async function main() {
-  const downloads = Promise.allSettled([registryJar(), fetchKafkas(), confluentClient().then(findChromium)]);
-  try {
-    await run('npm', 'run', '--silent', 'lint');
-    await run('npx', 'jest', '--selectProjects', 'unit');
-  } finally {
-    await downloads;
-  }
-  for (const download of await downloads) if (download.status === 'rejected') throw download.reason;
+  const outcomes = await Promise.allSettled([
+    run('npm', 'run', '--silent', 'lint'),
+    run('npx', 'jest', '--selectProjects', 'unit', '--maxWorkers=2'),
+    registryJar(),
+    fetchKafkas(),
+    confluentClient().then(findChromium),
+  ]);
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   await run('npx', 'jest', '--selectProjects', 'integration');
 }
 

@@ -11,7 +11,7 @@ import { ALL_FAULTS, faultsFor, LONG_SEEDS, SHORT_SEED } from './schedule';
 import { Trial } from './trial';
 
 const SEEDS = process.env.FAULT_SEEDS?.split(',').map(Number) ?? (IS_LONG ? LONG_SEEDS : [SHORT_SEED]);
-const RECORDS_PER_SECOND = 1000;
+const RECORDS_PER_SECOND = IS_LONG ? 1000 : 400;
 const CLEAN = { missing: 0, repeated: 0, outOfOrder: 0, scattered: 0, foreign: 0 };
 
 let cluster: FaultyCluster;
@@ -117,7 +117,8 @@ describe('the checker', () => {
 
 test('with the output blocked, fetching stops, memory stays flat and heartbeats go on', async () => {
   const scene = await cluster.openScene();
-  for (const part of numbers(6)) await scene.send(scene.events(1000, part * 1000, 'x'.repeat(10_000)));
+  for (const part of numbers(6))
+    await scene.send(scene.events(1000, part * 1000, 'x'.repeat(10_000)), { 'batch.size': 250_000 });
   const fetched = () => cluster.total((proxy) => proxy.bytesToClients);
   const heartbeats = () => cluster.total((proxy) => proxy.seen[API.heartbeat] ?? 0);
   const awaitHeartbeats = (count: number, from = heartbeats()) =>

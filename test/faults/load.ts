@@ -3,8 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Outgoing } from '../rig/java-client';
 import { times } from '../support/random';
 import { event, type Scene } from '../support/scene';
+import { IS_LONG } from './cluster';
 
-const TICK_MS = 100;
+/** Brokers pay for each request, so the short trial sends fewer of them. */
+const TICK_MS = IS_LONG ? 100 : 250;
 const UNREADABLE_EVERY = 997;
 
 /** What sets a burst's records apart from the stream's. */
@@ -28,7 +30,7 @@ export class Load {
     const config = { 'client.id': topic, 'metadata.max.age.ms': 1000 };
     const feed = async () => {
       while (stream.isOn) {
-        const records = this.records((perSecond * TICK_MS) / 1000);
+        const records = this.records(Math.ceil((perSecond * TICK_MS) / 1000));
         await Promise.all([this.scene.kafka.produce(topic, records, config, 'wait'), sleep(TICK_MS)]);
       }
       await this.scene.kafka.produce(topic, [], config);

@@ -1,11 +1,14 @@
 // The workers of one pipeline, and the operator who looks after them.
 import { waitFor, type Child } from '../rig/processes';
+import { IS_LONG } from './cluster';
 import { lastLine } from './logs';
 import type { Trial } from './trial';
 
 const DYNAMIC = { sessionTimeoutMs: 3000 };
 /** Its session outlasts any wait of a trial. */
 const STATIC = { instanceId: 'static', sessionTimeoutMs: 300_000 };
+/** Longer than the short trial's pauses between records, so that a fault mostly finds a transaction open. */
+const SLOW_COMMITS = { commitIntervalMs: 300 };
 
 export class Team {
   readonly workers: Child[] = [];
@@ -43,6 +46,7 @@ export class Team {
       requestTimeoutMs: 5000,
       metadataRefreshMs: 1000,
       ...(isStatic ? STATIC : DYNAMIC),
+      ...(delivery === 'exactly-once' && !IS_LONG ? SLOW_COMMITS : {}),
     };
     const settings = {
       name: group,

@@ -1,18 +1,28 @@
 // Topics that operators delete, and make again, under a running job.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { waitFor, type Child } from '../rig/processes';
 import { logLines } from '../support/cli';
 import { kafka, numbers, Scene, sorted } from '../support/scene';
 import { configFor, serve } from '../support/served';
+
+const TICK_MS = 50;
 
 const lastCode = (stderr: string) => logLines(stderr).at(-1).code;
 
 /** Records keep coming to the topic until it is deleted, or the returned function is called. That gives their count. */
 function keepBusy(scene: Scene, topic: string, first: number) {
   const impatient = { 'max.block.ms': 5000, 'request.timeout.ms': 4000, 'delivery.timeout.ms': 5000 };
+  // The producer lives on between ticks.
+  const config = { ...impatient, 'client.id': topic };
   let isBusy = true;
   const load = (async () => {
     let sent = 0;
-    for (; isBusy; sent += 20) await kafka.produce(topic, scene.events(20, first + sent), impatient);
+    for (; isBusy; sent += 20)
+      await Promise.all([
+        kafka.produce(topic, scene.events(20, first + sent), config, 'wait'),
+        sleep(TICK_MS),
+      ]);
+    await kafka.produce(topic, [], config);
     return sent;
   })();
   load.catch(() => {});
@@ -24,7 +34,7 @@ function keepBusy(scene: Scene, topic: string, first: number) {
 
 /** The worker is frozen meanwhile, so it never sees the topic missing. */
 async function recreateUnseen(worker: Child, topic: string, fill: () => Promise<unknown>, partitions = 1) {
-  worker.signal('SIGSTOP');
+  await worker.freeze();
   await kafka.deleteTopic(topic);
   await kafka.createTopic(topic, partitions);
   await fill();
@@ -176,7 +186,7 @@ test('a group that is deleted under its job gets its offsets back, and nothing i
   await scene.send(scene.events(100));
   await scene.caughtUp(worker);
   await worker.until('the output', async () => (await scene.ids()).length === 100);
-  worker.signal('SIGSTOP');
+  await worker.freeze();
   await kafka.ask('deleteGroup', { group: scene.name });
   worker.signal('SIGCONT');
   await scene.send(scene.events(100, 100));
@@ -197,7 +207,7 @@ test("after a group's deletion, a copy that is given another's partitions stops 
   await scene.send(scene.events(100));
   await scene.caughtUp(stays);
   await goes.kill();
-  stays.signal('SIGSTOP');
+  await stays.freeze();
   await kafka.ask('deleteGroup', { group: scene.name });
   stays.signal('SIGCONT');
   expect([await stays.exited, lastCode(stays.stderr)]).toEqual([1, 'OFFSETS_DELETED']);
@@ -213,7 +223,7 @@ test('a worker whose config topic is made anew is unready, until its pipelines a
   const put = () => api.call(`PUT /connectors/${scene.name}/config`, configFor(scene));
   await put();
   await api.tasksAre(scene.name, 'RUNNING');
-  api.child!.signal('SIGSTOP');
+  await api.child!.freeze();
   await kafka.deleteTopic(topic);
   await kafka.createTopic(topic, 1, { 'cleanup.policy': 'compact' });
   api.child!.signal('SIGCONT');

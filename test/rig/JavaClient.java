@@ -159,6 +159,22 @@ public class JavaClient {
       if (isTransactional) producer.initTransactions();
       if (isTransactional) producer.beginTransaction();
     }
+    String then = request.path("then").asText("commit");
+    try {
+      send(producer, request);
+    } catch (Exception error) {
+      // Left open, it would go on asking the broker for a topic that may be gone.
+      producer.close(Duration.ZERO);
+      throw error;
+    }
+    if (then.equals("wait")) producers.put(config, producer);
+    else if (isTransactional && then.equals("abort")) producer.abortTransaction();
+    else if (isTransactional) producer.commitTransaction();
+    if (!then.equals("wait")) producer.close();
+    return null;
+  }
+
+  static void send(KafkaProducer<byte[], byte[]> producer, JsonNode request) throws Exception {
     var sent = new ArrayList<Future<RecordMetadata>>();
     for (JsonNode given : request.get("records")) {
       var record = new ProducerRecord<>(
@@ -172,12 +188,6 @@ public class JavaClient {
     }
     producer.flush();
     for (var acknowledgement : sent) acknowledgement.get();
-    String then = request.path("then").asText("commit");
-    if (then.equals("wait")) producers.put(config, producer);
-    else if (isTransactional && then.equals("abort")) producer.abortTransaction();
-    else if (isTransactional) producer.commitTransaction();
-    if (!then.equals("wait")) producer.close();
-    return null;
   }
 
   /** Up to where the topic ends now. With `partition`, that one alone. */

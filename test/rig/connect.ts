@@ -1,6 +1,7 @@
 // A real Kafka Connect worker on loopback, which can run the connector class IdleSink.
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { archivedClasses } from './class-archive';
 import { kafkaClassPath } from './downloads';
 import { QUICK_JVM, QUIET_JVM } from './kafka';
 import { Child, freePort, scratchFolder } from './processes';
@@ -8,6 +9,7 @@ import { Child, freePort, scratchFolder } from './processes';
 export async function startConnect(brokers: string, name: string) {
   const [folder, libraries, port] = [scratchFolder(), await kafkaClassPath(), await freePort()];
   await new Child('javac', [
+    ...QUICK_JVM.map((flag) => `-J${flag}`),
     '-proc:none',
     '-cp',
     libraries,
@@ -15,11 +17,15 @@ export async function startConnect(brokers: string, name: string) {
     folder,
     join(__dirname, 'IdleSink.java'),
   ]).succeeded();
+  // With this manifest, Connect need not scan every jar for plugins.
+  const services = join(folder, 'META-INF/services');
+  mkdirSync(services, { recursive: true });
+  writeFileSync(join(services, 'org.apache.kafka.connect.sink.SinkConnector'), 'IdleSink\n');
   const settings = [
     `bootstrap.servers=${brokers}`,
     `group.id=${name}`,
     `listeners=http://127.0.0.1:${port}`,
-    'plugin.discovery=only_scan',
+    'plugin.discovery=service_load',
     'offset.flush.interval.ms=200',
     'scheduled.rebalance.max.delay.ms=0',
     ...['key', 'value'].map(
@@ -38,8 +44,9 @@ export async function startConnect(brokers: string, name: string) {
     '-Xmx512m',
     ...QUICK_JVM,
     QUIET_JVM,
+    ...(await archivedClasses()),
     '-cp',
-    folder + delimiter + libraries,
+    libraries + delimiter + folder,
     main,
     file,
   ]);

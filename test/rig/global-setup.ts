@@ -1,6 +1,6 @@
 // Starts what the integration tests share. With TEST_KAFKA and TEST_REGISTRY set, it uses those instead.
 import { startJavaClient } from './java-client';
-import { startKafka } from './kafka';
+import { archiveBrokerClasses, startKafka } from './kafka';
 import { cleanUp, exitOnSignals } from './processes';
 import { startRegistry } from './registry';
 
@@ -9,6 +9,7 @@ export default async function setUp() {
   exitOnSignals();
   Object.assign(globalThis, { stopRig: cleanUp });
   const kafka = async () => {
+    await archiveBrokerClasses();
     env.TEST_KAFKA ??= (await startKafka()).addresses.join();
     env.TEST_JAVA_CLIENT ??= await startJavaClient();
   };

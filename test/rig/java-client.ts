@@ -29,6 +29,9 @@ export interface Incoming {
   headers: [string, Buffer | null][];
 }
 
+/** Most requests make a new client, and setting up its metrics would be much of their cost. */
+const NO_METRICS = { 'metric.reporters': '', 'enable.metrics.push': false };
+
 export async function startJavaClient() {
   const child = await java(['-Xmx768m', join(__dirname, 'JavaClient.java')]);
   return `http://127.0.0.1:${(await child.printed(/port (\d+)\./))![1]}`;
@@ -50,7 +53,7 @@ export class JavaClient {
   async ask(operation: string, request: object = {}, config: Settings = {}) {
     const body = JSON.stringify({
       ...request,
-      config: asText({ 'bootstrap.servers': this.brokers, ...this.config, ...config }),
+      config: asText({ 'bootstrap.servers': this.brokers, ...NO_METRICS, ...this.config, ...config }),
     });
     const response = await fetch(`${this.url}/${operation}`, { method: 'POST', body });
     const result = JSON.parse(await response.text());

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { archivedClasses, archiveClasses } from './class-archive';
 import { kafkaClassPath, needsZooKeeper, NEWEST_KAFKA } from './downloads';
 import { Child, freePort, scratchFolder } from './processes';
 
@@ -16,11 +17,25 @@ export interface KafkaOptions {
   formatArguments?: string[];
   /** Lets the JVM optimise fully, at the cost of a slower start. */
   tuned?: boolean;
+  jvmFlags?: string[];
 }
 
 const CLUSTER_ID = 'dGlkZW1pbGwtdGVzdC1yaQ';
-export const QUICK_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xshare:auto'];
+/** For a JVM that lives for minutes at most, and shares its cores with many others. */
+export const QUICK_JVM = [
+  '-XX:TieredStopAtLevel=1',
+  '-XX:+UseSerialGC',
+  '-XX:-UsePerfData',
+  '-XX:+UnlockDiagnosticVMOptions',
+  '-XX:-BytecodeVerificationRemote',
+];
 export const QUIET_JVM = '-Dorg.slf4j.simpleLogger.defaultLogLevel=error';
+
+/** No JMX reporter, and no writes to the metadata log while nothing changes. */
+const LEAN_BROKER = {
+  'metric.reporters': '',
+  'metadata.max.idle.interval.ms': 0,
+};
 
 /** Kafka 1.0 logs through log4j itself, and the later ones through slf4j. */
 const OLD_BROKER_LOGGING = [
@@ -29,7 +44,8 @@ const OLD_BROKER_LOGGING = [
 ];
 
 export async function java(args: string[], version = NEWEST_KAFKA) {
-  return new Child('java', [...QUICK_JVM, QUIET_JVM, '-cp', await kafkaClassPath(version), ...args]);
+  const classes = [...(await archivedClasses(version)), '-cp', await kafkaClassPath(version)];
+  return new Child('java', [...QUICK_JVM, QUIET_JVM, ...classes, ...args]);
 }
 
 class Broker {
@@ -50,13 +66,15 @@ class Broker {
   }
 
   async start() {
-    const isOld = needsZooKeeper(this.options.version);
+    const { version, tuned, jvmFlags = [] } = this.options;
+    const isOld = needsZooKeeper(version);
     this.child = new Child('java', [
-      ...(this.options.tuned ? ['-Xmx1g'] : ['-Xmx512m', ...QUICK_JVM]),
+      ...(tuned ? ['-Xmx1g'] : ['-Xmx512m', ...QUICK_JVM, ...(await archivedClasses(version))]),
+      ...jvmFlags,
       QUIET_JVM,
       '-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info',
       ...(isOld ? OLD_BROKER_LOGGING : []),
-      ...['-cp', await kafkaClassPath(this.options.version), 'kafka.Kafka', this.file],
+      ...['-cp', await kafkaClassPath(version), 'kafka.Kafka', this.file],
     ]);
     await this.child.printed(isOld ? /\[KafkaServer id=\d+\] started/ : /Kafka Server started/, 180_000);
   }
@@ -124,6 +142,7 @@ export async function startKafka(options: KafkaOptions = {}) {
       'log.retention.ms': -1,
       'log.cleaner.backoff.ms': 200,
       'log.cleaner.dedupe.buffer.size': 2 ** 22,
+      ...(options.tuned ? {} : LEAN_BROKER),
       listeners: `PLAINTEXT://127.0.0.1:${port}`,
       'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT',
       ...options.settings?.({ id, port }),
@@ -139,4 +158,12 @@ export async function startKafka(options: KafkaOptions = {}) {
 
   await Promise.all(brokers.map((broker) => broker.format().then(() => broker.start())));
   return { brokers, addresses: brokers.map(({ port }) => `127.0.0.1:${port}`) };
+}
+
+/** Runs a broker once, so that later ones start with half the work. */
+export function archiveBrokerClasses() {
+  return archiveClasses(async (jvmFlags) => {
+    const { brokers } = await startKafka({ version: NEWEST_KAFKA, jvmFlags });
+    await brokers[0].child.kill('SIGTERM');
+  });
 }
