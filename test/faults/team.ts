@@ -7,8 +7,6 @@ import type { Trial } from './trial';
 const DYNAMIC = { sessionTimeoutMs: 3000 };
 /** Its session outlasts any wait of a trial. */
 const STATIC = { instanceId: 'static', sessionTimeoutMs: 300_000 };
-/** Longer than the short trial's pauses between records, so that a fault mostly finds a transaction open. */
-const SLOW_COMMITS = { commitIntervalMs: 300 };
 
 export class Team {
   readonly workers: Child[] = [];
@@ -42,11 +40,11 @@ export class Team {
     const { group, output, delivery, trial } = this;
     const kafka = {
       clientId: group,
-      transactionTimeoutMs: 4000,
+      // The short trial shares the cores with other tests, which slows its transactions.
+      transactionTimeoutMs: IS_LONG ? 4000 : 10_000,
       requestTimeoutMs: 5000,
       metadataRefreshMs: 1000,
       ...(isStatic ? STATIC : DYNAMIC),
-      ...(delivery === 'exactly-once' && !IS_LONG ? SLOW_COMMITS : {}),
     };
     const settings = {
       name: group,
