@@ -1,5 +1,6 @@
 // The workers of one pipeline, and the operator who looks after them.
 import { waitFor, type Child } from '../rig/processes';
+import { IS_LONG } from './cluster';
 import { lastLine } from './logs';
 import type { Trial } from './trial';
 
@@ -39,7 +40,8 @@ export class Team {
     const { group, output, delivery, trial } = this;
     const kafka = {
       clientId: group,
-      transactionTimeoutMs: 4000,
+      // The short trial shares the cores with other tests, which slows its transactions.
+      transactionTimeoutMs: IS_LONG ? 4000 : 10_000,
       requestTimeoutMs: 5000,
       metadataRefreshMs: 1000,
       ...(isStatic ? STATIC : DYNAMIC),
