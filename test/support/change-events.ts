@@ -12,6 +12,7 @@ export const ROW = {
   updated: 1_700_000_001_456,
   paid: '2024-03-01T12:00:00.5Z',
   status: 'open',
+  channel: 'WEB',
 };
 
 export function envelope(moreColumns: Record<string, unknown> = {}) {
@@ -27,6 +28,7 @@ export function envelope(moreColumns: Record<string, unknown> = {}) {
     updated: { type: 'long', 'connect.name': 'io.debezium.time.Timestamp' },
     paid: ZONED,
     status: withDefault('string', 'new'),
+    channel: { type: 'enum', name: 'Channel', symbols: ['SHOP', 'WEB'] },
     ...moreColumns,
   });
   return named('db.orders.Envelope', {
