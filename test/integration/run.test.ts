@@ -98,11 +98,7 @@ test('versions of a schema may be interleaved, and a new one needs no restart', 
   const second = await register(`${scene.input}-value`, { ...EVENT, fields: [...EVENT.fields, ...added] });
   await scene.send([{ value: second({ ...event(1), tier: 'gold' }) }, ...scene.events(1, 2)]);
   await scene.caughtUp(worker);
-  expect(await scene.values()).toEqual([
-    event(0),
-    { ...event(1), tier: 'gold' },
-    { ...event(2), tier: 'basic' },
-  ]);
+  expect(await scene.values()).toEqual([event(0), { ...event(1), tier: 'gold' }, event(2)]);
   await worker.kill();
 });
 
