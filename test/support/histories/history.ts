@@ -11,7 +11,8 @@ export const typeOf = (schema: unknown) => avroType(schema, { wrapUnions: true }
 
 function canRead(reader: unknown, writer: unknown) {
   try {
-    return Boolean(typeOf(reader).createResolver(typeOf(writer)));
+    // The specification matches named types by their unqualified names.
+    return Boolean(typeOf(reader).createResolver(typeOf(writer), { ignoreNamespaces: true }));
   } catch {
     return false;
   }
