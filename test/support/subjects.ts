@@ -39,8 +39,11 @@ export async function setCompatibility(subject: string, level: string) {
   if (!answer.ok) throw new Error(`${subject}: ${await answer.text()}`);
 }
 
-export async function hasSubject(subject: string): Promise<boolean> {
-  return (await askRegistry('/subjects')).includes(subject);
+export async function hasSubject(subject: string) {
+  const answer = await fetch(`${REGISTRY}/subjects/${subject}/versions`);
+  const text = await answer.text();
+  if (!answer.ok && answer.status !== 404) throw new Error(`${subject}: ${text}`);
+  return answer.ok;
 }
 
 /** The oldest comes first. */
