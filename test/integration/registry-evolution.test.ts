@@ -58,18 +58,21 @@ test.each([
   expect(fieldOf(await latestOf(`${scene.output}-value`), 'due')).toEqual(field);
 });
 
-test('after a step is added, a column that was widened and then removed is still written', async () => {
-  const scene = await Scene.open({ schema: eventWith({ size: 'int' }) });
-  for (const topic of [scene.input, scene.output])
-    await setCompatibility(`${topic}-value`, 'BACKWARD_TRANSITIVE');
-  await register(`${scene.input}-value`, eventWith({ size: 'long' }));
-  const newest = await register(`${scene.input}-value`, EVENT);
-  await scene.send([{ value: newest(event(0)) }]);
-  await runEmbedded(scene, { steps: [] });
-  await scene.send([{ value: scene.encode({ ...event(1), size: 5 }) }]);
-  await runEmbedded(scene);
-  expect(await scene.values()).toEqual([event(0), { ...withDue(1), size: 5 }]);
-});
+test.each(['long', 'float'])(
+  'after a step is added, an int that became a %s and was then removed is still written',
+  async (wider) => {
+    const scene = await Scene.open({ schema: eventWith({ size: 'int' }) });
+    for (const topic of [scene.input, scene.output])
+      await setCompatibility(`${topic}-value`, 'BACKWARD_TRANSITIVE');
+    await register(`${scene.input}-value`, eventWith({ size: wider }));
+    const newest = await register(`${scene.input}-value`, EVENT);
+    await scene.send([{ value: newest(event(0)) }]);
+    await runEmbedded(scene, { steps: [] });
+    await scene.send([{ value: scene.encode({ ...event(1), size: 5 }) }]);
+    await runEmbedded(scene);
+    expect(await scene.values()).toEqual([event(0), { ...withDue(1), size: 5 }]);
+  },
+);
 
 test('schema.timestamps sets the unit of new columns only', async () => {
   const scene = await Scene.open({ schema: record('Event', { at: MICROS }) });
