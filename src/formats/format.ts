@@ -101,6 +101,8 @@ export interface SuccessorOptions {
   readonly isOlder: boolean;
   /** Whether a column that `latest` lacks, and that has no default, is made nullable. */
   readonly addsOptionalColumns: boolean;
+  /** Whether a number takes the wider type that `latest` has, even if that could round it. It does if `isOlder`. */
+  readonly promotesNumbers?: boolean;
   /** Whether to keep a column that only `latest` has. One with no default is then made nullable. */
   readonly keepsColumn: (name: string, hasDefault: boolean) => boolean;
 }

@@ -14,7 +14,7 @@ export function subjectPath(subject: string): string {
 }
 
 /** The context that a subject's name starts with, such as `:.billing:`, or the empty string. */
-function contextOf(subject: unknown): string {
+export function contextOf(subject: unknown): string {
   return /^:\.[^:]*:/.exec(String(subject))?.[0] ?? '';
 }
 

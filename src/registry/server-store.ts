@@ -3,7 +3,7 @@ import { listIn, type JsonObject } from '../base/json';
 import type { Lifetime } from '../base/lifetime';
 import { apicurioSchema } from './apicurio';
 import { RegistryClient, unlessForbidden, type ServerConfig } from './client';
-import { definitionIn, subjectPath } from './definitions';
+import { contextOf, definitionIn, subjectPath } from './definitions';
 import { describeSchemaId, guidId, partsOfId, type Framing, type SchemaId } from './framing';
 import { activeRules, describeRule, encryptionRefusal } from './rules';
 import { ServerSubject } from './server-subject';
@@ -68,7 +68,10 @@ export class ServerStore implements SchemaStore {
     const versions = await this.subject(topicSubject({ topic: input, part: 'key' })).answers();
     const index = versions.findIndex((found) => found.id === id || guidId(String(found.guid)) === id);
     if (index < 0) return false;
-    const subject = this.subject(topicSubject({ topic: output, part: 'key' }));
+    // The keys keep their ids, which hold only in the context that they are from.
+    const subject = this.subject(
+      contextOf(versions[index].subject) + topicSubject({ topic: output, part: 'key' }),
+    );
     // Whichever version is met first, they go in the input's order. Only the one that was met is needed.
     for (const earlier of versions.slice(0, index)) await subject.copy(earlier).catch(unlessRefused);
     await subject.copy(versions[index]);

@@ -88,9 +88,14 @@ export class ServerSubject implements Subject {
   }
 
   /** Registers a version of another subject, with all that makes up its id. */
-  async copy({ schema, schemaType, references, metadata, ruleSet }: JsonObject): Promise<void> {
+  async copy({ id, schema, schemaType, references, metadata, ruleSet }: JsonObject): Promise<void> {
     const body = { schema, schemaType, references, metadata, ruleSet };
-    if (!(await this.client.find(this.path, body))) await this.add(body);
+    const copied = (await this.client.find(this.path, body)) ?? (await this.add(body));
+    if (copied.id !== id)
+      throw new SchemaRefused(
+        'SCHEMA_NOT_REGISTERED',
+        `the registry gave it another id there, ${Number(copied.id)}`,
+      );
   }
 
   async checkRegister(schema: SchemaDefinition): Promise<void> {

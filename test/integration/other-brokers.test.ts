@@ -200,7 +200,8 @@ describe('Kafka 2.8.2', () => {
     await scene.send(scene.events(500, 100));
     worker.signal('SIGCONT');
     await worker.printed(/"code":"TOPIC_RECREATED"/);
-    expect(await scene.ids()).toEqual(numbers(100));
+    // This version fetches by name, so records of the new topic may follow before the job notices.
+    expect((await scene.ids()).slice(0, 100)).toEqual(numbers(100));
   });
 
   test.each([

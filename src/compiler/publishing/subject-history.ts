@@ -152,7 +152,12 @@ export class SubjectHistory {
     const exact = derived.successorOf(latest, this.options(isOlder));
     const withOptionalColumns = derived.successorOf(latest, this.options(isOlder, true));
     const earlier = this.versions.filter(({ schema }) => derived.isVersionOf(schema));
-    const lenient = { isOlder: false, addsOptionalColumns: true, keepsColumn: (): boolean => false };
+    const lenient = {
+      isOlder: false,
+      addsOptionalColumns: true,
+      promotesNumbers: true,
+      keepsColumn: (): boolean => false,
+    };
     const readingAllVersions = (): Schema =>
       earlier
         .reduce((sofar, { schema }) => sofar.successorOf(schema, lenient), derived)

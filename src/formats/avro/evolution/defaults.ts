@@ -1,6 +1,6 @@
 import { ByteWriter } from '../../../base/byte-writer';
 import { DataError } from '../../../base/errors';
-import type { Json } from '../../../base/json';
+import { isObject, without, type Json, type JsonObject } from '../../../base/json';
 import { encodeDefault } from '../plain/encode';
 import {
   admitsNull,
@@ -44,4 +44,23 @@ export function optional({ name, type, json }: AvroField): AvroField {
   const nullFirst = unionOf([primitive('null'), ...valueBranchesOf(type)]);
   const isSpelledAlready = admitsNull(type) && branchesOf(type)[0].kind === 'null';
   return { name, type: isSpelledAlready ? type : nullFirst, json: { ...json, default: null } };
+}
+
+/** Keeps the field's default if it suits `type`, or else takes that of `fallback` if that does. */
+export function withDefault(json: JsonObject, fallback: AvroField | undefined, type: AvroType): JsonObject {
+  const given = [json.default, fallback?.json.default].filter((value) => value !== undefined);
+  const valid = [...given, ...(given.length > 0 ? [null] : [])].find((value) => isValidDefault(type, value));
+  return valid === undefined ? without(json, 'default') : { ...json, default: completed(type, valid) };
+}
+
+/** Some libraries refuse a record's default that leaves out a field, even one with a default of its own. */
+function completed(type: AvroType, value: Json): Json {
+  const [first] = branchesOf(type);
+  if (first.kind !== 'record' || !isObject(value)) return value;
+  return Object.fromEntries(
+    first.fields.map(({ name, type, json }) => [
+      name,
+      completed(type, Object.hasOwn(value, name) ? value[name]! : (json.default ?? null)),
+    ]),
+  );
 }

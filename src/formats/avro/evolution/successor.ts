@@ -1,14 +1,29 @@
 // The next version of an output subject: one that holds what the steps make, and keeps what readers of the
 // subject's latest version rely on.
-import { without, type JsonObject } from '../../../base/json';
+import { getOrAdd } from '../../../base/collections';
+import { UsageError } from '../../../base/errors';
+import { without } from '../../../base/json';
 import type { SuccessorOptions } from '../../format';
+import { canonicalForm } from '../fingerprint';
+import { logicalTypeOf } from '../logical-types';
+import { DerivedRecords } from '../output/derived-records';
 import { withValidNames } from '../output/valid-names';
-import { aliasesOf, answersTo, propertiesOf, REVISION_KEY, TypePairs, withAliases } from '../same-schema';
-import { branchesOf, nonNullTypeOf, unionOf, valueBranchesOf } from '../schema';
+import {
+  aliasesOf,
+  answersTo,
+  propertiesOf,
+  REVISION_KEY,
+  sameSchema,
+  TypePairs,
+  withAliases,
+} from '../same-schema';
+import { admitsNull, branchesOf, nonNullTypeOf, typesIn, unionOf, valueBranchesOf } from '../schema';
 import type { AvroField, AvroRecord, AvroType } from '../schema';
-import { canRead, isPromotion } from './compatibility';
-import { hasDefault, isValidDefault, optional } from './defaults';
-import { isSameTypeName, Resolution } from './resolution';
+import { sqlTypeOf } from '../sql-types';
+import { canRead } from './compatibility';
+import { hasDefault, optional, withDefault } from './defaults';
+import { partnersOf, renamedPartner } from './partners';
+import { Resolution } from './resolution';
 import { hasSameBytes, isScalar, losslessConverter, promoter } from './scalars';
 
 /** `computed` names the columns of `own` that do not simply pass through. */
@@ -18,16 +33,25 @@ export function successorOf(
   computed: ReadonlySet<string>,
   options: SuccessorOptions,
 ): AvroType {
-  return withValidNames(new Successor(computed, options).follow(own, latest, false, true));
+  const first = new Successor(computed, options, false);
+  const next = first.follow(own, latest, false, true);
+  return withValidNames(
+    first.foundPlainTypes ? new Successor(computed, options, true).follow(own, latest, false, true) : next,
+  );
 }
 
 class Successor {
+  /** Whether the subject gives values that are only moved a plain type or name, as release 0.1.0 did. */
+  foundPlainTypes = false;
   private readonly records = new TypePairs<AvroRecord>();
+  private readonly firstUses = new Map<AvroRecord, { record: AvroRecord; fields: AvroField[] }>();
   private readonly members = new Resolution({ kind: 'promoting' });
 
+  /** With `addsPlainTypes`, new columns get plain types too, so that a copy of that release can still write to the subject. */
   constructor(
     private readonly computed: ReadonlySet<string>,
     private readonly options: SuccessorOptions,
+    private readonly addsPlainTypes: boolean,
   ) {}
 
   /** Any type is taken as a union of its branches, and each branch follows its partner in the latest version. */
@@ -63,9 +87,12 @@ class Successor {
   private followScalar(own: AvroType, latest: AvroType, isComputed: boolean): AvroType {
     const { isOlder } = this.options;
     if (!isScalar(own) || !isScalar(latest)) return own;
+    if (isComputed && !sameSchema(own, latest) && sameSchema(plainTypeOf(own), latest))
+      this.foundPlainTypes = true;
     if (hasSameBytes(own, latest) && hasSameBytes(latest, own) && !isOlder && answersTo(own, latest)) {
       // Only the properties differ. Those of a computed column are as they were, unless some had to go.
-      const losesNone = Object.keys(propertiesOf(latest)).every((key) => key in own.json);
+      const losesNone =
+        logicalTypeOf(latest) || Object.keys(propertiesOf(latest)).every((key) => key in own.json);
       return isComputed && losesNone ? latest : own;
     }
     if (losslessConverter(own, latest, isComputed)) return latest;
@@ -77,11 +104,13 @@ class Successor {
       const symbols = [...new Set([...latest.symbols, ...own.symbols])];
       return { ...latest, symbols, json: { ...latest.json, symbols } };
     }
-    return isOlder && !canRead(own, latest) && promoter(own, latest) ? latest : own;
+    return (isOlder || this.options.promotesNumbers) && !canRead(own, latest) && promoter(own, latest)
+      ? latest
+      : own;
   }
 
   private followRecord(own: AvroRecord, latest: AvroRecord, isComputed: boolean): AvroRecord {
-    const { isOlder, addsOptionalColumns, keepsColumn } = this.options;
+    const { isOlder, keepsColumn } = this.options;
     const fields: AvroField[] = [];
     const record = this.records.set(own, latest, { ...this.headOf(own, latest), fields });
     const ownNames = new Set(own.fields.map(({ name }) => name));
@@ -90,10 +119,13 @@ class Successor {
 
     for (const field of own.fields) {
       const partner = byName.get(field.name) ?? renamedPartner(field, [...unclaimed]);
+      const isFieldComputed = isComputed || this.computed.has(field.name);
       if (partner) unclaimed.delete(partner);
-      if (partner)
-        fields.push(this.followField(field, partner, isComputed || this.computed.has(field.name), ownNames));
-      else fields.push(addsOptionalColumns && field.json.default === undefined ? optional(field) : field);
+      fields.push(
+        partner
+          ? this.followField(field, partner, isFieldComputed, ownNames)
+          : this.newField(field, isFieldComputed),
+      );
     }
     const taken = new Set(fields.map(({ name }) => name.toLowerCase()));
     for (const field of unclaimed) {
@@ -102,12 +134,41 @@ class Successor {
         isOlder || (keepsColumn(field.name, hasDefault(field)) && !taken.has(field.name.toLowerCase()));
       if (isKept) fields.push(hasDefault(field) ? field : optional(field));
     }
-    return record;
+    return this.records.set(own, latest, this.shared(record, fields, latest));
+  }
+
+  /**
+   * Where steps only take an annotation off one use of a record, as off `after` but not `before`, both lose it.
+   * The other way is a second record with another name, which some readers would refuse.
+   */
+  private shared(record: AvroRecord, fields: AvroField[], latest: AvroRecord): AvroRecord {
+    const first = getOrAdd(this.firstUses, latest, () => ({ record, fields }));
+    const layoutOf = ({ name, type }: AvroField): string =>
+      name + canonicalForm(type, (one) => logicalTypeOf(one)?.name ?? null);
+    if (first.record === record || first.fields.map(layoutOf).join() !== fields.map(layoutOf).join())
+      return record;
+    const annotationsOf = ({ type }: AvroField): number =>
+      [...typesIn(type)].flatMap((one) => Object.keys(propertiesOf(one))).length;
+    for (const [i, field] of fields.entries())
+      if (annotationsOf(field) < annotationsOf(first.fields[i])) first.fields[i] = field;
+    return record.name === latest.name
+      ? Object.assign(first.record, { name: record.name, json: record.json })
+      : first.record;
+  }
+
+  private newField(own: AvroField, isComputed: boolean): AvroField {
+    const plain: AvroField | undefined =
+      this.addsPlainTypes && isComputed
+        ? { name: own.name, type: plainTypeOf(own.type, own.name), json: {} }
+        : undefined;
+    const field = plain && admitsNull(own.type) ? optional(plain) : (plain ?? own);
+    return this.options.addsOptionalColumns && field.json.default === undefined ? optional(field) : field;
   }
 
   /** The record's name and properties. Readers know a record by its name, so that changes only when it was meant to. */
   private headOf(own: AvroRecord, latest: AvroRecord): Omit<AvroRecord, 'fields'> {
     const keepsLatestName = !own.isNamedByUser && (!answersTo(own, latest) || own.inputName === latest.name);
+    if (keepsLatestName) this.foundPlainTypes = true;
     const { name, json } = keepsLatestName ? latest : own;
     const formerNames = own.isNamedByUser
       ? [...aliasesOf(latest), ...(answersTo(own, latest) ? [] : [latest.name])]
@@ -138,49 +199,12 @@ class Successor {
   }
 }
 
-/** Pairs each branch of `own` with the branch of `latest` that it is a version of, if there is one. */
-function partnersOf(
-  own: AvroType,
-  latest: AvroType,
-  { isComputed, isTop, isOlder }: Record<'isComputed' | 'isTop' | 'isOlder', boolean>,
-): Map<AvroType, AvroType> {
-  const isOnlyPair = valueBranchesOf(own).length === 1 && valueBranchesOf(latest).length === 1;
-  const tests: ((a: AvroType, b: AvroType) => unknown)[] = [
-    (a, b) => a.kind === b.kind && ('name' in a && 'name' in b ? a.name === b.name : true),
-    (a, b) => a.kind === b.kind && isSameTypeName(a, b),
-    (a, b) => a.kind === b.kind && isOnlyPair && (!isTop || (a.kind === 'record' && a.isNamedByUser)),
-    (a, b) => isScalar(a) && isScalar(b) && losslessConverter(a, b, isComputed),
-    (a, b) => isPromotion(b, a) || (isPromotion(a, b) && (!isOlder || promoter(a, b))),
-  ];
-  const partners = new Map<AvroType, AvroType>();
-  const free = new Set(branchesOf(latest));
-  for (const isPartner of tests)
-    for (const branch of branchesOf(own).filter((one) => !partners.has(one))) {
-      const partner = [...free].find((other) => isPartner(branch, other));
-      if (partner && free.delete(partner)) partners.set(branch, partner);
-    }
-  return partners;
-}
-
-/** The field that this one was before the input or a step renamed it, or that it has since been renamed to. */
-function renamedPartner(field: AvroField, others: readonly AvroField[]): AvroField | undefined {
-  const names = [field.name, field.inputName, ...aliasesOf(field)];
-  const alike = others.filter(({ type }) =>
-    valueBranchesOf(type).some((a) => valueBranchesOf(field.type).some((b) => isRelated(a, b))),
-  );
-  return (
-    alike.find(({ name }) => names.includes(name)) ??
-    alike.find((other) => aliasesOf(other).some((alias) => names.includes(alias)))
-  );
-}
-
-function isRelated(a: AvroType, b: AvroType): boolean {
-  return a.kind === b.kind || isPromotion(a, b) || isPromotion(b, a);
-}
-
-/** Keeps the field's default if it suits `type`, or else takes that of `fallback` if that does. */
-function withDefault(json: JsonObject, fallback: AvroField | undefined, type: AvroType): JsonObject {
-  const given = [json.default, fallback?.json.default].filter((value) => value !== undefined);
-  const valid = [...given, ...(given.length > 0 ? [null] : [])].find((value) => isValidDefault(type, value));
-  return valid === undefined ? without(json, 'default') : { ...json, default: valid };
+/** The type of a computed column with these values, or the type itself where there is none. */
+function plainTypeOf(type: AvroType, column = ''): AvroType {
+  try {
+    return new DerivedRecords().typeFor(sqlTypeOf(type), [column]);
+  } catch (error) {
+    if (error instanceof UsageError) return type;
+    throw error;
+  }
 }

@@ -127,7 +127,7 @@ export class DerivedRecords {
       this.keyOf(type),
       without(json, 'name', 'type'),
     ]);
-    const key = jsonText([record.name, fields]);
+    const key = jsonText([record.name, record.inputName, record.isNamedByUser, fields]);
     if (!this.derivedRecords.has(key)) this.derivedRecords.set(key, { record, path });
     return this.derivedRecords.get(key)!.record;
   }
