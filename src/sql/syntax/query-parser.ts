@@ -81,9 +81,7 @@ export class QueryParser {
 
   private from(definitions: Definitions): Pick<SelectQuery, 'source' | 'table'> {
     const { tokens } = this;
-    let { source, table } = tokens.lookingAt('(')
-      ? { source: this.parenthesized(definitions), table: undefined }
-      : this.table(definitions);
+    let { source, table } = tokens.lookingAt('(') ? this.inBrackets(definitions) : this.table(definitions);
     if (
       tokens.accept('AS') ||
       (tokens.atIdentifier() && !tokens.lookingAt('WHERE') && !atUnsupportedClause(tokens))
@@ -93,6 +91,16 @@ export class QueryParser {
     }
     if (tokens.lookingAt(',')) failUnsupported('JOIN', tokens.peek());
     return { source, table };
+  }
+
+  /** A subquery, or what FROM could have without the brackets. */
+  private inBrackets(definitions: Definitions): Pick<SelectQuery, 'source' | 'table'> {
+    const { tokens } = this;
+    if (['SELECT', 'WITH'].includes(tokens.keyword(1))) return { source: this.parenthesized(definitions) };
+    tokens.next();
+    const from = tokens.nested(() => this.from(definitions));
+    tokens.expect(')');
+    return from;
   }
 
   /** Any name that WITH has not defined stands for the step's input, so a topic's name, with dots and dashes, is accepted. */

@@ -1,6 +1,6 @@
 import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
-import type { NamedExpr, ExprOf } from '../tree';
+import type { Expr, ExprOf, NamedExpr } from '../tree';
 import type { SqlType } from '../types';
 import { extractField, showName, showPath } from './structs';
 
@@ -46,7 +46,7 @@ export class Scope {
 
   column(name: string): NamedExpr | undefined {
     const matches = this.input.matching(name);
-    if (matches.length <= 1) return matches[0];
+    if (matches.every(({ expr }) => isSameValue(expr, matches[0].expr))) return matches[0];
     const names = matches.map((match) => showName(match.name)).join(' and ');
     throw new SqlError(
       'AMBIGUOUS_REFERENCE',
@@ -99,6 +99,11 @@ export class Scope {
     if (names.length === 0) return '';
     return ` The columns are ${names.join(', ')}${fields.length > MAX_LISTED ? ' and more' : ''}.`;
   }
+}
+
+/** A subquery may select one column twice. */
+function isSameValue(a: Expr, b: Expr): boolean {
+  return a === b || (a.kind === 'input' && b.kind === 'input' && a.source === b.source);
 }
 
 const MAX_LISTED = 12;

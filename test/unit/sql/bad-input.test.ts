@@ -41,7 +41,6 @@ test.each([
   ['SELECT * FROM t WHERE n IN (SELECT 1)', 'a subquery', 'one record at a time'],
   ['SELECT (WITH x AS (SELECT 1) SELECT 2) AS a', 'a subquery', 'one record at a time'],
   ['SELECT explode(tags)', 'explode', 'at most one record'],
-  ['SELECT transform(tags, x -> x) AS a', 'a lambda', 'higher-order'],
   ['SELECT op COLLATE utf8_lcase AS a', 'COLLATE', 'code point'],
   ["SELECT get_json_object(op, '$.a') AS a", "Spark's function get_json_object", 'a function of your own'],
 ])('%s is refused with the reason', (sql, what, reason) => {

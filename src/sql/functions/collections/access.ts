@@ -12,7 +12,7 @@ import type { SqlSettings } from '../../typing/settings';
 import { extractField, numberedStruct } from '../../typing/structs';
 import { firstArgument, type FunctionFamily } from '../definition';
 import { orderingOf } from '../logic/comparisons';
-import { arrayTypeOf } from './elements';
+import { arrayTypeOf, writtenItemsOf } from './elements';
 
 function wrongKey(container: Expr, key: Expr): never {
   throw new SqlError(
@@ -59,6 +59,9 @@ function subscript([base, key]: readonly Expr[], settings: SqlSettings): Expr {
   const name = key.kind === 'constant' && typeof key.value === 'string' ? key.value : undefined;
   if (type.kind === 'array' && (name === undefined || type.element.kind !== 'struct')) {
     if (!isIntegral(key.type) && key.type.kind !== 'void') wrongKey(base, key);
+    const written =
+      key.kind === 'constant' && typeof key.value === 'number' && writtenItemsOf(base)?.[key.value];
+    if (written) return written;
     return callHelper(type.element, atIndex, [base, lowBits(key)], { returnsNull: type.containsNull });
   }
   if (name !== undefined) return extractField(base, name).expr;

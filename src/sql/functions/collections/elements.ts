@@ -24,7 +24,16 @@ export function arrayOf(values: readonly Expr[], what: string, settings: SqlSett
     items[0]?.type ?? VOID,
     items.some((item) => item.nullable),
   );
-  return callHelper(type, (...all: Value[]) => all, items, { acceptsNulls: true });
+  return callHelper(type, makeArray, items, { acceptsNulls: true });
+}
+
+function makeArray(...items: Value[]): Value {
+  return items;
+}
+
+/** The expressions of an array that is written out in the SQL. As in Spark, taking one leaves the others uncomputed. */
+export function writtenItemsOf(array: Expr): readonly Expr[] | undefined {
+  return array.kind === 'call' && array.helper === makeArray ? array.args : undefined;
 }
 
 /** Casts an array and a value so that the value has the type of the array's elements. */
