@@ -361,6 +361,19 @@ export function containsType(
   return childTypes(type).some((child) => containsType(child, test, seen));
 }
 
+export function holdsVariant(type: SqlType): boolean {
+  return containsType(type, ({ kind }) => kind === 'variant');
+}
+
+/** The type must not be recursive. */
+export function withAllNullable(type: SqlType): SqlType {
+  if (type.kind === 'array') return arrayType(withAllNullable(type.element), true);
+  if (type.kind === 'map') return { ...type, value: withAllNullable(type.value), containsNull: true };
+  if (type.kind !== 'struct') return type;
+  const fields = type.fields.map(({ name, type }) => ({ name, type: withAllNullable(type), nullable: true }));
+  return { kind: 'struct', fields };
+}
+
 function childTypes(type: NestedType): SqlType[] {
   switch (type.kind) {
     case 'array':

@@ -70,6 +70,8 @@ const LAZY_MODULES: readonly string[] = [
   './collections/rearranging',
 
   // JSON and VARIANT
+  './json/json',
+  './json/variant',
 
   // TIME
   './time/times-of-day',

@@ -1,12 +1,12 @@
 import type { Integer } from '../../base/integer';
-import type { CalendarInterval, SqlType, Value } from '../types';
+import { isOrderable, type CalendarInterval, type SqlType, type Value } from '../types';
 
 /** Gives a negative number, zero or a positive one. Neither value may be null. */
 export type Comparator = (a: Value, b: Value) => number;
 
 /** Whether JavaScript's own `===` and `<` give Spark's answer. */
 export function comparesNatively(type: SqlType): boolean {
-  return type.kind !== 'map' && comparatorFor(type) === compareNatively;
+  return isOrderable(type) && comparatorFor(type) === compareNatively;
 }
 
 export function comparatorFor(type: SqlType): Comparator {
@@ -40,7 +40,7 @@ export function comparatorFor(type: SqlType): Comparator {
       return compareNatively as Comparator;
     case 'variant':
     case 'map':
-      throw new Error('maps have no order, so the analyzer should have refused this');
+      throw new Error(`a ${type.kind} has no order, so the analyzer should have refused this`);
   }
 }
 

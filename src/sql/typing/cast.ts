@@ -3,10 +3,14 @@ import { SqlError } from '../errors';
 import { parserFor, scalarConverter, unchanged, type Converter } from '../runtime/casts';
 import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
+import { variantCasts } from '../runtime/libraries';
+import { mapKeepingRepeats } from '../runtime/repeated-keys';
 import type { Zone } from '../runtime/zone';
 import { callHelper, constant, NOW, tryOrNull, type Expr } from '../tree';
 import {
   acceptsType,
+  containsType,
+  holdsVariant,
   isFloating,
   isNested,
   isTimestamp,
@@ -14,6 +18,7 @@ import {
   sameType,
   TIMESTAMP,
   typeName,
+  withAllNullable,
 } from '../types';
 import type { SqlType, Value } from '../types';
 import { moving } from './choices';
@@ -21,9 +26,11 @@ import type { SqlSettings } from './settings';
 import { specialDatetime } from './special-datetimes';
 
 /** With `nullOnElementError`, an element, a map's value or a field that cannot be converted becomes null. */
-export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElementError = false): Expr {
+export function cast(value: Expr, wanted: SqlType, settings: SqlSettings, nullOnElementError = false): Expr {
   const from = value.type;
-  if (isOfType(value, to)) return value;
+  if (isOfType(value, wanted)) return value;
+  // Any part of a variant can be null, even where the type says NOT NULL.
+  const to = holdsVariant(from) && !sameType(from, wanted) ? withAllNullable(wanted) : wanted;
   const convert = converter(from, to, settings.zone, nullOnElementError);
   if (!convert)
     throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);
@@ -35,6 +42,7 @@ export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElem
   // A time without a date is taken as today's, so such a cast needs the clock and cannot be folded.
   const readsClock =
     isNested(to) ||
+    (from.kind === 'variant' && to.kind === 'timestamp') ||
     (from.kind === 'time' && isTimestamp(to)) ||
     (from.kind === 'string' &&
       to.kind === 'timestamp' &&
@@ -42,6 +50,11 @@ export function cast(value: Expr, to: SqlType, settings: SqlSettings, nullOnElem
   const now = readsClock && !(isNested(to) && value.kind === 'constant') ? NOW : constant(TIMESTAMP, 0);
   const result = callHelper(to, convert, [value, now], { returnsNull: returnsNull(from, to) });
   return convert === unchanged && sameType(from, to) ? moving(result, { sources: [value] }) : result;
+}
+
+/** The clock, if text that is read as `type` can need it. Without it, a call on constants can be folded. */
+export function clockFor(type: SqlType): Expr {
+  return containsType(type, ({ kind }) => kind === 'timestamp') ? NOW : constant(TIMESTAMP, 0);
 }
 
 function isOfType({ type }: Expr, wanted: SqlType): boolean {
@@ -61,6 +74,7 @@ export function tryCast(value: Expr, to: SqlType, settings: SqlSettings): Expr {
 }
 
 function returnsNull(from: SqlType, to: SqlType): boolean {
+  if (from.kind === 'variant') return true;
   return (isFloating(from) && to.kind === 'decimal') || (from.kind === 'string' && to.kind === 'interval');
 }
 
@@ -71,6 +85,8 @@ function converter(
   nullOnError: boolean,
   depth = 0,
 ): Converter | undefined {
+  if (from.kind === 'variant' || (to.kind === 'variant' && from.kind !== 'void'))
+    return variantCasts().variantConverter(from, to, zone, nullOnError);
   if (!isNested(from) || !isNested(to)) return scalarConverter(from, to, zone);
   if (sameType(from, to)) return unchanged;
   // Between two different recursive structs, this would recurse for ever.
@@ -85,11 +101,14 @@ function converter(
       return element && ((items: Value[], now) => items.map((item) => element(item, now)));
     }
     case 'map': {
-      if (to.kind !== 'map') return undefined;
+      if (to.kind !== 'map' || holdsVariant(to.key)) return undefined;
       const key = inner(from.key, to.key);
       const value = inner(from.value, to.value);
       if (!key || !value || (nullOnError && from.key.kind === 'string' && to.key.kind !== 'string'))
         return undefined;
+      if (sameType(from.key, to.key))
+        return (map: Map<Value, Value>, now) =>
+          mapKeepingRepeats(Array.from(map, ([k, v]) => [k, value(v, now)]));
       return (map: Map<Value, Value>, now) =>
         buildMap(
           Array.from(map.keys(), (k) => key(k, now)),

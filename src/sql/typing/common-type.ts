@@ -110,11 +110,11 @@ function promoteString(other: AtomicType): SqlType | undefined {
     case 'timestamp':
     case 'timestamp_ntz':
     case 'time':
+    case 'variant':
       return other;
     case 'year-month':
     case 'day-time':
     case 'interval':
-    case 'variant':
       return undefined;
   }
 }

@@ -21,8 +21,8 @@ import { arrayOf, arrayTypeOf, refuseUntypedNull } from './elements';
 type Entries = Map<Value, Value>;
 
 export function mapType(key: SqlType, value: SqlType, containsNull: boolean): MapType {
-  if (containsType(key, ({ kind }) => kind === 'map'))
-    throw new SqlError('DATATYPE_MISMATCH', 'the key of a map cannot hold a map');
+  if (containsType(key, ({ kind }) => kind === 'map' || kind === 'variant'))
+    throw new SqlError('DATATYPE_MISMATCH', 'the key of a map cannot hold a map or a variant');
   return { kind: 'map', key, value, containsNull };
 }
 

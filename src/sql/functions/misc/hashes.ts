@@ -22,6 +22,8 @@ function hashAll(
   hash: (value: Value, type: SqlType) => Value,
 ): Expr {
   const all = structOf(values.map((expr) => ({ name: '', expr })));
+  if (containsType(all.type, ({ kind }) => kind === 'variant'))
+    throw new SqlError('DATATYPE_MISMATCH', 'a variant cannot be hashed: hash its to_json, or cast it');
   if (containsType(all.type, ({ kind }) => kind === 'map'))
     throw new SqlError('DATATYPE_MISMATCH', 'a map cannot be hashed, as its order is not fixed');
   return callHelper(result, (value: Value) => hash(value, all.type), [all]);

@@ -50,11 +50,19 @@ export class DatetimeFormats {
     return this.options.text(OPTION_NAMES[kind]);
   }
 
+  fallsBack(kind: DatetimeKind): boolean {
+    return this.options.flag('enableDateTimeParsingFallback', this.pattern(kind) === undefined);
+  }
+
+  /** When it writes, Spark refuses a bad pattern even if no value needs it. */
+  checkWritable(): void {
+    for (const name of Object.values(OPTION_NAMES)) readPattern(this.options.text(name) ?? '', 'format');
+  }
+
   /** Reads by the pattern, and then, where Spark does, as its oldest versions did. */
   reader(kind: DatetimeKind): DatetimeReader {
     const read = this.strictReader(kind);
-    const fallsBack = this.options.flag('enableDateTimeParsingFallback', this.pattern(kind) === undefined);
-    if (!fallsBack || kind === 'timestamp_ntz' || kind === 'time') return read;
+    if (!this.fallsBack(kind) || kind === 'timestamp_ntz' || kind === 'time') return read;
     const readAsCast = this.castReader(kind);
     return (given, now) => read(given, now) ?? readAsCast(given.replace('GMT', ''), now);
   }

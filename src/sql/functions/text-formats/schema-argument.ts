@@ -5,7 +5,7 @@ import { tokenize } from '../../syntax/lexer';
 import { MAX_NESTING } from '../../syntax/tokens';
 import { parseSchemaText, parseType } from '../../syntax/type-parser';
 import type { Expr } from '../../tree';
-import { arrayType, type SqlType, type StructField } from '../../types';
+import { arrayType, withAllNullable, type SqlType, type StructField } from '../../types';
 import { constantValue } from '../definition';
 
 /** Everything in the result can be null, whatever the schema says. */
@@ -15,7 +15,7 @@ export function schemaArgument(argument: Expr): SqlType {
     throw new SqlError('INVALID_SCHEMA', "the schema must be a string, such as 'id INT, name STRING'");
   if (text.trim() === '') throw new SqlError('PARSE_EMPTY_STATEMENT', 'the schema is empty');
   try {
-    return allNullable(/^\s*["{]/.test(text) ? parseJsonSchema(text) : parseDdl(text));
+    return withAllNullable(/^\s*["{]/.test(text) ? parseJsonSchema(text) : parseDdl(text));
   } catch (error) {
     // The error's span is a range of the schema, and would underline the wrong part of the SQL.
     throw error instanceof SqlError ? new SqlError(error.code, `in the schema, ${error.message}`) : error;
@@ -30,14 +30,6 @@ function parseDdl(text: string): SqlType {
   if (hasLength)
     throw new SqlError('UNSUPPORTED_CHAR_OR_VARCHAR_AS_STRING', 'write STRING for CHAR and VARCHAR');
   return type;
-}
-
-function allNullable(type: SqlType): SqlType {
-  if (type.kind === 'array') return arrayType(allNullable(type.element), true);
-  if (type.kind === 'map') return { ...type, value: allNullable(type.value), containsNull: true };
-  if (type.kind !== 'struct') return type;
-  const fields = type.fields.map(({ name, type }) => ({ name, type: allNullable(type), nullable: true }));
-  return { kind: 'struct', fields };
 }
 
 function invalid(problem: string): never {
