@@ -77,6 +77,7 @@ const LAZY_MODULES: readonly string[] = [
   './time/times-of-day',
 
   // CSV, URLs, ciphers and the rest
+  './csv/csv',
   './misc/ciphers',
   './strings/urls',
   './numbers/random',

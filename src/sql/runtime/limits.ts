@@ -5,7 +5,7 @@ import type { Value } from '../types';
 /** The longest string or binary value that a function may make, in UTF-16 units or bytes. */
 const MAX_RESULT_LENGTH = 2 ** 24;
 /** The longest array that a function such as sequence or array_repeat may make. */
-const MAX_RESULT_ELEMENTS = 2 ** 20;
+export const MAX_RESULT_ELEMENTS = 2 ** 20;
 /** The limit on work that grows as the product of two lengths, such as a pattern's and a value's. */
 export const MAX_STEPS = 10 ** 8;
 
