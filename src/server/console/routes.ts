@@ -39,9 +39,11 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
       const records = await recentRecords(cluster, await findInputs(cluster, pipeline.input), RECORDS_SHOWN);
       samples.set(pipeline, { records, until: records.length > 0 ? Date.now() + SAMPLE_TTL_MS : 0 });
     }
-    // Only the pipeline's own query gets its variables. An edited one could simply select them.
-    const own = pipeline.logic.outputs[0].steps.slice(0, 1).filter((step) => writtenQuery(step) === sql);
-    const output = { topic: '', steps: own.length > 0 ? own : locateSteps([{ sql }], []) };
+    // An edited query could select a variable, and a first step could hand one on to the next. So variables are
+    // filled in only where the query is all that the pipeline does.
+    const { steps } = pipeline.logic.outputs[0];
+    const isWholePipeline = steps.length === 1 && writtenQuery(steps[0]) === sql;
+    const output = { topic: '', steps: isWholePipeline ? steps : locateSteps([{ sql }], []) };
     const cut = (cells?: Cells): Cells | undefined =>
       cells?.map(([path, text]) => [path, text.slice(0, MAX_CELL_LENGTH)]);
     try {
