@@ -1,6 +1,6 @@
-// Under the setting `timeType`, SQL sees a copy of the schema in which the times of day are marked. Only expressions
-// and readable values heed the marks. Between schemas, values move as the raw numbers or text that they are, so the
-// setting changes nothing for a column that no step touches.
+// Under the setting `timeType`, SQL sees a copy of the schema in which the times of day are marked. Expressions and
+// readable values heed the marks. Between schemas, a field's values move as the raw numbers or text that they are, so
+// the setting does not change how a column that no step touches is written.
 import { logicalTypeOf } from './logical-types';
 import { timeOfDayOf } from './logical-types/times-of-day';
 import { timeMarkOf, typesIn, type AvroField, type AvroType } from './schema';

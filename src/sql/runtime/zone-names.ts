@@ -1,6 +1,7 @@
 // The zone names that Spark takes: regions, offsets in Java's forms, and three-letter ids.
 import { setBounded } from '../../base/collections';
 import { failData, quote } from '../../base/errors';
+import { systemVZone } from './system-v-zones';
 import { UTC, Zone } from './zone';
 import { loadRegion } from './zone-database';
 
@@ -66,7 +67,7 @@ function resolve(name: string): Zone | undefined {
   if (name === 'UTC') return UTC;
   if (name === 'Z' || name === 'GMT' || name === 'UT') return new Zone(name, [0]);
   const match = OFFSET.exec(name);
-  if (!match) return loadRegion(name);
+  if (!match) return loadRegion(name) ?? systemVZone(name);
   const [, prefix = '', sign, ...digits] = match;
   const [hours, minutes = 0, seconds = 0] = digits.filter((part) => part !== undefined).map(Number);
   const magnitude = hours * 3600 + minutes * 60 + seconds;

@@ -1,5 +1,6 @@
 // Reads the offsets and zones of a pattern.
 import { digitsEnd, digitsValue, twoDigitsAt } from '../digits';
+import { SYSTEM_V_NAMES } from '../system-v-zones';
 import { regionNames } from '../zone-database';
 import { findZone, MAX_OFFSET_SECONDS, offsetText } from '../zone-names';
 import { DatetimeField, offsetPart, type OffsetPart } from './letters';
@@ -65,7 +66,7 @@ function trieOf(names: Names): NameTrie {
   if (root) return root;
   tries.set(names, (root = { next: new Map() }));
   // Ids such as Etc/GMT+1 are accepted by the letters VV, but not by z or v.
-  const ids = regionNames()
+  const ids = [...regionNames(), ...SYSTEM_V_NAMES]
     .filter((id) => names === 'ids' || !/^Etc\/GMT[-+0]/.test(id))
     .map((id) => [id, id]);
   for (const [name, id] of [...ids, ...(names === 'ids' ? [] : zonesByText(names))]) {
