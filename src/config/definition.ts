@@ -157,7 +157,7 @@ const outputSchema = section({
     .describe("The full name of the output's record type."),
   timestamps: choice(['micros', 'millis'])
     .optional()
-    .describe('The unit of new timestamp columns. By default `micros`.'),
+    .describe('The unit of new timestamp and time columns. By default `micros`.'),
   version: latestOrNumber
     .optional()
     .describe("Writes to this version of the output's subject, and registers nothing."),

@@ -38,7 +38,7 @@ export interface Format {
 export interface WriterOptions {
   /** The full name for the rows' record type. */
   readonly name?: string;
-  /** The unit of new timestamp columns. */
+  /** The unit of new timestamp and time columns. */
   readonly timestamps?: 'micros' | 'millis';
   /** The schema to write under, in place of the derived one. */
   readonly target?: Target;

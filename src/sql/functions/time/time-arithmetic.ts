@@ -7,7 +7,7 @@ import { checkedLong } from '../../runtime/overflow';
 import { isInDay, microsBetween } from '../../runtime/time-of-day';
 import { callHelper, type Expr } from '../../tree';
 import { intervalType, TIME, type DayTimeType } from '../../types';
-import { cast } from '../../typing/cast';
+import { unifyOperands } from '../../typing/common-type';
 import type { SqlSettings } from '../../typing/settings';
 
 /** Undefined unless the interval is a day-time one. The sum must stay within the day. */
@@ -31,7 +31,7 @@ function leavesDay(start: number, micros: Integer, type: DayTimeType): never {
 /** Undefined unless each operand is a time or a string. */
 export function timeDifference(end: Expr, start: Expr, settings: SqlSettings): Expr | undefined {
   if (![start, end].every(({ type }) => type.kind === 'time' || type.kind === 'string')) return undefined;
-  const operands = [end, start].map((operand) => cast(operand, TIME, settings));
+  const operands = unifyOperands(end, start, settings)!;
   return callHelper(
     intervalType(['hour', 'second']),
     (to: number, from: number) => microsBetween(from, to),

@@ -44,6 +44,7 @@ export function compileTimeParser(pattern: string): (text: string) => number | n
     if (read(text, 0, parsed) !== text.length) return null;
     const second = parsed.secondOfDay();
     if (second === null || (parsed.hasWholeDate() && parsed.day() === null)) return null;
+    if (Math.abs(parsed.get(DatetimeField.Offset)) > MAX_OFFSET_SECONDS && parsed.isComplete()) return null;
     return timeFromNanos(second * 1e9 + parsed.get(DatetimeField.Nanosecond));
   };
 }
