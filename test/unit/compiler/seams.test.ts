@@ -33,7 +33,8 @@ function commaSeparated() {
     const scan = () => js`const cells = ${program.bind(split)}(reader);`;
     return { variants: [{ row, scan, warnings: () => [] }], warnings: [] };
   };
-  return { reader, evolution: () => ({ addColumn: () => false }) } as unknown as Schema;
+  const schema = { reader, under: () => schema, evolution: () => ({ addColumn: () => false }) };
+  return schema as unknown as Schema;
 }
 
 test("a writer encodes the columns of another format's reader, with no code for the pair", () => {
