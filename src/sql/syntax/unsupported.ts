@@ -18,15 +18,18 @@ const AGGREGATES = new Set(
   `any any_value approx_count_distinct approx_percentile array_agg avg bit_and bit_or bit_xor bool_and bool_or
   collect_list collect_set corr count count_if covar_pop covar_samp every first first_value kurtosis last
   last_value listagg max max_by mean median min min_by mode percentile percentile_approx percentile_cont percentile_disc skewness some std stddev
-  stddev_pop stddev_samp string_agg sum try_avg try_sum var_pop var_samp variance`.split(/\s+/),
+  stddev_pop stddev_samp string_agg sum try_avg try_sum var_pop var_samp variance
+  approx_top_k bitmap_and_agg bitmap_construct_agg bitmap_or_agg collect_union count_min_sketch grouping grouping_id
+  histogram_numeric measure regr_avgx regr_avgy regr_count regr_intercept regr_r2 regr_slope regr_sxx regr_sxy regr_syy
+  schema_of_variant_agg vector_avg vector_sum`.split(/\s+/),
 );
 const WINDOWS = new Set(
-  'cume_dist dense_rank lag lead nth_value ntile percent_rank rank row_number session_window window window_time'.split(
+  'counter_diff cume_dist dense_rank lag lead nth_value ntile percent_rank rank row_number session_window window window_time'.split(
     ' ',
   ),
 );
 const GENERATORS = new Set(
-  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack'.split(' '),
+  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack variant_explode variant_explode_outer'.split(' '),
 );
 
 export function failUnsupported(what: string, span: Span, reason = ONE_AT_A_TIME): never {
