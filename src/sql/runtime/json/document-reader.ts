@@ -15,6 +15,7 @@ export interface MalformedRule {
 
 /** Up to this many fields, comparing a name with each is faster than decoding it. */
 const FEW_FIELDS = 12;
+const STOP = Symbol('no more members');
 
 /**
  * A value that does not fit makes the arrays and maps around it unfit too, up to the nearest struct. That leaves the
@@ -137,59 +138,64 @@ export class DocumentReader {
     const { scanner } = this;
     return (token, now) => {
       if (token !== JsonToken.Object) return undefined;
-      const { depth } = scanner;
       const entries: [Value, Value][] = [];
+      let fits = true;
       while (this.nextMember()) {
         const key = scanner.sqlName();
-        const item = readItem(scanner.readValue(), now);
-        if (item === undefined) {
-          scanner.skipToDepth(depth - 1);
-          return undefined;
-        }
-        entries.push([key, item]);
+        const item = this.readMember(readItem, now);
+        if (item === STOP) return undefined;
+        if (item === undefined) fits = false;
+        else entries.push([key, item]);
       }
-      return mapKeepingRepeats(entries);
+      return fits ? mapKeepingRepeats(entries) : undefined;
     };
   }
 
   private struct({ fields }: StructType, corruptField = -1): ValueReader {
     const { scanner } = this;
     const readers = fields.map(({ type }) => this.nested(type));
-    const find = fieldFinder(
-      scanner,
-      fields.map(({ name }) => name),
-    );
+    const find = fieldFinder(scanner, fields);
     const nulls: Value[] = fields.map(() => null);
     return (token, now) => {
       if (token !== JsonToken.Object) return undefined;
       const values = nulls.slice();
       while (this.nextMember()) {
         const position = find();
-        if (position < 0 || position === corruptField) scanner.skipValue();
-        else this.readField(readers[position], values, position, now);
+        if (position < 0 || position === corruptField) {
+          scanner.skipValue();
+          continue;
+        }
+        const value = this.readMember(readers[position], now);
+        if (value === STOP) break;
+        if (value !== undefined) values[position] = value;
       }
       return values;
     };
   }
 
-  /** Like Spark, this reads on after bad syntax inside the field's string, array or object, from where it was found. */
-  private readField(read: ValueReader, values: Value[], position: number, now: Integer): void {
+  /**
+   * Spark survives bad syntax inside a member's string, array or object, and reads on from the fault as if it were back
+   * among the members. If the fault came right after a name, it takes the members to have ended instead.
+   */
+  private readMember(read: ValueReader, now: Integer): Value | undefined | typeof STOP {
     const { scanner } = this;
     const { depth } = scanner;
-    let value: Value | undefined;
     const token = scanner.isQuote(scanner.peek()) ? undefined : scanner.readValue();
+    let value: Value | undefined;
     try {
       value = read(token ?? scanner.readValue(), now);
     } catch (error) {
-      return this.noteError(error);
+      this.noteError(error);
+      return scanner.failedAfterName() ? STOP : undefined;
     }
     if (value === undefined) scanner.skipToDepth(depth);
-    else values[position] = value;
+    return value;
   }
 }
 
 /** Gives the position of the field that the current member names, or -1. Of fields with one name, the last counts. */
-function fieldFinder(scanner: TextScanner, names: readonly string[]): () => number {
+function fieldFinder(scanner: TextScanner, fields: StructType['fields']): () => number {
+  const names = fields.map(({ name }) => name);
   if (names.length > FEW_FIELDS) {
     const positions = new Map(names.map((name, i) => [name, i]));
     return () => positions.get(scanner.name()) ?? -1;

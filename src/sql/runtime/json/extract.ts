@@ -1,6 +1,6 @@
 // get_json_object, json_array_length and json_object_keys.
 import { JsonToken, STRICT_JSON } from '../../../base/json-scanner/syntax';
-import { copyJson } from './json-text';
+import { copyJson, quoted, quotedCopy } from './json-text';
 import { LONE_SURROGATE, nullIfMalformed, TextScanner } from './text-scanner';
 
 const scanner = new TextScanner({ ...STRICT_JSON, singleQuotes: true, controlCharacters: true });
@@ -28,18 +28,19 @@ export const objectKeys = nullIfMalformed((text: string) => {
 type Step = Buffer | number | '*';
 export type JsonPath = readonly Step[];
 
-const STEP = /\[\*\]|\[\s*(\d+)\]|\.\s*([^.[]+)|\['\s*([^'?]+)'\]/y;
+const STEP = /\[\*\]|\[\s*(\d+)\]|\.\s*(?!\s)([^.[]+)|\s*\['\s*(?!\s)([^'?]+)'\]/y;
 
 /** Null for a path that finds nothing in any text: one that is not valid, or has a wildcard for a name. */
 export function parseJsonPath(path: string): JsonPath | null {
   if (path[0] !== '$') return null;
   const steps: Step[] = [];
-  for (let at = 1; at < path.length; at = STEP.lastIndex) {
+  const end = path.trimEnd().length;
+  for (let at = 1; at < end; at = STEP.lastIndex) {
     STEP.lastIndex = at;
     const match = STEP.exec(path);
     if (!match || steps.length > 2 * STRICT_JSON.maxDepth) return null;
     const [, index, dotted, name = dotted] = match;
-    if (name === '*') return null;
+    if (name === '*' || dotted?.startsWith('*')) return null;
     steps.push(index !== undefined ? Number(index) : name === undefined ? '*' : Buffer.from(name));
   }
   return steps;
@@ -55,10 +56,16 @@ enum Place {
   Flattened,
 }
 
+/** Spark escapes fewer characters within a list that may lose its brackets. */
+let quote = quotedCopy;
+
 export const extract = nullIfMalformed((text: string, path: JsonPath) => {
   scanner.open(text);
+  quote = quotedCopy;
   const found: string[] = [];
-  return follow(scanner.readRoot(), path, 0, Place.Alone, found) ? found.join(' ') : null;
+  if (!follow(scanner.readRoot(), path, 0, Place.Alone, found)) return null;
+  const result = found.join(' ');
+  return LONE_SURROGATE.test(result) ? null : result;
 });
 
 /**
@@ -79,9 +86,7 @@ function follow(token: JsonToken, path: JsonPath, at: number, place: Place, foun
 
 function addValue(token: JsonToken, place: Place, found: string[]): boolean {
   const isBare = token === JsonToken.String && place === Place.Alone;
-  const text = isBare ? scanner.string() : copyJson(scanner, token);
-  if (isBare && scanner.hasEscapes && LONE_SURROGATE.test(text)) return false;
-  found.push(text);
+  found.push(isBare ? scanner.string() : copyJson(scanner, token, quote));
   return true;
 }
 
@@ -110,10 +115,12 @@ function followIndex(path: JsonPath, at: number, place: Place, found: string[]):
 function followWildcard(path: JsonPath, at: number, place: Place, found: string[]): boolean {
   const isDouble = path[at + 1] === '*';
   const inner = isDouble || place === Place.Flattened ? Place.Flattened : Place.Listed;
+  const keepsBrackets = isDouble || place === Place.Listed;
+  if (!keepsBrackets) quote = quoted;
   const items: string[] = [];
   const count = followElements(path, at + (isDouble ? 2 : 1), inner, items);
   // An outermost list has brackets only if several elements led to a value.
-  if (isDouble || place === Place.Listed || count > 1) found.push(`[${items.join()}]`);
+  if (keepsBrackets || count > 1) found.push(`[${items.join()}]`);
   else if (count === 1) found.push(items.join());
   return count > 0;
 }

@@ -4,7 +4,7 @@ import { fitsLong } from '../../../base/integer';
 import { JsonToken } from '../../../base/json-scanner/syntax';
 import * as types from '../../types';
 import type { SqlType, StructField } from '../../types';
-import { decimalTypeFor, mergeTypes, schemaText, sortedStruct } from './inferred-types';
+import { decimalTypeFor, schemaText, sortedStruct, TypeMerger } from './inferred-types';
 import { parseQuotedDecimal } from './scalar-readers';
 import type { TextScanner } from './text-scanner';
 
@@ -33,7 +33,7 @@ function typeOf(scanner: TextScanner, token: JsonToken, options: InferenceOption
   if (token === JsonToken.Array) {
     const elements: SqlType[] = [];
     while (scanner.nextElement()) elements.push(typeOf(scanner, scanner.readValue(), options));
-    return types.arrayType(mergeTypes(elements, types.STRING), true);
+    return new TypeMerger(types.STRING).arrayOf(elements);
   }
   if (token === JsonToken.Object) {
     const fields: StructField[] = [];

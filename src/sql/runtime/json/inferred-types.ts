@@ -1,5 +1,6 @@
 // What schema_of_json and schema_of_variant share: merging the types of an array's elements, and naming the result.
 import { getOrAdd } from '../../../base/collections';
+import { failData } from '../../../base/errors';
 import { abs, type Integer } from '../../../base/integer';
 import * as types from '../../types';
 import type { DecimalType, SqlType, StructField } from '../../types';
@@ -18,32 +19,58 @@ export function sortedStruct(fields: StructField[]): SqlType {
   return { kind: 'struct', fields: fields.sort(byName) };
 }
 
-/** The type that holds all of `all`. It is `fallback` wherever they have nothing in common. */
-export function mergeTypes(all: readonly SqlType[], fallback: SqlType): SqlType {
-  const known = all.filter(({ kind }) => kind !== 'void');
-  if (known.length <= 1) return known[0] ?? types.VOID;
-  if (known.every((type) => type.kind === 'struct')) return mergeStructs(known, fallback);
-  if (!known.every((type) => type.kind === 'array'))
-    return known.reduce((a, b) => mergeScalars(a, b) ?? fallback);
-  const elements = known.map(({ element }) => element);
-  return types.arrayType(mergeTypes(elements, fallback), true);
+/** Deeply nested arrays can make the same fields merge again and again. */
+const MAX_MERGED_FIELDS = 2 ** 20;
+
+/** Finds the type that holds several others. One serves a whole value, and limits the work on it. */
+export class TypeMerger {
+  private mergedFields = 0;
+
+  /** `fallback` stands wherever the types have nothing in common. */
+  constructor(private readonly fallback: SqlType) {}
+
+  arrayOf(elements: readonly SqlType[]): SqlType {
+    return types.arrayType(this.merge(elements), true);
+  }
+
+  private merge(all: readonly SqlType[]): SqlType {
+    const known = all.filter(({ kind }) => kind !== 'void');
+    if (known.length <= 1) return known[0] ?? types.VOID;
+    if (known.every((type) => type.kind === 'struct')) return this.mergeStructs(known);
+    if (known.every((type) => type.kind === 'array'))
+      return this.arrayOf(known.map(({ element }) => element));
+    return known.reduce((a, b) => mergeScalars(a, b) ?? this.fallback);
+  }
+
+  private mergeStructs(structs: readonly types.StructType[]): SqlType {
+    const typesByName = new Map<string, SqlType[]>();
+    for (const { fields } of structs) {
+      this.mergedFields += fields.length;
+      if (this.mergedFields > MAX_MERGED_FIELDS)
+        failData('VALUE_TOO_LARGE', `the schema would merge more than ${MAX_MERGED_FIELDS} fields`);
+      const names = namesInAnyCase(fields, typesByName) ?? fields.map(({ name }) => name);
+      fields.forEach(({ type }, i) => getOrAdd(typesByName, names[i], () => []).push(type));
+    }
+    return sortedStruct(
+      Array.from(typesByName, ([name, all]) => ({ name, type: this.merge(all), nullable: true })),
+    );
+  }
 }
 
-function mergeStructs(structs: readonly types.StructType[], fallback: SqlType): SqlType {
-  // Spark matches names in any letter case only between structs that are otherwise alike.
-  const [first] = structs;
-  const isLikeFirst = ({ fields }: types.StructType): boolean =>
-    fields.length === first.fields.length &&
-    fields.every(({ name }, i) => name.toLowerCase() === first.fields[i].name.toLowerCase());
-  const areAlike = structs.every(isLikeFirst);
-  const typesByName = new Map<string, SqlType[]>();
-  for (const { fields } of structs)
-    fields.forEach(({ name, type }, i) =>
-      getOrAdd(typesByName, areAlike ? first.fields[i].name : name, () => []).push(type),
-    );
-  return sortedStruct(
-    Array.from(typesByName, ([name, found]) => ({ name, type: mergeTypes(found, fallback), nullable: true })),
-  );
+/** The names so far, if `fields` are otherwise alike. Only then does Spark match names in any letter case. */
+function namesInAnyCase(
+  fields: readonly StructField[],
+  earlier: Map<string, SqlType[]>,
+): string[] | undefined {
+  if (fields.length !== earlier.size) return undefined;
+  const names = [...earlier.keys()].sort();
+  const isAlike = fields.every(({ name, type }, i) => {
+    const other = earlier.get(names[i])!.at(-1)!;
+    const kinds = [type.kind, other.kind];
+    const widens = kinds.includes('void') || (kinds.includes('bigint') && kinds.includes('double'));
+    return name.toLowerCase() === names[i].toLowerCase() && (widens || type.kind === other.kind);
+  });
+  return isAlike ? names : undefined;
 }
 
 function mergeScalars(a: SqlType, b: SqlType): SqlType | undefined {

@@ -25,7 +25,7 @@ function quoter(escaped: RegExp): (text: string) => string {
 export const quoted = quoter(/["\\]|[^ -\uffff]/);
 export const quotedInAscii = quoter(/["\\]|[^ -\x7f]/);
 /** Where Spark copies JSON, it also escapes the characters beyond U+FFFF. */
-const quotedCopy = quoter(/["\\\ud800-\udfff]|[^ -\uffff]/);
+export const quotedCopy = quoter(/["\\\ud800-\udfff]|[^ -\uffff]/);
 
 /** JSON has no NaN or infinities, so they become strings. */
 export function floatingJson(value: number, textOf: (value: number) => string): string {
@@ -36,7 +36,7 @@ export function floatingJson(value: number, textOf: (value: number) => string): 
  * Reads the value that starts with `token`, and writes it again without whitespace. As in Spark, integers stay exact,
  * and other numbers pass through a double.
  */
-export function copyJson(scanner: TextScanner, token: JsonToken): string {
+export function copyJson(scanner: TextScanner, token: JsonToken, quote = quotedCopy): string {
   switch (token) {
     case JsonToken.Null:
     case JsonToken.False:
@@ -49,13 +49,13 @@ export function copyJson(scanner: TextScanner, token: JsonToken): string {
     case JsonToken.NonFinite:
       return floatingJson(scanner.double(), doubleText);
     case JsonToken.String:
-      return quotedCopy(scanner.string());
+      return quote(scanner.string());
     case JsonToken.Array:
     case JsonToken.Object: {
       let items = '';
       for (let comma = ''; scanner.nextItem(); comma = ',') {
-        items += token === JsonToken.Object ? `${comma}${quotedCopy(scanner.name())}:` : comma;
-        items += copyJson(scanner, scanner.readValue());
+        items += token === JsonToken.Object ? `${comma}${quote(scanner.name())}:` : comma;
+        items += copyJson(scanner, scanner.readValue(), quote);
       }
       return token === JsonToken.Object ? `{${items}}` : `[${items}]`;
     }

@@ -12,6 +12,8 @@ const SPACE = 0x20;
 export class TextScanner extends JsonScanner {
   /** The text, if it is all ASCII. Slicing it is then much faster than decoding. */
   private ascii: string | undefined = undefined;
+  /** Where the last token that `readValue` read ends. */
+  private valueEnd = 0;
 
   open(text: string): void {
     const fits = text.length * MAX_BYTES_PER_UNIT <= SHARED.length;
@@ -19,6 +21,27 @@ export class TextScanner extends JsonScanner {
     const length = fits ? SHARED.write(text) : bytes.length;
     this.ascii = length === text.length ? text : undefined;
     this.reset(bytes, 0, length);
+    this.nameEnd = 0;
+    this.valueEnd = 0;
+  }
+
+  override readValue(): JsonToken {
+    const token = super.readValue();
+    this.valueEnd = this.at;
+    return token;
+  }
+
+  /**
+   * Whether the error just thrown came after a member's name, and before its value was under way. It is true once for
+   * each error.
+   */
+  failedAfterName(): boolean {
+    const { valueStart } = this;
+    const isInString =
+      valueStart > this.nameEnd && valueStart < this.limit && this.isQuote(this.bytes[valueStart]);
+    const lacksValue = this.nameEnd > this.valueEnd;
+    this.valueEnd = this.at;
+    return lacksValue && !isInString;
   }
 
   /** Spark wants whitespace after a number that stands alone, so `1,5` is not read as 1. */

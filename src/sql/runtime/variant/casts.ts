@@ -3,7 +3,7 @@ import { setBounded } from '../../../base/collections';
 import { DataError, failData, quote } from '../../../base/errors';
 import { divide, fitsLong, multiply, powerOfTen, type Integer } from '../../../base/integer';
 import * as types from '../../types';
-import type { SqlType, StructType, Value } from '../../types';
+import type { SqlType, Value } from '../../types';
 import { parserFor, scalarConverter, type Converter } from '../casts';
 import { fitDecimal } from '../decimals';
 import { MICROS_PER_SECOND } from '../timestamps';
@@ -34,11 +34,15 @@ export function toVariant(value: Value, type: SqlType): Variant {
     failData('UNSUPPORTED_FEATURE', 'a variant cannot hold a TIME: cast it to a string first');
   if (type.kind === 'array')
     return new VariantArray((value as Value[]).map((item) => toVariant(item, type.element)));
-  if (type.kind === 'struct') return fromStruct(value as Value[], type);
-  if (type.kind !== 'map') return new VariantScalar(types.isIntegral(type) ? types.BIGINT : type, value);
-  const members = new Map<string, Variant>();
-  for (const [name, item] of value as Map<string, Value>) members.set(name, toVariant(item, type.value));
-  return new VariantObject(members);
+  if (type.kind === 'struct')
+    return objectOf(
+      type.fields.map((field, i) => [field.name, toVariant((value as Value[])[i], field.type)]),
+    );
+  if (type.kind === 'map')
+    return objectOf(
+      Array.from(value as Map<string, Value>, ([name, item]) => [name, toVariant(item, type.value)]),
+    );
+  return new VariantScalar(types.isIntegral(type) ? types.BIGINT : type, value);
 }
 
 function fromDecimal(unscaled: Integer, { scale, widePrecision }: types.DecimalType): Variant {
@@ -46,13 +50,13 @@ function fromDecimal(unscaled: Integer, { scale, widePrecision }: types.DecimalT
   return decimalVariant(unscaled, scale);
 }
 
-function fromStruct(values: readonly Value[], { fields }: StructType): Variant {
+function objectOf(entries: readonly [string, Variant][]): Variant {
   const members = new Map<string, Variant>();
-  fields.forEach(({ name, type }, i) => {
+  for (const [name, item] of entries) {
     if (members.has(name))
       failData('VARIANT_DUPLICATE_KEY', `the object would have the name ${quote(name)} twice`);
-    members.set(name, toVariant(values[i], type));
-  });
+    members.set(name, item);
+  }
   return new VariantObject(members);
 }
 

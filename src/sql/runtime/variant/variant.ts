@@ -29,9 +29,7 @@ export class VariantScalar implements VariantValue {
 
   get size(): number {
     const { value } = this;
-    return typeof value === 'string' || typeof value === 'object'
-      ? ((value as string | Buffer | null)?.length ?? 0) + 1
-      : 1;
+    return typeof value === 'string' || value instanceof Buffer ? value.length + 1 : 1;
   }
 
   toJson(zone: Zone): string {
