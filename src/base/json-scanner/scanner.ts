@@ -146,8 +146,9 @@ export class JsonScanner extends JsonLexer {
   /** Whether the last member's name is `wanted`, which is UTF-8 with no escapes. */
   nameIs(wanted: Buffer): boolean {
     const { bytes, nameStart } = this;
-    if (this.nameHasEscapes) return this.name() === wanted.toString();
-    if (this.nameEnd - nameStart !== wanted.length) return false;
+    const length = this.nameEnd - nameStart;
+    if (this.nameHasEscapes) return length > wanted.length && this.name() === wanted.toString();
+    if (length !== wanted.length) return false;
     for (let i = 0; i < wanted.length; i++) if (bytes[nameStart + i] !== wanted[i]) return false;
     return true;
   }

@@ -58,7 +58,7 @@ function definitionOf(
       : { [`${name}(${example[0]})`]: example[1] },
     build([variant, path, value, flag], settings) {
       const args = [variant, path, cast(value, VARIANT, settings), flagOf(flag, 'create_if_missing')];
-      const stepsOf = cachedParserAt(args, 1, takesRoot ? parseAnyPath : parseInnerPath);
+      const stepsOf = cachedParserAt([variant, path], 1, takesRoot ? parseAnyPath : parseInnerPath);
       const edit = (root: Variant, text: string, part: Variant, creates: boolean): Value => {
         const result = apply(root, stepsOf(text), part, creates);
         if (typeof result !== 'string') return result;

@@ -3,11 +3,10 @@
 import { quote } from '../../../base/errors';
 import type { Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { compileFormatter } from '../../runtime/datetime-patterns/formatter';
-import { compileParser } from '../../runtime/datetime-patterns/parser';
+import { compileFormatter, compileTimeFormatter } from '../../runtime/datetime-patterns/formatter';
+import { compileParser, compileTimeParser } from '../../runtime/datetime-patterns/parser';
 import { readPattern } from '../../runtime/datetime-patterns/pattern';
 import * as text from '../../runtime/datetime-text';
-import { timeOf } from '../../runtime/time-of-day';
 import { dateOf, microsFrom } from '../../runtime/timestamps';
 import { SECONDS_PER_DAY, UTC, type Zone } from '../../runtime/zone';
 import { zoneNamed } from '../../runtime/zone-names';
@@ -31,7 +30,6 @@ const ZONE_LETTERS = /^[VzvOXxZ]/;
 const MISSING_LETTERS = {
   date: /^[HkKhmsSaVzvOXxZ]/,
   timestamp_ntz: ZONE_LETTERS,
-  time: /^[GyMLQqdDEFgVzvOXxZ]/,
 };
 
 export class DatetimeFormats {
@@ -56,7 +54,11 @@ export class DatetimeFormats {
 
   /** When it writes, Spark refuses a bad pattern even if no value needs it. */
   checkWritable(): void {
-    for (const name of Object.values(OPTION_NAMES)) readPattern(this.options.text(name) ?? '', 'format');
+    for (const [kind, name] of Object.entries(OPTION_NAMES))
+      readPattern(
+        this.options.text(name) ?? '',
+        kind === 'date' || kind === 'timestamp' ? 'format' : 'format-time',
+      );
   }
 
   /** Reads by the pattern, and then, where Spark does, as its oldest versions did. */
@@ -73,13 +75,13 @@ export class DatetimeFormats {
     if (pattern === undefined) return this.castReader(kind);
     if (kind === 'timestamp') return compileParser(pattern, this.zone);
     if (kind === 'timestamp_ntz') return zonelessReader(pattern);
+    if (kind === 'time') return compileTimeParser(pattern);
     // This refuses a bad pattern with the code that Spark has for dates.
     readPattern(pattern, 'parse');
     const parse = compileParser(pattern);
-    const partOf = kind === 'date' ? dateOf : timeOf;
     return (given) => {
       const local = parse(given);
-      return local === null ? null : partOf(local, UTC);
+      return local === null ? null : dateOf(local, UTC);
     };
   }
 
@@ -90,9 +92,9 @@ export class DatetimeFormats {
       if (kind === 'timestamp_ntz') return compileFormatter("yyyy-MM-dd'T'HH:mm:ss.SSS", UTC);
       return (kind === 'date' ? text.dateText : text.timeText) as DatetimeWriter;
     }
+    if (kind === 'time') return compileTimeFormatter(pattern) as DatetimeWriter;
     const format = compileFormatter(writablePattern(pattern, kind), UTC);
-    if (kind === 'date') return (day) => format(microsFrom((day as number) * SECONDS_PER_DAY, 0));
-    return kind === 'time' ? (time) => format(Math.floor(time as number)) : format;
+    return kind === 'date' ? (day) => format(microsFrom((day as number) * SECONDS_PER_DAY, 0)) : format;
   }
 
   private castReader(kind: DatetimeKind): DatetimeReader {
@@ -100,7 +102,7 @@ export class DatetimeFormats {
       case 'date':
         return text.parseDate;
       case 'time':
-        return (given) => text.parseTime(given);
+        return text.parseTimeWithNanos;
       case 'timestamp':
         return (given, now) => text.parseTimestamp(given, this.zone, now);
       case 'timestamp_ntz':

@@ -66,6 +66,7 @@ export class TextScanner extends JsonScanner {
   }
 }
 
+/** With the u flag, this does not match the halves of a whole pair. */
 export const LONE_SURROGATE = /\p{Cs}/u;
 
 function withoutLoneSurrogates(text: string): string {
