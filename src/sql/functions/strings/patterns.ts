@@ -1,8 +1,9 @@
 import { SqlError } from '../../errors';
 import { buildMap, keyFunctionFor } from '../../runtime/collections';
 import { likeMatcher } from '../../runtime/like';
+import type { Regex } from '../../runtime/regex/matches';
 import { extract, extractAll, firstPosition, replacer, splitter } from '../../runtime/regex/operations';
-import { Regex } from '../../runtime/regex/regex';
+import { compileRegex } from '../../runtime/regex/regex';
 import { callHelper, constant, type Expr, type Helper } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, type Value } from '../../types';
 import { exactly } from '../../typing/parameters';
@@ -23,7 +24,7 @@ function withRegex(
   run: (text: string, regex: Regex, a: never, b: never) => Value,
 ): (settings: SqlSettings, args: readonly Expr[]) => Helper {
   return (_, [, pattern]) => {
-    const regex = cachedParser(pattern, (written) => new Regex(written));
+    const regex = cachedParser(pattern, (written) => compileRegex(written));
     return (text: string, written: string, a: never, b: never) => run(text, regex(written), a, b);
   };
 }
@@ -60,11 +61,11 @@ export const patterns: FunctionFamily = {
       takes: SUBJECT,
       returns: BOOLEAN,
       doc:
-        'Whether a regular expression matches anywhere in the text. The syntax is Java’s, without look-around, ' +
-        "back-references, atomic groups and possessive quantifiers. Write a backslash twice, or use a raw string: `r'\\d'`.",
-      examples: { "'A-17' RLIKE r'^[A-Z]-\\d+$'": 'true' },
+        'Whether a regular expression matches anywhere in the text. The syntax is Java’s. ' +
+        "Write a backslash twice, or use a raw string: `r'\\d'`.",
+      examples: { "'A-17' RLIKE r'^[A-Z]-\\d+$'": 'true', "'a.tmp' RLIKE '^(?!.*[.]tmp$)'": 'false' },
       prepare(_, [, pattern]) {
-        const regex = cachedParser(pattern, (written) => new Regex(written, true));
+        const regex = cachedParser(pattern, (written) => compileRegex(written, true));
         return (text: string, written: string) => regex(written).test(text);
       },
     },
@@ -142,7 +143,8 @@ export const patterns: FunctionFamily = {
         const splitPairs = cachedParser(betweenPairs, splitter);
         const splitPair = cachedParser(afterKey, splitter);
         return (text: string, outer = ',', inner = ':') => {
-          const pairs = splitPairs(outer)(text, 0).map((pair) => splitPair(inner)(pair, 2));
+          const count = { steps: 0 };
+          const pairs = splitPairs(outer)(text, 0, count).map((pair) => splitPair(inner)(pair, 2, count));
           return buildMap(
             pairs.map(([key]) => key),
             pairs.map(([, value = null]) => value),

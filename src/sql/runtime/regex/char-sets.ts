@@ -1,5 +1,5 @@
 // Sets of code points. RE2 gets every class as explicit ranges, since its named classes differ from Java's.
-import { getOrAdd } from '../../../base/collections';
+import { getOrAdd, range } from '../../../base/collections';
 import { lazily } from '../../../base/lazily';
 
 /** Sorted ranges that do not touch, with both ends included. */
@@ -28,6 +28,17 @@ export function intersection(sets: readonly CharSet[]): CharSet {
   return complement(union(sets.map(complement)));
 }
 
+export function hasMember(set: CharSet, code: number): boolean {
+  let low = 0;
+  let high = set.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (code > set[middle][1]) low = middle + 1;
+    else high = middle;
+  }
+  return low < set.length && code >= set[low][0];
+}
+
 function single(code: number): CharSet {
   return [[code, code]];
 }
@@ -46,38 +57,43 @@ export function inEitherAsciiCase(set: CharSet): CharSet {
   return union([set, letters.map(([first, last]) => [first ^ 0x20, last ^ 0x20])]);
 }
 
-const properties = new Map<string, CharSet>();
+/** Runs of code points as text. The surrogates are in two runs of their own, so that they make no pairs. */
+const allCodePoints = lazily(() => {
+  const starts = [0, 0xd800, 0xdc00, 0xe000, 0x10000, LAST_CODE_POINT + 1];
+  return starts.slice(1).map((end, i) => {
+    const pieces: string[] = [];
+    for (let first = starts[i]; first < end; first += 1024)
+      pieces.push(String.fromCodePoint(...range(1024).map((offset) => first + offset)));
+    return pieces.join('');
+  });
+});
 
-/** The members of a JavaScript class such as `\p{L}`. */
-function membersOf(pattern: RegExp): CharSet {
-  const ranges: [number, number][] = [];
-  for (let code = 0; code <= LAST_CODE_POINT; code++) {
-    if (!pattern.test(String.fromCodePoint(code))) continue;
-    const previous = ranges.at(-1);
-    if (previous?.[1] === code - 1) previous[1] = code;
-    else ranges.push([code, code]);
-  }
-  return ranges;
+function membersOf(runs: RegExp): CharSet {
+  const found = allCodePoints().flatMap((text) => text.match(runs) ?? []);
+  return union(
+    found.map((run) => {
+      const first = run.codePointAt(0)!;
+      return [[first, first + run.length / (first > 0xffff ? 2 : 1) - 1]];
+    }),
+  );
 }
 
-/** The code points with a Unicode property, named as in JavaScript. Undefined for an unknown name. */
-export function unicodeProperty(name: string): CharSet | undefined {
-  try {
-    return getOrAdd(properties, name, () => membersOf(new RegExp(`\\p{${name}}`, 'u')));
-  } catch {
-    return undefined;
-  }
+const unicodeSets = new Map<string, CharSet>();
+
+/** The members of a JavaScript class, given without its brackets, such as `\p{L}_`. */
+export function unicodeSet(members: string): CharSet {
+  return getOrAdd(unicodeSets, members, () => membersOf(new RegExp(`[${members}]{1,4096}`, 'gu')));
 }
 
 /** A code point's upper case, and the lower case of that. As in Java, each is a single code point. */
-function casesOf(code: number): [upper: number, folded: number] {
+export function casesOf(code: number): [upper: number, folded: number] {
   const [upper, more] = String.fromCodePoint(code).toUpperCase();
   const simple = more ? String.fromCodePoint(code) : upper;
   return [simple.codePointAt(0)!, simple.toLowerCase().codePointAt(0)!];
 }
 
 const casedLetters = lazily(() =>
-  unicodeProperty('Changes_When_Casemapped')!.flatMap(([first, last]) =>
+  unicodeSet('\\p{Changes_When_Casemapped}').flatMap(([first, last]) =>
     Array.from({ length: last - first + 1 }, (_, i) => [first + i, ...casesOf(first + i)]),
   ),
 );

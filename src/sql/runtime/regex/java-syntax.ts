@@ -1,159 +1,199 @@
-// Reads a pattern in Java's syntax, and writes it in RE2's.
-import { complement, charSetOf, type CharSet } from './char-sets';
+// Parses a regular expression in Java's syntax.
+import { charSetOf, complement, inAnyCase } from './char-sets';
+import { casedSet, readCharacter, readClass, readProperty, readShorthand, SHARP_S } from './class-syntax';
 import { LINE_ENDS } from './named-sets';
 import { PatternReader } from './pattern-reader';
+import { MAX_COUNT, type Assertion, type Pattern, type PatternNode, type RareAssertion } from './pattern-tree';
 
-/** The zero-width assertions. RE2's differ from Java's on some texts: see re2-syntax.ts. */
-export type Assertion =
-  'start' | 'end' | 'last line end' | 'line start' | 'line end' | 'boundary' | 'no boundary';
+const NOTHING: PatternNode = { kind: 'sequence', parts: [] };
+const SHORT_COUNTS = { '*': [0, Infinity], '+': [1, Infinity], '?': [0, 1] };
 
-/** How character sets and assertions are written in the RE2 pattern. */
-export interface TargetSyntax {
-  set(members: CharSet): string;
-  assertion(kind: Assertion): string;
+const common = (assertion: Assertion): PatternNode => ({ kind: 'assertion', assertion });
+const rare = (assertion: RareAssertion): PatternNode => ({ kind: 'rare assertion', assertion });
+const isLiteral = (node?: PatternNode): boolean => node?.kind === 'set' && node.literal !== undefined;
+
+export function parsePattern(text: string): Pattern {
+  return new Parser(text).pattern();
 }
 
-interface Part {
-  readonly source: string;
-  readonly canBeEmpty: boolean;
-}
+class Parser {
+  private readonly reader: PatternReader;
+  private readonly groupNames = new Map<string, number>();
+  private groupCount = 0;
+  /** Each ß under `(?iu)`. In Java it matches ẞ only if the pattern has another literal next to it. */
+  private readonly caselessSharpS = new Set<PatternNode>();
 
-const ESCAPED_ASSERTIONS: Record<string, Assertion> = {
-  A: 'start',
-  z: 'end',
-  Z: 'last line end',
-  b: 'boundary',
-  B: 'no boundary',
-};
+  constructor(private readonly text: string) {
+    this.reader = new PatternReader(text);
+  }
 
-/** RE2's own limit. */
-const MAX_REPEATS = 1000;
-/** A short pattern can expand to a very long one: `\p{L}` alone has hundreds of ranges. */
-const MAX_SOURCE_LENGTH = 1_000_000;
-
-export class Translation {
-  readonly source: string;
-  readonly assertions = new Set<Assertion>();
-  readonly groupNames = new Map<string, number>();
-  groupCount = 0;
-  /**
-   * Whether a repeated group can match the empty string, as in `(a*)*`. Java and RE2 then agree on whether
-   * there is a match, but not on where it ends.
-   */
-  repeatsEmptyGroup = false;
-  readonly reader: PatternReader;
-  private sourceLength = 0;
-
-  constructor(
-    pattern: string,
-    private readonly syntax: TargetSyntax,
-  ) {
-    this.reader = new PatternReader(pattern);
-    this.source = this.alternatives().source;
+  pattern(): Pattern {
+    const root = this.alternatives();
     if (this.reader.peek() !== '') this.reader.invalid('a ) closes nothing');
+    return { text: this.text, root, groupCount: this.groupCount, groupNames: this.groupNames };
   }
 
-  private alternatives(): Part {
-    const choices = [this.sequence()];
-    while (this.reader.accept('|')) choices.push(this.sequence());
-    return {
-      source: choices.map((choice) => choice.source).join('|'),
-      canBeEmpty: choices.some((choice) => choice.canBeEmpty),
-    };
+  private alternatives(): PatternNode {
+    const parts = [this.sequence()];
+    while (this.reader.accept('|')) parts.push(this.sequence());
+    return parts.length === 1 ? parts[0] : { kind: 'choice', parts };
   }
 
-  private sequence(): Part {
+  private sequence(): PatternNode {
     const { reader } = this;
-    const parts: Part[] = [];
-    for (this.skipComments(); !['', '|', ')'].includes(reader.peek()); this.skipComments()) {
-      const flags = reader.take(/\(\?([a-zA-Z]*)(?:-([a-zA-Z]*))?\)/y);
-      if (flags) this.setFlags(flags[1], flags[2]);
-      else parts.push(this.repeated(this.atom()));
+    const written: PatternNode[] = [];
+    while (!['', '|', ')'].includes(reader.peek())) {
+      const atom = reader.accept('(') ? reader.nested(() => this.group()) : this.atom();
+      written.push(atom ? this.repeated(atom) : NOTHING);
     }
-    return {
-      source: parts.map((part) => part.source).join(''),
-      canBeEmpty: parts.every((part) => part.canBeEmpty),
-    };
+    const parts = written.map((part, i): PatternNode =>
+      this.caselessSharpS.has(part) && (isLiteral(written[i - 1]) || isLiteral(written[i + 1]))
+        ? { kind: 'set', members: inAnyCase(SHARP_S) }
+        : part,
+    );
+    return { kind: 'sequence', parts };
   }
 
-  private skipComments(): void {
-    if (this.reader.flags.includes('x')) this.reader.take(/(?:[ \t-\r]|#[^\n\r\x85\u2028\u2029]*)*/y);
-  }
-
-  private setFlags(on: string, off = ''): void {
+  private atom(): PatternNode {
     const { reader } = this;
-    if (/[^idmsuxUc]/.test(on + off)) reader.invalid('it has an unknown flag');
-    if (/[dUc]/.test(on + off)) reader.unsupported('one of the flags d, U and c');
-    reader.flags = [...new Set(reader.flags + on)].filter((flag) => !off.includes(flag)).join('');
+    const next = reader.peek();
+    // Java takes a count that follows nothing, as in `a{2}{3}`, and repeats the empty string.
+    if (next === '{') return NOTHING;
+    if (next in SHORT_COUNTS) reader.invalid(`a ${next} repeats nothing`);
+    if (reader.accept('\\R')) return { kind: 'line break' };
+    if (reader.accept('\\X')) return { kind: 'grapheme' };
+    return this.assertion() ?? this.reference() ?? this.characterSet();
   }
 
-  private atom(): Part {
+  private characterSet(): PatternNode {
     const { reader } = this;
-    if (reader.accept('(')) return reader.nested(() => this.group());
-    if (reader.accept('\\b{g}')) reader.unsupported('\\b{g}');
-    const assertion = this.assertion();
-    if (assertion) {
-      this.assertions.add(assertion);
-      return { source: this.syntax.assertion(assertion), canBeEmpty: true };
+    if (reader.accept('.')) {
+      const excluded = reader.has('s') ? '' : reader.has('d') ? '\n' : LINE_ENDS;
+      return { kind: 'set', members: complement(charSetOf(excluded)) };
     }
-    if (reader.take(/\{\d+(,\d*)?\}/y)) reader.unsupported('a count that follows no character or group');
-    if ('*+?{'.includes(reader.peek())) reader.invalid(`a ${reader.peek()} repeats nothing`);
-    const members = reader.accept('.')
-      ? complement(charSetOf(reader.flags.includes('s') ? '' : LINE_ENDS))
-      : reader.characterSet();
-    const source = this.syntax.set(members);
-    if ((this.sourceLength += source.length) > MAX_SOURCE_LENGTH)
-      reader.unsupported('too many large classes');
-    return { source, canBeEmpty: false };
+    const members = readClass(reader) ?? readProperty(reader);
+    if (members) return { kind: reader.has('c') ? 'composed set' : 'set', members };
+    const shorthand = readShorthand(reader);
+    if (shorthand) return { kind: 'set', members: shorthand };
+    const literal = readCharacter(reader);
+    const node: PatternNode = { kind: 'set', members: casedSet(reader, literal), literal };
+    if (literal === SHARP_S && reader.caseRule() === 'unicode') this.caselessSharpS.add(node);
+    return node;
   }
 
-  private assertion(): Assertion | undefined {
+  private assertion(): PatternNode | undefined {
     const { reader } = this;
-    const byLine = reader.flags.includes('m');
-    if (reader.accept('^')) return byLine ? 'line start' : 'start';
-    if (reader.accept('$')) return byLine ? 'line end' : 'last line end';
-    const escape = reader.take(/\\([AzZbB])/y);
-    return escape ? ESCAPED_ASSERTIONS[escape[1]] : undefined;
+    const written = reader.take(/[$^]|\\[AzZbBG]/y)?.[0];
+    const isUnix = reader.has('d');
+    if (written === '^' && reader.has('m')) return isUnix ? rare('unix line start') : common('line start');
+    if (written === '$' && reader.has('m')) return isUnix ? rare('unix line end') : common('line end');
+    switch (written) {
+      case '^':
+      case '\\A':
+        return common('start');
+      case '$':
+      case '\\Z':
+        return isUnix ? rare('last unix line end') : common('last line end');
+      case '\\z':
+        return common('end');
+      case '\\G':
+        return rare('previous match end');
+      case '\\b':
+        if (reader.accept('{g}')) return rare('grapheme boundary');
+        return reader.has('U') ? rare('unicode boundary') : common('boundary');
+      case '\\B':
+        return reader.has('U') ? rare('no unicode boundary') : common('no boundary');
+      default:
+        return undefined;
+    }
   }
 
-  private group(): Part {
+  private reference(): PatternNode | undefined {
     const { reader } = this;
-    if (reader.take(/\?<?[=!]/y)) reader.unsupported('a look-ahead or a look-behind');
-    if (reader.accept('?>')) reader.unsupported('an atomic group');
+    const first = reader.take(/\\([1-9k])/y)?.[1];
+    if (!first) return undefined;
+    const number = first === 'k' ? this.namedGroupNumber() : this.groupNumber(first);
+    return { kind: 'reference', number, cases: reader.caseRule() };
+  }
+
+  /** A further digit belongs to the number only if that many groups have been opened. */
+  private groupNumber(first: string): number {
+    const { reader } = this;
+    let digits = first;
+    while (/\d/.test(reader.peek()) && Number(digits + reader.peek()) <= this.groupCount)
+      digits += reader.takeRun(/\d/y, 1);
+    return Number(digits);
+  }
+
+  private namedGroupNumber(): number {
+    if (!this.reader.accept('<')) this.reader.invalid('\\k needs a name between < and >');
+    const name = this.groupName();
+    return this.groupNames.get(name) ?? this.reader.invalid(`no earlier group is named ${name}`);
+  }
+
+  private groupName(): string {
+    const name = this.reader.takeRun(/[a-zA-Z\d]/y);
+    if (/^[a-zA-Z]/.test(name) && this.reader.accept('>')) return name;
+    return this.reader.invalid('a group’s name is a letter, then letters and digits, then >');
+  }
+
+  /** Reads what follows a `(`. Undefined if that only sets flags. */
+  private group(): PatternNode | undefined {
+    const { reader } = this;
     const outerFlags = reader.flags;
-    const plain = reader.take(/\?([a-zA-Z]*)(?:-([a-zA-Z]*))?:/y);
-    if (plain) this.setFlags(plain[1], plain[2]);
-    else this.groupCount++;
-    const name = plain ? undefined : reader.take(/\?<([a-zA-Z][a-zA-Z\d]*)>/y)?.[1];
-    if (name && this.groupNames.has(name)) reader.invalid(`two groups are named ${name}`);
-    if (name) this.groupNames.set(name, this.groupCount);
-    const { source, canBeEmpty } = this.alternatives();
-    if (!reader.accept(')')) reader.invalid('a ( is never closed');
-    reader.flags = outerFlags;
-    return { source: `(${plain ? '?:' : ''}${source})`, canBeEmpty };
+    const body = (): PatternNode => {
+      const node = this.alternatives();
+      if (!reader.accept(')')) reader.invalid('a ( is never closed');
+      reader.flags = outerFlags;
+      return node;
+    };
+    if (!reader.accept('?')) return { kind: 'group', number: ++this.groupCount, body: body() };
+    const mark = reader.takeAdjacent(/[=!><]/y)?.[0];
+    if (!mark) {
+      this.setFlags();
+      if (reader.accept(')')) return undefined;
+      return reader.accept(':') ? { kind: 'group', body: body() } : reader.invalid('it has an unknown flag');
+    }
+    if (mark === '>') return { kind: 'atomic', body: body() };
+    const sign = mark === '<' ? reader.take(/[=!]/y)?.[0] : mark;
+    if (sign) {
+      const kind = mark === '<' ? 'look-behind' : 'look-ahead';
+      const countsCodePoints = /[\ud800-\udfff]/.test(reader.rest());
+      return { kind, negated: sign === '!', countsCodePoints, body: body() };
+    }
+    const name = this.groupName();
+    if (this.groupNames.has(name)) reader.invalid(`two groups are named ${name}`);
+    this.groupNames.set(name, ++this.groupCount);
+    return { kind: 'group', number: this.groupCount, body: body() };
   }
 
-  private repeated(atom: Part): Part {
+  private setFlags(): void {
     const { reader } = this;
-    this.skipComments();
-    const count = reader.take(/[*+?]|\{(\d+)(,(\d*))?\}/y);
-    if (!count) return atom;
-    const [written, from, range, to] = count;
-    const least = from ? Number(from) : Number(written === '+');
-    const most = written === '?' ? 1 : from && !range ? least : to ? Number(to) : Infinity;
-    if (most < least) reader.invalid(`${written} runs backwards`);
-    if ((most < Infinity ? most : least) > MAX_REPEATS) reader.unsupported(`a count over ${MAX_REPEATS}`);
-    this.skipComments();
-    if (reader.accept('+')) reader.unsupported('a possessive quantifier');
-    if (atom.canBeEmpty && most > 1) this.repeatsEmptyGroup = true;
-    // Java stops repeating after an empty iteration and RE2 does not, which matters once there are
-    // assertions.
-    if (atom.canBeEmpty && least > 1 && this.assertions.size > 0)
-      reader.unsupported('a count on a group that can match nothing');
-    const quantifier = from ? `{${least},${most < Infinity ? most : ''}}` : written;
-    return {
-      source: `(?:${atom.source})${quantifier}${reader.accept('?') ? '?' : ''}`,
-      canBeEmpty: atom.canBeEmpty || least === 0,
-    };
+    // The flag U brings u with it, both on and off.
+    const nextFlags = (): string[] => [...reader.takeRun(/[idmsuxUc]/y, 1).replace('U', 'Uu')];
+    for (let on = nextFlags(); on.length > 0; on = nextFlags())
+      reader.flags += on.filter((flag) => !reader.has(flag)).join('');
+    if (!reader.accept('-')) return;
+    for (let off = nextFlags(); off.length > 0; off = nextFlags())
+      reader.flags = [...reader.flags].filter((flag) => !off.includes(flag)).join('');
+  }
+
+  private repeated(body: PatternNode): PatternNode {
+    const { reader } = this;
+    const sign = reader.take(/[*+?{]/y)?.[0] as '*' | '+' | '?' | '{' | undefined;
+    if (!sign) return body;
+    const [min, max] = sign === '{' ? this.counts() : SHORT_COUNTS[sign];
+    const mode = reader.accept('?') ? 'lazy' : reader.accept('+') ? 'possessive' : 'greedy';
+    return { kind: 'repeat', body, min, max, mode };
+  }
+
+  private counts(): [min: number, max: number] {
+    const { reader } = this;
+    const from = reader.takeAdjacent(/(?=\d)/y) && reader.takeRun(/\d/y);
+    const to = reader.accept(',') ? reader.takeRun(/\d/y) : from;
+    if (!from || !reader.accept('}')) reader.invalid('a { starts no count, such as {2} or {2,5}');
+    if (Math.max(Number(from), Number(to)) > MAX_COUNT) reader.invalid(`a count is over ${MAX_COUNT}`);
+    if (to && Number(to) < Number(from)) reader.invalid(`{${from},${to}} runs backwards`);
+    return [Number(from), to ? Number(to) : Infinity];
   }
 }

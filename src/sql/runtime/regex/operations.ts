@@ -2,7 +2,8 @@
 import { failData, quote } from '../../../base/errors';
 import { checkLength } from '../limits';
 import { countBefore, offsetAfter } from '../strings';
-import { Regex, type Matches } from './regex';
+import type { Matches, Regex, StepCount } from './matches';
+import { compileRegex } from './regex';
 
 function groupText(regex: Regex, matches: Matches, index: number): string {
   if (index >= 0 && index <= regex.groupCount) return matches.group(index) ?? '';
@@ -19,7 +20,13 @@ export function extract(text: string, regex: Regex, group = 1): string {
 
 export function extractAll(text: string, regex: Regex, group = 1): string[] {
   const found: string[] = [];
-  for (const matches = regex.matchesIn(text); matches.find();) found.push(groupText(regex, matches, group));
+  let length = 0;
+  for (const matches = regex.matchesIn(text); matches.find();) {
+    const part = groupText(regex, matches, group);
+    found.push(part);
+    // Groups in a look-around can overlap, and so add up to far more than the text.
+    if ((length += part.length) > text.length) checkLength(length);
+  }
   return found;
 }
 
@@ -71,7 +78,7 @@ export function replacer(): (text: string, regex: Regex, template: string, posit
 }
 
 /** With a positive `limit`, the last part holds all that remains. */
-export type Splitter = (text: string, limit: number) => string[];
+export type Splitter = (text: string, limit: number, count?: StepCount) => string[];
 
 /** A pattern with only literal characters and escaped punctuation, which needs no regex engine. */
 const LITERAL = /^(?:[^\\^$.|?*+()[{]|\\[ -/:-@[-`{-~]){1,100}$/;
@@ -82,11 +89,11 @@ export function splitter(pattern: string): Splitter {
     const delimiter = pattern.replace(/\\(.)/g, '$1');
     return (text, limit) => limited(text.split(delimiter), delimiter, limit);
   }
-  const regex = new Regex(pattern);
-  return (text, limit) => {
+  const regex = compileRegex(pattern);
+  return (text, limit, count) => {
     const parts: string[] = [];
     let start = 0;
-    for (const matches = regex.matchesIn(text); parts.length + 1 !== limit && matches.find();) {
+    for (const matches = regex.matchesIn(text, count); parts.length + 1 !== limit && matches.find();) {
       // An empty match at the very start makes no part.
       if (matches.end() > 0) parts.push(text.slice(start, matches.start()));
       start = matches.end();

@@ -2,8 +2,14 @@
 // knows all alphabets; RE2's do neither. Where that matters, a mark is inserted between the characters of the
 // text, with one bit for each assertion that holds there. Marks are lone surrogates, which no value contains.
 import { complement, intersection, SURROGATES, type CharSet } from './char-sets';
-import type { Assertion, TargetSyntax } from './java-syntax';
 import { LINE_ENDS } from './named-sets';
+import type { Assertion } from './pattern-tree';
+
+/** How character sets and assertions are written in the RE2 pattern. */
+export interface TargetSyntax {
+  set(members: CharSet): string;
+  assertion(kind: Assertion): string;
+}
 
 const hex = (code: number): string => `\\x{${code.toString(16)}}`;
 

@@ -1,112 +1,15 @@
-// A regular expression of Java's, run by re2js in time linear in the text.
-import type { RE2JS } from 're2js';
-import { failData, messageOf } from '../../../base/errors';
+// Chooses the engine for a regular expression of Java's.
 import { lazily } from '../../../base/lazily';
-import { regexLibrary } from '../libraries';
-import { checkSteps, MAX_STEPS } from '../limits';
-import { widthAt } from '../strings';
-import { Translation } from './java-syntax';
-import { ANY_MARK, MARKED, PLAIN, textsNeedingMarks, withMarks } from './re2-syntax';
+import type * as Backtracking from './backtracking/backtracking-regex';
+import { parsePattern } from './java-syntax';
+import { linearRegex } from './linear-regex';
+import type { Regex } from './matches';
 
-const MAX_PROGRAM_SIZE = 20_000;
-/** Finding all matches can take quadratic time: in a run of a's, each search for `a*b|a` reads to the end. */
-const MAX_SEARCH_MILLIS = 2000;
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const backtracking = lazily(() => require('./backtracking/backtracking-regex') as typeof Backtracking);
 
-/** An iterator over the matches in one text. Offsets are in UTF-16 units. */
-export interface Matches {
-  find(): boolean;
-  start(): number;
-  end(): number;
-  group(index: number): string | null;
-}
-
-export class Regex {
-  readonly groupCount: number;
-  readonly groupNames: ReadonlyMap<string, number>;
-  private readonly plain: RE2JS;
-  private readonly marked: () => RE2JS;
-  private readonly needsMarks?: RegExp;
-
-  /** `onlyTests` promises that only `test` is called, which allows more patterns. */
-  constructor(pattern: string, onlyTests = false) {
-    const translation = new Translation(pattern, PLAIN);
-    if (translation.repeatsEmptyGroup && !onlyTests)
-      translation.reader.unsupported('a repeated group that can match nothing');
-    this.groupCount = translation.groupCount;
-    this.groupNames = translation.groupNames;
-    this.needsMarks = textsNeedingMarks(translation.assertions);
-    this.plain = compile(translation);
-    if (this.plain.programSize() > MAX_PROGRAM_SIZE)
-      translation.reader.unsupported('too many parts, once its counts are written out');
-    this.marked = lazily(() => compile(new Translation(pattern, MARKED), ANY_MARK));
-  }
-
-  test(text: string): boolean {
-    this.checkSize(text);
-    return this.needsMarks?.test(text) ? this.marked().test(withMarks(text).text) : this.plain.test(text);
-  }
-
-  matchesIn(text: string): Matches {
-    const steps = this.checkSize(text);
-    const matches = this.needsMarks?.test(text)
-      ? markedMatches(this.marked(), text)
-      : this.plain.matcher(text);
-    return steps * text.length <= MAX_STEPS ? matches : withDeadline(matches, steps);
-  }
-
-  private checkSize(text: string): number {
-    const steps = this.plain.programSize() * text.length;
-    checkSteps(steps, 'the regular expression');
-    return steps;
-  }
-}
-
-function compile({ source, reader }: Translation, firstMark = ''): RE2JS {
-  const { RE2JS, RE2JSException } = regexLibrary();
-  try {
-    return RE2JS.compile(`${firstMark}(?:${source})`, firstMark ? RE2JS.LOOKBEHINDS : 0);
-  } catch (error) {
-    if (!(error instanceof RE2JSException)) throw error;
-    return reader.unsupported(
-      /repeat/.test(messageOf(error)) ? 'nested counts that multiply to over 1000' : 'too many parts',
-    );
-  }
-}
-
-/** A match runs from the mark before its first character to the mark after its last. */
-function markedMatches(program: RE2JS, original: string): Matches {
-  const { text, origins } = withMarks(original);
-  const matcher = program.matcher(text);
-  let from = 0;
-  const start = (group = 0): number => origins[matcher.start(group) + (group === 0 ? 1 : 0)];
-  return {
-    find() {
-      if (from > text.length || !matcher.find(from)) return false;
-      const end = matcher.end();
-      from = end - matcher.start() > 1 ? end - 1 : end + widthAt(text, end);
-      return true;
-    },
-    start,
-    end: () => origins[matcher.end()],
-    group: (index) =>
-      matcher.start(index) < 0 ? null : original.slice(start(index), origins[matcher.end(index)]),
-  };
-}
-
-/** Fails a search that is past the deadline, but only once the limit on steps may have been passed too. */
-function withDeadline(matches: Matches, stepsPerSearch: number): Matches {
-  const deadline = performance.now() + MAX_SEARCH_MILLIS;
-  let steps = 0;
-  return {
-    find() {
-      if ((steps += stepsPerSearch) <= MAX_STEPS || performance.now() < deadline) return matches.find();
-      return failData(
-        'VALUE_TOO_LARGE',
-        `finding every match in this value takes over ${MAX_SEARCH_MILLIS} ms`,
-      );
-    },
-    start: () => matches.start(),
-    end: () => matches.end(),
-    group: (index) => matches.group(index),
-  };
+/** `onlyTests` promises that only `test` is called, which lets more patterns run in linear time. */
+export function compileRegex(text: string, onlyTests = false): Regex {
+  const pattern = parsePattern(text);
+  return linearRegex(pattern, onlyTests) ?? backtracking().backtrackingRegex(pattern);
 }
