@@ -1,5 +1,5 @@
-// A backtracking matcher would not finish these tests, so they need no clock.
-import { errorOf, refusalOf, valueOf } from './support';
+// A matcher that backtracked without limit would not finish these tests, so they need no clock.
+import { errorOf, valueOf } from './support';
 
 const run = 'a'.repeat(20_000);
 
@@ -26,30 +26,6 @@ test('searches that each read to the end are stopped', () => {
     expect(valueOf("regexp_count(op, 'a*b|a')", { op: 'a'.repeat(500) })).toBe(500);
   } finally {
     clock.mockRestore();
-  }
-});
-
-test.each([
-  ['a(?=b)', 'look-ahead'],
-  ['(?<!a)b', 'look-behind'],
-  ['(a)\\1', 'back-reference'],
-  ['(?<x>a)\\k<x>', 'back-reference'],
-  ['a++', 'possessive'],
-  ['(?>a)', 'atomic'],
-  ['(?U)\\w', 'flags'],
-  ['\\R', '\\R'],
-  ['\\p{InGreek}', 'property'],
-  ['a{1001}', 'count over 1000'],
-  ['(a{100}){100}', 'nested counts'],
-  ['(a|)+', 'can match nothing'],
-])('%s is refused, as a constant and from a column', (pattern, what) => {
-  const errors = [
-    refusalOf(`SELECT split(op, r'${pattern}') AS a`),
-    errorOf(() => valueOf("split('a', op)", { op: pattern })),
-  ];
-  for (const { code, message } of errors) {
-    expect(code).toBe('UNSUPPORTED_FEATURE');
-    expect(message).toContain(what);
   }
 });
 

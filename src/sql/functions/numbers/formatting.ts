@@ -1,13 +1,23 @@
 import { failData, quote } from '../../../base/errors';
 import type { Integer } from '../../../base/integer';
+import { lazily } from '../../../base/lazily';
 import { SqlError } from '../../errors';
-import { formatNumber, layoutWithPlaces, parseLayout } from '../../runtime/format-number';
-import { compileFormatString } from '../../runtime/format-string';
+import type * as FormatNumber from '../../runtime/format-number/format-number';
+import type * as FormatString from '../../runtime/format-string/format-string';
 import { numberReader } from '../../runtime/to-number';
 import { callHelper, constant, type Expr } from '../../tree';
 import { decimalType, INT, STRING, type Value } from '../../types';
 import { ANY, exactly, NUMBER } from '../../typing/parameters';
 import { constantValue, cachedParser, type FunctionFamily } from '../definition';
+
+/* eslint-disable @typescript-eslint/no-require-imports */
+const numberFormats = lazily(
+  () => require('../../runtime/format-number/format-number') as typeof FormatNumber,
+);
+const stringFormats = lazily(
+  () => require('../../runtime/format-string/format-string') as typeof FormatString,
+);
+/* eslint-enable @typescript-eslint/no-require-imports */
 
 function toNumber([text, given]: readonly Expr[], nullOnError: boolean): Expr {
   const format = constantValue(given, 'the format') as string | null;
@@ -33,10 +43,17 @@ export const numberFormatting: FunctionFamily = {
       takes: { value: exactly(NUMBER), format: exactly(INT, STRING) },
       returns: 'string',
       nulls: 'Null for a null argument, or a negative number of places.',
-      doc: 'A number with commas and so many places, or in a format of `#`, `0`, commas and a point. A tie goes to the even digit.',
-      examples: { 'format_number(1234.567, 2)': '1,234.57', "format_number(0.5, '$#,##0.00')": '$0.50' },
+      doc:
+        'A number with commas and so many places, or in a pattern of Java’s `DecimalFormat`, such as `#,##0.00;(#)`, ' +
+        '`0.0%` or `0.00E0`. A tie goes to the even digit.',
+      examples: {
+        'format_number(1234.567, 2)': '1,234.57',
+        "format_number(0.5, '$#,##0.00')": '$0.50',
+        "format_number(1.005, '0.00%')": '100.50%',
+      },
       build(args) {
         const [{ type }, format] = args;
+        const { formatNumber, layoutWithPlaces, parseLayout } = numberFormats();
         if (format.type.kind === 'string') {
           const layout = cachedParser(format, parseLayout);
           return callHelper(
@@ -59,20 +76,16 @@ export const numberFormatting: FunctionFamily = {
       returns: 'string',
       nulls: 'Null only for a null format. A null value is written as `null`.',
       doc:
-        'Fills a format of Java’s, with flags, widths and precisions: `%s` for strings, numbers and booleans, `%d`, `%x` and `%o` ' +
-        'for integers, `%f` and `%e` for floats and doubles, `%b`, `%n` and `%%`. Anything else is refused.',
+        'Fills a format of Java’s `Formatter`, with its flags, widths, precisions and argument indexes. As in Spark, ' +
+        '`%f`, `%e` and `%g` take no decimal, a date is its day number, a timestamp is its microseconds, and `%tF` and ' +
+        'its kin read a bigint as milliseconds in UTC.',
       examples: {
         "format_string('%s-%05d', 'A', 42)": 'A-00042',
         "format_string('%,.1f', 1234.56D)": '1,234.6',
       },
       build(args) {
         const [format, ...values] = args;
-        const writer = cachedParser(format, (text) =>
-          compileFormatString(
-            text,
-            values.map((value) => value.type),
-          ),
-        );
+        const writer = cachedParser(format, (text) => stringFormats().compileFormatString(text, values));
         const write = (text: string | null, ...given: Value[]): Value => text && writer(text)(given);
         return callHelper(STRING, write, args, { acceptsNulls: true, returnsNull: format.nullable });
       },

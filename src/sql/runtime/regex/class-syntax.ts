@@ -52,7 +52,9 @@ function acceptIntersection(reader: PatternReader): boolean {
 function readMember(reader: PatternReader): CharSet {
   // At either end of a range, \v is the vertical tab alone.
   const startsWithTab = reader.take(/(?=\\v-)/y);
-  const set = startsWithTab ? undefined : (readClass(reader) ?? readShorthand(reader) ?? readProperty(reader));
+  const set = startsWithTab
+    ? undefined
+    : (readClass(reader) ?? readShorthand(reader) ?? readProperty(reader));
   if (set) return set;
   const first = readCharacter(reader);
   if (!reader.take(/-(?![[\]])/y)) return casedSet(reader, first);

@@ -3,8 +3,16 @@ import { charSetOf, complement, inAnyCase } from './char-sets';
 import { casedSet, readCharacter, readClass, readProperty, readShorthand, SHARP_S } from './class-syntax';
 import { LINE_ENDS } from './named-sets';
 import { PatternReader } from './pattern-reader';
-import { MAX_COUNT, type Assertion, type Pattern, type PatternNode, type RareAssertion } from './pattern-tree';
+import {
+  MAX_COUNT,
+  type Assertion,
+  type Pattern,
+  type PatternNode,
+  type RareAssertion,
+} from './pattern-tree';
 
+/** A short pattern can hold very many: `\p{L}` alone has hundreds. */
+const MAX_RANGES = 200_000;
 const NOTHING: PatternNode = { kind: 'sequence', parts: [] };
 const SHORT_COUNTS = { '*': [0, Infinity], '+': [1, Infinity], '?': [0, 1] };
 
@@ -20,6 +28,7 @@ class Parser {
   private readonly reader: PatternReader;
   private readonly groupNames = new Map<string, number>();
   private groupCount = 0;
+  private ranges = 0;
   /** Each ß under `(?iu)`. In Java it matches ẞ only if the pattern has another literal next to it. */
   private readonly caselessSharpS = new Set<PatternNode>();
 
@@ -62,7 +71,10 @@ class Parser {
     if (next in SHORT_COUNTS) reader.invalid(`a ${next} repeats nothing`);
     if (reader.accept('\\R')) return { kind: 'line break' };
     if (reader.accept('\\X')) return { kind: 'grapheme' };
-    return this.assertion() ?? this.reference() ?? this.characterSet();
+    const node = this.assertion() ?? this.reference() ?? this.characterSet();
+    if ('members' in node && (this.ranges += node.members.length) > MAX_RANGES)
+      reader.unsupported('too many large classes');
+    return node;
   }
 
   private characterSet(): PatternNode {

@@ -4,7 +4,7 @@ import { hasMember, unicodeSet } from '../char-sets';
 import { LINE_ENDS } from '../named-sets';
 import type { Assertion, RareAssertion } from '../pattern-tree';
 import { unicodeShorthandSet } from '../unicode/properties';
-import { STEPS_PER_LOOKUP } from './budget';
+import { checkBudget, STEPS_PER_LOOKUP } from './budget';
 import { isGraphemeBoundary } from './graphemes';
 import type { Advance, MatchState } from './program';
 import { previousStart } from './utf16';
@@ -21,7 +21,7 @@ function isWordAt({ text, count }: MatchState, at: number): boolean {
   for (let i = at; i >= 0; i--) {
     const code = text.codePointAt(i)!;
     if (code < 128) return ASCII_WORD[code] && (i === at || text[i] !== '_');
-    count.steps += 2 * STEPS_PER_LOOKUP;
+    checkBudget((count.steps += 2 * STEPS_PER_LOOKUP));
     if (hasMember(lettersAndDigits(), code)) return true;
     if (!hasMember(accents(), code)) return false;
   }

@@ -1,8 +1,8 @@
 // What backtracking may use in one call of a function. Steps are counted, not timed, so that a value passes or
 // fails alike on every machine.
 import { failData } from '../../../../base/errors';
-import { MAX_STEPS } from '../../limits';
 
+const MAX_STEPS = 5 * 10 ** 7;
 export const MAX_BYTES = 64 * 2 ** 20;
 
 /** Reading an ASCII character in a run is one step. Slower work counts for more, so that steps bound the time. */

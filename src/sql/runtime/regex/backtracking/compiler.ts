@@ -188,7 +188,12 @@ class Compiler {
    * Repeats a group that matches in only one way. In Java an empty iteration of it captures nothing. And if an
    * outer loop runs it again, its first value stands: in `(?:(\w)+,)+`, group 1 of `ab,cd,` is `b`.
    */
-  private rigidLoop(node: Repeat, { number, body }: Group, next: Instruction, isEnclosed: boolean): Instruction {
+  private rigidLoop(
+    node: Repeat,
+    { number, body }: Group,
+    next: Instruction,
+    isEnclosed: boolean,
+  ): Instruction {
     const pins = number !== undefined && isEnclosed && node.mode === 'greedy';
     const exit = pins ? this.before(next, Op.PinGroup, { register: 2 * number }) : next;
     return this.loop(node, exit, !isEnclosed && !containsNode(body, isCapture), (loop) => {

@@ -28,6 +28,9 @@ type Kind =
   | ('joiner' | 'extend' | 'prepend' | 'control' | 'spacingMark' | 'flag' | 'picture' | 'other')
   | ('leading' | 'vowel' | 'trailing' | 'syllable');
 
+/** These join whatever is before them. In Java any of them may stand between an emoji and its joiner. */
+const MARKS: readonly Kind[] = ['extend', 'joiner', 'spacingMark'];
+
 const STEPS_PER_NORMALIZATION = 100;
 /** No character decomposes into more. */
 const MAX_COMPOSED = 4;
@@ -39,7 +42,7 @@ function kindAt({ text, count }: MatchState, at: number): Kind {
   const code = text.codePointAt(at)!;
   const known = knownKinds();
   known[code] ||= 1 + KINDS.findIndex(([, members]) => members.test(String.fromCodePoint(code)));
-  count.steps += STEPS_PER_LOOKUP;
+  checkBudget((count.steps += STEPS_PER_LOOKUP));
   return KINDS[known[code] - 1][0];
 }
 
@@ -50,7 +53,7 @@ function joins(state: MatchState, at: number, start: number): boolean {
   const before = kindAt(state, previous);
   const after = kindAt(state, at);
   if (before === 'control' || after === 'control') return text.startsWith('\r\n', previous);
-  if (after === 'extend' || after === 'joiner' || after === 'spacingMark' || before === 'prepend') return true;
+  if (MARKS.includes(after) || before === 'prepend') return true;
   switch (before) {
     case 'leading':
       return after === 'leading' || after === 'vowel' || after === 'syllable';
@@ -63,10 +66,10 @@ function joins(state: MatchState, at: number, start: number): boolean {
       return after === 'trailing';
     case 'flag':
       // Each half of a flag is two UTF-16 units.
-      return after === 'flag' && (at - runStart(state, at, start, 'flag')) % 4 !== 0;
+      return after === 'flag' && (at - runStart(state, at, start, ['flag'])) % 4 !== 0;
     case 'joiner': {
       if (after !== 'picture') return false;
-      const extended = runStart(state, previous, start, 'extend');
+      const extended = runStart(state, previous, start, MARKS);
       return extended > start && kindAt(state, previousStart(text, extended)) === 'picture';
     }
     default:
@@ -74,10 +77,11 @@ function joins(state: MatchState, at: number, start: number): boolean {
   }
 }
 
-/** Where the characters of one kind that end at `end` begin. */
-function runStart(state: MatchState, end: number, limit: number, kind: Kind): number {
+/** Where the characters of these kinds that end at `end` begin. */
+function runStart(state: MatchState, end: number, limit: number, kinds: readonly Kind[]): number {
   let at = end;
-  while (at > limit && kindAt(state, previousStart(state.text, at)) === kind) at = previousStart(state.text, at);
+  while (at > limit && kinds.includes(kindAt(state, previousStart(state.text, at))))
+    at = previousStart(state.text, at);
   return at;
 }
 
@@ -90,10 +94,8 @@ export function graphemeEnd(state: MatchState, start: number): number {
   const { text } = state;
   if (start === text.length) return -1;
   let at = start;
-  do {
-    checkBudget(state.count.steps);
-    at += widthOf(text.codePointAt(at)!);
-  } while (at < text.length && joins(state, at, start));
+  do at += widthOf(text.codePointAt(at)!);
+  while (at < text.length && joins(state, at, start));
   return at;
 }
 

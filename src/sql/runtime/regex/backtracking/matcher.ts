@@ -87,7 +87,9 @@ export class Matcher implements MatchState {
       case Op.LeaveIfEmpty:
         return at === registers[other.register + 1] ? other.next : next;
       case Op.FailIfEmpty:
-        return at === registers[other.register + 1] && registers[other.register] > other.min ? undefined : next;
+        return at === registers[other.register + 1] && registers[other.register] > other.min
+          ? undefined
+          : next;
       case Op.Enter:
         registers[register] = stack.height;
         registers[register + 1] = at;

@@ -79,7 +79,11 @@ class Measurer {
 
   private addChoice(choices: readonly Measure[]): void {
     const { sum } = this;
-    this.addLength(Math.min(...choices.map(({ min }) => min)), Math.max(-1, ...choices.map(({ max }) => max)));
+    // If every choice has wrapped around, Java's answers are those for a length of -1.
+    this.addLength(
+      Math.min(...choices.map(({ min }) => min)),
+      Math.max(-1, ...choices.map(({ max }) => max)),
+    );
     this.earlierMax = (this.earlierMax + sum.max) | 0;
     sum.max = 0;
     sum.hasMax &&= choices.every(({ hasMax }) => hasMax);

@@ -1,7 +1,7 @@
 // Back-references: `\1` and `\k<name>`.
 import { casesOf } from '../char-sets';
 import type { CaseRule } from '../pattern-tree';
-import { STEPS_PER_LOOKUP } from './budget';
+import { checkBudget, STEPS_PER_LOOKUP } from './budget';
 import type { Advance } from './program';
 import { widthOf } from './utf16';
 
@@ -25,7 +25,7 @@ export function backReference(group: number, cases: CaseRule, groupCount: number
       if (cases === 'exact') return -1;
       if (asciiLower(found) === asciiLower(wanted)) continue;
       if (cases === 'ascii' || (found | wanted) < 128) return -1;
-      count.steps += STEPS_PER_CASE_CHANGE;
+      checkBudget((count.steps += STEPS_PER_CASE_CHANGE));
       if (casesOf(found)[1] !== casesOf(wanted)[1]) return -1;
     }
     return at + length;

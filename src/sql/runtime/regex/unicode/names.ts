@@ -24,5 +24,7 @@ function numberedCodePoint(name: string): number | undefined {
   const code = parseInt(name.slice(name.lastIndexOf(' ') + 1), 16);
   const block = BLOCKS.find(({ first, last }) => code >= first && code <= last);
   if (!block || NAMED.has(code) || hasMember(unicodeSet('\\p{Cn}'), code)) return undefined;
-  return name === `${block.names[0].replaceAll('_', ' ')} ${code.toString(16).toUpperCase()}` ? code : undefined;
+  return name === `${block.names[0].replaceAll('_', ' ')} ${code.toString(16).toUpperCase()}`
+    ? code
+    : undefined;
 }

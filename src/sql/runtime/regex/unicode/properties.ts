@@ -10,7 +10,8 @@ const WORD = raw`\p{Alphabetic}\p{M}\p{Nd}\p{Pc}\p{Join_Control}`;
 const HEX_DIGIT = raw`\p{Nd}\p{Hex_Digit}`;
 const IGNORABLE = raw`\0-\x08\x0e-\x1b\x7f-\x9f\p{Cf}`;
 
-const table = (entries: Record<string, string>): ReadonlyMap<string, string> => new Map(Object.entries(entries));
+const table = (entries: Record<string, string>): ReadonlyMap<string, string> =>
+  new Map(Object.entries(entries));
 
 const ASCII_POSIX = table({
   Lower: 'a-z',
