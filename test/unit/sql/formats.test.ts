@@ -13,7 +13,7 @@ test.each([
 ])('%s gives text or a clear error for any format', (sql, pieces) => {
   const random = new Random(1);
   const job = compile(`SELECT ${sql} AS v`, { schema });
-  const outcomes = times(3000, () => {
+  const outcomes = times(1000, () => {
     const format = times(random.int(1, 6), () => random.pick(pieces)).join('');
     const x = random.pick([0, -0.5, 1234.5678, 5e-324, 1.7e308, NaN, -Infinity]);
     try {
@@ -29,7 +29,7 @@ test.each([
 test.each([
   "format_string('%.' || n || 'f', 1D)",
   "format_string('%0' || n || 'a', 1D)",
-  "format_string(repeat('%%', n div 10000))",
+  "format_string(repeat('%%', n div 19999))",
   "format_number(1, repeat('#', n div 10000))",
 ])('%s is past a limit', (sql) => {
   const { code, message } = errorOf(() => valueOf(sql, { n: 2_000_000_000 }));

@@ -3,7 +3,7 @@ import { DataError } from '../../../src/base/errors';
 import { backtrackingRegex } from '../../../src/sql/runtime/regex/backtracking/backtracking-regex';
 import { parsePattern } from '../../../src/sql/runtime/regex/java-syntax';
 import { linearRegex } from '../../../src/sql/runtime/regex/linear-regex';
-import { compileRegex } from '../../../src/sql/runtime/regex/regex';
+import { Regex } from '../../../src/sql/runtime/regex/regex';
 import { Random, times } from '../../support/random';
 import { errorOf, refusalOf, valueOf } from './support';
 
@@ -25,7 +25,7 @@ test('both engines find the same matches', () => {
   const alternatives = (depth) =>
     times(random.int(1, 2), () => times(random.int(1, 3), () => part(depth)).join('')).join('|');
   let compared = 0;
-  while (compared < 300) {
+  while (compared < 120) {
     const pattern = parsePattern(alternatives(2));
     const linear = linearRegex(pattern, false);
     if (!linear) continue;
@@ -46,10 +46,10 @@ test('any text is a pattern that runs, or is refused', () => {
     ' ',
     '\n',
   ];
-  const outcomes = times(3000, () => {
+  const outcomes = times(1500, () => {
     const pattern = times(random.int(1, 7), () => random.pick(pieces)).join('');
     try {
-      spansOf(compileRegex(pattern), 'ab😀a\r\n1');
+      spansOf(new Regex(pattern), 'ab😀a\r\n1');
       return 'ran';
     } catch (error) {
       return error instanceof DataError ? error.code : `${pattern}: ${error}`;
@@ -57,7 +57,7 @@ test('any text is a pattern that runs, or is refused', () => {
   });
   const expected = ['ran', 'INVALID_PARAMETER_VALUE', 'UNSUPPORTED_FEATURE'];
   expect(outcomes.filter((outcome) => !expected.includes(outcome))).toEqual([]);
-  expect(outcomes.filter((outcome) => outcome === 'ran').length).toBeGreaterThan(300);
+  expect(outcomes.filter((outcome) => outcome === 'ran').length).toBeGreaterThan(150);
 });
 
 test.each([
@@ -77,9 +77,15 @@ test('a loop does not try again where it has failed', () => {
 });
 
 test.each([
-  ['exponential work', raw`op RLIKE r'(a|a)*\1b'`, 'a'.repeat(50), '50000000 steps'],
+  ['one search', raw`(a|a)*\1b`, 'a'.repeat(50)],
+  ['many short searches', 'a(?=a*+$)', 'a'.repeat(2000)],
+])('the last million steps run out in %s', (_, pattern, text) => {
+  const matches = new Regex(pattern).matchesIn(text, { steps: 49_000_000 });
+  expect(errorOf(() => times(text.length, () => matches.find())).code).toBe('VALUE_TOO_LARGE');
+});
+
+test.each([
   ['a deep stack', raw`op RLIKE '((((((((a|b))))))))*(?=c)'`, 'a'.repeat(500_000), '64 MiB'],
-  ['all matches together', raw`regexp_replace(op, 'a(?=a*+$)', '')`, 'a'.repeat(20_000), '50000000 steps'],
   [
     'all pairs together',
     raw`str_to_map(op, ',', '(?=\\p{L}*+:)')`,

@@ -1,9 +1,8 @@
 import { SqlError } from '../../errors';
 import { buildMap, keyFunctionFor } from '../../runtime/collections';
 import { likeMatcher } from '../../runtime/like';
-import type { Regex } from '../../runtime/regex/matches';
 import { extract, extractAll, firstPosition, replacer, splitter } from '../../runtime/regex/operations';
-import { compileRegex } from '../../runtime/regex/regex';
+import { Regex } from '../../runtime/regex/regex';
 import { callHelper, constant, type Expr, type Helper } from '../../tree';
 import { arrayType, BOOLEAN, INT, STRING, type Value } from '../../types';
 import { exactly } from '../../typing/parameters';
@@ -24,7 +23,7 @@ function withRegex(
   run: (text: string, regex: Regex, a: never, b: never) => Value,
 ): (settings: SqlSettings, args: readonly Expr[]) => Helper {
   return (_, [, pattern]) => {
-    const regex = cachedParser(pattern, (written) => compileRegex(written));
+    const regex = cachedParser(pattern, (written) => new Regex(written));
     return (text: string, written: string, a: never, b: never) => run(text, regex(written), a, b);
   };
 }
@@ -65,7 +64,7 @@ export const patterns: FunctionFamily = {
         "Write a backslash twice, or use a raw string: `r'\\d'`.",
       examples: { "'A-17' RLIKE r'^[A-Z]-\\d+$'": 'true', "'a.tmp' RLIKE '^(?!.*[.]tmp$)'": 'false' },
       prepare(_, [, pattern]) {
-        const regex = cachedParser(pattern, (written) => compileRegex(written, true));
+        const regex = cachedParser(pattern, (written) => new Regex(written, true));
         return (text: string, written: string) => regex(written).test(text);
       },
     },

@@ -5,7 +5,7 @@ import { lazily } from '../../../base/lazily';
 import { regexLibrary } from '../libraries';
 import { checkSteps, MAX_STEPS } from '../limits';
 import { widthAt } from '../strings';
-import type { Matches, Regex } from './matches';
+import type { Matches, Engine } from './engine';
 import type { Pattern } from './pattern-tree';
 import { ANY_MARK, MARKED, PLAIN, textsNeedingMarks, withMarks } from './re2-syntax';
 import { Translation } from './re2-translation';
@@ -15,7 +15,7 @@ const MAX_PROGRAM_SIZE = 20_000;
 const MAX_SEARCH_MILLIS = 2000;
 
 /** Undefined for a pattern that needs backtracking, or is too large for RE2. */
-export function linearRegex(pattern: Pattern, onlyTests: boolean): Regex | undefined {
+export function linearRegex(pattern: Pattern, onlyTests: boolean): Engine | undefined {
   const translation = new Translation(pattern.root, PLAIN);
   if (translation.repeatsEmptyGroup && !onlyTests) return undefined;
   const plain = compile(translation);
@@ -23,18 +23,14 @@ export function linearRegex(pattern: Pattern, onlyTests: boolean): Regex | undef
   return new LinearRegex(pattern, plain, textsNeedingMarks(translation.assertions));
 }
 
-class LinearRegex implements Regex {
-  readonly groupCount: number;
-  readonly groupNames: ReadonlyMap<string, number>;
+class LinearRegex implements Engine {
   private readonly marked: () => RE2JS;
 
   constructor(
-    { root, groupCount, groupNames }: Pattern,
+    { root }: Pattern,
     private readonly plain: RE2JS,
     private readonly needsMarks?: RegExp,
   ) {
-    this.groupCount = groupCount;
-    this.groupNames = groupNames;
     this.marked = lazily(
       () =>
         compile(new Translation(root, MARKED), ANY_MARK) ??

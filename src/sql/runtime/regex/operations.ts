@@ -2,8 +2,8 @@
 import { failData, quote } from '../../../base/errors';
 import { checkLength } from '../limits';
 import { countBefore, offsetAfter } from '../strings';
-import type { Matches, Regex, StepCount } from './matches';
-import { compileRegex } from './regex';
+import type { Matches, StepCount } from './engine';
+import { Regex } from './regex';
 
 function groupText(regex: Regex, matches: Matches, index: number): string {
   if (index >= 0 && index <= regex.groupCount) return matches.group(index) ?? '';
@@ -89,7 +89,7 @@ export function splitter(pattern: string): Splitter {
     const delimiter = pattern.replace(/\\(.)/g, '$1');
     return (text, limit) => limited(text.split(delimiter), delimiter, limit);
   }
-  const regex = compileRegex(pattern);
+  const regex = new Regex(pattern);
   return (text, limit, count) => {
     const parts: string[] = [];
     let start = 0;

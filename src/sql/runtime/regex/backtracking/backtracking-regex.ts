@@ -1,5 +1,5 @@
 // A regular expression that RE2 cannot run. It backtracks as Java does, within a budget.
-import type { Matches, Regex, StepCount } from '../matches';
+import type { Matches, Engine, StepCount } from '../engine';
 import type { Pattern } from '../pattern-tree';
 import { checkBudget, STEPS_PER_ALLOCATION } from './budget';
 import { passes } from './char-filter';
@@ -9,13 +9,11 @@ import type { Program } from './program';
 import { afterRun } from './runs';
 import { splitsPair } from './utf16';
 
-export function backtrackingRegex(pattern: Pattern): Regex {
+export function backtrackingRegex(pattern: Pattern): Engine {
   const program = compileProgram(pattern);
   const matchesIn = (text: string, count: StepCount = { steps: 0 }): Matches =>
     new Search(program, new Matcher(program, text, count));
   return {
-    groupCount: pattern.groupCount,
-    groupNames: pattern.groupNames,
     test: (text) => matchesIn(text).find(),
     matchesIn,
   };

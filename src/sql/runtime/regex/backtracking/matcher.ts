@@ -1,6 +1,6 @@
 // Runs a program at one position of a text. Each choice leaves a frame on the stack, and so does each change to a
 // register. A failure pops frames until one offers another way.
-import type { StepCount } from '../matches';
+import type { StepCount } from '../engine';
 import { checkBudget, STEPS_PER_ALLOCATION, STEPS_PER_INSTRUCTION, STEPS_PER_LOOKUP } from './budget';
 import { passes } from './char-filter';
 import { Op, type Instruction, type MatchState, type Program } from './program';

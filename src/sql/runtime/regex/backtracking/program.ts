@@ -1,6 +1,6 @@
 // A compiled pattern: a graph of instructions, and the registers that they use.
 import type { CharSet } from '../char-sets';
-import type { StepCount } from '../matches';
+import type { StepCount } from '../engine';
 import { ALL_BUCKETS, filterOf, type Buckets, type CharFilter } from './char-filter';
 
 export enum Op {

@@ -13,9 +13,8 @@ export interface StepCount {
   steps: number;
 }
 
-export interface Regex {
-  readonly groupCount: number;
-  readonly groupNames: ReadonlyMap<string, number>;
+/** A pattern, compiled by one of the engines. */
+export interface Engine {
   test(text: string): boolean;
   /** A function that searches several texts in one call passes the same `count` for each. */
   matchesIn(text: string, count?: StepCount): Matches;
