@@ -1,6 +1,7 @@
 // The backtracking matcher. Its answers are held against Spark's in test/spark/regex.jsonl.
 import { DataError } from '../../../src/base/errors';
 import { backtrackingRegex } from '../../../src/sql/runtime/regex/backtracking/backtracking-regex';
+import { Frame, Stack } from '../../../src/sql/runtime/regex/backtracking/stack';
 import { parsePattern } from '../../../src/sql/runtime/regex/java-syntax';
 import { linearRegex } from '../../../src/sql/runtime/regex/linear-regex';
 import { Regex } from '../../../src/sql/runtime/regex/regex';
@@ -76,6 +77,14 @@ test('a loop does not try again where it has failed', () => {
   expect(valueOf(raw`regexp_extract(op, r'^(\w*\s?)*$', 0)`, { op })).toBe('');
 });
 
+test('the stack and the memory of failures share 64 MiB', () => {
+  const stack = new Stack();
+  stack.reserve(63 * 2 ** 20);
+  const error = errorOf(() => times(100_000, () => stack.push(Frame.Resume, 0, 0, 0)));
+  expect(error.message).toContain('the limit is 64 MiB');
+  expect(stack.frames.byteLength).toBe(2 ** 20);
+});
+
 test.each([
   ['one search', raw`(a|a)*\1b`, 'a'.repeat(50)],
   ['many short searches', 'a(?=a*+$)', 'a'.repeat(2000)],
@@ -85,7 +94,6 @@ test.each([
 });
 
 test.each([
-  ['a deep stack', raw`op RLIKE '((((((((a|b))))))))*(?=c)'`, 'a'.repeat(500_000), '64 MiB'],
   [
     'all pairs together',
     raw`str_to_map(op, ',', '(?=\\p{L}*+:)')`,

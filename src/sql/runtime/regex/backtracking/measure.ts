@@ -29,8 +29,7 @@ export const isOptional = ({ min, max }: Repeat): boolean => min === 0 && max ==
 /** Whether Java can go back into an iteration that has matched, to match it in another way. */
 export function reentersIterations(repeat: Repeat): boolean {
   if (repeat.body.kind !== 'group' || repeat.mode === 'possessive') return false;
-  const { hasMax, isRigid } = measure(repeat.body);
-  return isOptional(repeat) || !(hasMax && isRigid);
+  return isOptional(repeat) || !measure(repeat.body).isRigid;
 }
 
 class Measurer {
