@@ -81,9 +81,12 @@ function mismatchesInSteps({ zone, intervals, steps, columns, types, rows }: Ste
   const about = JSON.stringify(steps);
   const checked = attempt(() => compile(steps, options));
   if (checked instanceof TidemillError)
-    return rows.every((row) => isCondition(checked.code, row.error)) ? [] : [`${about}: we refuse it: ${checked.message}`];
+    return rows.every((row) => isCondition(checked.code, row.error))
+      ? []
+      : [`${about}: we refuse it: ${checked.message}`];
   const ours = checked.columns;
-  if (types && ours.map(({ name, type }) => `${name} ${type}`).join() !== types.join()) return [`${about}: Spark's columns are ${types}`];
+  if (types && ours.map(({ name, type }) => `${name} ${type}`).join() !== types.join())
+    return [`${about}: Spark's columns are ${types}`];
   const job = compile(
     [...steps, { sql: `SELECT ${ours.map(({ name }, i) => `string(${name}) AS c${i}`)}` }],
     options,

@@ -11,7 +11,10 @@ const BY_REASON: readonly (readonly [reason: string, names: RegExp])[] = [
   ['there are no XML functions', /^(xpath(_[a-z]+)?|(from|to|schema_of)_xml)$/],
   ['there are no geospatial types', /^st_(asbinary|geogfromwkb|geomfromwkb|setsrid|srid)$/],
   ['it reads the sketches that aggregates make', /^(approx_top_k|hll|kll|theta|tuple)_\w+$/],
-  ["a record's format is the pipeline's, and a column is not encoded on its own", /^((from|to)_(avro|protobuf)|schema_of_avro)$/],
+  [
+    "a record's format is the pipeline's, and a column is not encoded on its own",
+    /^((from|to)_(avro|protobuf)|schema_of_avro)$/,
+  ],
   ["it depends on Java's rules for breaking text", /^sentences$/],
 ];
 

@@ -19,7 +19,7 @@ export function parseSchemaText(text: string): SqlType {
     return parseType(text);
   } catch (error) {
     const tokens = new Tokens(text);
-    if (!(error instanceof SqlError) || !(tokens.atIdentifier(1) || tokens.keyword(1) === ':')) throw error;
+    if (!(error instanceof SqlError) || !tokens.atIdentifier(1)) throw error;
     const fields = tokens.list(() => readField(tokens));
     tokens.expectEnd();
     return { kind: 'struct', fields };

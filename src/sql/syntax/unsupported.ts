@@ -29,7 +29,9 @@ const WINDOWS = new Set(
   ),
 );
 const GENERATORS = new Set(
-  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack variant_explode variant_explode_outer'.split(' '),
+  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack variant_explode variant_explode_outer'.split(
+    ' ',
+  ),
 );
 
 export function failUnsupported(what: string, span: Span, reason = ONE_AT_A_TIME): never {

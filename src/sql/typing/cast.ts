@@ -1,6 +1,7 @@
 import { DataError } from '../../base/errors';
 import { SqlError } from '../errors';
-import { parserFor, scalarConverter, unchanged, type Converter } from '../runtime/casts';
+import { scalarConverter, unchanged, type Converter } from '../runtime/casts';
+import { parserFor } from '../runtime/casts-from-text';
 import { buildMap, keyFunctionFor } from '../runtime/collections';
 import { parseTimestampParts } from '../runtime/datetime-text';
 import { variantCasts } from '../runtime/libraries';
@@ -18,7 +19,7 @@ import {
   sameType,
   TIMESTAMP,
   typeName,
-  withAllNullable,
+  withNullsAllowed,
 } from '../types';
 import type { SqlType, Value } from '../types';
 import { moving } from './choices';
@@ -30,7 +31,7 @@ export function cast(value: Expr, wanted: SqlType, settings: SqlSettings, nullOn
   const from = value.type;
   if (isOfType(value, wanted)) return value;
   // Any part of a variant can be null, even where the type says NOT NULL.
-  const to = holdsVariant(from) && !sameType(from, wanted) ? withAllNullable(wanted) : wanted;
+  const to = holdsVariant(from) && !sameType(from, wanted) ? withNullsAllowed(wanted) : wanted;
   const convert = converter(from, to, settings.zone, nullOnElementError);
   if (!convert)
     throw new SqlError('DATATYPE_MISMATCH', `${typeName(from)} cannot be cast to ${typeName(to)}`);

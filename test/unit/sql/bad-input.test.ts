@@ -42,7 +42,7 @@ test.each([
   ['SELECT (WITH x AS (SELECT 1) SELECT 2) AS a', 'a subquery', 'one record at a time'],
   ['SELECT explode(tags)', 'explode', 'at most one record'],
   ['SELECT op COLLATE utf8_lcase AS a', 'COLLATE', 'code point'],
-  ["SELECT get_json_object(op, '$.a') AS a", "Spark's function get_json_object", 'a function of your own'],
+  ["SELECT xpath(op, 'a') AS a", "Spark's function xpath", 'no XML functions'],
 ])('%s is refused with the reason', (sql, what, reason) => {
   const { code, message } = refusalOf(sql);
   expect(code).toBe('UNSUPPORTED_FEATURE');

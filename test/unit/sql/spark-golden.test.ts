@@ -25,8 +25,8 @@ function verdictOn({ id, sql, ours, expected, skipped }: GoldenQuery) {
   if (id in SPARK_4_3)
     return agrees(ours, SPARK_4_3[id]) ? 'Matches Spark 4.3, which has changed' : `wrong: ${id}`;
   if (agrees(ours, expected)) return 'Matches in value, type and error';
-  if (ours.error === 'UNSUPPORTED_FEATURE' && /(from|to)_(json|csv)|rand\(\d|order by/i.test(sql))
-    return 'Refused: JSON and CSV functions, `rand` with a seed, ORDER BY';
+  if (ours.error === 'UNSUPPORTED_FEATURE' && /rand\(\d|order by/i.test(sql))
+    return 'Refused: `rand` with a seed, ORDER BY';
   if (expected.error?.endsWith('DATETIME_UNIT') && !ours.error) return 'Accepted on purpose: a quoted unit';
   if (expected.error && MIXED_INTERVALS.includes(id)) return 'Accepted on purpose: a mixed interval';
   return `wrong: ${id}`;

@@ -2,7 +2,8 @@
 import { DataError } from '../../../base/errors';
 import { abs, powerOfTen, type Integer } from '../../../base/integer';
 import { SqlError } from '../../errors';
-import { parserFor, scalarConverter } from '../../runtime/casts';
+import { scalarConverter } from '../../runtime/casts';
+import { parserFor } from '../../runtime/casts-from-text';
 import { parseDate } from '../../runtime/datetime-text';
 import { parseDecimal, rescale } from '../../runtime/decimals';
 import { parseIntegral, withAsciiDigits } from '../../runtime/number-text';

@@ -1,6 +1,8 @@
 import { js } from '../../../base/code';
+import { getOrAdd } from '../../../base/collections';
 import { SqlError } from '../../errors';
 import { buildMap, keyFunctionFor, type KeyFunction } from '../../runtime/collections';
+import { mapKeepingRepeats } from '../../runtime/repeated-keys';
 import type { Expr } from '../../tree';
 import { typeName, type MapType, type Value } from '../../types';
 import { cast } from '../../typing/cast';
@@ -33,10 +35,11 @@ function mapFilter([map, lambda]: readonly Expr[], settings: SqlSettings): Expr 
     variables,
     move: { sources: [map] },
     emit(emitter, result, [entries]) {
-      emitter.add(js`${result} = new Map();`);
+      const kept = emitter.declare(js`[]`);
       forEachEntry(emitter, entries, variables, (key, value) =>
-        emitter.add(js`if (${emitter.value(test)}) ${result}.set(${key}, ${value});`),
+        emitter.add(js`if (${emitter.value(test)}) ${kept}.push([${key}, ${value}]);`),
       );
+      emitter.add(js`${result} = ${emitter.program.bind(mapKeepingRepeats)}(${kept});`);
     },
   });
 }
@@ -72,18 +75,22 @@ function transformValues([map, lambda]: readonly Expr[]): Expr {
     move: { sources: [body], container: map },
     emit(emitter, result, [entries]) {
       const next = collecting(emitter, body);
-      emitter.add(js`${result} = new Map();`);
-      forEachEntry(emitter, entries, variables, (key) => emitter.add(js`${result}.set(${key}, ${next()});`));
+      const made = emitter.declare(js`[]`);
+      forEachEntry(emitter, entries, variables, (key) => emitter.add(js`${made}.push([${key}, ${next()}]);`));
+      emitter.add(js`${result} = ${emitter.program.bind(mapKeepingRepeats)}(${made});`);
     },
   });
 }
 
-/** Each key of either map with its two values, those of the first map first. */
+/** Each key of either map with its two values, those of the first map first. Of a repeated key, the first value counts. */
 function joinedEntries(left: Entries, right: Entries, toKey: KeyFunction): Value[][] {
-  const rows = new Map(Array.from(left, ([key, value]) => [toKey(key), [key, value, null]]));
-  for (const [key, value] of right)
-    rows.set(toKey(key), (rows.get(toKey(key)) ?? [key, null, null]).with(2, value));
-  return [...rows.values()];
+  const rows = new Map<unknown, (Value | undefined)[]>();
+  for (const [side, entries] of [left, right].entries())
+    for (const [key, value] of entries) {
+      const row = getOrAdd(rows, toKey(key), () => [key, undefined, undefined]);
+      if (row[side + 1] === undefined) row[side + 1] = value;
+    }
+  return Array.from(rows.values(), (row) => row.map((value) => value ?? null));
 }
 
 function mapZipWith([a, b, lambda]: readonly Expr[], settings: SqlSettings): Expr {

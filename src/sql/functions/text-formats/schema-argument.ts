@@ -5,7 +5,7 @@ import { tokenize } from '../../syntax/lexer';
 import { MAX_NESTING } from '../../syntax/tokens';
 import { parseSchemaText, parseType } from '../../syntax/type-parser';
 import type { Expr } from '../../tree';
-import { arrayType, withAllNullable, type SqlType, type StructField } from '../../types';
+import { arrayType, withNullsAllowed, type SqlType, type StructField } from '../../types';
 import { constantValue } from '../definition';
 
 /** Everything in the result can be null, whatever the schema says. */
@@ -15,7 +15,7 @@ export function schemaArgument(argument: Expr): SqlType {
     throw new SqlError('INVALID_SCHEMA', "the schema must be a string, such as 'id INT, name STRING'");
   if (text.trim() === '') throw new SqlError('PARSE_EMPTY_STATEMENT', 'the schema is empty');
   try {
-    return withAllNullable(/^\s*["{]/.test(text) ? parseJsonSchema(text) : parseDdl(text));
+    return withNullsAllowed(/^\s*["{]/.test(text) ? parseJsonSchema(text) : parseDdl(text));
   } catch (error) {
     // The error's span is a range of the schema, and would underline the wrong part of the SQL.
     throw error instanceof SqlError ? new SqlError(error.code, `in the schema, ${error.message}`) : error;
