@@ -1,6 +1,6 @@
 // What CAST makes of a string.
 import { failData, quote } from '../../base/errors';
-import { type Integer } from '../../base/integer';
+import type { Integer } from '../../base/integer';
 import {
   isAnsiInterval,
   isIntegral,
@@ -18,7 +18,7 @@ import { parseDouble, parseIntegral, withAsciiDigits } from './number-text';
 import { fitsIntegral } from './overflow';
 import { truncateTime } from './time-of-day';
 import { trimKeepingDel, trimWhitespace } from './whitespace';
-import { type Zone } from './zone';
+import type { Zone } from './zone';
 
 /** `now` is used only for a time with no date, which is taken as today's. */
 export type Converter<From = never> = (value: From, now: Integer) => Value;
