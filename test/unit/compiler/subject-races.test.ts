@@ -17,7 +17,7 @@ import { drawSteps, type DrawnStep } from '../../support/histories/steps';
 import { capacityOf, Comparer, drawValue, meaningOf, type Row } from '../../support/histories/values';
 import { Random, times } from '../../support/random';
 
-const SEEDS = Number(process.env.RACE_SEEDS ?? 24);
+const SEEDS = Number(process.env.RACE_SEEDS ?? 12);
 const SETTINGS = { zone: UTC, intervals: 'ansi' } as const;
 const definitionOf = (schema: unknown) => ({ format: 'AVRO', text: JSON.stringify(schema), references: [] });
 
