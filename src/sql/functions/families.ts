@@ -1,82 +1,48 @@
-import { access } from './collections/access';
-import { arraySets } from './collections/array-sets';
-import { arrays } from './collections/arrays';
-import { maps } from './collections/maps';
+// The modules of the built-in functions, each of which exports its `family`. A name is looked for in this order,
+// which is also that of the reference page. A module loads only when the search gets to it, so that a thread starts fast.
 import type { FunctionFamily } from './definition';
-import { comparisons } from './logic/comparisons';
-import { conditionals } from './logic/conditionals';
-import { logic } from './logic/logic';
-import { conversions } from './misc/conversions';
-import { hashes } from './misc/hashes';
-import { kafka } from './misc/kafka';
-import { arithmetic } from './numbers/arithmetic';
-import { bits } from './numbers/bits';
-import { numberFormatting } from './numbers/formatting';
-import { math } from './numbers/math';
-import { rounding } from './numbers/rounding';
-import { concatenation } from './strings/concatenation';
-import { encodings } from './strings/encodings';
-import { patterns } from './strings/patterns';
-import { searching } from './strings/searching';
-import { strings } from './strings/strings';
-import { clock } from './time/clock';
-import { constructors } from './time/constructors';
-import { dateArithmetic } from './time/date-arithmetic';
-import { epoch } from './time/epoch';
-import { fields } from './time/fields';
-import { timeFormatting } from './time/formatting';
-import { timeParsing } from './time/parsing';
-import { truncation } from './time/truncation';
-import { zones } from './time/zones';
 
-/** The families that most pipelines use, in the order of the reference page. */
-export const CORE_FAMILIES: readonly FunctionFamily[] = [
-  dateArithmetic,
-  clock,
-  fields,
-  truncation,
-  constructors,
-  epoch,
-  zones,
-  timeFormatting,
-  timeParsing,
-  arithmetic,
-  comparisons,
-  logic,
-  conditionals,
-  conversions,
-  rounding,
-  math,
-  bits,
-  strings,
-  concatenation,
-  searching,
-  patterns,
-  numberFormatting,
-  encodings,
-  hashes,
-  access,
-  arrays,
-  arraySets,
-  maps,
-  kafka,
+/** No function of a user's may have one of these names. */
+const CORE_MODULES = [
+  './logic/comparisons',
+  './logic/logic',
+  './numbers/arithmetic',
+  './logic/conditionals',
+  './misc/conversions',
+  './time/date-arithmetic',
+  './time/clock',
+  './time/fields',
+  './time/truncation',
+  './time/constructors',
+  './time/epoch',
+  './time/zones',
+  './time/formatting',
+  './time/parsing',
+  './numbers/rounding',
+  './numbers/math',
+  './numbers/bits',
+  './strings/strings',
+  './strings/concatenation',
+  './strings/searching',
+  './strings/patterns',
+  './numbers/formatting',
+  './strings/encodings',
+  './misc/hashes',
+  './collections/access',
+  './collections/arrays',
+  './collections/array-sets',
+  './collections/maps',
+  './misc/kafka',
 ];
 
-/** The other families. They load on first use, in this order, so that they add nothing to the start of a thread. */
-const LAZY_MODULES: readonly string[] = [
-  // Lambdas
+/** A user's function takes the place of one of these, since it may be older. */
+const OTHER_MODULES = [
   './lambdas/on-arrays',
   './lambdas/on-maps',
   './collections/rearranging',
-
-  // JSON and VARIANT
   './json/json',
   './json/variant',
-
-  // TIME
   './time/times-of-day',
-
-  // CSV, URLs, ciphers and the rest
   './csv/csv',
   './misc/ciphers',
   './strings/urls',
@@ -85,12 +51,20 @@ const LAZY_MODULES: readonly string[] = [
   './numbers/bitmaps',
 ];
 
-/** Each of those modules exports its `family`. */
-export function* lazyFamilies(): Iterable<FunctionFamily> {
+function* load(paths: readonly string[]): Iterable<FunctionFamily> {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  for (const path of LAZY_MODULES) yield (require(path) as { family: FunctionFamily }).family;
+  for (const path of paths) yield (require(path) as { family: FunctionFamily }).family;
+}
+
+export function coreFamilies(): FunctionFamily[] {
+  return [...load(CORE_MODULES)];
+}
+
+/** Each loads only when the iteration gets to it. */
+export function eachFamily(): Iterable<FunctionFamily> {
+  return load([...CORE_MODULES, ...OTHER_MODULES]);
 }
 
 export function allFamilies(): FunctionFamily[] {
-  return [...CORE_FAMILIES, ...lazyFamilies()];
+  return [...eachFamily()];
 }

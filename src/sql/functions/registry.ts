@@ -6,26 +6,22 @@ import type { SqlSettings } from '../typing/settings';
 import { showName } from '../typing/structs';
 import { checkTimeAllowed } from '../typing/time-type';
 import { coerceArguments, type FunctionDefinition, type WrittenArgument } from './definition';
-import { CORE_FAMILIES, lazyFamilies } from './families';
+import { coreFamilies, eachFamily } from './families';
 import { whyUnsupported } from './unsupported';
 
 function namesOf({ name, aliases = [] }: FunctionDefinition): string[] {
   return [name, ...aliases];
 }
 
-const BY_NAME = new Map(
-  CORE_FAMILIES.flatMap(({ functions }) =>
-    functions.flatMap((one) => namesOf(one).map((name) => [name, one])),
-  ),
-);
-const LOADED = new Map<string, FunctionDefinition>();
+/** The functions of the families that have been loaded so far. */
+const BY_NAME = new Map<string, FunctionDefinition>();
 
-function findLazily(name: string): FunctionDefinition | undefined {
-  for (const { functions } of LOADED.has(name) ? [] : lazyFamilies()) {
-    for (const definition of functions) for (const one of namesOf(definition)) LOADED.set(one, definition);
-    if (LOADED.has(name)) break;
+function findBuiltIn(name: string): FunctionDefinition | undefined {
+  for (const { functions } of BY_NAME.has(name) ? [] : eachFamily()) {
+    for (const definition of functions) for (const one of namesOf(definition)) BY_NAME.set(one, definition);
+    if (BY_NAME.has(name)) break;
   }
-  return LOADED.get(name);
+  return BY_NAME.get(name);
 }
 
 /** JavaScript limits the arguments of one call. IN is exempt, since its items are not passed as arguments. */
@@ -33,25 +29,24 @@ const MAX_ARGUMENTS = 10_000;
 
 /** A user's function may have any other name. It then wins, so that a new built-in one breaks no pipeline. */
 export function isReserved(name: string): boolean {
-  return BY_NAME.has(name) && name !== 'kafka_schema_name';
+  const names = coreFamilies().flatMap(({ functions }) => functions.flatMap(namesOf));
+  return names.includes(name) && name !== 'kafka_schema_name';
 }
 
 const isRequired = (label: string): boolean => /^\w+$/.test(label);
 
 export function needsNoArguments(name: string): boolean {
-  const definition = BY_NAME.get(name);
+  const definition = findBuiltIn(name);
   return definition !== undefined && !Object.keys(definition.takes).some(isRequired);
 }
 
 export function findFunction(name: string, { functions }: SqlSettings): FunctionDefinition {
-  const definition = functions?.get(name) ?? BY_NAME.get(name) ?? findLazily(name);
+  const definition = functions?.get(name) ?? findBuiltIn(name);
   if (definition) return definition;
   const reason = whyUnsupported(name);
   if (reason)
     throw new SqlError('UNSUPPORTED_FEATURE', `Spark's function ${name} is not supported: ${reason}`);
-  const known = [...BY_NAME.keys(), ...LOADED.keys(), ...(functions?.keys() ?? [])].filter((other) =>
-    /^\w+$/.test(other),
-  );
+  const known = [...BY_NAME.keys(), ...(functions?.keys() ?? [])].filter((other) => /^\w+$/.test(other));
   throw new SqlError(
     'UNRESOLVED_ROUTINE',
     `there is no function ${showName(name)}.${didYouMean(nearest(name, known))}`,

@@ -106,7 +106,7 @@ function namedStruct(args: readonly Expr[]): Expr {
 
 const CONTAINER = oneOf(ANY_ARRAY, ANY_MAP);
 
-export const access: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Nested data',
   functions: [
     {

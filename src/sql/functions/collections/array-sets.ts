@@ -79,7 +79,7 @@ function extreme(name: string, which: string, sign: number, examples: Examples):
   };
 }
 
-export const arraySets: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Searching and comparing arrays',
   functions: [
     {

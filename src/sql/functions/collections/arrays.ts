@@ -78,7 +78,7 @@ function repeated(value: Value, count: number | null): Value {
   return Array<Value>(Math.max(count, 0)).fill(value);
 }
 
-export const arrays: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Arrays',
   functions: [
     {

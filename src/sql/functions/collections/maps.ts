@@ -76,7 +76,7 @@ function entriesType({ key, value, containsNull }: MapType): SqlType {
   return arrayType({ kind: 'struct', fields }, false);
 }
 
-export const maps: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Maps',
   functions: [
     {

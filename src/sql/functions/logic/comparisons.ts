@@ -86,7 +86,7 @@ function comparison(name: Comparison, aliases: string[], doc: string, example: s
   };
 }
 
-export const comparisons: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Comparisons',
   functions: [
     comparison(

@@ -63,7 +63,7 @@ const raiseError = (message: Expr): Expr => callHelper(VOID, raise, [message], {
 
 const FLOATING = oneOf(DOUBLE, FLOAT);
 
-export const conditionals: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Conditions and nulls',
   functions: [
     {

@@ -20,7 +20,7 @@ function truthTest(word: string, example: string, test: (value: Expr) => Expr): 
   };
 }
 
-export const logic: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Logic',
   functions: [
     {

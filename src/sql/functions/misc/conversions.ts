@@ -30,7 +30,7 @@ export function castFunction(type: SqlType, argument: string, result: string): F
 }
 
 // A cast's target type is passed as a second argument: a null constant of that type.
-export const conversions: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Types',
   functions: [
     {

@@ -29,7 +29,7 @@ function hashAll(
   return callHelper(result, (value: Value) => hash(value, all.type), [all]);
 }
 
-export const hashes: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Hashes',
   functions: [
     {

@@ -42,7 +42,7 @@ function lastHeader(record: RecordContext, name: string): Value {
   return record.headers().findLast(([key]) => key === name)?.[1] ?? null;
 }
 
-export const kafka: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'The Kafka record',
   functions: [
     metadata('kafka_topic', STRING, (record) => record.topic, {

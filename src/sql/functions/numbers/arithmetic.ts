@@ -80,7 +80,7 @@ function nullForZero(value: Integer): Integer | null {
   return value === 0 ? null : value;
 }
 
-export const arithmetic: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Arithmetic',
   functions: [
     {

@@ -55,7 +55,7 @@ function shift(
   };
 }
 
-export const bits: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Bits and bases',
   functions: [
     bitwise('&', 'The bits set in both.', [(a, b) => a & b, (a, b) => a & b], { '6 & 3': '2' }),

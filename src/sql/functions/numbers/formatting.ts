@@ -35,7 +35,7 @@ function toNumber([text, given]: readonly Expr[], nullOnError: boolean): Expr {
   return callHelper(reader.type, read, [text]);
 }
 
-export const numberFormatting: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Formatting numbers',
   functions: [
     {

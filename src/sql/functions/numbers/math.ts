@@ -54,7 +54,7 @@ export function refuseSeed(seed: Expr | undefined): void {
   );
 }
 
-export const math: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Mathematics',
   functions: [
     {

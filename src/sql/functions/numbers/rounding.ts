@@ -93,7 +93,7 @@ function floorOrCeil(name: string, rounding: 'floor' | 'ceiling', examples: Exam
   };
 }
 
-export const rounding: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Rounding',
   functions: [
     roundToNearest('round', 'half-up', 'away from zero', { 'round(2.5)': '3', 'round(1234, -2)': '1200' }),

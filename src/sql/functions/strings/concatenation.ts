@@ -52,7 +52,7 @@ function elt([position, ...given]: readonly Expr[], settings: SqlSettings): Expr
   );
 }
 
-export const concatenation: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Joining',
   functions: [
     {

@@ -87,7 +87,7 @@ function utf8Check(
 
 const validText = (bytes: Buffer): string | null => (isUtf8(bytes) ? bytes.toString() : null);
 
-export const encodings: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Encodings',
   functions: [
     {

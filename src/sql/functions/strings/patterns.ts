@@ -30,7 +30,7 @@ function withRegex(
 
 const SUBJECT: FunctionDefinition['takes'] = { text: STRING, pattern: STRING };
 
-export const patterns: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Patterns',
   functions: [
     {

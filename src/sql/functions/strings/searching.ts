@@ -21,7 +21,7 @@ function partTest(
   };
 }
 
-export const searching: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Searching strings',
   functions: [
     partTest('contains', 'Whether the part occurs in the text.', (text, part) => text.includes(part), 'demi'),

@@ -72,7 +72,7 @@ function checkMaskCharacters(args: readonly Expr[]): void {
   }
 }
 
-export const strings: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Strings',
   functions: [
     {

@@ -12,7 +12,7 @@ function now(precision?: Expr): Expr {
   throw new SqlError('INVALID_TIMESTAMP_PRECISION', 'a timestamp has 6 digits after the point');
 }
 
-export const clock: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'The clock',
   functions: [
     {

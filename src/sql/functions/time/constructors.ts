@@ -45,7 +45,7 @@ function tooLong(code = 'INTERVAL_ARITHMETIC_OVERFLOW'): never {
 const TIME_PARTS = { 'days?': INT, 'hours?': INT, 'minutes?': INT, 'seconds?': types.decimalType(18, 6) };
 const LATER_PARTS = { 'months?': INT, 'weeks?': INT, ...TIME_PARTS };
 
-export const constructors: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Making dates, timestamps and intervals',
   functions: [
     ...DATETIME_MAKERS,

@@ -91,7 +91,7 @@ function monthsBetween(end: Integer, start: Integer, round: boolean, zone: Zone)
   return round ? Math.round(exact * 1e8) / 1e8 + 0 : exact;
 }
 
-export const dateArithmetic: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Date and timestamp arithmetic',
   functions: [
     {

@@ -47,7 +47,7 @@ function epochCounter(name: string, unit: string, micros: number, example: strin
   };
 }
 
-export const epoch: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Counting from 1970',
   functions: [
     {

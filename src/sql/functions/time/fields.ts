@@ -157,7 +157,7 @@ function timeField(name: string, doc: string, example: string, extractor: Extrac
   };
 }
 
-export const fields: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Fields of dates, timestamps and intervals',
   functions: [
     dateField(['year'], 'The year. The one before year 1 is 0.', '2024', calendar.yearOf),

@@ -69,7 +69,7 @@ function binaryToChar(value: Expr, format: Expr): Expr {
   return callHelper(STRING, write, [value]);
 }
 
-export const timeFormatting: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Writing times as text',
   functions: [
     {

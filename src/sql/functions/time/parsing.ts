@@ -80,7 +80,7 @@ function unixSeconds([value = NOW, pattern = DEFAULT_PATTERN]: readonly Expr[], 
   return callHelper(BIGINT, (micros: Integer) => divide(micros, MICROS_PER_SECOND), [timestamp]);
 }
 
-export const timeParsing: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Reading times from text',
   functions: [
     reader(

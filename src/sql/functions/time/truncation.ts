@@ -129,7 +129,7 @@ function timeBucket([size, timestamp, given]: readonly Expr[], settings: SqlSett
 
 const NULL_FOR_UNKNOWN_UNIT = 'Null for a null argument, and for a unit that it does not know.';
 
-export const truncation: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Moving to the edge of a period',
   functions: [
     {

@@ -33,7 +33,7 @@ function convertTimezone(given: readonly Expr[], settings: SqlSettings): Expr {
   return callHelper(TIMESTAMP_NTZ, convert, args);
 }
 
-export const zones: FunctionFamily = {
+export const family: FunctionFamily = {
   title: 'Time zones',
   functions: [
     {
