@@ -77,7 +77,9 @@ export function compileTransform(
         ...writing,
         zone: settings.zone,
       });
-      const warnings = [...cured].map(([{ missing }, column]) => describeAdded(missing!, column));
+      const warnings = [...cured]
+        .filter(([, column]) => column !== 'member')
+        .map(([{ missing }, column]) => describeAdded(missing!, column));
       const outputSchema = transform.outputSchema.under(settings);
       return { ...transform, outputSchema, usedVersions, warnings: [...warnings, ...transform.warnings] };
     }

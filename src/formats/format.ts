@@ -14,15 +14,15 @@ import type { SqlSettings } from '../sql/typing/settings';
 import type { ContainerFormat } from './record-file';
 
 export interface Format {
-  /** The registry's name for the format, such as `AVRO`. */
+  /** The registry's name for the format, such as `AVRO`. For one that no registry holds, its name in a pipeline file. */
   readonly schemaType: string;
+  /** Present for a format whose values have no registry framing. */
+  readonly unframed?: UnframedFormat;
   /**
    * `schema` and `references` are text; the library may also pass them as parsed JSON. Throws a `UsageError`
    * that says what is wrong.
    */
   parse(schema: unknown, references?: readonly unknown[], options?: ParseOptions): Schema;
-  /** Whether a schema file of this name is in this format. */
-  isSchemaFile(path: string): boolean;
   readSchemaFile(path: string): Schema;
   /** Derives the output schema from the rows, and writes them. `input` may be of any format. */
   writer(
@@ -35,6 +35,16 @@ export interface Format {
   readonly container?: ContainerFormat;
 }
 
+/** How values that name no schema get one. Either way it is a text that `parse` takes. */
+export type UnframedFormat =
+  /** All have the same, which follows from the pipeline's `columns`. */
+  | { schemaFor(columns: string | undefined): string }
+  /**
+   * Each holds its own. The function that this returns is called for every record, and leaves the reader where it
+   * was. It gives the very same string while the schema stays the same, and throws a `DataError` if there is none.
+   */
+  | { schemaFinder(): (reader: ByteReader) => string };
+
 export interface WriterOptions {
   /** The full name for the rows' record type. */
   readonly name?: string;
@@ -42,6 +52,8 @@ export interface WriterOptions {
   readonly timestamps?: 'micros' | 'millis';
   /** The schema to write under, in place of the derived one. */
   readonly target?: Target;
+  /** The output's values will be framed for a registry. */
+  readonly isRegistryFramed?: boolean;
   readonly zone: Zone;
 }
 
@@ -57,6 +69,10 @@ export interface Target {
 export interface ParseOptions {
   /** The values are framed for a registry, whose serializers may write a body in a way of their own. */
   readonly isRegistryFramed?: boolean;
+  /** The names under which the schema refers to `references`, such as the paths of its imports. */
+  readonly referenceNames?: readonly string[];
+  /** Which message of a Protobuf file is meant, as indexes into it. The default is the first. */
+  readonly message?: readonly number[];
 }
 
 export interface Schema extends SchemaVersion {
@@ -65,6 +81,13 @@ export interface Schema extends SchemaVersion {
   readonly recordName: string | undefined;
   /** The schema's text, with all referenced types inlined, so that `parse` needs no references for it. */
   text(indent?: number): string;
+  /**
+   * Only for Protobuf: the indexes of its message in `text`. A registry's framing has them after the id, so they are
+   * no part of the bytes that the reader and the writer see.
+   */
+  readonly message?: readonly number[];
+  /** Only for Protobuf: each top-level message of the file, for when no record says which is meant. */
+  messages?(): Schema[];
   /**
    * The schema as SQL sees it under these settings, which decide the types of its columns and how `decode` and `encode`
    * spell their values. Its text and its bytes are the same.
@@ -113,8 +136,8 @@ export interface SuccessorOptions {
   readonly keepsColumn: (name: string, hasDefault: boolean) => boolean;
 }
 
-/** A column that was added is another one of this version, or has its default, or has no value at all. */
-export type AddedColumn = { readonly alias: string } | 'default' | 'missing';
+/** A column that was added is another one of this version, or has its default, or has no value at all. A schema that declares no columns has any `member`. */
+export type AddedColumn = { readonly alias: string } | 'default' | 'missing' | 'member';
 
 export interface SchemaEvolution {
   /** Returns undefined if no other version has the column. */

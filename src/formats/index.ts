@@ -1,5 +1,7 @@
 // The list of formats. No other file outside a format's own folder names one.
+/* eslint-disable @typescript-eslint/no-require-imports */
 import { failData, UsageError } from '../base/errors';
+import { readText } from '../base/text-file';
 import type { SchemaFolderFormat } from '../registry/folder-store';
 import type { SchemaDefinition } from '../registry/store';
 import { avro } from './avro/format';
@@ -7,7 +9,18 @@ import { avroSchemaFolder } from './avro/schema-folder';
 import type { Format, ParseOptions, Schema } from './format';
 import type { ByteStream, RecordFile } from './record-file';
 
-const FORMATS: readonly Format[] = [avro];
+/** By their names in a pipeline file. Each module exports its `format`, and loads on first use. */
+const FORMATS = {
+  avro: { schemaType: 'AVRO', load: () => avro },
+  protobuf: { schemaType: 'PROTOBUF', load: () => require('./protobuf/format').format },
+  'json-schema': { schemaType: 'JSON', load: () => require('./json-schema/format').format },
+  json: { schemaType: 'json', load: () => require('./json/format').format },
+  'connect-json': { schemaType: 'connect-json', load: () => require('./connect-json/format').format },
+  text: { schemaType: 'text', load: () => require('./text/format').format },
+} satisfies Record<string, { schemaType: string; load: () => Format }>;
+
+export type FormatName = keyof typeof FORMATS;
+export const FORMAT_NAMES = Object.keys(FORMATS) as [FormatName, ...FormatName[]];
 
 /** For a schema that does not say its format, such as one that is given to the library. */
 export const DEFAULT_FORMAT: Format = avro;
@@ -15,24 +28,27 @@ export const DEFAULT_FORMAT: Format = avro;
 /** The format of `registry.folder`. Only Avro defines a single-object encoding. */
 export const SCHEMA_FOLDER_FORMAT: SchemaFolderFormat = avroSchemaFolder;
 
-/** What people call the registry's other schema types. */
-const UNSUPPORTED_TYPES: Readonly<Record<string, string>> = { PROTOBUF: 'Protobuf', JSON: 'JSON' };
+export function formatNamed(name: FormatName): Format {
+  return FORMATS[name].load();
+}
+
+/** Whether values in this format need a registry, a folder or a file for their schemas. */
+export function needsSchemaStore(name: FormatName): boolean {
+  return FORMATS[name].schemaType !== name;
+}
 
 /** A schema that cannot be used is the fault of the records that name it, so this throws a `DataError`. */
 export function parseDefinition(definition: SchemaDefinition, name: string, options?: ParseOptions): Schema {
   const schemaType = actualSchemaType(definition);
-  const format = FORMATS.find((one) => one.schemaType === schemaType);
-  const typeName = UNSUPPORTED_TYPES[schemaType] ?? schemaType;
-  if (!format)
-    failData(
-      'NOT_AVRO',
-      `the value looks like ${typeName}: ${name} is a ${typeName} schema, not an Avro one`,
-    );
+  const format = Object.values(FORMATS).find((one) => one.schemaType === schemaType);
+  if (!format) failData('UNKNOWN_FORMAT', `${name} is of the type ${schemaType}, which is not supported`);
+  const { text, references, message } = definition;
+  const referenceNames = references.map((reference) => reference.name);
   try {
-    return format.parse(
-      definition.text,
-      definition.references.map(({ text }) => text),
-      options,
+    return (format.load() as Format).parse(
+      text,
+      references.map((reference) => reference.text),
+      { ...options, referenceNames, message },
     );
   } catch (error) {
     if (error instanceof UsageError) failData(error.code, `${name}: ${error.message}`);
@@ -41,32 +57,35 @@ export function parseDefinition(definition: SchemaDefinition, name: string, opti
 }
 
 export function definitionOf(schema: Schema): SchemaDefinition {
-  return {
-    format: schema.format.schemaType,
-    text: schema.text(),
-    references: [],
-  };
+  return { format: schema.format.schemaType, text: schema.text(), references: [], message: schema.message };
 }
 
 export function isSchemaFile(path: string): boolean {
-  return FORMATS.some((format) => format.isSchemaFile(path));
+  return /\.(avsc|json|proto)$/i.test(path);
 }
 
-export function readSchemaFile(path: string): Schema {
-  return (FORMATS.find((format) => format.isSchemaFile(path)) ?? DEFAULT_FORMAT).readSchemaFile(path);
+/** Without a `format`, the file's name tells it, and for a `.json` file its text does. */
+export function readSchemaFile(path: string, format?: FormatName): Schema {
+  return formatNamed(format ?? formatOfFile(path)).readSchemaFile(path);
 }
 
-/** Returns undefined if the stream is not a container file of any format. */
+/** Returns undefined if the stream is not a container file. */
 export async function openContainer(stream: ByteStream, path: string): Promise<RecordFile | undefined> {
-  for (const { container } of FORMATS)
-    if (await container?.recognises(stream)) return container!.read(stream, path);
-  return undefined;
+  return (await avro.container!.recognises(stream)) ? avro.container!.read(stream, path) : undefined;
+}
+
+function formatOfFile(path: string): FormatName {
+  if (/\.proto$/i.test(path)) return 'protobuf';
+  return /\.json$/i.test(path) && isJsonSchema(readText(path)) ? 'json-schema' : 'avro';
 }
 
 /** Some registries omit `schemaType` for every format, so the schema's text must tell. */
-function actualSchemaType({ format, text }: SchemaDefinition): string {
+export function actualSchemaType({ format, text }: SchemaDefinition): string {
   if (format !== avro.schemaType) return format;
   if (!/^\s*[[{"]/.test(text)) return /\bmessage\s+\w+\s*\{/.test(text) ? 'PROTOBUF' : format;
-  const isJsonSchema = /"\$schema"\s*:|"type"\s*:\s*"object"/.test(text) && !/"fields"\s*:\s*\[/.test(text);
-  return isJsonSchema ? 'JSON' : format;
+  return isJsonSchema(text) ? 'JSON' : format;
+}
+
+function isJsonSchema(text: string): boolean {
+  return /"\$schema"\s*:|"type"\s*:\s*"object"/.test(text) && !/"fields"\s*:\s*\[/.test(text);
 }

@@ -9,6 +9,8 @@ export interface SchemaDefinition {
   readonly text: string;
   /** The schemas that `text` refers to, each after those that it refers to itself. */
   readonly references: readonly { readonly name: string; readonly text: string }[];
+  /** Which message of a Protobuf file is meant, as indexes into it. */
+  readonly message?: readonly number[];
 }
 
 /** One version of a subject. */

@@ -28,7 +28,6 @@ export const avro: Format = {
   schemaType: 'AVRO',
   parse: (schema, references, options) =>
     new AvroSchema(parseSchema(schema, references), options?.isRegistryFramed),
-  isSchemaFile: (path) => /\.(avsc|json)$/i.test(path),
   readSchemaFile: (path) => new AvroSchema(readSchemaFile(path)),
 
   writer(program, input, variants, options) {
