@@ -41,9 +41,9 @@ export function* applyToBlock(
       sink.clear();
     }
     if (!error) continue;
-    // The next record's start is known only if this one can be decoded.
-    reader.at = start;
-    const unreadable = attempt(copy, index);
+    // With no `ends`, the next record's start is known only if this one can be decoded.
+    reader.at = ends?.[index] ?? start;
+    const unreadable = !ends && attempt(copy, index);
     if (unreadable) throw unreadable;
     sink.clear();
     onBad(error);

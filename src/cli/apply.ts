@@ -6,9 +6,10 @@ import { compileTransform } from '../compiler/transform';
 import { draftPipeline, logicKeysOf } from '../config/load';
 import { withErrorLocations, throwAll } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
-import { openContainer, readSchemaFile } from '../formats';
+import { needsSchemaStore, openContainer, readSchemaFile } from '../formats';
 import { jsonLineOf, readJsonLines } from '../formats/json-lines';
 import { ByteStream } from '../formats/record-file';
+import { readValueLines } from '../formats/value-lines';
 import { contextAt } from '../sql/context';
 import { BLOCK_BYTES, applyToBlock } from './apply-block';
 import { clockAt } from './clock';
@@ -41,10 +42,20 @@ export async function apply(file: string, input: string, options: ApplyOptions):
   };
 
   const { stream, size, name } = openInput(input);
+  const { format } = logic!;
   const records =
     (await openContainer(stream, name)) ??
+    (format && !needsSchemaStore(format) && !options.schema
+      ? await readValueLines(stream, name, logic!, onBad)
+      : undefined) ??
     (options.schema &&
-      readJsonLines(stream, name, readSchemaFile(options.schema).under(settings), settings.zone, onBad));
+      readJsonLines(
+        stream,
+        name,
+        readSchemaFile(options.schema, format).under(settings),
+        settings.zone,
+        onBad,
+      ));
   if (!records)
     throw new UsageError(
       'NOT_A_CONTAINER',

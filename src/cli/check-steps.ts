@@ -14,7 +14,7 @@ import { Publisher } from '../compiler/publishing/publisher';
 import type { Transform } from '../compiler/transform';
 import type { PipelineDraft } from '../config/load';
 import { errorAt, type ConfigSource } from '../config/source';
-import { readSchemaFile } from '../formats';
+import { needsSchemaStore, readSchemaFile } from '../formats';
 import type { Cluster } from '../kafka/cluster';
 import { isRegistryFraming } from '../registry/framing';
 import { checkTokenModule, connectKafka, connectRegistry } from '../runner/connections';
@@ -38,7 +38,7 @@ export async function typeSteps(
   logic: PipelineLogic,
   { schema: schemaFile, outputSchema }: { schema?: string; outputSchema?: boolean },
 ): Promise<TypedSteps[]> {
-  const { kafka, registry, input } = values;
+  const { kafka, registry, format, columns, input } = values;
   const lifetime = commandLifetime();
   const settings = await settingsOf(logic);
   // This reads the certificates, and opens no connection yet.
@@ -46,13 +46,21 @@ export async function typeSteps(
   if (kafka) await checkTokenModule(kafka, source);
   if (schemaFile)
     return [
-      { from: schemaFile, transforms: compileOutputs(logic.outputs, readSchemaFile(schemaFile), settings) },
+      {
+        from: schemaFile,
+        transforms: compileOutputs(logic.outputs, readSchemaFile(schemaFile, format), settings),
+      },
     ];
-  if (!registry || !input) return [];
+  if (!input || (!registry && (!format || needsSchemaStore(format)))) return [];
 
   // With `register: false`, the schema to print is the one that we would have registered.
   const catalog = connectRegistry(
-    { registry: { ...registry, register: outputSchema || registry.register }, source },
+    {
+      registry: registry && { ...registry, register: outputSchema || registry.register },
+      format,
+      columns,
+      source,
+    },
     lifetime,
   );
   const topics = Array.isArray(input) ? input : cluster ? await findInputs(cluster, input) : [];
@@ -87,11 +95,15 @@ async function compileTypes(
 ): Promise<Compiled[]> {
   const { catalog } = compiler;
   // A folder does not say which of its schemas the topic has.
-  if (!isRegistryFraming(catalog.framing)) return [(await compiler.compileCurrent(topic)) ?? []].flat();
+  const { format } = catalog.input;
+  if (!isRegistryFraming(catalog.framing) && (!format || needsSchemaStore(format)))
+    return [(await compiler.compileCurrent(topic)) ?? []].flat();
 
   const fits: Fit[] = [];
   for await (const schema of compiler.currentSchemas(topic))
     fits.push(await compiler.tryCompile(topic, schema));
+  // Most of a Protobuf file's messages are only parts of another, and no record is one of them.
+  if (fits.some((fit) => fit.schema.message && writesRecords(fit))) return [bestOf(fits)!];
   if (fits.length === 0 && cluster) {
     for (const schema of await inspectSchemas(cluster, catalog, topic))
       if (!fits.some((fit) => fit.schema.isVersionOf(schema)))

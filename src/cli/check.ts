@@ -79,6 +79,7 @@ function unlessUnregistered(error: unknown): undefined {
 }
 
 function verdictOn(output: Output, { outputSchema }: Transform, placement: Placement | undefined): string {
+  if (outputSchema.format.unframed) return 'This format needs no registry.\n';
   if (!placement) return 'The registry was not asked, since --schema was given.\n';
   if (hasOwnedSchema(output))
     return "These columns fit the output's schema, and nothing would be registered.\n";

@@ -90,7 +90,7 @@ command(
     '-o, --output <file>',
     'write a container file, or JSON lines to a .jsonl name, in place of JSON lines to standard output',
   )
-  .option('--schema <file>', 'the Avro schema of JSON lines')
+  .option('--schema <file>', 'the schema of JSON lines, for a format that needs one')
   .option(...TOPIC)
   .option(...NOW);
 
@@ -118,7 +118,7 @@ command(
 )
   .option('--schema <file>', 'type the steps against this schema, and ask no server')
   .option('--explain', 'show the generated code')
-  .option('--output-schema', "print only the output's Avro schema")
+  .option('--output-schema', "print only the output's schema")
   .option(...TOPIC);
 
 command(

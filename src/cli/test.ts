@@ -6,7 +6,7 @@ import { SchemaCatalog } from '../compiler/schema-catalog';
 import { draftPipeline, loadLogic } from '../config/load';
 import { errorAt, withErrorLocations, type ConfigSource } from '../config/source';
 import { readYamlFile } from '../config/yaml-source';
-import { readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
+import { declaredSchema, readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
 import type { Schema } from '../formats/format';
 import { FolderStore } from '../registry/folder-store';
 import { runExample } from '../sql/examples';
@@ -20,7 +20,9 @@ export async function test(file: string, caseFiles: string[], options: { schema?
   const source = readYamlFile(file);
   const logic = loadLogic(source);
   const settings = await settingsOf(logic);
-  const defaultSchema = options.schema ? readSchemaFile(options.schema) : await pipelinesOwnSchema(source);
+  const defaultSchema = options.schema
+    ? readSchemaFile(options.schema, logic.format)
+    : (declaredSchema(logic) ?? (await pipelinesOwnSchema(source)));
   const tally = { passed: 0, failed: 0 };
   const report = (name: string, found: Difference[], location: string): void => {
     tally[found.length === 0 ? 'passed' : 'failed']++;
@@ -39,7 +41,7 @@ export async function test(file: string, caseFiles: string[], options: { schema?
     const cases = loadCases(path);
     for (const [index, { name, topic, schema: own = cases.schema }] of cases.cases.entries()) {
       const configPath = ['cases', index];
-      const schema = own ? readSchemaFile(resolve(cases.source.folder, own)) : defaultSchema;
+      const schema = own ? readSchemaFile(resolve(cases.source.folder, own), logic.format) : defaultSchema;
       if (!schema)
         throw errorAt(cases.source, {
           configPath,
@@ -80,8 +82,8 @@ function casesBeside(file: string): string {
 
 /** A registry's server is never asked, so that tests run anywhere. */
 async function pipelinesOwnSchema(source: ConfigSource): Promise<Schema | undefined> {
-  const { registry, input } = draftPipeline(source, ['registry', 'input']).values;
-  if (registry?.schema) return readSchemaFile(resolve(source.folder, registry.schema));
+  const { registry, format, input } = draftPipeline(source, ['registry', 'format', 'input']).values;
+  if (registry?.schema) return readSchemaFile(resolve(source.folder, registry.schema), format);
   if (!registry?.folder) return undefined;
   const catalog = new SchemaCatalog(
     new FolderStore(resolve(source.folder, registry.folder), SCHEMA_FOLDER_FORMAT),

@@ -1,6 +1,7 @@
 // Compiles steps against the schemas that the registry has for a topic.
 import { UsageErrors } from '../base/errors';
 import type { Schema } from '../formats/format';
+import { isRegistryFraming } from '../registry/framing';
 import { StepError } from '../sql/step-error';
 import type { SqlSettings } from '../sql/typing/settings';
 import { compileOutputs, hasOwnedSchema, type Output } from './logic';
@@ -77,11 +78,13 @@ export class TopicCompiler {
   /** A column that `schema` lacks is looked for in its other versions. Throws `UsageErrors` if the steps do not fit. */
   async compile(topic: string, schema: Schema): Promise<Compiled> {
     const { outputs, settings, catalog } = this;
+    const isRegistryFramed = isRegistryFraming(catalog.framing);
     let fetched: Promise<Schema[]> | undefined;
     const history = (): Promise<Schema[]> => (fetched ??= catalog.history(topic, schema));
     if (!outputs.some(hasOwnedSchema))
       try {
-        return { topic, schema, history, owned: [], transforms: compileOutputs(outputs, schema, settings) };
+        const transforms = compileOutputs(outputs, schema, settings, { isRegistryFramed });
+        return { topic, schema, history, owned: [], transforms };
       } catch (error) {
         if (!(error instanceof UsageErrors && error.all.some(isAboutMissingColumn))) throw error;
       }
@@ -91,7 +94,12 @@ export class TopicCompiler {
     for (const output of outputs) owned.push(await findOwnedSchema(output, schema, catalog));
     const mayLeaveOut = varyingColumnsOf([schema, ...versions]);
     const targets = owned.map((placement) => placement?.schema);
-    const transforms = compileOutputs(outputs, schema, settings, { versions, targets, mayLeaveOut });
+    const transforms = compileOutputs(outputs, schema, settings, {
+      versions,
+      targets,
+      mayLeaveOut,
+      isRegistryFramed,
+    });
     return { topic, schema, history, owned, transforms };
   }
 }

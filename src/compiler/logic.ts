@@ -1,6 +1,6 @@
 // What a pipeline computes, apart from where its records come from. It is plain data, so that it can go to threads.
 import { UsageErrors, UsageError, type TidemillError } from '../base/errors';
-import { readSchemaFile } from '../formats';
+import { formatNamed, readSchemaFile, type FormatName, type InputFormat } from '../formats';
 import type { Schema } from '../formats/format';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import { StepError, type ConfigPath } from '../sql/step-error';
@@ -13,6 +13,8 @@ export interface Output {
   readonly topic: string;
   /** The common steps, and then its own. */
   readonly steps: readonly LocatedStep[];
+  /** The default is that of `schema.file`, or else the input's. */
+  readonly format?: FormatName;
   readonly schema?: SchemaSetting;
 }
 
@@ -26,7 +28,10 @@ export interface SchemaSetting {
   readonly configPath: ConfigPath;
 }
 
-export interface OutputOptions extends Pick<TransformOptions, 'versions' | 'isDelimited'> {
+export interface OutputOptions extends Pick<
+  TransformOptions,
+  'versions' | 'isDelimited' | 'isRegistryFramed'
+> {
   /** For each output, the schema to write under. Without one it is the output's `schema.file`, or is derived. */
   readonly targets?: readonly (Schema | undefined)[];
   /** Which columns need no field in a schema that someone else owns. */
@@ -38,7 +43,7 @@ export function hasOwnedSchema({ schema }: Output): boolean {
   return schema?.version !== undefined || schema?.file !== undefined;
 }
 
-export interface PipelineLogic {
+export interface PipelineLogic extends InputFormat {
   readonly timeZone: string;
   readonly intervals: IntervalMode;
   readonly timeType?: boolean;
@@ -56,10 +61,13 @@ export async function settingsOf({
   return { zone: zoneNamed(timeZone), intervals, timeType, functions: await loadFunctions(functions) };
 }
 
-/** Picks the output for commands that show only one. It need not be named if all outputs have the same steps and no `schema`. */
+/** Picks the output for commands that show only one. It need not be named if all outputs have the same steps and format, and no `schema`. */
 export function chooseOutput({ outputs }: PipelineLogic, topic?: string): Output {
   const areAlike = outputs.every(
-    ({ steps, schema }) => steps.at(-1) === outputs[0].steps.at(-1) && schema === outputs[0].schema,
+    ({ steps, format, schema }) =>
+      steps.at(-1) === outputs[0].steps.at(-1) &&
+      format === outputs[0].format &&
+      schema === outputs[0].schema,
   );
   const output = outputs.find((output) => output.topic === topic || (areAlike && (!topic || !output.topic)));
   if (output) return output;
@@ -94,15 +102,17 @@ function compileOutput(
   output: Output,
   input: Schema,
   settings: SqlSettings,
-  { versions, isDelimited, mayLeaveOut = (): boolean => false }: OutputOptions,
+  { versions, isDelimited, isRegistryFramed, mayLeaveOut = (): boolean => false }: OutputOptions,
   given: Schema | undefined,
 ): Transform {
-  const { steps, schema: setting } = output;
+  const { steps, format, schema: setting } = output;
   const compile = (): Transform => {
-    const schema = given ?? (setting?.file === undefined ? undefined : readSchemaFile(setting.file));
+    const schema = given ?? (setting?.file === undefined ? undefined : readSchemaFile(setting.file, format));
     const target = schema && { schema, mayLeaveOut: hasOwnedSchema(output) ? mayLeaveOut : undefined };
     const { name, timestamps } = setting ?? {};
-    return compileTransform(input, steps, settings, { versions, isDelimited, name, timestamps, target });
+    const outputFormat = format ? formatNamed(format) : schema?.format;
+    const writing = { outputFormat, isRegistryFramed, name, timestamps, target };
+    return compileTransform(input, steps, settings, { versions, isDelimited, ...writing });
   };
   try {
     return compile();

@@ -1,7 +1,16 @@
 import { DataError } from '../base/errors';
-import { parseDefinition } from '../formats';
+import {
+  declaredSchema,
+  hasMessageIndexes,
+  messageNamed,
+  needsSchemaStore,
+  parseDefinition,
+  unframedSchema,
+  type InputFormat,
+} from '../formats';
 import type { Schema } from '../formats/format';
-import { describeSchemaId, isRegistryFraming, type Framing, type SchemaId } from '../registry/framing';
+import { isRegistryFraming, type Framing } from '../registry/framing';
+import { describeSchemaId, fileAndMessage, unframedSchemaText, type SchemaId } from '../registry/schema-ids';
 import type { SchemaDefinition, SchemaStore, Subject } from '../registry/store';
 import type { RecordPart, SubjectOwner } from '../registry/subjects';
 
@@ -16,26 +25,39 @@ export class SchemaCatalog {
 
   constructor(
     readonly store: SchemaStore,
+    readonly input: InputFormat = {},
     readonly part: RecordPart = 'value',
   ) {
     this.framing = store.framing;
   }
 
-  /** Throws a `DataError` if there is no such schema, or it cannot be used. */
-  async byId(topic: string, id: SchemaId): Promise<Schema> {
-    return parseFramed(await this.store.byId(id, this.owner(topic)), describeSchemaId(id), this.framing);
+  /**
+   * Throws a `DataError` if there is no such schema, or it cannot be used. Returns undefined for the id of a
+   * Protobuf file, after which a record has yet to say which message it is.
+   */
+  async byId(topic: string, id: SchemaId): Promise<Schema | undefined> {
+    const text = unframedSchemaText(id);
+    if (text !== undefined) return unframedSchema(this.input, text);
+    const { file, message } = fileAndMessage(id);
+    const definition = await this.store.byId(file, this.owner(topic));
+    if (!message && isRegistryFraming(this.framing) && hasMessageIndexes(definition)) return undefined;
+    return parseFramed({ message, ...definition }, describeSchemaId(id), this.framing);
   }
 
   /** The schemas that the topic's newest records may have, likeliest first. */
   async latest(topic: string): Promise<Schema[]> {
-    return this.usable(await this.store.latest(this.owner(topic)));
+    if (this.input.format && !needsSchemaStore(this.input.format))
+      return [declaredSchema(this.input) ?? []].flat();
+    const schemas = this.usable(await this.store.latest(this.owner(topic)));
+    return schemas.flatMap((schema) => schema.messages?.() ?? schema);
   }
 
   /** The versions of the subject that `schema` is in, newest first, or else those of the topic's likeliest subject. */
   async history(topic: string, schema: Schema): Promise<Schema[]> {
+    if (schema.format.unframed) return [schema];
     let likeliest: Schema[] = [];
     for await (const definitions of this.store.histories(this.owner(topic), schema.recordName)) {
-      const versions = this.usable(definitions);
+      const versions = this.usable(definitions, schema.recordName);
       if (versions.some((version) => version.isSameAs(schema))) return versions;
       if (likeliest.length === 0) likeliest = versions;
     }
@@ -44,6 +66,7 @@ export class SchemaCatalog {
 
   /** Schemas that the topic may hold besides `like`, if its producers name subjects after records. */
   async *otherTypes(topic: string, like: Schema): AsyncIterable<Schema> {
+    if (like.format.unframed) return;
     for await (const definition of this.store.otherTypes?.(this.owner(topic), like.recordName) ?? [])
       yield* this.usable([definition]);
   }
@@ -52,11 +75,11 @@ export class SchemaCatalog {
     return this.store.subjectFor(this.owner(topic), recordName);
   }
 
-  /** An unusable schema is left out. It is reported for the records that use it. */
-  usable(definitions: readonly SchemaDefinition[]): Schema[] {
+  /** An unusable schema is left out. It is reported for the records that use it. Of a Protobuf file, `recordName` picks the message. */
+  usable(definitions: readonly SchemaDefinition[], recordName?: string): Schema[] {
     return definitions.flatMap((definition) => {
       try {
-        return [parseFramed(definition, 'a version', this.framing)];
+        return [messageNamed(parseFramed(definition, 'a version', this.framing), recordName)];
       } catch (error) {
         if (error instanceof DataError) return [];
         throw error;

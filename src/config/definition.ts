@@ -1,6 +1,7 @@
 // The pipeline file and the worker file. Validation, the JSON Schemas and the reference page all come from here.
 import { z } from 'zod';
 import { COMPRESSIONS } from '../base/codecs';
+import { FORMAT_NAMES } from '../formats';
 import { SUBJECT_STRATEGIES } from '../registry/subjects';
 import { choice, flag, list, mapOr, milliseconds, secret, section, text, wholeNumber } from './values';
 import { brokerAddress, httpHeaders, httpUrl, latestOrNumber, topic, zone } from './values';
@@ -92,7 +93,9 @@ const registry = section({
     .optional()
     .describe("A registry with Confluent's API. Several addresses are tried in turn."),
   folder: text().optional().describe('A folder of `.avsc` files. Records use single-object encoding.'),
-  schema: text().optional().describe('One `.avsc` file. Records are bare Avro bodies, in and out.'),
+  schema: text()
+    .optional()
+    .describe('One `.avsc`, `.proto` or JSON Schema file. Records have no framing, in and out.'),
   username: text().optional().describe('For basic authentication.'),
   password: secret.optional().describe('For basic authentication.'),
   ...tokenSources,
@@ -114,7 +117,11 @@ const registry = section({
   apicurioIds: choice(['global', 'content'])
     .default('global')
     .describe("What the 8-byte id that Apicurio's serializers put before a value is."),
-}).describe('Where schemas live: one of `url`, `folder` and `schema`.');
+})
+  .optional()
+  .describe(
+    'Where schemas live: one of `url`, `folder` and `schema`. Formats that have no framing need none.',
+  );
 
 const scalarAsText = (value: unknown): unknown =>
   typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
@@ -215,6 +222,14 @@ export const PIPELINE = {
     section({ pattern: text().describe('A regular expression that the whole name of a topic must match.') }),
     list(topic, ','),
   ).describe('A topic, a list of topics, or a pattern.'),
+  format: choice(FORMAT_NAMES)
+    .optional()
+    .describe('Of input values that have no framing. A framed one says its own.'),
+  columns: text()
+    .optional()
+    .describe(
+      "For `format: json`: the members that steps use, in Spark's DDL. By default each is a VARIANT.",
+    ),
   timeZone: zone.default('UTC').describe("Spark's session time zone. The host's zone is never used."),
   intervals: choice(['ansi', 'calendar'])
     .default('ansi')
@@ -229,6 +244,7 @@ export const PIPELINE = {
       section({
         topic: topic.describe('Where to write.'),
         steps: steps.default([]).describe('Applied after the common steps, for this output alone.'),
+        format: choice(FORMAT_NAMES).optional().describe("Of the output's values. By default the input's."),
         schema: outputSchema.optional().describe("The output's schema, where it is not simply derived."),
       }),
       topic,
@@ -277,7 +293,7 @@ export type Values<Shape extends z.ZodRawShape> = { [Key in keyof Shape]: z.outp
 export type PipelineValues = Values<typeof PIPELINE>;
 export type WorkerValues = Values<typeof WORKER>;
 export type KafkaValues = PipelineValues['kafka'];
-export type RegistryValues = PipelineValues['registry'];
+export type RegistryValues = NonNullable<PipelineValues['registry']>;
 export type HttpValues = WorkerValues['http'];
 export type TlsValues = z.output<typeof tlsFiles>;
 export type TokenValues = Partial<Values<typeof tokenSources>> & { tokenModule?: string };

@@ -5,6 +5,7 @@ import type { PipelineLogic, Output } from '../compiler/logic';
 import { locateSteps, syntaxErrors, type LocatedStep, type Step } from '../sql/steps';
 import { connectionMistakes } from './credentials';
 import { PIPELINE, step, WORKER, type PipelineValues, type WorkerValues } from './definition';
+import { formatMistakes, registryMistakes } from './formats';
 import { withProperties } from './properties/with-properties';
 import { withFilledTexts, withoutSecrets } from './secrets';
 import { errorAt, locateErrors, throwAll, type ConfigSource } from './source';
@@ -39,7 +40,7 @@ export interface PipelineDraft {
   readonly warnings: readonly string[];
 }
 
-const LOGIC_KEYS = ['steps', 'timeZone', 'intervals', 'timeType', 'functions'];
+const LOGIC_KEYS = ['steps', 'format', 'columns', 'timeZone', 'intervals', 'timeType', 'functions'];
 
 export function loadPipeline(source: ConfigSource): Pipeline {
   const { values, logic, errors, warnings } = draftPipeline(source);
@@ -90,6 +91,8 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
   const { source: merged, warnings } = wantsKafka ? withProperties(source) : { source, warnings: [] };
   const { values, mistakes } = validate(merged, PIPELINE, keys);
   const {
+    format,
+    columns,
     timeZone = 'UTC',
     intervals = 'ansi',
     timeType = false,
@@ -97,6 +100,11 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     output = [''],
   } = values;
   mistakes.push(...connectionMistakes(values), ...topicMistakes(values), ...startMistakes(start));
+  // A key that is mistaken has no value, and must not be reported as missing too.
+  const isSound = (key: string): boolean => !mistakes.some(({ configPath }) => configPath[0] === key);
+  if (isSound('format')) mistakes.push(...formatMistakes(values));
+  if (wantsKafka && isMap(merged.data) && isSound('format') && isSound('registry'))
+    mistakes.push(...registryMistakes(values));
 
   const common = withFilledTexts(
     values.steps ? locateSteps(values.steps as Step[], ['steps']) : wellFormedSteps(source),
@@ -107,7 +115,7 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     const own = withFilledTexts(locateSteps(item.steps as Step[], ['output', i, 'steps']), source);
     const file = item.schema?.file && resolve(source.folder, item.schema.file);
     const schema = item.schema && { ...item.schema, file, configPath: ['output', i, 'schema'] };
-    return { topic: item.topic, steps: [...common, ...own], schema };
+    return { topic: item.topic, steps: [...common, ...own], format: item.format, schema };
   });
   const errors = [
     ...mistakes.map((mistake) => errorAt(merged, withoutSecrets(mistake, source))),
@@ -118,7 +126,7 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     values,
     errors,
     warnings,
-    logic: values.steps && { timeZone, intervals, timeType, functions, outputs },
+    logic: values.steps && { format, columns, timeZone, intervals, timeType, functions, outputs },
   };
 }
 

@@ -3,6 +3,7 @@
 import { failData, UsageError } from '../base/errors';
 import { readText } from '../base/text-file';
 import type { SchemaFolderFormat } from '../registry/folder-store';
+import type { SchemaFinder } from '../registry/framing';
 import type { SchemaDefinition } from '../registry/store';
 import { avro } from './avro/format';
 import { avroSchemaFolder } from './avro/schema-folder';
@@ -22,6 +23,12 @@ const FORMATS = {
 export type FormatName = keyof typeof FORMATS;
 export const FORMAT_NAMES = Object.keys(FORMATS) as [FormatName, ...FormatName[]];
 
+/** A pipeline's `format` and `columns`. */
+export interface InputFormat {
+  readonly format?: FormatName;
+  readonly columns?: string;
+}
+
 /** For a schema that does not say its format, such as one that is given to the library. */
 export const DEFAULT_FORMAT: Format = avro;
 
@@ -35,6 +42,45 @@ export function formatNamed(name: FormatName): Format {
 /** Whether values in this format need a registry, a folder or a file for their schemas. */
 export function needsSchemaStore(name: FormatName): boolean {
   return FORMATS[name].schemaType !== name;
+}
+
+export function fitsSchemaFolder(name: FormatName): boolean {
+  return name === 'avro';
+}
+
+export function takesColumns(name: FormatName | undefined): boolean {
+  return name === 'json';
+}
+
+/** Whether records go on, after this schema's id, to say which of its messages they are. */
+export function hasMessageIndexes(definition: SchemaDefinition): boolean {
+  return actualSchemaType(definition) === FORMATS.protobuf.schemaType;
+}
+
+/** The schema of all unframed values, where the pipeline itself gives it. Throws a `UsageError` for bad `columns`. */
+export function declaredSchema({ format: name, columns }: InputFormat): Schema | undefined {
+  const format = name && formatNamed(name);
+  return format?.unframed && 'schemaFor' in format.unframed
+    ? format.parse(format.unframed.schemaFor(columns))
+    : undefined;
+}
+
+/** Returns undefined unless the format is an unframed one. */
+export function schemaFinderOf({ format, columns }: InputFormat): SchemaFinder | undefined {
+  const unframed = format && formatNamed(format).unframed;
+  if (!unframed || 'schemaFinder' in unframed) return unframed?.schemaFinder();
+  const text = unframed.schemaFor(columns);
+  return () => text;
+}
+
+/** Parses a text that the format's `SchemaFinder` gave. */
+export function unframedSchema({ format }: InputFormat, text: string): Schema {
+  return parseDefinition({ format: FORMATS[format!].schemaType, text, references: [] }, "the value's schema");
+}
+
+/** Of a Protobuf file, the message that has this name, if there is one. Any other schema is itself. */
+export function messageNamed(schema: Schema, name: string | undefined): Schema {
+  return schema.messages?.().find(({ recordName }) => recordName === name) ?? schema;
 }
 
 /** A schema that cannot be used is the fault of the records that name it, so this throws a `DataError`. */
@@ -64,9 +110,9 @@ export function isSchemaFile(path: string): boolean {
   return /\.(avsc|json|proto)$/i.test(path);
 }
 
-/** Without a `format`, the file's name tells it, and for a `.json` file its text does. */
+/** The file's name tells its format. Where it does not, `format` does, or else the file's text. */
 export function readSchemaFile(path: string, format?: FormatName): Schema {
-  return formatNamed(format ?? formatOfFile(path)).readSchemaFile(path);
+  return formatNamed(formatOfFile(path, format)).readSchemaFile(path);
 }
 
 /** Returns undefined if the stream is not a container file. */
@@ -74,8 +120,9 @@ export async function openContainer(stream: ByteStream, path: string): Promise<R
   return (await avro.container!.recognises(stream)) ? avro.container!.read(stream, path) : undefined;
 }
 
-function formatOfFile(path: string): FormatName {
+function formatOfFile(path: string, given?: FormatName): FormatName {
   if (/\.proto$/i.test(path)) return 'protobuf';
+  if (given && !/\.avsc$/i.test(path)) return given;
   return /\.json$/i.test(path) && isJsonSchema(readText(path)) ? 'json-schema' : 'avro';
 }
 

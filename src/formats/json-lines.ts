@@ -68,7 +68,10 @@ export function readJsonLines(
   return { schema, isDelimited: true, metadata: new Map(), blocks };
 }
 
-async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines: string[]; first: number }> {
+export async function* linesOf(
+  stream: ByteStream,
+  path: string,
+): AsyncIterable<{ lines: string[]; first: number }> {
   const encoding = encodingOf(await stream.peek(2));
   const strict = new TextDecoder(encoding, { fatal: true });
   const lenient = new TextDecoder(encoding, { fatal: false });
@@ -100,5 +103,6 @@ async function* linesOf(stream: ByteStream, path: string): AsyncIterable<{ lines
 }
 
 export function jsonLineOf(value: Buffer, schema: Schema, zone: Zone): string {
+  if (schema.format.unframed) return `${value.toString()}\n`;
   return `${jsonText(schema.decode(new ByteReader(value), zone))}\n`;
 }

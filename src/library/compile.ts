@@ -8,7 +8,8 @@ import { compileTransform } from '../compiler/transform';
 import { defineFunctions, type UserFunction } from '../compiler/user-functions';
 import { loadLogic } from '../config/load';
 import { withErrorLocations, objectSource } from '../config/source';
-import { DEFAULT_FORMAT } from '../formats';
+import { declaredSchema, DEFAULT_FORMAT, formatNamed, type FormatName, type InputFormat } from '../formats';
+import type { Schema } from '../formats/format';
 import { contextAt, readClock } from '../sql/context';
 import { zoneNamed } from '../sql/runtime/zone-names';
 import type { Step } from '../sql/steps';
@@ -18,8 +19,14 @@ import type { SqlSettings } from '../sql/typing/settings';
 import { Column, Frame, select } from './builder';
 
 export interface CompileOptions {
-  /** The Avro schema of the input, as JSON or as its text. */
-  readonly schema: unknown;
+  /** The schema of the input, as JSON or as its text. The formats `json` and `text` need none. */
+  readonly schema?: unknown;
+  /** The default is Avro. */
+  readonly format?: FormatName;
+  /** For the format `json`: the members that the query uses, in Spark's DDL. */
+  readonly columns?: string;
+  /** The default is `format`. */
+  readonly outputFormat?: FormatName;
   /** Schemas that define the types which `schema` only names. */
   readonly references?: readonly unknown[];
   /** The default is UTC. */
@@ -47,11 +54,11 @@ export interface RecordInfo {
 type HeaderValue = Uint8Array | string | null | undefined;
 
 export interface Job {
-  /** The Avro schema of the output, as JSON. */
+  /** The schema of the output: as JSON where it is JSON, and otherwise as text. */
   readonly outputSchema: unknown;
   readonly columns: readonly { readonly name: string; readonly type: string; readonly nullable: boolean }[];
   readonly warnings: readonly string[];
-  /** From an unframed Avro body to a new one, or to null when it is filtered out. */
+  /** From an unframed body to a new one, or to null when it is filtered out. */
   apply(body: Uint8Array, record?: RecordInfo): Buffer | null;
   /** Like `apply`, but for a value as Avro libraries decode it. Dates and times may also be a `Date` or text. */
   applyToObject<Result = Record<string, unknown>>(value: unknown, record?: RecordInfo): Result | null;
@@ -61,15 +68,19 @@ export type Query = string | Frame | Column | readonly Step[];
 
 /** Errors thrown by this, and by the job, have a stable `code`. */
 export function compile(query: Query, options: CompileOptions): Job {
-  const { schema: given, references, timeZone, intervals, timeType, functions = [] } = options ?? {};
-  if (given === undefined || typeof (given as { toBuffer?: unknown } | null)?.toBuffer === 'function')
-    throw new UsageError(
-      'INVALID_SCHEMA',
-      "options.schema must be the input's Avro schema, as JSON or as its text",
-    );
-  const schema = DEFAULT_FORMAT.parse(given, references);
-  const source = objectSource({ timeZone, intervals, timeType, steps: stepsOf(query) });
+  const { format, columns, outputFormat, timeZone, intervals, timeType, functions = [] } = options ?? {};
+  const output = outputFormat && { topic: 'output', format: outputFormat };
+  const source = objectSource({
+    format,
+    columns,
+    timeZone,
+    intervals,
+    timeType,
+    steps: stepsOf(query),
+    output,
+  });
   const logic = loadLogic(source);
+  const schema = inputSchema(options ?? {}, logic);
   const settings: SqlSettings = {
     zone: zoneNamed(logic.timeZone),
     intervals: logic.intervals,
@@ -77,20 +88,23 @@ export function compile(query: Query, options: CompileOptions): Job {
     functions: defineFunctions(functions),
   };
   const transform = withErrorLocations(source, () =>
-    compileTransform(schema, logic.outputs[0].steps, settings),
+    compileTransform(schema, logic.outputs[0].steps, settings, {
+      outputFormat: outputFormat && formatNamed(logic.outputs[0].format!),
+    }),
   );
 
+  const schemaText = transform.outputSchema.text();
   const run = transform.build();
   const readable = schema.under(settings);
   const input = new ByteWriter(1024);
   const sink = new MemorySink();
   const transformed = (body: Uint8Array, record: RecordInfo = {}): Buffer | null => {
     if (!(body instanceof Uint8Array))
-      throw new UsageError('INVALID_ARGUMENT', 'apply takes the bytes of one Avro body');
+      throw new UsageError('INVALID_ARGUMENT', 'apply takes the bytes of one value');
     return sink.resultsOf(run, new ByteReader(asBuffer(body)), contextOf(record))[0]?.value ?? null;
   };
   return {
-    outputSchema: JSON.parse(transform.outputSchema.text()),
+    outputSchema: /^\s*[[{"]/.test(schemaText) ? JSON.parse(schemaText) : schemaText,
     columns: transform.columns.map(({ name, type, nullable }) => ({ name, type: typeName(type), nullable })),
     warnings: transform.warnings,
     apply(body, record) {
@@ -104,6 +118,17 @@ export function compile(query: Query, options: CompileOptions): Job {
       return result && (transform.outputSchema.decode(new ByteReader(result)) as Result);
     },
   };
+}
+
+function inputSchema({ schema, references }: CompileOptions, input: InputFormat): Schema {
+  const declared = schema === undefined && declaredSchema(input);
+  if (declared) return declared;
+  if (schema === undefined || typeof (schema as { toBuffer?: unknown } | null)?.toBuffer === 'function')
+    throw new UsageError(
+      'INVALID_SCHEMA',
+      "options.schema must be the input's schema, as JSON or as its text",
+    );
+  return (input.format ? formatNamed(input.format) : DEFAULT_FORMAT).parse(schema, references);
 }
 
 function stepsOf(query: Query): unknown {

@@ -4,8 +4,10 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { failData, UsageError } from '../base/errors';
 import { fileError } from '../base/text-file';
-import { describeSchemaId, fingerprintId, singleObjectPrefix } from './framing';
-import type { OutputFraming, SchemaId } from './framing';
+import { singleObjectPrefix } from './framing';
+import { describeSchemaId, fingerprintId } from './schema-ids';
+import type { OutputFraming } from './framing';
+import type { SchemaId } from './schema-ids';
 import { SchemaRefused, UNCHECKED, type SchemaDefinition, type SchemaStore, type Subject } from './store';
 import { topicSubject, type SubjectOwner } from './subjects';
 

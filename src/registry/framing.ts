@@ -1,7 +1,9 @@
 // How a key or a value names the schema that it was written with.
-import type { ByteReader } from '../base/byte-reader';
+import { ByteReader } from '../base/byte-reader';
 import { failData } from '../base/errors';
 import { guessFormat } from './guess-format';
+import { readMessagePath } from './message-indexes';
+import { fingerprintId, GIVEN, guidId, messageId, unframedId, type SchemaId } from './schema-ids';
 import type { RecordPart } from './subjects';
 
 /**
@@ -17,9 +19,8 @@ export function isRegistryFraming(framing: Framing): boolean {
 /** Gives the value of a record's last header of a name. */
 export type HeaderLookup = (name: Buffer) => Buffer | null | undefined;
 
-/** A registry's numeric id, or text: a kind and a value, as in `GUID …`, or `given` where there is no framing. */
-export type SchemaId = number | string;
-const GIVEN = 'given';
+/** Gives the text of an unframed value's schema. It is the very same string while the schema stays the same. */
+export type SchemaFinder = (reader: ByteReader) => string;
 
 /** The bytes that name an output schema in each of its records. */
 export interface OutputFraming {
@@ -45,23 +46,6 @@ export function apicurioHeaderPrefix(part: RecordPart): string {
   return `apicurio.${part}.`;
 }
 
-export function guidId(guid: string): SchemaId {
-  return `GUID ${guid}`;
-}
-
-export function partsOfId(id: SchemaId): { kind: string; value: string } {
-  const text = String(id);
-  return {
-    kind: text.slice(0, Math.max(0, text.lastIndexOf(' '))),
-    value: text.slice(text.lastIndexOf(' ') + 1),
-  };
-}
-
-export function describeSchemaId(id: SchemaId): string {
-  if (id === GIVEN) return 'the given schema';
-  return typeof id === 'number' ? `schema id ${id}` : `the schema with ${id}`;
-}
-
 export function idBytes(id: number): number[] {
   return [ID_MAGIC, id >>> 24, (id >>> 16) & 0xff, (id >>> 8) & 0xff, id & 0xff];
 }
@@ -74,19 +58,19 @@ export function singleObjectPrefix(fingerprint: Buffer): number[] {
   return [...SINGLE_OBJECT_MAGIC, ...fingerprint];
 }
 
-export function fingerprintId(fingerprint: Buffer): SchemaId {
-  return `fingerprint ${fingerprint.toString('hex')}`;
-}
-
 /** Takes the framing off keys or values. The threads use it for each record, and so do the commands that show records. */
 export class Unframer {
   private readonly headerNames: Readonly<Record<'confluent' | 'globalId' | 'contentId' | 'encoding', Buffer>>;
   /** Most records have the fingerprint or the long id of the one before, so its text is not made again. */
   private last?: { readonly low: number; readonly high: number; readonly id: SchemaId };
+  private lastUnframed?: { readonly text: string; readonly id: SchemaId };
+  private lastMessage?: { readonly file: SchemaId; readonly path: string; readonly id: SchemaId };
 
   constructor(
     private readonly framing: Framing,
     private readonly part: RecordPart,
+    /** Given where values may be in a format that has no framing. */
+    private readonly findSchema?: SchemaFinder,
   ) {
     const apicurio = (name: string): Buffer => Buffer.from(apicurioHeaderPrefix(part) + name);
     this.headerNames = {
@@ -99,9 +83,21 @@ export class Unframer {
 
   /** Leaves the reader at the body. An id in a header wins over a prefix. */
   read(reader: ByteReader, headers?: HeaderLookup): SchemaId {
+    if (this.findSchema && !this.isFramed(reader, headers)) return this.idOfUnframed(this.findSchema(reader));
     if (this.framing === 'none') return GIVEN;
     if (this.framing === 'single-object') return this.fingerprintInPrefix(reader);
     return (headers && this.idInHeaders(headers)) ?? this.idInPrefix(reader);
+  }
+
+  /** For the id of a Protobuf file, which `read` has just given. The indexes are wherever that id was. */
+  readMessage(file: SchemaId, reader: ByteReader, headers?: HeaderLookup): SchemaId {
+    const header = headers?.(this.headerNames.confluent);
+    const path = readMessagePath(
+      header ? new ByteReader(header.subarray(header[0] === GUID_MAGIC ? GUID_BYTES : ID_BYTES)) : reader,
+    );
+    if (this.lastMessage?.file !== file || this.lastMessage.path !== path)
+      this.lastMessage = { file, path, id: messageId(file, path) };
+    return this.lastMessage.id;
   }
 
   /** The id of bytes that may not be framed at all, such as a key's. `start` and `end` are their range in `reader`. */
@@ -129,6 +125,19 @@ export class Unframer {
       !headers(confluent) &&
       Boolean(headers(globalId) ?? headers(contentId))
     );
+  }
+
+  /** Neither JSON nor text starts as a prefix does, so a topic can move from one format to another. */
+  private isFramed({ bytes, at, end }: ByteReader, headers?: HeaderLookup): boolean {
+    if (this.framing === 'none') return false;
+    if (this.framing === 'single-object')
+      return end - at > 1 && bytes[at] === SINGLE_OBJECT_MAGIC[0] && bytes[at + 1] === SINGLE_OBJECT_MAGIC[1];
+    return (end > at && bytes[at] === ID_MAGIC) || (headers && this.idInHeaders(headers)) !== undefined;
+  }
+
+  private idOfUnframed(text: string): SchemaId {
+    if (this.lastUnframed?.text !== text) this.lastUnframed = { text, id: unframedId(text) };
+    return this.lastUnframed.id;
   }
 
   private idInHeaders(headers: HeaderLookup): SchemaId | undefined {

@@ -6,11 +6,11 @@ export function guessFormat(value: Buffer): string | undefined {
   if (isGlueFramed(value)) return "AWS Glue Schema Registry's framing, which is not supported";
   const text = isUtf8(value) ? value.toString() : '\0';
   const isText = !/[^\P{Cc}\t\r\n]/u.test(text);
-  if (isText && /^\s*[[{"]/.test(text)) return 'JSON';
+  if (isText && /^\s*[[{"]/.test(text)) return 'JSON, which format: json reads';
   // Protobuf's first field is most often a string, whose tag is a line feed.
   if ((!isText || text[0] === '\n') && isProtobuf(value)) return 'Protobuf';
   if (!isText) return undefined;
-  return /^\s*</.test(text) ? 'XML' : 'plain text';
+  return /^\s*</.test(text) ? 'XML' : 'plain text, which format: text reads';
 }
 
 /** Glue writes the byte 3, a byte for its compression, which is 0 or 5, and a UUID of 16 bytes. */

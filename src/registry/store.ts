@@ -1,5 +1,6 @@
 import { TidemillError } from '../base/errors';
-import type { Framing, OutputFraming, SchemaId } from './framing';
+import type { Framing, OutputFraming } from './framing';
+import type { SchemaId } from './schema-ids';
 import type { SubjectOwner } from './subjects';
 
 /** A schema as a registry holds it. Nothing in this folder reads the text. */

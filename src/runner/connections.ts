@@ -10,11 +10,17 @@ import { SchemaCatalog } from '../compiler/schema-catalog';
 import type { KafkaValues, RegistryValues, TlsValues } from '../config/definition';
 import { errorAt, type ConfigSource } from '../config/source';
 import { parseAddress } from '../config/values';
-import { definitionOf, readSchemaFile, SCHEMA_FOLDER_FORMAT } from '../formats';
+import {
+  definitionOf,
+  readSchemaFile,
+  SCHEMA_FOLDER_FORMAT,
+  type FormatName,
+  type InputFormat,
+} from '../formats';
 import { Cluster } from '../kafka/cluster';
 import type { Sasl } from '../kafka/config';
 import { FolderStore } from '../registry/folder-store';
-import { givenStore } from '../registry/given-store';
+import { givenStore, NO_STORE } from '../registry/given-store';
 import { ServerStore } from '../registry/server-store';
 import type { SchemaStore } from '../registry/store';
 import type { ConfigPath } from '../sql/step-error';
@@ -48,13 +54,21 @@ export function connectKafka(
 }
 
 export function connectRegistry(
-  { registry, source }: { registry: RegistryValues; source: ConfigSource },
+  { registry, format, columns, source }: InputFormat & { registry?: RegistryValues; source: ConfigSource },
   lifetime: Lifetime,
 ): SchemaCatalog {
-  return new SchemaCatalog(openStore(registry, source, lifetime));
+  return new SchemaCatalog(registry ? openStore(registry, format, source, lifetime) : NO_STORE, {
+    format,
+    columns,
+  });
 }
 
-function openStore(registry: RegistryValues, source: ConfigSource, lifetime: Lifetime): SchemaStore {
+function openStore(
+  registry: RegistryValues,
+  format: FormatName | undefined,
+  source: ConfigSource,
+  lifetime: Lifetime,
+): SchemaStore {
   const { folder, schema, url = [] } = registry;
   if (folder)
     return withConfigPath(
@@ -64,7 +78,7 @@ function openStore(registry: RegistryValues, source: ConfigSource, lifetime: Lif
     );
   if (schema)
     return withConfigPath(source, ['registry', 'schema'], () =>
-      givenStore(definitionOf(readSchemaFile(resolve(source.folder, schema)))),
+      givenStore(definitionOf(readSchemaFile(resolve(source.folder, schema), format))),
     );
   const addresses = url.map((address) => new URL(address));
   const { username = unescape(addresses[0].username), password = unescape(addresses[0].password) } = registry;

@@ -2,7 +2,7 @@
 import { getOrAdd } from '../base/collections';
 import { TidemillError } from '../base/errors';
 import { LifetimeEnded, type Lifetime } from '../base/lifetime';
-import { describeSchemaId, type SchemaId } from '../registry/framing';
+import { describeSchemaId, type SchemaId } from '../registry/schema-ids';
 import type { SchemaStore } from '../registry/store';
 import type { KnownKeys } from './task';
 

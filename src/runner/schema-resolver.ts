@@ -8,12 +8,15 @@ import {
   type TopicCompiler,
 } from '../compiler/compile-for-topic';
 import { hasOwnedSchema } from '../compiler/logic';
+import type { Placement } from '../compiler/publishing/owned-schema';
 import { Publisher } from '../compiler/publishing/publisher';
 import type { Pipeline } from '../config/load';
 import { rethrowLocated } from '../config/source';
 import { definitionOf } from '../formats';
 import type { Cluster } from '../kafka/cluster';
-import { describeSchemaId, type SchemaId } from '../registry/framing';
+import { describeSchemaId, type SchemaId } from '../registry/schema-ids';
+import { isRegistryFraming, type OutputFraming } from '../registry/framing';
+import { withMessageIndexes } from '../registry/message-indexes';
 import { SchemaRefused } from '../registry/store';
 import { fitsAnotherType } from './event-types';
 import { KeySchemas } from './key-schemas';
@@ -92,7 +95,9 @@ export class SchemaResolver {
       failure: { code, message },
     });
     try {
-      const fit = await this.compiler.tryCompile(topic, await this.compiler.catalog.byId(topic, id));
+      const schema = await this.compiler.catalog.byId(topic, id);
+      if (!schema) return { topic, id, hasMessages: true };
+      const fit = await this.compiler.tryCompile(topic, schema);
       if ('transforms' in fit) return await this.publish(id, fit);
       if (typeof this.pipeline.onError === 'string') {
         this.hasFitted ||= await fitsAnotherType(this.compiler, this.cluster, topic, fit.schema);
@@ -133,7 +138,13 @@ export class SchemaResolver {
         placement && (hasOwnedSchema(output) || placement.schema !== outputSchema)
           ? definitionOf(placement.schema)
           : undefined,
-      framing: placement?.framing ?? { prefix: [] },
+      framing: placement ? this.framingOf(placement) : { prefix: [] },
     };
+  }
+
+  private framingOf({ schema: { message }, framing }: Placement): OutputFraming {
+    return message && isRegistryFraming(this.compiler.catalog.framing)
+      ? withMessageIndexes(framing, message)
+      : framing;
   }
 }

@@ -7,7 +7,8 @@ import type { PipelineLogic } from '../compiler/logic';
 import type { FetchedPartition } from '../kafka/fetch/fetcher';
 import { nameOf, type Position } from '../kafka/partitions';
 import type { TopicRules } from '../kafka/topic-rules';
-import type { Framing, OutputFraming, SchemaId } from '../registry/framing';
+import type { Framing, OutputFraming } from '../registry/framing';
+import type { SchemaId } from '../registry/schema-ids';
 import type { SchemaDefinition } from '../registry/store';
 import type { SharedJson } from './shared-json';
 
@@ -50,6 +51,8 @@ export class RecordError extends TidemillError {
 /** What the main thread has found for one topic's records of one writer schema. */
 export type ResolvedSchema = { readonly topic: string; readonly id: SchemaId } & (
   | { readonly schema: SchemaDefinition; readonly outputs: readonly ResolvedOutput[] }
+  /** It is a Protobuf file, whose messages are resolved one by one. */
+  | { readonly hasMessages: true }
   /** Records of this schema are bad, until it is looked up again at `expiresAt`. */
   | { readonly failure: Failure; readonly expiresAt: number }
 );

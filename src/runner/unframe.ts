@@ -2,8 +2,10 @@ import { ByteReader } from '../base/byte-reader';
 import { getOrAdd } from '../base/collections';
 import { DataError } from '../base/errors';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
+import { schemaFinderOf } from '../formats';
 import type { Schema } from '../formats/format';
-import { Unframer, type HeaderLookup, type SchemaId } from '../registry/framing';
+import { Unframer, type HeaderLookup } from '../registry/framing';
+import type { SchemaId } from '../registry/schema-ids';
 import type { Sample } from './samples';
 import { resolutionKey } from './task';
 
@@ -15,16 +17,16 @@ export interface UnframedValue {
 
 /** Gives the schema and the body of samples' values, and asks the catalog once for each schema. */
 export function sampleUnframer(catalog: SchemaCatalog): (sample: Sample) => Promise<UnframedValue> {
-  const unframer = new Unframer(catalog.framing, 'value');
-  const schemas = new Map<string, Promise<Schema>>();
+  const unframer = new Unframer(catalog.framing, 'value', schemaFinderOf(catalog.input));
+  const schemas = new Map<string, Promise<Schema | undefined>>();
 
   async function unframe({ topic, value }: Sample, headers?: HeaderLookup): Promise<UnframedValue> {
     const reader = new ByteReader(value!);
-    const schemaId = unframer.read(reader, headers);
-    const schema = await getOrAdd(schemas, resolutionKey(topic, schemaId), () =>
-      catalog.byId(topic, schemaId),
-    );
-    return { schemaId, schema, body: reader.bytes.subarray(reader.at) };
+    const find = (id: SchemaId): Promise<Schema | undefined> =>
+      getOrAdd(schemas, resolutionKey(topic, id), () => catalog.byId(topic, id));
+    let schemaId = unframer.read(reader, headers);
+    if (!(await find(schemaId))) schemaId = unframer.readMessage(schemaId, reader, headers);
+    return { schemaId, schema: (await find(schemaId))!, body: reader.bytes.subarray(reader.at) };
   }
 
   return async (sample) => {

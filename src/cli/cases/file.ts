@@ -11,7 +11,7 @@ import type { ConfigPath } from '../../sql/step-error';
 const schema = text()
   .optional()
   .describe(
-    "The input's `.avsc` file. By default the pipeline's own, under `registry.folder` or `registry.schema`.",
+    "The input's schema file. By default the pipeline's own, from `columns`, `registry.folder` or `registry.schema`.",
   );
 const now = text()
   .optional()

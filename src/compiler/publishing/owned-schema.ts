@@ -1,6 +1,6 @@
 // Finds the schema of an output that writes to one which someone else owns. Nothing is registered for it.
 import { UsageError } from '../../base/errors';
-import { definitionOf } from '../../formats';
+import { definitionOf, messageNamed } from '../../formats';
 import type { Schema } from '../../formats/format';
 import type { OutputFraming } from '../../registry/framing';
 import type { Output } from '../logic';
@@ -28,10 +28,8 @@ export async function findOwnedSchema(
       `the output ${topic} has schema.version, but ${subject.name} has no ${name}`,
     );
   if (found.refusal) throw found.refusal;
-  return {
-    schema: parseFramed(found, `the ${name} of ${subject.name}`, catalog.framing),
-    framing: found.framing,
-  };
+  const schema = parseFramed(found, `the ${name} of ${subject.name}`, catalog.framing);
+  return { schema: messageNamed(schema, setting.name ?? input.recordName), framing: found.framing };
 }
 
 /** Finds the schema from `schema.file` in the output's subject, however it is spelled there. */
@@ -42,7 +40,7 @@ export async function findSchemaOfFile(
 ): Promise<Placement> {
   const subject = catalog.subjectFor(topic, schema.recordName);
   const stored = (await subject.versions()).findLast((version) =>
-    catalog.usable([version])[0]?.isSameAs(schema),
+    catalog.usable([version], schema.recordName)[0]?.isSameAs(schema),
   );
   if (stored?.refusal) throw stored.refusal;
   const framing = stored?.framing ?? (await subject.find(definitionOf(schema)));

@@ -37,6 +37,7 @@ export class Publisher {
     const output = this.compiler.outputs[index];
     const { dropsAll, outputSchema } = compiled.transforms[index];
     if (dropsAll) return undefined;
+    if (outputSchema.format.unframed) return { schema: outputSchema, framing: { prefix: [] } };
     if (output.schema?.file) return findSchemaOfFile(output.topic, outputSchema, this.compiler.catalog);
     return (
       compiled.owned[index] ??
@@ -64,7 +65,8 @@ export class Publisher {
       own,
     );
     const lineage = (): Promise<Lineage> => this.lineageOf(compiled, output, own);
-    const readHistory = (): Promise<SubjectHistory> => new SubjectHistory(subject, catalog, this.warn).read();
+    const readHistory = (): Promise<SubjectHistory> =>
+      new SubjectHistory(subject, catalog, this.warn, own.recordName).read();
     const framing = await subject.find(definitionOf(own));
     if (framing) {
       // A subject with the input's own record name may be its producers', and is left as it is.
@@ -72,7 +74,7 @@ export class Publisher {
         subject.name === compiled.schema.recordName
           ? undefined
           : await unlessForbidden(subject.version('latest'));
-      if (latest && catalog.usable([latest]).some((schema) => hasMoreColumns(own, schema)))
+      if (latest && catalog.usable([latest], own.recordName).some((schema) => hasMoreColumns(own, schema)))
         await (await readHistory()).restoreColumns(own, lineage);
       return { schema: own, framing };
     }

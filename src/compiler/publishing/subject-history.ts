@@ -38,11 +38,15 @@ export class SubjectHistory {
     private readonly subject: Subject,
     private readonly catalog: SchemaCatalog,
     private readonly warn: (warning: string) => void,
+    /** Which message of each version is meant, where they are Protobuf files. */
+    private readonly recordName?: string,
   ) {}
 
   async read(): Promise<this> {
     this.versions = (await this.subject.versions()).flatMap((stored) =>
-      this.catalog.usable([stored]).map((schema) => ({ ...stored, schema, number: stored.version })),
+      this.catalog
+        .usable([stored], this.recordName)
+        .map((schema) => ({ ...stored, schema, number: stored.version })),
     );
     return this;
   }

@@ -37,7 +37,8 @@ export const avro: Format = {
       throw new UsageError('INVALID_OUTPUT_COLUMN', "the output's schema is not an Avro one");
     return new AvroValueWriter(program, own?.type, variants, options, {
       targetType: (target?.schema as AvroSchema | undefined)?.type,
-      schemaOf: (type, computed) => new AvroSchema(type, own?.isRegistryFramed, { computed }),
+      schemaOf: (type, computed) =>
+        new AvroSchema(type, options.isRegistryFramed ?? own?.isRegistryFramed, { computed }),
     });
   },
 

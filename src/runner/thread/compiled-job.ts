@@ -4,7 +4,8 @@ import { compileOutputs, settingsOf } from '../../compiler/logic';
 import { parseFramed } from '../../compiler/schema-catalog';
 import type { TransformFunction } from '../../compiler/sink';
 import type { Schema } from '../../formats/format';
-import { describeSchemaId, isRegistryFraming, type SchemaId } from '../../registry/framing';
+import { isRegistryFraming } from '../../registry/framing';
+import { describeSchemaId, type SchemaId } from '../../registry/schema-ids';
 import type { SchemaDefinition } from '../../registry/store';
 import type { SqlSettings } from '../../sql/typing/settings';
 import { readSharedJson, type SharedJson } from '../shared-json';
@@ -18,6 +19,8 @@ export interface CompiledSchema {
   readonly name: string;
   readonly outputs: readonly { readonly transform: TransformFunction; readonly framing: ValueFraming }[];
   readonly failure?: Failure;
+  /** It is a Protobuf file, and the record goes on to say which message it is. */
+  readonly hasMessages?: boolean;
 }
 
 const MAX_JOBS = 256;
@@ -66,6 +69,7 @@ export class CompiledJob {
     const resolved = this.resolved.get(key);
     if (known || !resolved) return known;
     const name = describeSchemaId(id);
+    if ('hasMessages' in resolved) return { name, outputs: [], hasMessages: true };
     if ('failure' in resolved)
       return now < resolved.expiresAt ? { name, outputs: [], failure: resolved.failure } : undefined;
 
@@ -81,6 +85,7 @@ export class CompiledJob {
       const [transform] = compileOutputs([output], schema, this.settings, {
         versions: versions.map(parse),
         targets: [target && parse(target)],
+        isRegistryFramed: isRegistryFraming(framing),
         // The main thread has checked that.
         mayLeaveOut: () => true,
       });

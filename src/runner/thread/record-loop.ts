@@ -2,14 +2,10 @@
 import { asBuffer } from '../../base/buffer-pool';
 import type { Compression } from '../../base/codecs';
 import { DataError, failData } from '../../base/errors';
+import { schemaFinderOf } from '../../formats';
 import { RecordCursor } from '../../kafka/records/reader';
-import {
-  apicurioHeaderPrefix,
-  schemaIdHeader,
-  Unframer,
-  type HeaderLookup,
-  type SchemaId,
-} from '../../registry/framing';
+import { apicurioHeaderPrefix, schemaIdHeader, Unframer, type HeaderLookup } from '../../registry/framing';
+import type { SchemaId } from '../../registry/schema-ids';
 import { recordName, type Counts, type RecordFailure, type Probe, type StopReason } from '../task';
 import type { Task, TaskPartition, TaskResult, TaskStop } from '../task';
 import type { CompiledJob, CompiledSchema } from './compiled-job';
@@ -49,6 +45,8 @@ export class RecordLoop implements TopicWriterContext {
   /** The previous record's schema, which the next record most likely has too. */
   private schemaId: SchemaId | undefined = undefined;
   private schema: CompiledSchema | undefined = undefined;
+  /** The last id that turned out to be that of a Protobuf file. */
+  private fileId: SchemaId | undefined = undefined;
   private checksKeys = false;
   private keyId: SchemaId | undefined = undefined;
 
@@ -56,14 +54,14 @@ export class RecordLoop implements TopicWriterContext {
     private readonly job: CompiledJob,
     private readonly task: Task,
   ) {
-    const { framing, compression, onError } = job.spec;
+    const { framing, logic, compression, onError } = job.spec;
     this.cursor = new RecordCursor(asBuffer(task.frame));
     this.output = new OutputBuffer(asBuffer(task.outputMemory));
     this.compression = compression;
     this.nowMs = Number(task.now) / 1000;
     this.maxOutputBytes = task.maxOutputBytes;
     this.context = new CursorContext(this.cursor, task.now);
-    this.unframer = new Unframer(framing, 'value');
+    this.unframer = new Unframer(framing, 'value', schemaFinderOf(logic));
     this.keyUnframer = new Unframer(framing, 'key');
     this.writers = task.outputTopics.map((topic, i) => new TopicWriter(topic, i, this));
     this.deadLetters = onError === 'dead-letter' ? this.writers.at(-1) : undefined;
@@ -101,7 +99,7 @@ export class RecordLoop implements TopicWriterContext {
 
   private readPartition(partition: TaskPartition, partitionIndex: number): TaskStop | undefined {
     const { cursor, context } = this;
-    if (partition.topic !== context.topic) this.schemaId = this.keyId = undefined;
+    if (partition.topic !== context.topic) this.schemaId = this.fileId = this.keyId = undefined;
     this.checksKeys = this.job.checksKeys(partition.topic, this.nowMs);
     context.topic = partition.topic;
     context.partition = partition.partition;
@@ -180,10 +178,7 @@ export class RecordLoop implements TopicWriterContext {
     reader.at = cursor.valueEnd - cursor.valueLength;
     reader.end = cursor.valueEnd;
     const schemaId = this.unframer.read(reader, headers);
-    if (schemaId !== this.schemaId) {
-      this.schemaId = schemaId;
-      this.schema = this.job.compiledFor(this.context.topic, schemaId, this.nowMs);
-    }
+    if (schemaId !== this.schemaId) this.findSchema(schemaId, headers);
     const { schema } = this;
     if (!schema) return false;
     if (schema.failure) failData(schema.failure.code, schema.failure.message);
@@ -195,6 +190,22 @@ export class RecordLoop implements TopicWriterContext {
       transform(reader, sinks[i], this.context);
     }
     return true;
+  }
+
+  private findSchema(id: SchemaId, headers: HeaderLookup | undefined): void {
+    if (id !== this.fileId) {
+      this.useSchema(id);
+      if (!this.schema?.hasMessages) return;
+      this.fileId = id;
+      this.schemaId = undefined;
+    }
+    const messageId = this.unframer.readMessage(id, this.cursor.reader, headers);
+    if (messageId !== this.schemaId) this.useSchema(messageId);
+  }
+
+  private useSchema(id: SchemaId): void {
+    this.schemaId = id;
+    this.schema = this.job.compiledFor(this.context.topic, id, this.nowMs);
   }
 
   private stageTombstone(): void {

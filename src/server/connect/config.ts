@@ -4,6 +4,7 @@ import type { Lifetime } from '../../base/lifetime';
 import { TopicCompiler } from '../../compiler/compile-for-topic';
 import { settingsOf } from '../../compiler/logic';
 import { PIPELINE } from '../../config/definition';
+import { registryMistakes } from '../../config/formats';
 import { toPipeline, draftPipeline, type Pipeline, type WorkerFile } from '../../config/load';
 import { errorAt, locateErrors, throwAll, type ConfigLocation, type ConfigSource } from '../../config/source';
 import { deadLetterTopic, topicMatcher } from '../../config/topics';
@@ -11,7 +12,7 @@ import { isMap } from '../../config/values';
 import { YamlSource } from '../../config/yaml-source';
 import { connectRegistry } from '../../runner/connections';
 import type { Config } from '../cluster/configs';
-import { CONNECTOR_CLASS, DEAD_LETTER_KEY, CONFIG_KEYS, problemWithKey } from './keys';
+import { CONNECTOR_CLASS, DEAD_LETTER_KEY, CONFIG_KEYS, OUTPUT_FORMAT_KEY, problemWithKey } from './keys';
 
 const WORKER_ONLY_KEYS = ['kafka', 'registry', 'functions', 'threads', 'http'];
 const ALLOWED_PIPELINE_KEYS = Object.keys(PIPELINE).filter((key) => !WORKER_ONLY_KEYS.includes(key));
@@ -30,8 +31,10 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
     addError('connector.class', `it must be ${CONNECTOR_CLASS}`);
   if (!/^(none|all|)$/i.test(config['errors.tolerance']?.trim() ?? ''))
     addError('errors.tolerance', 'it must be none or all');
+  if (config[OUTPUT_FORMAT_KEY]?.trim() && !config['output.topic']?.trim())
+    addError(OUTPUT_FORMAT_KEY, 'it goes with output.topic; in pipeline, each output has its own format');
   for (const [key, value] of Object.entries(config)) {
-    const problem = problemWithKey(key, value, worker.registry.url ?? []);
+    const problem = problemWithKey(key, value, worker.registry?.url ?? []);
     if (problem) addError(key, problem);
   }
 
@@ -39,6 +42,7 @@ export function pipelineFrom(name: string, config: Config, worker: WorkerFile): 
   throwAll([...errors, ...draft.errors]);
   const { kafka, registry, functions } = worker;
   const pipeline = toPipeline({ ...draft.values, kafka, registry }, { ...draft.logic!, functions }, source);
+  errors.push(...registryMistakes(pipeline).map((mistake) => errorAt(source, mistake)));
   const written = [...pipeline.logic.outputs.map(({ topic }) => topic), deadLetterTopic(pipeline.onError)];
   for (const topic of [worker.configTopic, worker.statusTopic]) {
     const key = topicMatcher(pipeline.input)(topic) ? 'input' : written.includes(topic) && 'output';
@@ -75,7 +79,7 @@ export async function validateConfig(
     const compiler = new TopicCompiler(
       logic.outputs,
       await settingsOf(logic),
-      connectRegistry(worker, lifetime),
+      connectRegistry({ ...pipeline, source: worker.source }, lifetime),
     );
     for (const topic of Array.isArray(pipeline.input) ? pipeline.input : [])
       await compiler.compileCurrent(topic);
@@ -110,14 +114,16 @@ function sourceOf(
   const setBy = new Map([['name', 'name']]);
   for (const [key, { pipelineKey, convert }] of CONFIG_KEYS) {
     const value = config[key]?.trim();
-    if (!pipelineKey || !value) continue;
+    const converted = value && convert ? convert(value, config) : value;
+    if (!pipelineKey || !converted) continue;
     if (pipelineKey in data)
       addError(key, `${setBy.get(pipelineKey) ?? 'pipeline'} already says this; give only one of the two`);
-    data[pipelineKey] = convert ? convert(value, config) : value;
+    data[pipelineKey] = converted;
     setBy.set(pipelineKey, key);
   }
   const locate = (pointer: ConfigLocation): string => {
     const [top, inner] = pointer.configPath.map(String);
+    if (setBy.has(top) && pointer.configPath[2] === 'format') return OUTPUT_FORMAT_KEY;
     if (setBy.has(top)) return inner === 'deadLetter' ? DEAD_LETTER_KEY : setBy.get(top)!;
     return (
       yaml?.locate(pointer) ??

@@ -2,6 +2,7 @@
 import { COMPRESSIONS } from '../../base/codecs';
 import { quote } from '../../base/errors';
 import { didYouMean, nearest } from '../../base/suggest';
+import { FORMAT_NAMES, type FormatName } from '../../formats';
 import type { Config } from '../cluster/configs';
 
 export const CONNECTOR_CLASS = 'Tidemill';
@@ -12,11 +13,13 @@ export interface ConfigKey {
   readonly defaultValue?: string;
   /** The key of a pipeline file that this key sets. */
   readonly pipelineKey?: string;
-  /** Converts the value for that key. By default it is used as it is. */
+  /** Converts the value for that key. By default it is used as it is. Undefined sets nothing. */
   readonly convert?: (value: string, config: Config) => unknown;
 }
 
 export const DEAD_LETTER_KEY = 'errors.deadletterqueue.topic.name';
+export const OUTPUT_FORMAT_KEY = 'output.format';
+const SCHEMAS_KEY = 'value.converter.schemas.enable';
 
 export const CONFIG_KEYS = new Map<string, ConfigKey>(
   Object.entries({
@@ -28,7 +31,32 @@ export const CONFIG_KEYS = new Map<string, ConfigKey>(
       pipelineKey: 'input',
       convert: (pattern) => ({ pattern }),
     },
-    'output.topic': { doc: 'The topic to write to.', pipelineKey: 'output' },
+    'value.converter': {
+      doc: "Connect's JsonConverter or StringConverter, for values with no framing. Framed ones say their own format.",
+      pipelineKey: 'format',
+      convert: formatOfConverter,
+    },
+    [SCHEMAS_KEY]: {
+      doc: "Whether JsonConverter's values have a schema beside their payload.",
+      choices: ['false', 'true'],
+      defaultValue: 'true',
+    },
+    columns: {
+      doc: "For plain JSON: the members that the SQL uses, in Spark's DDL.",
+      pipelineKey: 'columns',
+    },
+    'output.topic': {
+      doc: 'The topic to write to.',
+      pipelineKey: 'output',
+      convert(topics, config) {
+        const format = config[OUTPUT_FORMAT_KEY]?.trim();
+        return format ? topics.split(',').map((topic) => ({ topic: topic.trim(), format })) : topics;
+      },
+    },
+    [OUTPUT_FORMAT_KEY]: {
+      doc: "Of the values in output.topic. By default the input's.",
+      choices: FORMAT_NAMES,
+    },
     sql: {
       doc: 'A Spark SQL SELECT, applied to each record.',
       pipelineKey: 'steps',
@@ -79,6 +107,12 @@ export const CONFIG_KEYS = new Map<string, ConfigKey>(
     pipeline: { doc: 'The YAML of a pipeline file, without kafka, registry, functions, threads and http.' },
   } satisfies Record<string, ConfigKey>),
 );
+
+function formatOfConverter(converter: string, config: Config): FormatName | undefined {
+  if (/(^|\.)String(Converter)?$/i.test(converter)) return 'text';
+  if (!/(^|\.)Json(Converter)?$/i.test(converter)) return undefined;
+  return config[SCHEMAS_KEY]?.trim().toLowerCase() === 'false' ? 'json' : 'connect-json';
+}
 
 /** Connect would act on these, so ignoring them would mislead. */
 const UNSUPPORTED_KEYS =

@@ -41,9 +41,9 @@ export function consoleRoutes(host: Host, lifetime: Lifetime): Hono {
     }
     // An edited query could select a variable, and a first step could hand one on to the next. So variables are
     // filled in only where the query is all that the pipeline does.
-    const { steps } = pipeline.logic.outputs[0];
+    const { steps, format } = pipeline.logic.outputs[0];
     const isWholePipeline = steps.length === 1 && writtenQuery(steps[0]) === sql;
-    const output = { topic: '', steps: isWholePipeline ? steps : locateSteps([{ sql }], []) };
+    const output = { topic: '', format, steps: isWholePipeline ? steps : locateSteps([{ sql }], []) };
     const cut = (cells?: Cells): Cells | undefined =>
       cells?.map(([path, text]) => [path, text.slice(0, MAX_CELL_LENGTH)]);
     try {
