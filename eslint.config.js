@@ -35,6 +35,8 @@ const CONCRETE_FORMAT =
 const FORMAT_FOLDERS = readdirSync(join(__dirname, 'src/formats'), { withFileTypes: true })
   .filter((entry) => entry.isDirectory())
   .map(({ name }) => name);
+/** The formats that are written in JSON share its reader and writer. */
+const BUILT_ON = { 'json-schema': 'json', 'connect-json': 'json' };
 
 const DEFAULT_OVER_KINDS = {
   selector: 'SwitchStatement[discriminant.property.name="kind"] > SwitchCase[test=null]',
@@ -58,7 +60,7 @@ function refusing(...patterns) {
 
 function importRulesFor(folder, ownFormat) {
   const others = FOLDERS.filter((other) => other !== folder && !allowedIn(folder).includes(other));
-  const formats = FORMAT_FOLDERS.filter((format) => format !== ownFormat);
+  const formats = FORMAT_FOLDERS.filter((format) => format !== ownFormat && format !== BUILT_ON[ownFormat]);
   const prefix = folder === 'formats' ? '^(\\.\\.?/)+(formats/)?' : '^\\..*/formats/';
   return refusing(
     ...(others.length > 0

@@ -38,7 +38,11 @@ export interface Format {
 /** How values that name no schema get one. Either way it is a text that `parse` takes. */
 export type UnframedFormat =
   /** All have the same, which follows from the pipeline's `columns`. */
-  | { schemaFor(columns: string | undefined): string }
+  | {
+      schemaFor(columns: string | undefined): string;
+      /** The `columns` that fit these sample values, or undefined if they show none. */
+      proposeColumns?(values: Buffer[]): string | undefined;
+    }
   /**
    * Each holds its own. The function that this returns is called for every record, and leaves the reader where it
    * was. It gives the very same string while the schema stays the same, and throws a `DataError` if there is none.
@@ -92,7 +96,7 @@ export interface Schema extends SchemaVersion {
    * The schema as SQL sees it under these settings, which decide the types of its columns and how `decode` and `encode`
    * spell their values. Its text and its bytes are the same.
    */
-  under(settings: Pick<SqlSettings, 'timeType'>): Schema;
+  under(settings: Pick<SqlSettings, 'timeType' | 'zone'>): Schema;
   /** Unless `isDelimited`, values follow one another with nothing to mark their ends. */
   reader(program: Program, isDelimited: boolean): ValueReader;
   /** Lets values of this schema be read with columns that only its other `versions` have, which come newest first. */
