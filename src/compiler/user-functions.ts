@@ -8,7 +8,7 @@ import { isReserved } from '../sql/functions/registry';
 import { conform } from '../sql/runtime/conform';
 import { parseType } from '../sql/syntax/type-parser';
 import type { Expr, Helper } from '../sql/tree';
-import { typeName, type SqlType, type Value } from '../sql/types';
+import { containsType, typeName, type SqlType, type Value } from '../sql/types';
 
 export interface UserFunction {
   readonly name: string;
@@ -105,7 +105,10 @@ function withWholeMicros(run: (...values: Value[]) => Value, args: readonly Expr
 
 function typeOf(text: unknown, what: string): SqlType {
   if (typeof text !== 'string') throw new Error(`${what} must be a SQL type in quotes, such as 'date'`);
-  return parseType(text);
+  const type = parseType(text);
+  if (containsType(type, ({ kind }) => kind === 'variant'))
+    throw new Error(`${what} cannot be a VARIANT; use its text, from to_json or for parse_json`);
+  return type;
 }
 
 /** A user's function gets copies, since bytes are views of the input batch, and expressions share nested values. */

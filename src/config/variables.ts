@@ -61,6 +61,6 @@ export class Variables {
     if (name === undefined)
       return `${quote(reference)} is not \${NAME} or \${NAME:-default}; to keep it as text, start it with $\${`;
     const hint = didYouMean(nearest(name, Object.keys(this.environment)));
-    return `the variable ${name} is not set; set it, or give a default as in \${${name}:-value}.${hint}`;
+    return `the variable ${name} is not set; set it, give a default as in \${${name}:-value}, or write $\${${name}} to keep it as text.${hint}`;
   }
 }

@@ -122,7 +122,7 @@ export function lit(value: Column | Literal): Column {
   return value instanceof Column ? value : new Column(literalSql(value));
 }
 
-/** One SQL expression. In `select` it may have an alias. */
+/** One SQL expression. In `select` it may have an alias, and in `call` it may be a lambda or a named argument. */
 export function expr(sql: string): Column {
   const text = sql.replace(/[\s;]+$/, '');
   // The newline after the text ends a trailing `--` comment, which would swallow the SQL that follows.
@@ -130,6 +130,7 @@ export function expr(sql: string): Column {
     parseExpression(text);
     return new Column(`(${text}\n)`);
   } catch (error) {
+    if (isArgument(text)) return new Column(`${text}\n`);
     const { items, table, where } = parseQuery(`SELECT ${text}`);
     if (items.length > 1 || table || where) throw error;
     return new Column(`${text}\n`);
@@ -154,6 +155,19 @@ export const timestampadd = (unit: string, quantity: Amount, start: Start): Colu
   call('timestampadd', lit(unit), quantity, start);
 export const current_timestamp = (): Column => call('current_timestamp');
 export const localtimestamp = (): Column => call('localtimestamp');
+
+function isArgument(text: string): boolean {
+  try {
+    const node = parseExpression(`f(${text}\n)`);
+    return (
+      node.kind === 'call' &&
+      node.args.length === 1 &&
+      ['lambda', 'named-argument'].includes(node.args[0].kind)
+    );
+  } catch {
+    return false;
+  }
+}
 
 function asColumn(value: Column | Literal): Column {
   return typeof value === 'string' ? col(value) : lit(value);

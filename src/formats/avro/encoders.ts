@@ -1,5 +1,5 @@
 import { js, lines, type Code, type Program } from '../../base/code';
-import { quote } from '../../base/errors';
+import { failData, quote } from '../../base/errors';
 import { logicalTypeOf } from './logical-types';
 import { unwritable } from './logical-types/logical-type';
 import { nullIndexOf, valueBranchesOf } from './schema';
@@ -80,7 +80,7 @@ export class Encoders {
     const members = valueBranchesOf(type).map(
       (branch, i) => js`if (${value}[${i}] !== null) ${as(branch, js`${value}[${i}]`)} else`,
     );
-    return js`${ifNull} ${lines(members)} ${this.program.bind(noMember)}();`;
+    return js`${ifNull} { ${this.program.bind(checkOneMember)}(${value}); ${lines(members)} ${this.program.bind(noMember)}(); }`;
   }
 }
 
@@ -94,6 +94,15 @@ function symbolIndexer({ name, symbols }: Extract<NamedType, { kind: 'enum' }>):
   const indexes = new Map(symbols.map((symbol, index) => [symbol, index]));
   return (symbol) =>
     indexes.get(symbol) ?? unwritable(`${quote(symbol)} is no symbol of the enum ${quote(name)}`);
+}
+
+function checkOneMember(members: readonly unknown[]): void {
+  const isSet = (member: unknown): boolean => member !== null;
+  if (members.findIndex(isSet) !== members.findLastIndex(isSet)) severalMembers();
+}
+
+export function severalMembers(): never {
+  return failData('VALUE_DOES_NOT_FIT', 'several members of the union have a value, and only one may');
 }
 
 export function noMember(): never {

@@ -29,7 +29,7 @@ const WINDOWS = new Set(
   ),
 );
 const GENERATORS = new Set(
-  'explode explode_outer inline inline_outer json_tuple posexplode posexplode_outer stack variant_explode variant_explode_outer'.split(
+  'explode explode_outer inline inline_outer posexplode posexplode_outer stack variant_explode variant_explode_outer'.split(
     ' ',
   ),
 );
@@ -50,6 +50,8 @@ export function refuseClause(tokens: Tokens): void {
 export function refuseFunction(name: string, span: Span): void {
   if (AGGREGATES.has(name)) failUnsupported(`the aggregate ${name}`, span);
   if (WINDOWS.has(name)) failUnsupported(`the window function ${name}`, span);
+  if (name === 'json_tuple')
+    failUnsupported(name, span, 'it is a generator; use get_json_object for each column');
   if (GENERATORS.has(name))
     failUnsupported(name, span, 'each record gives at most one record for each output');
 }

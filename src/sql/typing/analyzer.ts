@@ -3,12 +3,13 @@ import { withSpan, SqlError } from '../errors';
 import type { WrittenArgument } from '../functions/definition';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import { redact } from '../secrets/redact';
-import type { Node, NodeOf } from '../syntax/nodes';
+import type { Name, Node, NodeOf } from '../syntax/nodes';
 import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr } from '../tree';
 import { BOOLEAN, typeName, VOID } from '../types';
 import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';
 import { inPositions } from './named-arguments';
+import { namesPresent } from './null-guards';
 import { RowEditor } from './row-editor';
 import type { Scope } from './scope';
 import type { SqlSettings } from './settings';
@@ -102,7 +103,11 @@ export class Analyzer {
     if (node.name === 'and' || node.name === 'or') return this.operands(node.args, node.name === 'or');
     if (node.name === 'if' && node.args.length === 3) {
       const test = this.expression(node.args[0]);
-      return [test, this.result(node.args[1], isNever(test)), this.result(node.args[2], isAlways(test))];
+      return [
+        test,
+        this.result(node.args[1], isNever(test), namesPresent(node.args[0], true)),
+        this.result(node.args[2], isAlways(test), namesPresent(node.args[0], false)),
+      ];
     }
     const args: Expr[] = [];
     for (const arg of nodes) {
@@ -120,8 +125,12 @@ export class Analyzer {
     return operands.map((operand) => this.accepted(operand, operands.some(decides)));
   }
 
-  private result(node: Node, isUnreachable: boolean): Expr {
-    return this.accepted(this.attempt(node), isUnreachable);
+  private result(node: Node, isUnreachable: boolean, present: readonly Name[]): Expr {
+    const { scope } = this;
+    this.scope = scope.withPresent(present.map(({ parts }) => parts));
+    const outcome = this.attempt(node);
+    this.scope = scope;
+    return this.accepted(outcome, isUnreachable);
   }
 
   private attempt(node: Node): Expr | SqlError {
@@ -234,11 +243,15 @@ export class Analyzer {
     );
     const decidedAt = tests.findIndex(isAlways);
     const isPassed = (i: number): boolean => decidedAt >= 0 && decidedAt < i;
+    const presentAt = (branch: number): Name[] =>
+      subject || !this.scope.isInLambda
+        ? []
+        : whens.slice(0, branch + 1).flatMap(({ test }, i) => namesPresent(test, i === branch));
     const args = whens.flatMap(({ result }, i) => [
       tests[i],
-      this.result(result, isPassed(i) || isNever(tests[i])),
+      this.result(result, isPassed(i) || isNever(tests[i]), presentAt(i)),
     ]);
-    if (otherwise) args.push(this.result(otherwise, isPassed(whens.length)));
+    if (otherwise) args.push(this.result(otherwise, isPassed(whens.length), presentAt(whens.length)));
     return callFunction('case', args, this.settings);
   }
 }

@@ -2,12 +2,18 @@ import { didYouMean, nearest } from '../../base/suggest';
 import { SqlError } from '../errors';
 import type { Expr, ExprOf, NamedExpr } from '../tree';
 import type { SqlType } from '../types';
+import { present } from './null-guards';
 import { extractField, showName, showPath } from './structs';
 
 /** The input row. `matching` is cheap, while `result` may have to rebuild the whole row. */
 interface Row {
   matching(name: string): NamedExpr[];
   result(): ExprOf<'struct'>;
+}
+
+interface Variable extends NamedExpr {
+  /** The paths, from the variable's name on, that a test has shown not to be null. */
+  readonly guarded?: readonly string[];
 }
 
 /** The names that an expression can use: the columns of its step's input. */
@@ -21,11 +27,15 @@ export class Scope {
      */
     private readonly lateralAliases = new Map<string, NamedExpr>(),
     /** The parameters of the lambdas around the expression, innermost first. They hide all other names. */
-    private readonly variables: readonly NamedExpr[] = [],
+    private readonly variables: readonly Variable[] = [],
   ) {}
 
   get row(): ExprOf<'struct'> {
     return this.input.result();
+  }
+
+  get isInLambda(): boolean {
+    return this.variables.length > 0;
   }
 
   withRow(input: Row): Scope {
@@ -34,6 +44,16 @@ export class Scope {
 
   withVariables(variables: readonly NamedExpr[]): Scope {
     return new Scope(this.input, this.table, this.lateralAliases, [...variables, ...this.variables]);
+  }
+
+  /** Only paths from a lambda's parameter count. */
+  withPresent(paths: readonly (readonly string[])[]): Scope {
+    if (paths.length === 0 || !this.isInLambda) return this;
+    const variables = this.variables.map((one) => ({
+      ...one,
+      guarded: [...(one.guarded ?? []), ...paths.map(keyOf)],
+    }));
+    return new Scope(this.input, this.table, this.lateralAliases, variables);
   }
 
   addLateralAlias(column: NamedExpr): void {
@@ -56,9 +76,9 @@ export class Scope {
 
   find(path: readonly string[]): NamedExpr | undefined {
     const variable = this.variables.find(({ name }) => name.toLowerCase() === path[0].toLowerCase());
-    const qualified = !variable && path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
-    const first =
-      qualified || (variable ?? this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
+    if (variable) return fieldOfVariable(variable, path);
+    const qualified = path.length > 1 && this.isTable(path.slice(0, 1)) && this.column(path[1]);
+    const first = qualified || (this.column(path[0]) ?? this.lateralAliases.get(path[0].toLowerCase()));
     return (
       first && path.slice(qualified ? 2 : 1).reduce((column, name) => extractField(column.expr, name), first)
     );
@@ -99,6 +119,19 @@ export class Scope {
     if (names.length === 0) return '';
     return ` The columns are ${names.join(', ')}${fields.length > MAX_LISTED ? ' and more' : ''}.`;
   }
+}
+
+function fieldOfVariable({ name, expr, guarded = [] }: Variable, path: readonly string[]): NamedExpr {
+  let column: NamedExpr = { name, expr };
+  for (const [i, part] of path.entries()) {
+    if (i > 0) column = extractField(column.expr, part);
+    if (guarded.includes(keyOf(path.slice(0, i + 1)))) column = { ...column, expr: present(column.expr) };
+  }
+  return column;
+}
+
+function keyOf(path: readonly string[]): string {
+  return JSON.stringify(path).toLowerCase();
 }
 
 /** A subquery may select one column twice. */

@@ -43,9 +43,11 @@ export function positionsOf(fields: readonly StructField[], name: string): numbe
 
 export function fieldsOf(struct: Expr, path: string): readonly StructField[] {
   if (struct.type.kind === 'struct') return struct.type.fields;
+  const hint =
+    struct.type.kind === 'array' ? '; to change its elements, use transform(…, i -> struct(…))' : '';
   throw new SqlError(
     'INVALID_EXTRACT_BASE_FIELD_TYPE',
-    `${path} is ${typeName(struct.type)}, which has no fields`,
+    `${path} is ${typeName(struct.type)}, which has no fields${hint}`,
   );
 }
 

@@ -101,7 +101,7 @@ test.each([
   [
     'input: orders',
     'input: ${TOPIC}',
-    '5:8: the variable TOPIC is not set; set it, or give a default as in ${TOPIC:-value}.',
+    '5:8: the variable TOPIC is not set; set it, give a default as in ${TOPIC:-value}, or write $${TOPIC} to keep it as text.',
   ],
   [
     'input: orders',

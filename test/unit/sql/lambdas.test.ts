@@ -1,5 +1,5 @@
 // What test/spark/lambdas.jsonl cannot show: the elements' Avro schema, limits, and columns of earlier steps.
-import { compile, type Query } from '../../../src';
+import { call, compile, expr, select, type Query } from '../../../src';
 import { decode, encode, MILLIS, record, withDefault } from '../../support/avro';
 import { times } from '../../support/random';
 import { errorOf, refusalOf, run, schema, valueOf } from './support';
@@ -42,6 +42,82 @@ test.each([
     }
 });
 
+describe('elements that may be null, or hold a record or a union', () => {
+  const CARD = record('shop.Card', { pan: withDefault('string', ''), cvc: 'int' });
+  const BANK = record('shop.Bank', { iban: 'string' });
+  const card = (path: string) => `struct(mask(${path}.pan) AS pan, ${path}.cvc)`;
+  const holding = (type: unknown) =>
+    record('shop.Payment', { card: withDefault(['null', type], null), n: 'int' });
+  const PLAIN = { pan: '12', cvc: 7 };
+  const MASKED = { pan: 'nn', cvc: 7 };
+  const transformed = (element: string, type: unknown, items: unknown[]) => {
+    const order = record('shop.Order', { items: list(type) });
+    const job = compile([{ set: { items: `transform(items, i -> ${element})` } }], { schema: order });
+    return { job, result: () => decode(job.outputSchema, job.apply(encode(order, { items }))!) };
+  };
+
+  test.each([
+    [`if(i IS NULL, NULL, ${card('i')})`, ['null', CARD], [PLAIN, null], [MASKED, null]],
+    [`CASE WHEN i IS NOT NULL THEN ${card('i')} END`, ['null', CARD], [null, PLAIN], [null, MASKED]],
+    [`CASE WHEN isnull(I) OR false THEN NULL ELSE ${card('i')} END`, [CARD, 'null'], [null], [null]],
+    [
+      `struct(if(i.card IS NULL, NULL, ${card('i.card')}) AS card, i.n)`,
+      holding(CARD),
+      [PLAIN, null].map((card) => ({ card, n: 1 })),
+      [MASKED, null].map((card) => ({ card, n: 1 })),
+    ],
+    [
+      `struct(if(i.member0 IS NULL, NULL, ${card('i.member0')}) AS member0, i.member1)`,
+      [CARD, BANK],
+      [{ 'shop.Card': PLAIN }, { 'shop.Bank': { iban: 'x' } }],
+      [{ 'shop.Card': MASKED }, { 'shop.Bank': { iban: 'x' } }],
+    ],
+  ])('%s keeps their schema', (element, type, items, expected) => {
+    const { job, result } = transformed(element, type, items);
+    expect(job.outputSchema).toEqual(record('shop.Order', { items: list(type) }));
+    expect(result()).toEqual({ items: expected });
+  });
+
+  test.each([
+    'struct(i.* EXCEPT (card.pan))',
+    'struct(if(i.card IS NULL, NULL, struct(i.card.cvc)) AS card, i.n)',
+  ])('%s drops a field of a nested record, which keeps its name', (element) => {
+    const items = [PLAIN, null].map((card) => ({ card, n: 1 }));
+    const { job, result } = transformed(element, holding(CARD), items);
+    const left = holding(record('shop.Card', { cvc: 'int' }));
+    expect(job.outputSchema).toEqual(record('shop.Order', { items: list(left) }));
+    expect(result()).toEqual({ items: [{ cvc: 7 }, null].map((card) => ({ card, n: 1 })) });
+  });
+
+  test('a guard says nothing of an inner parameter of the same name', () => {
+    const element = 'if(i IS NULL, NULL, transform(items, i -> i.cvc))';
+    expect(transformed(element, ['null', CARD], [PLAIN, null]).result()).toEqual({
+      items: [[7, null], null],
+    });
+  });
+
+  test('an element with two members of its union is a bad record', () => {
+    const element = `struct(${card('i.member0')} AS member0, i.member1)`;
+    const { result } = transformed(element, [CARD, BANK], [{ 'shop.Bank': { iban: 'x' } }]);
+    expect(result).toThrow('several members of the union have a value');
+  });
+
+  test('zoned timestamps that are written anew are warned of', () => {
+    const zoned = { type: 'string', 'connect.name': 'io.debezium.time.ZonedTimestamp' };
+    const { job } = transformed('struct(i.at)', record('shop.Visit', { at: zoned, n: 'int' }), []);
+    expect(job.warnings).toEqual([expect.stringContaining('ZonedTimestamp in it is in UTC')]);
+  });
+});
+
+test('a frame takes lambdas and named arguments', () => {
+  const masked = call(
+    'mask',
+    call('element_at', call('transform', 'items', expr('i -> i.card')), 1),
+    expr("digitChar => '#'"),
+  );
+  expect(onItems(select(masked.alias('v'))).value).toEqual({ v: '####' });
+});
+
 test('an element that gains, loses or changes a field keeps its name and its other fields', () => {
   const element = 'struct(i.sku, i.qty * 1000 AS qty, i.at, length(i.sku) AS size)';
   const { output, value } = onItems([{ set: { items: `transform(items, i -> ${element})` } }]);
@@ -73,6 +149,7 @@ test('a lambda sees the index and the columns', () => {
 
 test.each([
   'transform(sequence(1, n * 100000), x -> sequence(1, x))',
+  'aggregate(sequence(1, n * 100000), array(0), (all, x) -> if(x = 1, sequence(1, 100000), all))',
   "transform(sequence(1, n * 100000), x -> repeat('x', 1000))",
   'transform(array(sequence(1, n * 100000)), s -> exists(s, x -> exists(s, y -> y < 0)))',
 ])('%s fails its record rather than use up the thread', (sql) => {

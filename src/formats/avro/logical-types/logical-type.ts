@@ -12,6 +12,8 @@ export interface LogicalType {
   /** The precision that is lost in reading and in writing, such as "nanoseconds". */
   readonly readingDrops?: string;
   readonly writingDrops?: string;
+  /** The raw value tells an offset from UTC, which the SQL value does not have. */
+  readonly hasOffset?: boolean;
 }
 
 export function unreadable(problem: string): never {

@@ -58,6 +58,7 @@ export function isoTimestamp(name: string, type: SqlType): LogicalType {
   return {
     name,
     type,
+    hasOffset: type.kind === 'timestamp',
     decode: (text: string) =>
       INFINITIES.get(text) ??
       (/^[+-]?\d{4}/.test(text) ? parse(text) : null) ??

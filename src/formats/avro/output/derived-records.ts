@@ -65,7 +65,8 @@ export class DerivedRecords {
       case 'struct': {
         if (enclosing.includes(type)) throw unusable(path, 'is computed, and of a recursive type');
         const fields = type.fields.map(({ name, type, nullable }) => {
-          if (!isAvroName(name)) throw unusable([...path, name], 'is no valid Avro name');
+          if (!isAvroName(name))
+            throw unusable([...path, name], 'is no valid Avro name: cast its struct to one with other names');
           return {
             name,
             type: inner(type, nullable, [...path, name]),

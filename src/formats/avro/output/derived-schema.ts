@@ -13,7 +13,6 @@ import {
   admitsNull,
   branchesOf,
   childTypesOf,
-  nonNullTypeOf,
   primitive,
   unionOf,
   valueBranchesOf,
@@ -121,21 +120,16 @@ export class DerivedSchema {
   }
 
   private movedValue(expr: Expr, path: Path): MovedValue | undefined {
-    const typeOfStruct = (struct: Struct, element?: AvroRecord): AvroType =>
+    const typeOfStruct = (struct: Struct, element?: AvroType): AvroType =>
       element
         ? this.rebuiltElement(struct, element, path)
         : this.structType(struct, avroFieldOf(struct.origin), path);
     return new MovedValues(typeOfStruct).of(expr);
   }
 
-  /** Each field of the struct replaces the element's field of its name, as if `set` and `drop` had edited the element. */
-  private rebuiltElement(struct: Struct, element: AvroRecord, path: Path): AvroRecord {
+  private rebuiltElement(struct: Struct, element: AvroType, path: Path): AvroType {
     const origin = new InputField({ name: '', type: element, json: {} }, new Decoders(new Program()));
-    const fields = struct.fields.map((column) => ({
-      ...column,
-      origin: origin.fields()!.find(({ name }) => name === column.name),
-    }));
-    return this.recordFor({ ...struct, fields, origin }, origin, path);
+    return this.structType(editing(struct, origin), origin, path);
   }
 
   private valueFor(
@@ -156,12 +150,7 @@ export class DerivedSchema {
       const isUnchanged = moved && sameSchema(withoutNull(moved.type), withoutNull(original.type), false);
       if (isUnchanged || isNullConstant(expr) || expr.type.kind === 'void') return original;
       // The elements that a lambda has rebuilt are derived field by field already.
-      if (
-        moved &&
-        unnamed(expr).kind === 'loop' &&
-        childTypesOf(withoutNull(moved.type)).some((item) => nonNullTypeOf(item).kind === 'record')
-      )
-        return moved;
+      if (moved && isRebuilt(expr, moved.type)) return moved;
       const type = withoutUncheckedAnnotations(original.type, (record) => this.records.intern(record, path));
       return { type, json: original.json };
     }
@@ -176,6 +165,23 @@ export class DerivedSchema {
       json: moved.json.default === null ? without(moved.json, 'default') : moved.json,
     };
   }
+}
+
+/** Whether a lambda has rebuilt the records that the value holds. */
+function isRebuilt(expr: Expr, type: AvroType): boolean {
+  const items = unnamed(expr).kind === 'loop' ? childTypesOf(withoutNull(type)) : [];
+  return items.some((item) => valueBranchesOf(item).some(({ kind }) => kind === 'record'));
+}
+
+/** Each field of the struct replaces the field of its name, at any depth, as if `set` and `drop` had edited `origin`. */
+function editing(struct: Struct, origin: InputField): Struct {
+  const fields = struct.fields.map((column): NamedExpr => {
+    const field = origin.fields()!.find(({ name }) => name === column.name);
+    const { expr } = column;
+    const isEdited = expr.kind === 'struct' && !expr.origin && field?.fields();
+    return { ...column, expr: isEdited ? editing(expr, field!) : expr, origin: field };
+  });
+  return { ...struct, fields, origin };
 }
 
 /** The input field whose Avro type a column takes: the field that it replaces, or else the field that it copies. */

@@ -1,6 +1,6 @@
 // The Avro type of a value that steps have only chosen or moved.
 import { without, type JsonObject } from '../../../base/json';
-import { freeVariablesOf, type Expr, type ExprOf, type Move } from '../../../sql/tree';
+import { childrenOf, freeVariablesOf, type Expr, type ExprOf, type Move } from '../../../sql/tree';
 import { acceptsType, type SqlType } from '../../../sql/types';
 import { alternativesOf } from '../../../sql/typing/choices';
 import { isValidDefault } from '../evolution/defaults';
@@ -14,7 +14,6 @@ import {
   unionOf,
   valueBranchesOf,
   withoutNull,
-  type AvroRecord,
   type AvroType,
 } from '../schema';
 import { sqlTypeOf } from '../sql-types';
@@ -31,7 +30,7 @@ export class MovedValues {
   private readonly known = new Map<Expr, MovedValue | undefined>();
 
   /** `typeOfStruct` derives the type of a struct that steps have built or edited. */
-  constructor(private readonly typeOfStruct: (struct: ExprOf<'struct'>, element?: AvroRecord) => AvroType) {}
+  constructor(private readonly typeOfStruct: (struct: ExprOf<'struct'>, element?: AvroType) => AvroType) {}
 
   /** Undefined if some value is computed, or the values come from fields of different schemas. */
   of(expr: Expr): MovedValue | undefined {
@@ -48,18 +47,24 @@ export class MovedValues {
     return 'move' in expr && expr.move ? this.ofCall(expr.type, expr.move) : undefined;
   }
 
-  /** The record that a lambda has rebuilt as this struct: one of its parameters, which has most of the struct's fields. */
-  private elementBehind(struct: ExprOf<'struct'>): AvroRecord | undefined {
+  /** The record or union that a lambda has rebuilt as this struct: a parameter or a part of one, which has most of the struct's fields. */
+  private elementBehind(struct: ExprOf<'struct'>): AvroType | undefined {
     const names = new Set(struct.fields.map(({ name }) => name));
-    const moved = freeVariablesOf(struct).flatMap((variable) => this.of(variable) ?? []);
-    return moved
-      .map(({ type }) => withoutNull(type))
-      .filter((type) => type.kind === 'record')
-      .find(
-        (record) =>
-          !logicalTypeOf(record) &&
-          2 * record.fields.filter(({ name }) => names.has(name)).length >= names.size,
-      );
+    const reached = new Set(childrenOf(struct));
+    for (const expr of reached) for (const child of childrenOf(expr)) reached.add(child);
+    const variables = freeVariablesOf(struct);
+    const parts = [...reached].filter(
+      (expr) =>
+        expr.kind === 'call' && expr.move && freeVariablesOf(expr).some((one) => variables.includes(one)),
+    );
+    let best: { type: AvroType; shared: number } | undefined;
+    for (const expr of [...variables, ...parts]) {
+      const moved = expr.type.kind === 'struct' ? this.of(expr) : undefined;
+      if (!moved || expr.type.kind !== 'struct') continue;
+      const shared = expr.type.fields.filter(({ name }) => names.has(name)).length;
+      if (shared > (best?.shared ?? 0)) best = { type: withoutNull(moved.type), shared };
+    }
+    return best && 2 * best.shared >= names.size ? best.type : undefined;
   }
 
   private ofCall(type: SqlType, { sources, field, container }: Move): MovedValue | undefined {

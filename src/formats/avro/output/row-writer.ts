@@ -2,12 +2,12 @@
 import { ByteReader } from '../../../base/byte-reader';
 import { ByteWriter } from '../../../base/byte-writer';
 import { commas, js, type Code } from '../../../base/code';
-import { failData, quote } from '../../../base/errors';
+import { quote } from '../../../base/errors';
 import type { Emitter } from '../../../sql/emitter';
 import { isNull, isNullConstant, type Expr, type ExprOf } from '../../../sql/tree';
 import { asChoice } from '../../../sql/typing/choices';
 import type { WriteContext } from '../../format';
-import { Encoders, noMember } from '../encoders';
+import { Encoders, noMember, severalMembers } from '../encoders';
 import { fillerOf } from '../evolution/defaults';
 import type { Resolution } from '../evolution/resolution';
 import { isScalar } from '../evolution/scalars';
@@ -18,6 +18,7 @@ import { sameSchema } from '../same-schema';
 import {
   admitsNull,
   nonNullTypeOf,
+  typesIn,
   valueBranchesOf,
   withoutNull,
   type AvroRecord,
@@ -160,6 +161,11 @@ export class RowWriter {
     const isWholeMillis = expr.type.kind === 'time' && expr.type.precision <= 3;
     if (logical?.writingDrops && this.warnsOfRounding && !isWholeMillis)
       this.warnings.push(`${quote(name)} stays ${logical.name}, so any ${logical.writingDrops} are dropped`);
+    const zoned = logical ? undefined : [...typesIn(type)].map(logicalTypeOf).find((one) => one?.hasOffset);
+    if (zoned)
+      this.warnings.push(
+        `${quote(name)} is written anew, so each ${zoned.name} in it is in UTC, to the microsecond`,
+      );
     const value = this.context.evaluate(expr, name);
     if (resolution.isCopy(derived, target)) return emitter.add(encoders.write(derived, value));
     if (type.kind === 'null') return emitter.add(transcoder.writeNull(target));
@@ -205,7 +211,5 @@ function copy(first: InputField, last: InputField): Code {
 /** The position of the member that is not null, or -1. */
 function onlyMember(areNull: readonly boolean[]): number {
   const position = areNull.indexOf(false);
-  return position === areNull.lastIndexOf(false)
-    ? position
-    : failData('VALUE_DOES_NOT_FIT', 'several members of the union have a value, and only one may');
+  return position === areNull.lastIndexOf(false) ? position : severalMembers();
 }

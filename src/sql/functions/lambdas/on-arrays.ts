@@ -9,6 +9,7 @@ import {
   bodyOf,
   collecting,
   conditionOf,
+  countSteps,
   elementOf,
   forEachElement,
   forEachIndex,
@@ -75,6 +76,8 @@ function quantifier(decisive: boolean): Extract<FunctionDefinition, { build: unk
   };
 }
 
+const STEPS_AN_ENTRY = 10;
+
 function aggregate([array, start, merge, finish]: readonly Expr[]): Expr {
   const element = elementOf(array);
   const sum = variable(withNullsAllowed(start.type), true);
@@ -94,6 +97,9 @@ function aggregate([array, start, merge, finish]: readonly Expr[]): Expr {
     emit(emitter, result, [items]) {
       const sofar = emitter.declare(emitter.value(start));
       forEachElement(emitter, items, [element], () => {
+        // A merge that adds to an array or a map copies all that is in it.
+        if (sum.type.kind === 'array') countSteps(emitter, js`(${sofar}?.length ?? 0)`);
+        if (sum.type.kind === 'map') countSteps(emitter, js`(${sofar}?.size ?? 0) * ${STEPS_AN_ENTRY}`);
         emitter.bind(sum, emitter.declare(sofar));
         emitter.add(js`${sofar} = ${emitter.value(merged)};`);
       });
