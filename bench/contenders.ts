@@ -13,12 +13,13 @@ export const outputSchemaOf = ({ schema, added }: Shape) => ({
   fields: [...schema.fields, ...added],
 });
 
-/** With its default settings. */
+/** With its default settings, but for `given`. */
 export const tidemill = (
   track: Pick<Track, 'brokers' | 'registry'>,
   shape: Shape,
   input: string,
   output: string,
+  given: object = {},
 ) => {
   const file = join(scratchFolder(), 'pipeline.yaml');
   const pipeline = {
@@ -30,6 +31,7 @@ export const tidemill = (
     steps: [{ sql: shape.sql }],
     output,
     delivery: shape.exactlyOnce ? 'exactly-once' : 'at-least-once',
+    ...given,
   };
   writeFileSync(file, JSON.stringify(pipeline));
   return new Child(process.execPath, [join(__dirname, '../dist/src/cli/main.js'), 'run', file]);

@@ -3,13 +3,23 @@ import { availableParallelism, cpus } from 'node:os';
 import { Argument, program } from 'commander';
 import { cleanUp, exitOnSignals } from '../test/rig/processes';
 import { compileTime, firstRecord, idle, latency, memory } from './footprint';
+import { json, protobuf } from './formats';
 import type { Result } from './measure';
 import { CONTENDERS, race } from './race';
 import { requestBytes } from './requests';
 import { SHAPES } from './shapes';
 import { Track } from './track';
 
-const OTHERS = { start: firstRecord, latency, idle, memory, compile: compileTime, requests: requestBytes };
+const OTHERS = {
+  json,
+  protobuf,
+  start: firstRecord,
+  latency,
+  idle,
+  memory,
+  compile: compileTime,
+  requests: requestBytes,
+};
 const ALL = [...Object.keys(SHAPES), ...Object.keys(OTHERS)];
 const WIDTHS = [34, 14, 10, 16, 8, 15, 0];
 

@@ -38,7 +38,7 @@ export async function typeSteps(
   logic: PipelineLogic,
   { schema: schemaFile, outputSchema }: { schema?: string; outputSchema?: boolean },
 ): Promise<TypedSteps[]> {
-  const { kafka, registry, format, columns, input } = values;
+  const { kafka, registry, format, columns, keyFormat, input } = values;
   const lifetime = commandLifetime();
   const settings = await settingsOf(logic);
   // This reads the certificates, and opens no connection yet.
@@ -59,6 +59,7 @@ export async function typeSteps(
       registry: registry && { ...registry, register: outputSchema || registry.register },
       format,
       columns,
+      keyFormat,
       source,
     },
     lifetime,

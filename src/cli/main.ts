@@ -96,7 +96,7 @@ command(
 
 command(
   'init [topic-or-schema]',
-  'Write a pipeline to start from, for a live topic or an .avsc file.',
+  'Write a pipeline to start from, for a live topic or a schema file.',
   ['init orders --brokers localhost:9092 --registry http://localhost:8081', 'init schemas/orders.avsc'],
   async () => (await import('./init.js')).init,
 )

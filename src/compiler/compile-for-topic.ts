@@ -2,8 +2,10 @@
 import { UsageErrors } from '../base/errors';
 import type { Schema } from '../formats/format';
 import { isRegistryFraming } from '../registry/framing';
+import type { SchemaId } from '../registry/schema-ids';
 import { StepError } from '../sql/step-error';
 import type { SqlSettings } from '../sql/typing/settings';
+import { keyUnframer, withKeySchema } from './decoded-keys';
 import { compileOutputs, hasOwnedSchema, type Output } from './logic';
 import { findOwnedSchema, type Placement } from './publishing/owned-schema';
 import type { SchemaCatalog } from './schema-catalog';
@@ -13,6 +15,9 @@ import type { Transform } from './transform';
 export interface Compiled {
   readonly topic: string;
   readonly schema: Schema;
+  /** The schema of the decoded key, and the settings with it. */
+  readonly key?: Schema;
+  readonly settings: SqlSettings;
   readonly transforms: readonly Transform[];
   /** For each output that has `schema.version`, that version. */
   readonly owned: readonly (Placement | undefined)[];
@@ -66,9 +71,9 @@ export class TopicCompiler {
     }
   }
 
-  async tryCompile(topic: string, schema: Schema): Promise<Fit> {
+  async tryCompile(topic: string, schema: Schema, keyId?: SchemaId): Promise<Fit> {
     try {
-      return await this.compile(topic, schema);
+      return await this.compile(topic, schema, keyId);
     } catch (error) {
       if (error instanceof UsageErrors) return { schema, errors: error };
       throw error;
@@ -76,15 +81,19 @@ export class TopicCompiler {
   }
 
   /** A column that `schema` lacks is looked for in its other versions. Throws `UsageErrors` if the steps do not fit. */
-  async compile(topic: string, schema: Schema): Promise<Compiled> {
-    const { outputs, settings, catalog } = this;
+  async compile(topic: string, schema: Schema, keyId?: SchemaId): Promise<Compiled> {
+    const { outputs, catalog } = this;
+    const key = await catalog.keySchema(topic, keyId);
+    const settings = key
+      ? withKeySchema(this.settings, key, keyUnframer(catalog.input.keyFormat!, catalog.framing))
+      : this.settings;
     const isRegistryFramed = isRegistryFraming(catalog.framing);
     let fetched: Promise<Schema[]> | undefined;
     const history = (): Promise<Schema[]> => (fetched ??= catalog.history(topic, schema));
     if (!outputs.some(hasOwnedSchema))
       try {
         const transforms = compileOutputs(outputs, schema, settings, { isRegistryFramed });
-        return { topic, schema, history, owned: [], transforms };
+        return { topic, schema, key, settings, history, owned: [], transforms };
       } catch (error) {
         if (!(error instanceof UsageErrors && error.all.some(isAboutMissingColumn))) throw error;
       }
@@ -100,7 +109,7 @@ export class TopicCompiler {
       mayLeaveOut,
       isRegistryFramed,
     });
-    return { topic, schema, history, owned, transforms };
+    return { topic, schema, key, settings, history, owned, transforms };
   }
 }
 

@@ -6,6 +6,7 @@ import { zoneNamed } from '../sql/runtime/zone-names';
 import { StepError, type ConfigPath } from '../sql/step-error';
 import type { LocatedStep } from '../sql/steps';
 import type { IntervalMode, SqlSettings } from '../sql/typing/settings';
+import { withKeyFormat } from './decoded-keys';
 import { compileTransform, type Transform, type TransformOptions } from './transform';
 import { loadFunctions } from './user-functions';
 
@@ -57,8 +58,15 @@ export async function settingsOf({
   intervals,
   timeType,
   functions,
+  keyFormat,
 }: PipelineLogic): Promise<SqlSettings> {
-  return { zone: zoneNamed(timeZone), intervals, timeType, functions: await loadFunctions(functions) };
+  const settings = {
+    zone: zoneNamed(timeZone),
+    intervals,
+    timeType,
+    functions: await loadFunctions(functions),
+  };
+  return withKeyFormat(settings, keyFormat);
 }
 
 /** Picks the output for commands that show only one. It need not be named if all outputs have the same steps and format, and no `schema`. */

@@ -1,6 +1,7 @@
-import { DataError } from '../base/errors';
+import { DataError, failData } from '../base/errors';
 import {
   declaredSchema,
+  formatNamed,
   hasMessageIndexes,
   messageNamed,
   needsSchemaStore,
@@ -13,6 +14,7 @@ import { isRegistryFraming, type Framing } from '../registry/framing';
 import { describeSchemaId, fileAndMessage, unframedSchemaText, type SchemaId } from '../registry/schema-ids';
 import type { SchemaDefinition, SchemaStore, Subject } from '../registry/store';
 import type { RecordPart, SubjectOwner } from '../registry/subjects';
+import { failForKey, keysNameSchemas } from './decoded-keys';
 
 /** Throws a `DataError` that starts with `name`, if the schema cannot be used. */
 export function parseFramed(definition: SchemaDefinition, name: string, framing: Framing): Schema {
@@ -22,6 +24,8 @@ export function parseFramed(definition: SchemaDefinition, name: string, framing:
 /** Gets the schemas of topics' values, or of their keys, from a store, and parses each in its format. */
 export class SchemaCatalog {
   readonly framing: Framing;
+  /** Present where keys are decoded, and name their schemas. */
+  readonly keys?: SchemaCatalog;
 
   constructor(
     readonly store: SchemaStore,
@@ -29,6 +33,8 @@ export class SchemaCatalog {
     readonly part: RecordPart = 'value',
   ) {
     this.framing = store.framing;
+    if (keysNameSchemas(input.keyFormat))
+      this.keys = new SchemaCatalog(store, { format: input.keyFormat }, 'key');
   }
 
   /**
@@ -42,6 +48,20 @@ export class SchemaCatalog {
     const definition = await this.store.byId(file, this.owner(topic));
     if (!message && isRegistryFraming(this.framing) && hasMessageIndexes(definition)) return undefined;
     return parseFramed({ message, ...definition }, describeSchemaId(id), this.framing);
+  }
+
+  /** For a record with no key it is the topic's latest, if there is one. */
+  async keySchema(topic: string, id: SchemaId | undefined): Promise<Schema | undefined> {
+    const { keys } = this;
+    if (!keys || id === undefined) return (await keys?.latest(topic))?.[0];
+    const schema = await keys.byId(topic, id).catch(failForKey);
+    const format = keys.input.format!;
+    return schema?.format === formatNamed(format)
+      ? schema
+      : failData(
+          'UNKNOWN_FORMAT',
+          `the key has ${describeSchemaId(id)}, which is not ${format}, as keyFormat says`,
+        );
   }
 
   /** The schemas that the topic's newest records may have, likeliest first. */

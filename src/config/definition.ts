@@ -230,6 +230,9 @@ export const PIPELINE = {
     .describe(
       "For `format: json`: the members that steps use, in Spark's DDL. By default each is a VARIANT.",
     ),
+  keyFormat: choice(FORMAT_NAMES)
+    .optional()
+    .describe('Of input keys. With it, `kafka_key()` is the decoded key.'),
   timeZone: zone.default('UTC').describe("Spark's session time zone. The host's zone is never used."),
   intervals: choice(['ansi', 'calendar'])
     .default('ansi')

@@ -5,7 +5,7 @@ import type { ConfigPath } from '../sql/step-error';
 import type { PipelineValues } from './definition';
 import type { Mistake } from './source';
 
-type FormatValues = Partial<Pick<PipelineValues, 'format' | 'columns' | 'output' | 'registry'>>;
+type FormatValues = Partial<Pick<PipelineValues, 'format' | 'columns' | 'keyFormat' | 'output' | 'registry'>>;
 
 export function formatMistakes({ format, columns, output = [] }: FormatValues): Mistake[] {
   const mistakes = output.flatMap((item, i): Mistake[] => {
@@ -26,10 +26,14 @@ export function formatMistakes({ format, columns, output = [] }: FormatValues): 
   return mistakes;
 }
 
-export function registryMistakes({ format, output = [], registry }: FormatValues): Mistake[] {
+export function registryMistakes({ format, keyFormat, output = [], registry }: FormatValues): Mistake[] {
   if (!format && !registry)
     return [
       { configPath: [], message: 'registry is missing; for a topic of plain JSON, set format: json instead' },
+    ];
+  if (keyFormat && needsSchemaStore(keyFormat) && !registry?.url)
+    return [
+      { configPath: ['keyFormat'], message: `keys in ${keyFormat} need registry.url for their schemas` },
     ];
   const named = [
     { name: format, configPath: ['format'] as ConfigPath },

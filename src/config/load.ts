@@ -40,7 +40,16 @@ export interface PipelineDraft {
   readonly warnings: readonly string[];
 }
 
-const LOGIC_KEYS = ['steps', 'format', 'columns', 'timeZone', 'intervals', 'timeType', 'functions'];
+const LOGIC_KEYS = [
+  'steps',
+  'format',
+  'columns',
+  'keyFormat',
+  'timeZone',
+  'intervals',
+  'timeType',
+  'functions',
+];
 
 export function loadPipeline(source: ConfigSource): Pipeline {
   const { values, logic, errors, warnings } = draftPipeline(source);
@@ -93,6 +102,7 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
   const {
     format,
     columns,
+    keyFormat,
     timeZone = 'UTC',
     intervals = 'ansi',
     timeType = false,
@@ -126,7 +136,7 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     values,
     errors,
     warnings,
-    logic: values.steps && { format, columns, timeZone, intervals, timeType, functions, outputs },
+    logic: values.steps && { format, columns, keyFormat, timeZone, intervals, timeType, functions, outputs },
   };
 }
 

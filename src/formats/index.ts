@@ -23,10 +23,11 @@ const FORMATS = {
 export type FormatName = keyof typeof FORMATS;
 export const FORMAT_NAMES = Object.keys(FORMATS) as [FormatName, ...FormatName[]];
 
-/** A pipeline's `format` and `columns`. */
+/** A pipeline's settings of these names. */
 export interface InputFormat {
   readonly format?: FormatName;
   readonly columns?: string;
+  readonly keyFormat?: FormatName;
 }
 
 /** For a schema that does not say its format, such as one that is given to the library. */
@@ -75,7 +76,7 @@ export function schemaFinderOf({ format, columns }: InputFormat): SchemaFinder |
 
 /** Parses a text that the format's `SchemaFinder` gave. */
 export function unframedSchema({ format }: InputFormat, text: string): Schema {
-  return parseDefinition({ format: FORMATS[format!].schemaType, text, references: [] }, "the value's schema");
+  return parseDefinition({ format: FORMATS[format!].schemaType, text, references: [] }, 'its schema');
 }
 
 /** Of a Protobuf file, the message that has this name, if there is one. Any other schema is itself. */

@@ -3,6 +3,7 @@ import { ByteReader } from '../base/byte-reader';
 import { ByteWriter } from '../base/byte-writer';
 import { UsageError } from '../base/errors';
 import { multiply } from '../base/integer';
+import { withKeyFormat } from '../compiler/decoded-keys';
 import { MemorySink } from '../compiler/memory-sink';
 import { compileTransform } from '../compiler/transform';
 import { defineFunctions, type UserFunction } from '../compiler/user-functions';
@@ -25,6 +26,8 @@ export interface CompileOptions {
   readonly format?: FormatName;
   /** For the format `json`: the members that the query uses, in Spark's DDL. */
   readonly columns?: string;
+  /** With it, `kafka_key()` is the decoded key. */
+  readonly keyFormat?: 'json' | 'text';
   /** The default is `format`. */
   readonly outputFormat?: FormatName;
   /** Schemas that define the types which `schema` only names. */
@@ -68,11 +71,21 @@ export type Query = string | Frame | Column | readonly Step[];
 
 /** Errors thrown by this, and by the job, have a stable `code`. */
 export function compile(query: Query, options: CompileOptions): Job {
-  const { format, columns, outputFormat, timeZone, intervals, timeType, functions = [] } = options ?? {};
+  const {
+    format,
+    columns,
+    keyFormat,
+    outputFormat,
+    timeZone,
+    intervals,
+    timeType,
+    functions = [],
+  } = options ?? {};
   const output = outputFormat && { topic: 'output', format: outputFormat };
   const source = objectSource({
     format,
     columns,
+    keyFormat,
     timeZone,
     intervals,
     timeType,
@@ -88,7 +101,7 @@ export function compile(query: Query, options: CompileOptions): Job {
     functions: defineFunctions(functions),
   };
   const transform = withErrorLocations(source, () =>
-    compileTransform(schema, logic.outputs[0].steps, settings, {
+    compileTransform(schema, logic.outputs[0].steps, withKeyFormat(settings, logic.keyFormat), {
       outputFormat: outputFormat && formatNamed(logic.outputs[0].format!),
     }),
   );

@@ -5,6 +5,7 @@ export type SchemaId = number | string;
 export const GIVEN: SchemaId = 'given';
 
 const UNFRAMED = 'unframed ';
+const KEYED = 'keyed ';
 
 export function guidId(guid: string): SchemaId {
   return `GUID ${guid}`;
@@ -34,6 +35,15 @@ export function fileAndMessage(id: SchemaId): { file: SchemaId; message?: number
   return { file: /^\d+$/.test(file) ? Number(file) : file, message: path.split('.').map(Number) };
 }
 
+/** The schemas of a value and of its decoded key together, since the steps are compiled for both. */
+export function keyedId(value: SchemaId, key: SchemaId | undefined): SchemaId {
+  return key === undefined ? value : KEYED + JSON.stringify([value, key]);
+}
+
+export function valueAndKey(id: SchemaId): [value: SchemaId, key?: SchemaId] {
+  return String(id).startsWith(KEYED) ? JSON.parse(String(id).slice(KEYED.length)) : [id];
+}
+
 export function partsOfId(id: SchemaId): { kind: string; value: string } {
   const text = String(id);
   return {
@@ -44,7 +54,9 @@ export function partsOfId(id: SchemaId): { kind: string; value: string } {
 
 export function describeSchemaId(id: SchemaId): string {
   if (id === GIVEN) return 'the given schema';
-  if (unframedSchemaText(id) !== undefined) return "the value's schema";
+  const [value, key] = valueAndKey(id);
+  if (key !== undefined) return `${describeSchemaId(value)}, with a key of ${describeSchemaId(key)}`;
+  if (unframedSchemaText(id) !== undefined) return 'the unframed schema';
   const { file, message } = fileAndMessage(id);
   if (message) return `message [${message.join(', ')}] of ${describeSchemaId(file)}`;
   return typeof id === 'number' ? `schema id ${id}` : `the schema with ${id}`;

@@ -54,12 +54,19 @@ export function connectKafka(
 }
 
 export function connectRegistry(
-  { registry, format, columns, source }: InputFormat & { registry?: RegistryValues; source: ConfigSource },
+  {
+    registry,
+    format,
+    columns,
+    keyFormat,
+    source,
+  }: InputFormat & { registry?: RegistryValues; source: ConfigSource },
   lifetime: Lifetime,
 ): SchemaCatalog {
   return new SchemaCatalog(registry ? openStore(registry, format, source, lifetime) : NO_STORE, {
     format,
     columns,
+    keyFormat,
   });
 }
 

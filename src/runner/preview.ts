@@ -9,6 +9,7 @@ import { MemorySink } from '../compiler/memory-sink';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
 import type { TransformFunction } from '../compiler/sink';
 import type { Schema } from '../formats/format';
+import { keyedId, type SchemaId } from '../registry/schema-ids';
 import { contextAt, readClock } from '../sql/context';
 import type { SqlSettings } from '../sql/typing/settings';
 import type { Sample } from './samples';
@@ -42,8 +43,8 @@ export async function previewRows(
   const sink = new MemorySink();
   const cellsIn = (schema: Schema, body: Buffer): Cells =>
     cellsOf(schema.under(settings).decode(new ByteReader(body), settings.zone));
-  const compile = async (topic: string, schema: Schema): Promise<Compiled> => {
-    const [transform] = (await new TopicCompiler([output], settings, catalog).compile(topic, schema))
+  const compile = async (topic: string, schema: Schema, keyId?: SchemaId): Promise<Compiled> => {
+    const [transform] = (await new TopicCompiler([output], settings, catalog).compile(topic, schema, keyId))
       .transforms;
     return { transform: transform.build(), outputSchema: transform.outputSchema };
   };
@@ -64,10 +65,12 @@ export async function previewRows(
       continue;
     }
     try {
-      const { schemaId, schema, body } = await unframe(sample);
+      const { schemaId, keyId, schema, body } = await unframe(sample);
       row.before = cellsIn(schema, body);
-      const { transform, outputSchema } = await getOrAdd(compiled, `${topic}/${schemaId}`, () =>
-        compile(topic, schema),
+      const { transform, outputSchema } = await getOrAdd(
+        compiled,
+        `${topic}/${keyedId(schemaId, keyId)}`,
+        () => compile(topic, schema, keyId),
       );
       const context = contextAt(now, {
         topic,

@@ -14,7 +14,7 @@ import type { Pipeline } from '../config/load';
 import { rethrowLocated } from '../config/source';
 import { definitionOf } from '../formats';
 import type { Cluster } from '../kafka/cluster';
-import { describeSchemaId, type SchemaId } from '../registry/schema-ids';
+import { describeSchemaId, valueAndKey, type SchemaId } from '../registry/schema-ids';
 import { isRegistryFraming, type OutputFraming } from '../registry/framing';
 import { withMessageIndexes } from '../registry/message-indexes';
 import { SchemaRefused } from '../registry/store';
@@ -95,9 +95,10 @@ export class SchemaResolver {
       failure: { code, message },
     });
     try {
-      const schema = await this.compiler.catalog.byId(topic, id);
+      const [valueId, keyId] = valueAndKey(id);
+      const schema = await this.compiler.catalog.byId(topic, valueId);
       if (!schema) return { topic, id, hasMessages: true };
-      const fit = await this.compiler.tryCompile(topic, schema);
+      const fit = await this.compiler.tryCompile(topic, schema, keyId);
       if ('transforms' in fit) return await this.publish(id, fit);
       if (typeof this.pipeline.onError === 'string') {
         this.hasFitted ||= await fitsAnotherType(this.compiler, this.cluster, topic, fit.schema);
@@ -113,7 +114,7 @@ export class SchemaResolver {
   }
 
   private async publish(id: SchemaId, compiled: Compiled): Promise<ResolvedSchema> {
-    const { topic, schema, transforms } = compiled;
+    const { topic, schema, key, transforms } = compiled;
     this.hasFitted ||= writesRecords(compiled);
     for (const warning of transforms.flatMap(({ warnings }) => warnings)) {
       if (!this.warned.has(warning))
@@ -122,7 +123,7 @@ export class SchemaResolver {
     }
     const outputs: ResolvedOutput[] = [];
     for (const index of transforms.keys()) outputs.push(await this.publishOutput(compiled, index));
-    return { topic, id, schema: definitionOf(schema), outputs };
+    return { topic, id, schema: definitionOf(schema), key: key && definitionOf(key), outputs };
   }
 
   private async publishOutput(compiled: Compiled, index: number): Promise<ResolvedOutput> {

@@ -50,7 +50,11 @@ export class RecordError extends TidemillError {
 
 /** What the main thread has found for one topic's records of one writer schema. */
 export type ResolvedSchema = { readonly topic: string; readonly id: SchemaId } & (
-  | { readonly schema: SchemaDefinition; readonly outputs: readonly ResolvedOutput[] }
+  | {
+      readonly schema: SchemaDefinition;
+      readonly key?: SchemaDefinition;
+      readonly outputs: readonly ResolvedOutput[];
+    }
   /** It is a Protobuf file, whose messages are resolved one by one. */
   | { readonly hasMessages: true }
   /** Records of this schema are bad, until it is looked up again at `expiresAt`. */

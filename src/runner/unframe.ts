@@ -1,6 +1,7 @@
 import { ByteReader } from '../base/byte-reader';
 import { getOrAdd } from '../base/collections';
 import { DataError } from '../base/errors';
+import { keysNameSchemas, keyUnframer } from '../compiler/decoded-keys';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
 import { schemaFinderOf } from '../formats';
 import type { Schema } from '../formats/format';
@@ -11,6 +12,8 @@ import { resolutionKey } from './task';
 
 export interface UnframedValue {
   readonly schemaId: SchemaId;
+  /** Where keys are decoded, and name their schemas. */
+  readonly keyId?: SchemaId;
   readonly schema: Schema;
   readonly body: Buffer;
 }
@@ -18,15 +21,18 @@ export interface UnframedValue {
 /** Gives the schema and the body of samples' values, and asks the catalog once for each schema. */
 export function sampleUnframer(catalog: SchemaCatalog): (sample: Sample) => Promise<UnframedValue> {
   const unframer = new Unframer(catalog.framing, 'value', schemaFinderOf(catalog.input));
+  const { keyFormat } = catalog.input;
+  const unframeKey = keysNameSchemas(keyFormat) ? keyUnframer(keyFormat, catalog.framing) : undefined;
   const schemas = new Map<string, Promise<Schema | undefined>>();
 
-  async function unframe({ topic, value }: Sample, headers?: HeaderLookup): Promise<UnframedValue> {
+  async function unframe({ topic, key, value }: Sample, headers?: HeaderLookup): Promise<UnframedValue> {
     const reader = new ByteReader(value!);
     const find = (id: SchemaId): Promise<Schema | undefined> =>
       getOrAdd(schemas, resolutionKey(topic, id), () => catalog.byId(topic, id));
     let schemaId = unframer.read(reader, headers);
     if (!(await find(schemaId))) schemaId = unframer.readMessage(schemaId, reader, headers);
-    return { schemaId, schema: (await find(schemaId))!, body: reader.bytes.subarray(reader.at) };
+    const keyId = key && unframeKey ? unframeKey(new ByteReader(key), headers) : undefined;
+    return { schemaId, keyId, schema: (await find(schemaId))!, body: reader.bytes.subarray(reader.at) };
   }
 
   return async (sample) => {

@@ -183,19 +183,6 @@ test('with register: false, output schemas are only looked up', async () => {
   expect(await scene.ids()).toEqual([0]);
 });
 
-test.each([
-  ['PROTOBUF', 'syntax = "proto3"; message M { int32 id = 1; }', 'Protobuf'],
-  ['JSON', '{"$schema":"http://json-schema.org/draft-07/schema#","type":"object"}', 'JSON'],
-])('a record with a %s schema says so', async (schemaType, schema, name) => {
-  const scene = await Scene.open();
-  const { id } = await askRegistry(`/subjects/${scene.name}-other/versions`, { schemaType, schema });
-  await scene.send([{ value: Buffer.concat([prefix(id), Buffer.from([0, 8, 1])]) }]);
-  expect(await scene.runToEnd()).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining(`offset 0: the value looks like ${name}`),
-  });
-});
-
 test('an address that is no registry is not taken for one that knows no schema', async () => {
   const scene = await Scene.open();
   await scene.send(scene.events(1));

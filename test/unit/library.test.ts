@@ -110,6 +110,7 @@ describe('functions of your own', () => {
   test.each([
     [{ name: 'date_add' }, 'there is a function of that name already'],
     [{ returns: 'strng' }, 'Did you mean'],
+    [{ takes: { v: 'array<variant>' } }, 'v cannot be a VARIANT'],
     [{ takes: ['int'] }, "takes must give each parameter's type"],
   ])('%j is refused', (more, message) =>
     expect(() => run('SELECT id', own(more))).toThrow(withCode('INVALID_FUNCTION', message)),

@@ -7,6 +7,7 @@ import { definitionOf } from '../../formats';
 import type { Schema } from '../../formats/format';
 import { unlessForbidden } from '../../registry/client';
 import { SchemaRefused, type Subject } from '../../registry/store';
+import type { SqlSettings } from '../../sql/typing/settings';
 import { versionsFor, type Compiled, type TopicCompiler } from '../compile-for-topic';
 import { compileOutputs, type Output } from '../logic';
 import { dryRun } from './dry-run';
@@ -99,7 +100,11 @@ export class Publisher {
       : subject;
   }
 
-  private async lineageOf({ schema, history }: Compiled, output: Output, own: Schema): Promise<Lineage> {
+  private async lineageOf(
+    { schema, settings, history }: Compiled,
+    output: Output,
+    own: Schema,
+  ): Promise<Lineage> {
     const all = await history();
     const inputs = all.filter((version) => schema.isVersionOf(version));
     // A schema that is in no subject that we know of is taken for the newest.
@@ -107,7 +112,7 @@ export class Publisher {
     const position = inputs.findIndex((version) => version.isSameAs(schema));
     const outputs = inputs.flatMap((version, i) => {
       if (i === position) return own;
-      return i < MAX_LINEAGE ? this.derive(output, version, versionsFor(version, all)) : [];
+      return i < MAX_LINEAGE ? this.derive(output, version, versionsFor(version, all), settings) : [];
     });
     const siblings = [...this.placed.get(output)!.values()].filter((other) => other !== own);
     return {
@@ -118,9 +123,14 @@ export class Publisher {
   }
 
   /** Gives nothing for a version that the steps do not fit. */
-  private derive(output: Output, version: Schema, versions: readonly Schema[]): Schema[] {
+  private derive(
+    output: Output,
+    version: Schema,
+    versions: readonly Schema[],
+    settings: SqlSettings,
+  ): Schema[] {
     try {
-      const [{ dropsAll, outputSchema }] = compileOutputs([output], version, this.compiler.settings, {
+      const [{ dropsAll, outputSchema }] = compileOutputs([output], version, settings, {
         versions,
       });
       return dropsAll ? [] : [outputSchema];

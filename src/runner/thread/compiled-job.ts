@@ -1,5 +1,6 @@
 // What a thread keeps of a pipeline between tasks: the generated functions for each writer schema that it has met.
 import { setBounded } from '../../base/collections';
+import { keyUnframer, withKeySchema } from '../../compiler/decoded-keys';
 import { compileOutputs, settingsOf } from '../../compiler/logic';
 import { parseFramed } from '../../compiler/schema-catalog';
 import type { TransformFunction } from '../../compiler/sink';
@@ -76,13 +77,16 @@ export class CompiledJob {
     const { logic, framing } = this.spec;
     const parse = (definition: SchemaDefinition): Schema => parseFramed(definition, name, framing);
     const schema = parse(resolved.schema);
+    const settings = resolved.key
+      ? withKeySchema(this.settings, parse(resolved.key), keyUnframer(logic.keyFormat!, framing))
+      : this.settings;
     const outputs = logic.outputs.map((output, i) => {
       const {
         versions,
         target,
         framing: { prefix, header },
       } = resolved.outputs[i];
-      const [transform] = compileOutputs([output], schema, this.settings, {
+      const [transform] = compileOutputs([output], schema, settings, {
         versions: versions.map(parse),
         targets: [target && parse(target)],
         isRegistryFramed: isRegistryFraming(framing),

@@ -2,17 +2,17 @@
 import { asBuffer } from '../../base/buffer-pool';
 import type { Compression } from '../../base/codecs';
 import { DataError, failData } from '../../base/errors';
-import { schemaFinderOf } from '../../formats';
 import { RecordCursor } from '../../kafka/records/reader';
 import { apicurioHeaderPrefix, schemaIdHeader, Unframer, type HeaderLookup } from '../../registry/framing';
 import type { SchemaId } from '../../registry/schema-ids';
 import { recordName, type Counts, type RecordFailure, type Probe, type StopReason } from '../task';
 import type { Task, TaskPartition, TaskResult, TaskStop } from '../task';
-import type { CompiledJob, CompiledSchema } from './compiled-job';
+import type { CompiledJob } from './compiled-job';
 import { CursorContext } from './cursor-context';
 import { OUTPUT_LIMIT_CODES, stageDeadLetter } from './dead-letters';
 import { KafkaSink } from './kafka-sink';
 import { OutputBuffer } from './output-buffer';
+import { SchemaLookup } from './schema-lookup';
 import { TopicWriter, type TopicWriterContext } from './topic-writer';
 
 const MAX_FAILURES_SHOWN = 10;
@@ -29,7 +29,7 @@ export class RecordLoop implements TopicWriterContext {
   readonly compression: Compression | undefined;
   readonly nowMs: number;
   private readonly context: CursorContext;
-  private readonly unframer: Unframer;
+  private readonly schemas: SchemaLookup;
   private readonly keyUnframer: Unframer;
   private readonly headers: HeaderLookup = (name) => this.cursor.lastHeader(name);
   /** There is a writer for each output, and then one for the dead-letter topic. */
@@ -42,11 +42,6 @@ export class RecordLoop implements TopicWriterContext {
   private maxOutputBytes: number;
   private brokeLimits = false;
   private probe?: Probe;
-  /** The previous record's schema, which the next record most likely has too. */
-  private schemaId: SchemaId | undefined = undefined;
-  private schema: CompiledSchema | undefined = undefined;
-  /** The last id that turned out to be that of a Protobuf file. */
-  private fileId: SchemaId | undefined = undefined;
   private checksKeys = false;
   private keyId: SchemaId | undefined = undefined;
 
@@ -54,14 +49,14 @@ export class RecordLoop implements TopicWriterContext {
     private readonly job: CompiledJob,
     private readonly task: Task,
   ) {
-    const { framing, logic, compression, onError } = job.spec;
+    const { framing, compression, onError } = job.spec;
     this.cursor = new RecordCursor(asBuffer(task.frame));
     this.output = new OutputBuffer(asBuffer(task.outputMemory));
     this.compression = compression;
     this.nowMs = Number(task.now) / 1000;
     this.maxOutputBytes = task.maxOutputBytes;
     this.context = new CursorContext(this.cursor, task.now);
-    this.unframer = new Unframer(framing, 'value', schemaFinderOf(logic));
+    this.schemas = new SchemaLookup(job, this.cursor, this.nowMs);
     this.keyUnframer = new Unframer(framing, 'key');
     this.writers = task.outputTopics.map((topic, i) => new TopicWriter(topic, i, this));
     this.deadLetters = onError === 'dead-letter' ? this.writers.at(-1) : undefined;
@@ -99,7 +94,8 @@ export class RecordLoop implements TopicWriterContext {
 
   private readPartition(partition: TaskPartition, partitionIndex: number): TaskStop | undefined {
     const { cursor, context } = this;
-    if (partition.topic !== context.topic) this.schemaId = this.fileId = this.keyId = undefined;
+    if (partition.topic !== context.topic) this.keyId = undefined;
+    this.schemas.startTopic(partition.topic);
     this.checksKeys = this.job.checksKeys(partition.topic, this.nowMs);
     context.topic = partition.topic;
     context.partition = partition.partition;
@@ -132,7 +128,7 @@ export class RecordLoop implements TopicWriterContext {
           return { reason: 'unknown-key', schemaId: this.keyId! };
         if (cursor.valueLength < 0) this.stageTombstone();
         else if (!(headers ? this.stageByHeaders(headers) : this.stageResults(undefined, false)))
-          return { reason: 'unknown-schema', schemaId: this.schemaId! };
+          return { reason: 'unknown-schema', schemaId: this.schemas.wantedId };
         this.keepStaged();
       } catch (error) {
         for (const writer of this.writers) writer.rollBack();
@@ -165,7 +161,7 @@ export class RecordLoop implements TopicWriterContext {
     } catch (error) {
       const isMisread =
         error instanceof DataError && ['MALFORMED_RECORD', 'UNKNOWN_SCHEMA'].includes(error.code);
-      if (!isMisread || !this.unframer.mayHaveStaleHeader(this.cursor.value()!, headers)) throw error;
+      if (!isMisread || !this.schemas.unframer.mayHaveStaleHeader(this.cursor.value()!, headers)) throw error;
       for (const writer of this.writers) writer.rollBack();
       return this.stageResults(undefined, true);
     }
@@ -175,11 +171,7 @@ export class RecordLoop implements TopicWriterContext {
   private stageResults(headers: HeaderLookup | undefined, hasFramingHeaders: boolean): boolean {
     const { cursor, sinks } = this;
     const { reader } = cursor;
-    reader.at = cursor.valueEnd - cursor.valueLength;
-    reader.end = cursor.valueEnd;
-    const schemaId = this.unframer.read(reader, headers);
-    if (schemaId !== this.schemaId) this.findSchema(schemaId, headers);
-    const { schema } = this;
+    const schema = this.schemas.find(headers);
     if (!schema) return false;
     if (schema.failure) failData(schema.failure.code, schema.failure.message);
     const body = reader.at;
@@ -190,22 +182,6 @@ export class RecordLoop implements TopicWriterContext {
       transform(reader, sinks[i], this.context);
     }
     return true;
-  }
-
-  private findSchema(id: SchemaId, headers: HeaderLookup | undefined): void {
-    if (id !== this.fileId) {
-      this.useSchema(id);
-      if (!this.schema?.hasMessages) return;
-      this.fileId = id;
-      this.schemaId = undefined;
-    }
-    const messageId = this.unframer.readMessage(id, this.cursor.reader, headers);
-    if (messageId !== this.schemaId) this.useSchema(messageId);
-  }
-
-  private useSchema(id: SchemaId): void {
-    this.schemaId = id;
-    this.schema = this.job.compiledFor(this.context.topic, id, this.nowMs);
   }
 
   private stageTombstone(): void {
@@ -253,7 +229,8 @@ export class RecordLoop implements TopicWriterContext {
 
   private failureOf({ code, message }: DataError): RecordFailure {
     const { topic, partition, offset } = this.context;
-    const schema = code === 'MALFORMED_RECORD' && this.schema ? ` (read as ${this.schema.name})` : '';
+    const { current } = this.schemas;
+    const schema = code === 'MALFORMED_RECORD' && current ? ` (read as ${current.name})` : '';
     return { code, message: message + schema, topic, partition, offset };
   }
 }

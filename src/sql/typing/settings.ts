@@ -2,6 +2,7 @@ import type { FunctionDefinition } from '../functions/definition';
 import type { Zone } from '../runtime/zone';
 import { UTC } from '../runtime/zone';
 import type { SecretTracker } from '../secrets/tracker';
+import type { Expr } from '../tree';
 import type { SqlType } from '../types';
 
 export type IntervalMode = 'ansi' | 'calendar';
@@ -15,6 +16,8 @@ export interface SqlSettings {
   readonly functions?: ReadonlyMap<string, FunctionDefinition>;
   /** Absent where there is no input record. */
   readonly recordType?: RecordType;
+  /** Gives the decoded key. Without it the key is its bytes. */
+  readonly key?: () => Expr;
   /** Absent where the steps have no `${NAME}`. */
   readonly secrets?: SecretTracker;
 }

@@ -191,3 +191,21 @@ describeShared('avro-files', (folder) => {
     },
   );
 });
+
+test('each line is a value under format: json, and a bad one is skipped', async () => {
+  const pipeline = {
+    format: 'json',
+    columns: 'day DATE',
+    steps: [{ set: { due: 'day + 1' } }],
+    onError: 'skip',
+  };
+  const cwd = folderWith({
+    'p.yaml': pipeline,
+    'in.jsonl': '{"p":1.10,"day":"2024-02-28"}\n{"day":\n\n{}\n',
+  });
+  expect(await tidemill(['apply', 'p.yaml', 'in.jsonl'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: '{"p":1.10,"day":"2024-02-28","due":"2024-02-29"}\n{"due":null}\n',
+    stderr: expect.stringContaining('skipped in.jsonl:2: '),
+  });
+});

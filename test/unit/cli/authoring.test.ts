@@ -109,7 +109,7 @@ test.each(['schemas/orders.avsc', 'examples/debezium/envelope.avsc'])(
 );
 
 describe('test', () => {
-  test.each(['orders', 'functions'])('the cases of the example %s pass', async (name) => {
+  test.each(['orders', 'functions', 'json-to-avro'])('the cases of the example %s pass', async (name) => {
     const result = await tidemill(['test', `examples/${name}/pipeline.yaml`], { cwd: ROOT });
     expect(result).toMatchObject({ code: 0, stdout: expect.stringMatching(/[23] passed, 0 failed/) });
   });

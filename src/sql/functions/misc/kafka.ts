@@ -61,11 +61,17 @@ export const family: FunctionFamily = {
       doc: 'The record’s timestamp, to the millisecond.',
       examples: { 'kafka_timestamp()': '2024-05-06 07:08:09.123' },
     }),
-    metadata('kafka_key', BINARY, (record) => record.key(), {
-      doc: 'The bytes of the record’s key. Cast a text key to string.',
+    {
+      name: 'kafka_key',
+      takes: {},
+      returns: 'binary, or the type of the key under `keyFormat`',
+      doc: 'The record’s key: its bytes, or with `keyFormat` its value.',
       nulls: 'Null for a record without a key.',
       examples: { 'string(kafka_key())': null },
-    }),
+      build: (_, { key }) =>
+        key?.() ??
+        callHelper(BINARY, (record: RecordContext) => record.key(), [CONTEXT], { returnsNull: true }),
+    },
     metadata('kafka_headers', arrayType(HEADER, false), (record) => record.headers(), {
       doc: 'All headers in their order, with any duplicates.',
       examples: { 'size(kafka_headers())': '0' },

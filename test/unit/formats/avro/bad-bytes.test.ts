@@ -98,9 +98,9 @@ test('invalid UTF-8 passes through untouched, and fails an expression that reads
 });
 
 test.each([
-  ['{"id": 1}', 'JSON'],
-  ['\n [1]', 'JSON'],
-  ['id=1, café', 'plain text'],
+  ['{"id": 1}', 'JSON, which format: json reads'],
+  ['\n [1]', 'JSON, which format: json reads'],
+  ['id=1, café', 'plain text, which format: text reads'],
   ['<order/>', 'XML'],
   [Buffer.from('0896011203616263', 'hex'), 'Protobuf'],
   [Buffer.from('\n\x05hello'), 'Protobuf'],
