@@ -1,8 +1,8 @@
 // Makes the row that a SELECT list gives.
 import { SqlError, withSpan } from './errors';
 import type { Row } from './plan';
-import type { Node, SelectQuery } from './syntax/nodes';
-import { named, structOf, type Expr, type NamedExpr } from './tree';
+import type { Node, NodeOf, SelectQuery } from './syntax/nodes';
+import { named, structOf, type Expr, type NamedExpr, type UndeclaredMembers } from './tree';
 import { sameType } from './types';
 import type { Analyzer } from './typing/analyzer';
 import { originOfStruct } from './typing/choices';
@@ -15,6 +15,7 @@ export class SelectList {
   private readonly columns: NamedExpr[] = [];
   private readonly taken = new Set<string>();
   private origin: Row['origin'];
+  private undeclared?: UndeclaredMembers;
 
   /** Only the columns of a step's outermost query need names, and different ones. */
   constructor(
@@ -29,7 +30,7 @@ export class SelectList {
   add(item: Node): void {
     const { scope, analyzer } = this;
     withSpan(item.span, () => {
-      const made = this.renamed(analyzer.columns(item));
+      const made = this.renamed(item.kind === 'star' ? this.expand(item) : analyzer.columns(item));
       this.noteUnwrapping(item);
       for (const { name, expr, origin } of made) {
         if (this.isOutermost) this.checkName(name);
@@ -47,7 +48,20 @@ export class SelectList {
   }
 
   row(): Row {
-    return structOf(this.columns, undefined, this.origin);
+    return structOf(this.columns, undefined, this.origin, this.undeclared);
+  }
+
+  /** Only a star passes on the members that the input does not declare. */
+  private expand(star: NodeOf<'star'>): NamedExpr[] {
+    const { fields, undeclared: added } = this.analyzer.star(star);
+    const earlier = this.undeclared;
+    if (added)
+      this.undeclared = {
+        sources: [...(earlier?.sources ?? []), ...added.sources],
+        hidden: [...(earlier?.hidden ?? []), ...added.hidden],
+        leading: earlier?.leading ?? [...this.columns.map(({ name }) => name), ...added.leading],
+      };
+    return [...fields];
   }
 
   private renamed(columns: NamedExpr[]): NamedExpr[] {

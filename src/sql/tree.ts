@@ -20,6 +20,18 @@ export interface InputColumn {
   hasSchemaOf?(other: InputColumn): boolean;
   /** Only other versions of the schema have this column. Steps may hide it, and cannot use its value. */
   readonly isMissing?: boolean;
+  /** It is a struct whose values may have members that its type does not declare, as a JSON object may. */
+  readonly isOpen?: boolean;
+}
+
+/** Says that a struct also has the undeclared members of input structs. Only a format that has those can write them. */
+export interface UndeclaredMembers {
+  /** Each is an open input column, or a choice among structs. */
+  readonly sources: readonly Expr[];
+  /** The names of fields that the struct once had. Undeclared members of these names are gone with them. */
+  readonly hidden: readonly string[];
+  /** The names of the fields that come before the undeclared members. */
+  readonly leading: readonly string[];
 }
 
 /** What an expression can know of the record besides its fields. */
@@ -79,6 +91,7 @@ export type Expr = { readonly type: SqlType; readonly nullable: boolean } & (
       readonly fields: readonly NamedExpr[];
       readonly nullIf?: Expr;
       readonly origin?: InputColumn;
+      readonly undeclared?: UndeclaredMembers;
     }
   /** An argument such as `x -> x + 1`. Its function says what the parameters stand for, and gets the body. */
   | {
@@ -254,12 +267,13 @@ export function structOf(
   fields: readonly NamedExpr[],
   nullIf?: Expr,
   origin?: InputColumn,
+  undeclared?: UndeclaredMembers,
 ): ExprOf<'struct'> {
   const type: StructType = {
     kind: 'struct',
     fields: fields.map(({ name, expr }) => ({ name, type: expr.type, nullable: expr.nullable })),
   };
-  return { kind: 'struct', type, nullable: nullIf !== undefined, fields, nullIf, origin };
+  return { kind: 'struct', type, nullable: nullIf !== undefined, fields, nullIf, origin, undeclared };
 }
 
 export function named(name: string, value: Expr): Expr {

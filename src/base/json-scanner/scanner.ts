@@ -69,6 +69,19 @@ export class JsonScanner extends JsonLexer {
     return first === OPEN_OBJECT ? JsonToken.Object : JsonToken.Array;
   }
 
+  /** Reads a value of the same text again from its start, as if nothing were around it. */
+  reopen(start: number): JsonToken {
+    this.at = start;
+    this.depth = 0;
+    return this.readValue();
+  }
+
+  /** Does the work of `nextMember` for a caller that knows the bytes up to `valueStart` to be valid here. */
+  passLabel(valueStart: number): void {
+    this.at = valueStart;
+    this.isEmpty = false;
+  }
+
   isQuote(byte: number): boolean {
     return byte === QUOTE || (byte === APOSTROPHE && this.syntax.singleQuotes);
   }

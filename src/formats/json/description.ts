@@ -1,7 +1,7 @@
 // The formats that are written in JSON share one reader and one writer. Each format turns its schema into a
 // description, a tree of `JsonNode`s, and passes that to these:
 //
-// - `jsonReader(program, root, { zone, envelopeMember?, matchesAnyCase? })`, in value-reader.ts, is a `ValueReader`.
+// - `jsonReader(program, root, { zone, envelopeMember?, recordName? })`, in value-reader.ts, is a `ValueReader`.
 //   A root that is not a struct is a row of one column, `value`. A nullable struct has a second variant, with no row.
 // - `jsonNodeOf(column)`, in input-member.ts, gives the node, and so the `source`, of an input column.
 // - `writeJson(variant, context, target, { zone, before?, after? })`, in row-writer.ts, is a `ValueWriter`'s `write`.
@@ -32,7 +32,7 @@ export interface JsonNode<Source = unknown> {
   readonly omitsNull?: boolean;
   /** Takes the place of the type's standard form, which docs/json.md gives. */
   readonly codec?: JsonCodec;
-  /** The value may be in a looser form than the standard one, such as a number for a string. */
+  /** The value may be in a looser form than the standard one, such as a number for a string, or a name in another case. */
   readonly isLenient?: boolean;
   /** The members of a struct, in the order of its fields. */
   readonly members?: readonly JsonMember<Source>[];

@@ -13,7 +13,7 @@ import { namesPresent } from './null-guards';
 import { RowEditor } from './row-editor';
 import type { Scope } from './scope';
 import type { SqlSettings } from './settings';
-import { fieldAt, extractField, numberedStruct, showPath } from './structs';
+import { fieldAt, extractField, numberedStruct, showPath, undeclaredMembersOf } from './structs';
 
 /** A chain such as `a OR b OR c` nests one level for each operator. */
 const MAX_DEPTH = 1000;
@@ -64,7 +64,7 @@ export class Analyzer {
 
   /** The columns that one item of a SELECT list gives. A column with no name gets the empty string. */
   columns(node: Node): NamedExpr[] {
-    if (node.kind === 'star') return withSpan(node.span, () => this.star(node));
+    if (node.kind === 'star') return [...withSpan(node.span, () => this.star(node)).fields];
     const value = node.kind === 'alias' ? node.value : node;
     const reference =
       value.kind === 'name' ? withSpan(value.span, () => this.scope.find(value.parts)) : undefined;
@@ -73,7 +73,8 @@ export class Analyzer {
     return [{ name, expr: this.expression(value) }];
   }
 
-  private star({ path, except }: NodeOf<'star'>): NamedExpr[] {
+  /** What `*` or `name.*` stands for, as a struct. */
+  star({ path, except }: NodeOf<'star'>): ExprOf<'struct'> {
     const whole = path.length === 0 || this.scope.isTable(path);
     const struct = whole ? this.scope.row : this.scope.resolve(path).expr;
     if (struct.type.kind !== 'struct') {
@@ -82,9 +83,8 @@ export class Analyzer {
         `${showPath(path)} is ${typeName(struct.type)}, not a struct`,
       );
     }
-    const editor = new RowEditor(
-      structOf(struct.type.fields.map((_, position) => fieldAt(struct, position))),
-    );
+    const fields = struct.type.fields.map((_, position) => fieldAt(struct, position));
+    const editor = new RowEditor(structOf(fields, undefined, undefined, undeclaredMembersOf(struct)));
     const seen = new Set<string>();
     for (const { parts, span } of except) {
       const key = showPath(parts).toLowerCase();
@@ -94,7 +94,7 @@ export class Analyzer {
       const qualified = parts.length > 1 && this.scope.isTable(parts.slice(0, 1));
       withSpan(span, () => editor.drop(qualified ? parts.slice(1) : parts));
     }
-    return [...editor.result().fields];
+    return editor.result();
   }
 
   private arguments(node: NodeOf<'call'>): Expr[] {

@@ -52,8 +52,8 @@ export class RowEditor {
   assumePresent(path: readonly string[]): void {
     this.edit(path, false, (_, old) => {
       fieldsOf(old!.expr, showPath(path));
-      const { fields, origin } = expandStruct(old!.expr);
-      return { ...old!, expr: structOf(fields, undefined, origin) };
+      const { fields, origin, undeclared } = expandStruct(old!.expr);
+      return { ...old!, expr: structOf(fields, undefined, origin, undeclared) };
     });
   }
 

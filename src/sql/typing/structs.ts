@@ -14,6 +14,7 @@ import {
   type NamedExpr,
   type Expr,
   type ExprOf,
+  type UndeclaredMembers,
 } from '../tree';
 import { arrayType, typeName, type StructField, type Value } from '../types';
 import { alternativesOf, asChoice, commonOrigin, mapResults, moving, originOfStruct } from './choices';
@@ -94,7 +95,7 @@ export function fieldAt(struct: Expr, position: number): NamedExpr {
 
 function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
   if (value.kind === 'struct')
-    return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin);
+    return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin, value.undeclared);
   // A field of the input is already null under a null parent.
   if (value.kind === 'input' && testsInputsOnly(nullIf) && parent.origin?.fields()?.includes(value.source))
     return input(value.source, true);
@@ -136,11 +137,23 @@ export function expandStruct(struct: Expr): ExprOf<'struct'> {
     const field = fieldAt(shared, position);
     return { ...field, expr: { ...field.expr, nullable } };
   });
-  return structOf(fields, struct.nullable ? isNull(shared) : undefined, originOfStruct(struct));
+  return structOf(fields, struct.nullable ? isNull(shared) : undefined, originOfStruct(struct), undeclaredMembersOf(struct));
+}
+
+export function undeclaredMembersOf(struct: Expr): UndeclaredMembers | undefined {
+  if (struct.kind === 'struct') return struct.undeclared;
+  const isOpen = (expr: Expr): boolean =>
+    expr.kind === 'input' ? expr.source.isOpen === true : expr.kind === 'struct' && expr.undeclared !== undefined;
+  const hasAny = asChoice(struct) ? alternativesOf(struct).some(isOpen) : isOpen(struct);
+  return hasAny ? { sources: [struct], hidden: [], leading: [] } : undefined;
 }
 
 export function withFields(struct: ExprOf<'struct'>, fields: readonly NamedExpr[]): ExprOf<'struct'> {
-  return structOf(fields, struct.nullIf, struct.origin);
+  const { nullIf, origin, undeclared } = struct;
+  if (!undeclared) return structOf(fields, nullIf, origin);
+  const kept = new Set(fields.map(({ name }) => name));
+  const gone = struct.fields.map(({ name }) => name).filter((name) => !kept.has(name));
+  return structOf(fields, nullIf, origin, { ...undeclared, hidden: [...undeclared.hidden, ...gone] });
 }
 
 /** A field without a name is named after its position, as in `col2`. */

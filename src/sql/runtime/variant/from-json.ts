@@ -1,6 +1,7 @@
 import { failData, quote } from '../../../base/errors';
 import { abs, fitsLong, powerOfTen } from '../../../base/integer';
 import { MALFORMED_JSON } from '../../../base/json-scanner/lexer';
+import type { JsonScanner } from '../../../base/json-scanner/scanner';
 import { JsonToken } from '../../../base/json-scanner/syntax';
 import { BIGINT, BOOLEAN, DOUBLE, MAX_PRECISION, STRING } from '../../types';
 import { jsonProblem, LONE_SURROGATE, nullIfMalformed, TextScanner } from '../json/text-scanner';
@@ -32,7 +33,7 @@ export function parseVariant(text: string): Variant {
 }
 
 /** Reads the value that starts with `token`. */
-export function readVariant(scanner: TextScanner, token: JsonToken): Variant {
+export function readVariant(scanner: JsonScanner, token: JsonToken): Variant {
   switch (token) {
     case JsonToken.Null:
       return VARIANT_NULL;
@@ -57,7 +58,7 @@ export function readVariant(scanner: TextScanner, token: JsonToken): Variant {
   }
 }
 
-function exactNumber(scanner: TextScanner): Variant | undefined {
+function exactNumber(scanner: JsonScanner): Variant | undefined {
   const unscaled = scanner.unscaled();
   const scale = scanner.scale();
   if (scale === 0 && fitsLong(unscaled)) return new VariantScalar(BIGINT, unscaled);
@@ -72,7 +73,7 @@ function wellFormed(text: string, hasEscapes: boolean): string {
   return text;
 }
 
-function readObject(scanner: TextScanner): Variant {
+function readObject(scanner: JsonScanner): Variant {
   const members = new Map<string, Variant>();
   let repeated: string | undefined;
   while (scanner.nextMember()) {
