@@ -18,7 +18,8 @@ export function scanDocument(reader: ByteReader, index: ObjectIndex, envelopeMem
   const { bytes, view, at, end } = reader;
   const { scanner } = index;
   scanner.reset(bytes, at, end);
-  if (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf && at + 3 <= end) scanner.at += 3;
+  if (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf && at + 3 <= end)
+    scanner.at += 3;
   if (envelopeMember === undefined) index.scanLoneValue(view, end);
   else if (scanner.peek() === OPEN_OBJECT) index.scan(view, end);
   else failWrongType(scanner, scanner.readValue(), 'an object');

@@ -38,8 +38,10 @@ export class Encoders {
     if (type.kind === 'void') return writeNull;
     if (wanted.kind === 'variant' && type.kind !== 'variant' && !codec)
       return this.nonNull(type, describeType(withNullsAllowed(type), true), path);
-    if (codec) return this.casting(type, wanted, (writer, value) => codec.write(writer, value as never), path);
-    if (!isNested(wanted)) return this.casting(type, wanted, scalarWriter(wanted, this.zone) as ValueEncoder, path);
+    if (codec)
+      return this.casting(type, wanted, (writer, value) => codec.write(writer, value as never), path);
+    if (!isNested(wanted))
+      return this.casting(type, wanted, scalarWriter(wanted, this.zone) as ValueEncoder, path);
     if (type.kind !== wanted.kind || !isNested(type)) refuseType(type, wanted, path);
     if (type.kind === 'struct') return this.struct(type, node.members!, path);
     if (type.kind === 'map') return this.map(type, node, path);
@@ -106,7 +108,11 @@ export class Encoders {
   }
 }
 
-export function nullWriter({ nullable, nullMeansDefault, default: fallback }: JsonNode): (writer: ByteWriter) => void {
+export function nullWriter({
+  nullable,
+  nullMeansDefault,
+  default: fallback,
+}: JsonNode): (writer: ByteWriter) => void {
   return nullable || (nullMeansDefault && fallback !== undefined) ? writeNull : failNullOutput;
 }
 
@@ -123,7 +129,8 @@ export function positionsFor(
   return members.map(({ name, node }, i) => {
     if (fields[i]?.name === name) return i;
     const exact = fields.findIndex((field) => field.name === name);
-    const position = exact >= 0 ? exact : fields.findIndex((field) => field.name.toLowerCase() === name.toLowerCase());
+    const position =
+      exact >= 0 ? exact : fields.findIndex((field) => field.name.toLowerCase() === name.toLowerCase());
     if (position >= 0 || node.nullable || node.default !== undefined) return position;
     return refuse(`${quote(pathTo(path, name))} must have a value, and there is no such column`);
   });

@@ -63,11 +63,15 @@ export class InputMember implements InputColumn {
   }
 
   hasSchemaOf(other: InputColumn): boolean {
-    return other instanceof InputMember && isCopyable(this.node, other.node) && isCopyable(other.node, this.node);
+    return (
+      other instanceof InputMember && isCopyable(this.node, other.node) && isCopyable(other.node, this.node)
+    );
   }
 
   value(): Code {
-    return this.variable ?? js`(${this.hasValue()} ? ${this.call(this.reading.decoders)} : ${this.fallback()})`;
+    return (
+      this.variable ?? js`(${this.hasValue()} ? ${this.call(this.reading.decoders)} : ${this.fallback()})`
+    );
   }
 
   isNull(): Code {

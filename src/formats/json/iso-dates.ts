@@ -140,5 +140,10 @@ function putOffset(writer: ByteWriter, at: number, offset: number): number {
     return at + 1;
   }
   const minutes = (Math.abs(offset) / 60) | 0;
-  return putField(writer, putField(writer, at, offset < 0 ? MINUS : PLUS, (minutes / 60) | 0), COLON, minutes % 60);
+  return putField(
+    writer,
+    putField(writer, at, offset < 0 ? MINUS : PLUS, (minutes / 60) | 0),
+    COLON,
+    minutes % 60,
+  );
 }

@@ -39,5 +39,7 @@ function areMembersCopyable(from: JsonNode, to: JsonNode, visited: Visited): boo
   if (partners.has(to.members!)) return true;
   partners.add(to.members!);
   const targets = new Map(to.members!.map(({ name, node }) => [name, node]));
-  return from.members!.every(({ name, node }) => targets.has(name) && isAlwaysCopyable(node, targets.get(name)!, visited));
+  return from.members!.every(
+    ({ name, node }) => targets.has(name) && isAlwaysCopyable(node, targets.get(name)!, visited),
+  );
 }

@@ -89,7 +89,8 @@ function fromPlain(value: unknown, node: JsonNode | undefined, zone: Zone, depth
     return jsonText(value) ?? failData('INVALID_INPUT_VALUE', `JSON cannot hold a ${typeof value}`);
   const inner = (item: unknown, step: string | number): string =>
     fromPlain(item, nodeWithin(node, step), zone, depth + 1);
-  if (Array.isArray(value) || (value instanceof Map && node?.isPairs)) return `[${Array.from(value, inner).join()}]`;
+  if (Array.isArray(value) || (value instanceof Map && node?.isPairs))
+    return `[${Array.from(value, inner).join()}]`;
   const members = (value instanceof Map ? [...value] : Object.entries(value))
     .filter(([, item]) => item !== undefined)
     .map(([name, item]) => `${JSON.stringify(String(name))}:${inner(item, String(name))}`);

@@ -9,7 +9,16 @@ import { asChoice, unnamed } from '../../sql/typing/choices';
 import { expandStruct } from '../../sql/typing/structs';
 import type { OutputVariant, WriteContext } from '../format';
 import type { JsonNode } from './description';
-import { CLOSE_OBJECT, Encoders, labelFor, nullWriter, OPEN_OBJECT, pathTo, positionsFor, writeLabel } from './encoders';
+import {
+  CLOSE_OBJECT,
+  Encoders,
+  labelFor,
+  nullWriter,
+  OPEN_OBJECT,
+  pathTo,
+  positionsFor,
+  writeLabel,
+} from './encoders';
 import { MISSING } from './errors';
 import { InputMember } from './input-member';
 import { isCopyable } from './likeness';
@@ -91,7 +100,11 @@ class RowWriter {
     );
   }
 
-  private forEachResult({ branches, otherwise }: ExprOf<'case'>, path: string, emit: (result: Expr) => void): void {
+  private forEachResult(
+    { branches, otherwise }: ExprOf<'case'>,
+    path: string,
+    emit: (result: Expr) => void,
+  ): void {
     const emitFrom = (i: number): void => {
       if (i === branches.length) return emit(otherwise);
       const { when, then } = branches[i];
@@ -121,33 +134,50 @@ class RowWriter {
 
     this.emitter.add(js`writer.byte(${OPEN_OBJECT});`);
     for (const member of first) this.writeMember(member, path);
-    this.withSources(sources, { objects: [], hidden: [...hidden, ...leading] }, path, ({ objects, hidden }) => {
-      if (objects.length === 0) return others.forEach((member) => this.writeMember(member, path));
-      const { splice, written } = planSplice(objects[0], others, { target, hidden, mayBeAbsent });
-      this.writeSpliced(this.bind(splice), written, objects[0], path);
-      for (let i = 1; i < objects.length; i++) {
-        const further = undeclaredOf(objects[i], [...hidden, ...members.map(({ name }) => name)]);
-        const earlier = objects.slice(0, i).map((object) => object.index());
-        this.emitter.add(js`${this.bind(further)}.append(writer, reader, ${this.bind(earlier)});`);
-      }
-    });
+    this.withSources(
+      sources,
+      { objects: [], hidden: [...hidden, ...leading] },
+      path,
+      ({ objects, hidden }) => {
+        if (objects.length === 0) return others.forEach((member) => this.writeMember(member, path));
+        const { splice, written } = planSplice(objects[0], others, { target, hidden, mayBeAbsent });
+        this.writeSpliced(this.bind(splice), written, objects[0], path);
+        for (let i = 1; i < objects.length; i++) {
+          const further = undeclaredOf(objects[i], [...hidden, ...members.map(({ name }) => name)]);
+          const earlier = objects.slice(0, i).map((object) => object.index());
+          this.emitter.add(js`${this.bind(further)}.append(writer, reader, ${this.bind(earlier)});`);
+        }
+      },
+    );
     this.emitter.add(js`writer.byte(${CLOSE_OBJECT});`);
   }
 
   /** Calls `emit` once for each way that the choices among the `pending` structs can go. */
-  private withSources(pending: readonly Expr[], found: Sources, path: string, emit: (sources: Sources) => void): void {
+  private withSources(
+    pending: readonly Expr[],
+    found: Sources,
+    path: string,
+    emit: (sources: Sources) => void,
+  ): void {
     if (pending.length === 0) return emit(found);
     const expr = unnamed(pending[0]);
     const rest = pending.slice(1);
     if (expr.kind === 'case')
-      return this.forEachResult(expr, path, (result) => this.withSources([result, ...rest], found, path, emit));
+      return this.forEachResult(expr, path, (result) =>
+        this.withSources([result, ...rest], found, path, emit),
+      );
     const { sources = [], hidden = [] } = (expr.kind === 'struct' && expr.undeclared) || {};
     const object = inputMemberOf(expr);
     const objects = object?.isOpen ? [...found.objects, object] : found.objects;
     this.withSources([...sources, ...rest], { objects, hidden: [...found.hidden, ...hidden] }, path, emit);
   }
 
-  private writeSpliced(splice: Code, written: readonly OutputMember[], source: InputMember, path: string): void {
+  private writeSpliced(
+    splice: Code,
+    written: readonly OutputMember[],
+    source: InputMember,
+    path: string,
+  ): void {
     const { emitter } = this;
     // Values that several columns share are computed once if that happens outside the loop.
     for (const { name, expr } of written)
@@ -155,16 +185,19 @@ class RowWriter {
         this.context.evaluate(expr, pathTo(path, name));
     const column = emitter.program.name(js`column`);
     emitter.add(js`${splice}.begin();`);
-    emitter.block(js`for (let ${column}; (${column} = ${splice}.next(writer, reader)) >= 0; ) switch (${column})`, () =>
-      written.forEach((member, i) =>
-        emitter.block(js`case ${i}:`, () => {
-          const renamed = inputMemberOf(member.expr);
-          const staysMissing = renamed?.holder === source.index() && mayBeLeftOut(renamed.node) && mayBeLeftOut(member.node);
-          if (staysMissing) emitter.add(js`if (${renamed.token()} === ${MISSING}) break;`);
-          this.writeMember(member, path);
-          emitter.add(js`break;`);
-        }),
-      ),
+    emitter.block(
+      js`for (let ${column}; (${column} = ${splice}.next(writer, reader)) >= 0; ) switch (${column})`,
+      () =>
+        written.forEach((member, i) =>
+          emitter.block(js`case ${i}:`, () => {
+            const renamed = inputMemberOf(member.expr);
+            const staysMissing =
+              renamed?.holder === source.index() && mayBeLeftOut(renamed.node) && mayBeLeftOut(member.node);
+            if (staysMissing) emitter.add(js`if (${renamed.token()} === ${MISSING}) break;`);
+            this.writeMember(member, path);
+            emitter.add(js`break;`);
+          }),
+        ),
     );
   }
 

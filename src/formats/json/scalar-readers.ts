@@ -19,7 +19,11 @@ import { isoDateIn, isoTimestampIn } from './iso-dates';
 /** Reads the value for which the scanner has just given `token`, and leaves the scanner at its end. */
 export type ValueDecoder = (scanner: JsonScanner, token: JsonToken) => Value;
 
-export function scalarReader(type: Exclude<SqlType, NestedType>, zone: Zone, isLenient = false): ValueDecoder {
+export function scalarReader(
+  type: Exclude<SqlType, NestedType>,
+  zone: Zone,
+  isLenient = false,
+): ValueDecoder {
   switch (type.kind) {
     case 'void':
       return (scanner, token) => failWrongType(scanner, token, 'null');
@@ -41,12 +45,18 @@ export function scalarReader(type: Exclude<SqlType, NestedType>, zone: Zone, isL
     case 'binary':
       return readBase64;
     case 'date':
-      return dateReader(textReader(type, zone, 'declare it BIGINT, and use date_from_unix_date or timestamp_millis'));
+      return dateReader(
+        textReader(type, zone, 'declare it BIGINT, and use date_from_unix_date or timestamp_millis'),
+      );
     case 'timestamp':
     case 'timestamp_ntz':
       return timestampReader(
         type.kind === 'timestamp' ? zone : undefined,
-        textReader(type, zone, 'declare it BIGINT, and use timestamp_millis, timestamp_seconds or timestamp_micros'),
+        textReader(
+          type,
+          zone,
+          'declare it BIGINT, and use timestamp_millis, timestamp_seconds or timestamp_micros',
+        ),
       );
     case 'time':
     case 'year-month':
@@ -59,7 +69,9 @@ export function scalarReader(type: Exclude<SqlType, NestedType>, zone: Zone, isL
 }
 
 function readBoolean(scanner: JsonScanner, token: JsonToken): boolean {
-  return token === JsonToken.True || (token !== JsonToken.False && failWrongType(scanner, token, 'a boolean'));
+  return (
+    token === JsonToken.True || (token !== JsonToken.False && failWrongType(scanner, token, 'a boolean'))
+  );
 }
 
 export function integerReader(kind: IntegralKind): (scanner: JsonScanner, token: JsonToken) => Integer {
@@ -98,7 +110,10 @@ export function readDouble(scanner: JsonScanner, token: JsonToken): number {
 }
 
 function readFloat(scanner: JsonScanner, token: JsonToken): number {
-  return nearestFloat(readDouble(scanner, token), () => ({ unscaled: scanner.unscaled(), scale: scanner.scale() }));
+  return nearestFloat(readDouble(scanner, token), () => ({
+    unscaled: scanner.unscaled(),
+    scale: scanner.scale(),
+  }));
 }
 
 function decimalReader(type: DecimalType, zone: Zone, acceptsStrings: boolean): ValueDecoder {
@@ -143,7 +158,8 @@ export function readBase64(scanner: JsonScanner, token: JsonToken): Buffer {
 
 function dateReader(readOtherForm: ValueDecoder): ValueDecoder {
   return function readDate(scanner, token) {
-    const day = token === JsonToken.String ? isoDateIn(scanner.bytes, scanner.valueStart + 1, scanner.at - 1) : null;
+    const day =
+      token === JsonToken.String ? isoDateIn(scanner.bytes, scanner.valueStart + 1, scanner.at - 1) : null;
     return day ?? readOtherForm(scanner, token);
   };
 }
@@ -163,7 +179,8 @@ function textReader(type: SqlType, zone: Zone, adviceOnNumbers?: string): ValueD
   const hasOffset = type.kind === 'timestamp' || type.kind === 'timestamp_ntz';
   return (scanner, token) => {
     if (token !== JsonToken.String) {
-      const advice = adviceOnNumbers && isNumberToken(token) ? `, whose unit is unknown; ${adviceOnNumbers}` : '';
+      const advice =
+        adviceOnNumbers && isNumberToken(token) ? `, whose unit is unknown; ${adviceOnNumbers}` : '';
       failWrongType(scanner, token, `a string that holds a value of type ${name}`, advice);
     }
     const text = scanner.string();

@@ -71,7 +71,12 @@ export function undeclaredOf(source: InputMember, hidden: readonly string[]): Sp
 }
 
 /** Drops every spelling of the `names`, and of the declared members that are not in the `kept` slots. */
-function dropNames(splice: Splice, source: InputMember, names: readonly string[], kept: ReadonlySet<number>): void {
+function dropNames(
+  splice: Splice,
+  source: InputMember,
+  names: readonly string[],
+  kept: ReadonlySet<number>,
+): void {
   const keys = source.index().names;
   for (const name of names) splice.drop(keys.anyCaseKeyOf(name));
   for (const [slot, { name }] of source.node.members!.entries()) {

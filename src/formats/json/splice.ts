@@ -3,7 +3,15 @@ import type { ByteReader } from '../../base/byte-reader';
 import type { ByteWriter } from '../../base/byte-writer';
 import { unescape } from '../../base/json-scanner/characters';
 import { separateMember } from './encoders';
-import { KEY, NAME_END, NAME_START, SPAN_SIZE, VALUE_END, VALUE_START, type ObjectIndex } from './object-index';
+import {
+  KEY,
+  NAME_END,
+  NAME_START,
+  SPAN_SIZE,
+  VALUE_END,
+  VALUE_START,
+  type ObjectIndex,
+} from './object-index';
 
 const COLON = 0x3a;
 const KEEP = -1;

@@ -4,7 +4,7 @@ import type { WrittenArgument } from '../functions/definition';
 import { callFunction, findFunction, needsNoArguments } from '../functions/registry';
 import { redact } from '../secrets/redact';
 import type { Name, Node, NodeOf } from '../syntax/nodes';
-import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr } from '../tree';
+import { constant, isAlways, isNever, structOf, type NamedExpr, type Expr, type ExprOf } from '../tree';
 import { BOOLEAN, typeName, VOID } from '../types';
 import { cast } from './cast';
 import { datetimeLiteral, intervalLiteral } from './literals';

@@ -95,7 +95,12 @@ export function fieldAt(struct: Expr, position: number): NamedExpr {
 
 function nullIfParentIs(parent: ExprOf<'struct'>, nullIf: Expr, value: Expr): Expr {
   if (value.kind === 'struct')
-    return structOf(value.fields, value.nullIf ? or(nullIf, value.nullIf) : nullIf, value.origin, value.undeclared);
+    return structOf(
+      value.fields,
+      value.nullIf ? or(nullIf, value.nullIf) : nullIf,
+      value.origin,
+      value.undeclared,
+    );
   // A field of the input is already null under a null parent.
   if (value.kind === 'input' && testsInputsOnly(nullIf) && parent.origin?.fields()?.includes(value.source))
     return input(value.source, true);
@@ -137,13 +142,20 @@ export function expandStruct(struct: Expr): ExprOf<'struct'> {
     const field = fieldAt(shared, position);
     return { ...field, expr: { ...field.expr, nullable } };
   });
-  return structOf(fields, struct.nullable ? isNull(shared) : undefined, originOfStruct(struct), undeclaredMembersOf(struct));
+  return structOf(
+    fields,
+    struct.nullable ? isNull(shared) : undefined,
+    originOfStruct(struct),
+    undeclaredMembersOf(struct),
+  );
 }
 
 export function undeclaredMembersOf(struct: Expr): UndeclaredMembers | undefined {
   if (struct.kind === 'struct') return struct.undeclared;
   const isOpen = (expr: Expr): boolean =>
-    expr.kind === 'input' ? expr.source.isOpen === true : expr.kind === 'struct' && expr.undeclared !== undefined;
+    expr.kind === 'input'
+      ? expr.source.isOpen === true
+      : expr.kind === 'struct' && expr.undeclared !== undefined;
   const hasAny = asChoice(struct) ? alternativesOf(struct).some(isOpen) : isOpen(struct);
   return hasAny ? { sources: [struct], hidden: [], leading: [] } : undefined;
 }
