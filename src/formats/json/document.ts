@@ -2,6 +2,7 @@
 import type { ByteReader } from '../../base/byte-reader';
 import { failData } from '../../base/errors';
 import { JsonScanner } from '../../base/json-scanner/scanner';
+import { JsonToken } from '../../base/json-scanner/syntax';
 import type { JsonNode } from './description';
 import { failWrongType, memberSite, MISSING, WRONG_JSON_TYPE } from './errors';
 import { ObjectIndex } from './object-index';
@@ -10,7 +11,26 @@ const OPEN_OBJECT = 0x7b;
 
 /** An index whose only slot is the value. */
 export function documentIndex(root: JsonNode, envelopeMember = ''): ObjectIndex {
-  return new ObjectIndex(new JsonScanner(), [{ name: envelopeMember, node: root }]);
+  return new DocumentIndex(new JsonScanner(), [{ name: envelopeMember, node: root }]);
+}
+
+/** An envelope mostly repeats its schema from record to record, and comparing that is faster than checking it. */
+class DocumentIndex extends ObjectIndex {
+  private lastObject: Buffer | undefined = undefined;
+
+  protected override skipUndeclared(end: number): JsonToken {
+    const { scanner, lastObject } = this;
+    const { bytes, at } = scanner;
+    if (lastObject && lastObject.compare(bytes, at, Math.min(at + lastObject.length, end)) === 0) {
+      scanner.valueStart = at;
+      scanner.at = at + lastObject.length;
+      return JsonToken.Object;
+    }
+    const token = scanner.skipValue();
+    if (token === JsonToken.Object)
+      this.lastObject = Buffer.from(bytes.subarray(scanner.valueStart, scanner.at));
+    return token;
+  }
 }
 
 /** Checks the syntax of all that the reader has left, and leaves it at its end. */

@@ -3,6 +3,7 @@ import type { JsonScanner } from '../../base/json-scanner/scanner';
 import { JsonToken } from '../../base/json-scanner/syntax';
 import type { JsonMember } from './description';
 import { failWithin, memberSite, MISSING } from './errors';
+import { plainIntegerEnd, plainStringEnd } from './fast-skip';
 import { Labels, type Label } from './labels';
 import { MemberNames } from './member-names';
 
@@ -16,6 +17,7 @@ const TOKEN = 5;
 const HAS_ESCAPES = 6;
 export const SPAN_SIZE = 7;
 
+const QUOTE = 0x22;
 const OPEN_OBJECT = 0x7b;
 
 /** One instance serves every record. A member is known by the offset of its numbers in `spans`. */
@@ -127,11 +129,29 @@ export class ObjectIndex {
     }
     this.spansEnd = member + SPAN_SIZE;
     spans[member + KEY] = key;
-    spans[member + TOKEN] = child === undefined ? scanner.skipValue() : child.scanIfObject(view, end);
-    spans[member + VALUE_START] = scanner.valueStart;
+    const { bytes, at } = scanner;
+    const isString = bytes[at] === QUOTE;
+    const plainEnd = isString ? plainStringEnd(view, at + 1, end) : plainIntegerEnd(bytes, at, end);
+    if (plainEnd >= 0 && child === undefined) {
+      spans[member + TOKEN] = isString ? JsonToken.String : JsonToken.Integer;
+      spans[member + VALUE_START] = at;
+      spans[member + HAS_ESCAPES] = 0;
+      scanner.at = plainEnd;
+    } else {
+      spans[member + TOKEN] = child
+        ? child.scanIfObject(view, end)
+        : slot < 0
+          ? this.skipUndeclared(end)
+          : scanner.skipValue();
+      spans[member + VALUE_START] = scanner.valueStart;
+      spans[member + HAS_ESCAPES] = scanner.hasEscapes ? 1 : 0;
+    }
     spans[member + VALUE_END] = scanner.at;
-    spans[member + HAS_ESCAPES] = scanner.hasEscapes ? 1 : 0;
     return member;
+  }
+
+  protected skipUndeclared(_end: number): JsonToken {
+    return this.scanner.skipValue();
   }
 
   /** Does what `skipValue` does, and indexes the value if it is an object. */

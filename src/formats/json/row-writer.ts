@@ -24,6 +24,9 @@ import { InputMember } from './input-member';
 import { isCopyable } from './likeness';
 import { mayBeLeftOut, planSplice, undeclaredOf, type OutputMember } from './splice-plan';
 
+/** Below this depth, an input struct that cannot be copied is decoded whole. That ends the walk of a recursive one. */
+const MAX_EXPANDED_DEPTH = 4;
+
 export interface JsonWriterOptions {
   /** The zone whose offsets timestamps are written with. */
   readonly zone: Zone;
@@ -80,7 +83,6 @@ class RowWriter {
         source.node.default === undefined ? this.writeNull(node, path) : this.writeComputed(expr, node, path),
       );
     }
-    // The members of a recursive struct cannot all be written one by one.
     if (source?.fields() && isObject && path.split('.').length < MAX_EXPANDED_DEPTH)
       return this.writeStruct(expandStruct(expr), node, path);
     const choice = asChoice(expr);
@@ -215,8 +217,6 @@ class RowWriter {
     return this.emitter.program.bind(value);
   }
 }
-
-const MAX_EXPANDED_DEPTH = 4;
 
 function inputMemberOf(expr: Expr): InputMember | undefined {
   return expr.kind === 'input' && expr.source instanceof InputMember ? expr.source : undefined;
