@@ -81,7 +81,7 @@ test('nor does it survive in a repeat of the object that holds it', () => {
 test('the last of a repeated name counts, and another case only where the exact name is missing', () => {
   for (const run of [
     json('s STRUCT<a: INT>', 'SELECT s.a'),
-    json('s STRUCT<a: INT>', 'SELECT array(s)[0].a'),
+    json('s STRUCT<a: INT>', 'SELECT reverse(array(s))[0].a'),
   ]) {
     expect(run('{"s":{"a":1,"a":2,"A":3}}')).toBe('{"a":2}');
     expect(run('{"S":{"A":3}}')).toBe('{"a":3}');

@@ -68,7 +68,7 @@ test('dates and timestamps agree with Date', () => {
   const random = new Random(2);
   const run = json(
     'd DATE, t TIMESTAMP',
-    'SELECT unix_date(d) AS days, unix_millis(t) AS ms, d + 0 AS d, array(t)[0] AS t',
+    'SELECT unix_date(d) AS days, unix_millis(t) AS ms, d + 0 AS d, reverse(array(t))[0] AS t',
   );
   for (let i = 0; i < 200 * ROUNDS; i++) {
     const ms = random.int(Date.parse('0000-01-02'), Date.parse('9999-12-30'));

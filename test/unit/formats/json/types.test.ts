@@ -5,9 +5,9 @@ import { proposeColumns } from '../../../../src/formats/json/propose-columns';
 import { encode, record } from '../../../support/avro';
 import { job, json, jsonSchema, NEW_YORK } from './support';
 
-/** Taking the value out of an array makes it be decoded and written anew. */
+/** A value that has passed through a function is decoded and written anew. */
 const rewritten = (type: string, value: string) =>
-  json(`v ${type}`, 'SELECT array(v)[0] AS v')(`{"v":${value}}`).slice('{"v":'.length, -1);
+  json(`v ${type}`, 'SELECT reverse(array(v))[0] AS v')(`{"v":${value}}`).slice('{"v":'.length, -1);
 
 test.each([
   ['TIMESTAMP', '"2024-01-31 09:00:00"', '"2024-01-31T09:00:00.000000-05:00"'],
