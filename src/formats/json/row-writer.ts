@@ -22,7 +22,7 @@ import {
 import { MISSING } from './errors';
 import { InputMember } from './input-member';
 import { isCopyable } from './likeness';
-import { mayBeLeftOut, planSplice, undeclaredOf, type OutputMember } from './splice-plan';
+import { planSplice, undeclaredOf, type OutputMember } from './splice-plan';
 
 /** Below this depth, an input struct that cannot be copied is decoded whole. That ends the walk of a recursive one. */
 const MAX_EXPANDED_DEPTH = 4;
@@ -143,7 +143,7 @@ class RowWriter {
       ({ objects, hidden }) => {
         if (objects.length === 0) return others.forEach((member) => this.writeMember(member, path));
         const { splice, written } = planSplice(objects[0], others, { target, hidden, mayBeAbsent });
-        this.writeSpliced(this.bind(splice), written, objects[0], path);
+        this.writeSpliced(this.bind(splice), written, path);
         for (let i = 1; i < objects.length; i++) {
           const further = undeclaredOf(objects[i], [...hidden, ...members.map(({ name }) => name)]);
           const earlier = objects.slice(0, i).map((object) => object.index());
@@ -174,12 +174,7 @@ class RowWriter {
     this.withSources([...sources, ...rest], { objects, hidden: [...found.hidden, ...hidden] }, path, emit);
   }
 
-  private writeSpliced(
-    splice: Code,
-    written: readonly OutputMember[],
-    source: InputMember,
-    path: string,
-  ): void {
+  private writeSpliced(splice: Code, written: readonly OutputMember[], path: string): void {
     const { emitter } = this;
     // Values that several columns share are computed once if that happens outside the loop.
     for (const { name, expr } of written)
@@ -192,10 +187,7 @@ class RowWriter {
       () =>
         written.forEach((member, i) =>
           emitter.block(js`case ${i}:`, () => {
-            const renamed = inputMemberOf(member.expr);
-            const staysMissing =
-              renamed?.holder === source.index() && mayBeLeftOut(renamed.node) && mayBeLeftOut(member.node);
-            if (staysMissing) emitter.add(js`if (${renamed.token()} === ${MISSING}) break;`);
+            if (member.missingWith) emitter.add(js`if (${member.missingWith.token()} === ${MISSING}) break;`);
             this.writeMember(member, path);
             emitter.add(js`break;`);
           }),

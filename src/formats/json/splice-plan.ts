@@ -11,6 +11,8 @@ export interface OutputMember {
   readonly node: JsonNode;
   readonly expr: Expr;
   readonly origin?: InputColumn;
+  /** The member is left out where the input lacks this one, which it renames or edits. */
+  readonly missingWith?: InputMember;
 }
 
 export interface SplicePlan {
@@ -51,11 +53,13 @@ export function planSplice(
     return true;
   };
   // A column stays where the member that it came from was. Failing that, it goes where one of its name is.
-  const unplaced = [...written.entries()].filter(([column, { origin }]) => {
-    const slot = memberOf(source, origin)?.slot;
-    return slot === undefined || !takePlaceOf(slot, column);
-  });
-  for (const [column, { name }] of unplaced) {
+  const unplaced: [column: number, name: string][] = [];
+  for (const [column, member] of written.entries()) {
+    const origin = memberOf(source, member.origin);
+    if (!origin || !takePlaceOf(origin.slot, column)) unplaced.push([column, member.name]);
+    else if (isMissingWith(origin, member)) written[column] = { ...member, missingWith: origin };
+  }
+  for (const [column, name] of unplaced) {
     const slot = declared.findIndex((member) => member.name.toLowerCase() === name.toLowerCase());
     if (slot < 0 || !takePlaceOf(slot, column)) splice.replace(index.names.anyCaseKeyOf(name), column);
   }
@@ -101,7 +105,14 @@ function staysAsItIs(
   return isAlwaysCopyable(input.node, node) && (!mayBeAbsent || mayBeLeftOut(node));
 }
 
+function isMissingWith(origin: InputMember, { expr, node }: OutputMember): boolean {
+  const value = expr.kind === 'struct' && expr.nullIf ? expr.undeclared?.sources[0] : expr;
+  return (
+    value?.kind === 'input' && value.source === origin && mayBeLeftOut(origin.node) && mayBeLeftOut(node)
+  );
+}
+
 /** Whether a member that is missing reads as null. */
-export function mayBeLeftOut(node: JsonNode): boolean {
+function mayBeLeftOut(node: JsonNode): boolean {
   return node.nullable && !node.isRequired && (node.default ?? null) === null;
 }

@@ -89,6 +89,25 @@ test('the last of a repeated name counts, and another case only where the exact 
   }
 });
 
+test('a missing member stays missing under a new name, and a new column made of it is null', () => {
+  expect(json('a INT', [{ rename: { a: 'b' } }])('{"k":1}')).toBe('{"k":1}');
+  expect(json('a INT', 'SELECT *, a AS b')('{"k":1}')).toBe('{"k":1,"b":null}');
+  expect(json('a INT, b INT', [{ set: { b: 'a' } }])('{"b":1}')).toBe('{"b":null}');
+});
+
+test('an edit deep in a record leaves all around it alone', () => {
+  const run = json('a STRUCT<b: STRUCT<c: INT, pin: INT>>', [
+    { set: { 'a.b.c': 'a.b.c + 1' } },
+    { drop: ['a.b.pin'] },
+    { sql: 'SELECT a.*' },
+  ]);
+  expect(run('{"a":{"x":1.0,"b":{"pin":1,"c":1,"y":2.0},"z":3.0}}')).toBe(
+    '{"x":1.0,"b":{"c":2,"y":2.0},"z":3.0}',
+  );
+  expect(run('{"a":{"b":null}}')).toBe('{"b":null}');
+  expect(run('{"a":null}')).toBe('{}');
+});
+
 test('two stars give no name twice', () => {
   const run = json('s STRUCT<a: INT>', 'SELECT * EXCEPT (s), s.*');
   expect(run('{"k":1,"a":2,"s":{"k":3,"a":4,"m":5}}')).toBe('{"k":1,"a":4,"m":5}');

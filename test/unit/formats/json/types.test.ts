@@ -3,6 +3,7 @@ import { ByteWriter } from '../../../../src/base/byte-writer';
 import { formatNamed } from '../../../../src/formats';
 import { proposeColumns } from '../../../../src/formats/json/propose-columns';
 import { encode, record } from '../../../support/avro';
+import { EVERY_TYPE, EVERY_VALUE } from '../../../support/every-type';
 import { job, json, jsonSchema, NEW_YORK } from './support';
 
 /** A value that has passed through a function is decoded and written anew. */
@@ -76,6 +77,16 @@ test('Avro values are written exactly, and come back the same', () => {
   const columns =
     'big BIGINT NOT NULL, price DECIMAL(38,10) NOT NULL, nan DOUBLE NOT NULL, bytes BINARY NOT NULL';
   expect(json(columns, 'SELECT *', 'avro').bytes(toJson(body))).toEqual(body);
+});
+
+test("the schema of an output reads what was written, whatever the input's types", () => {
+  const toJson = job(formatNamed('avro').parse(EVERY_TYPE), 'SELECT *');
+  const text = toJson(encode(EVERY_TYPE, EVERY_VALUE));
+  expect(JSON.parse(text)).toMatchObject({
+    chain: { value: 1, next: { value: 2, next: null } },
+    price: 123.45,
+  });
+  expect(json(toJson.transform.outputSchema.text(), 'SELECT *')(text)).toBe(text);
 });
 
 test.each([
