@@ -55,6 +55,11 @@ export class InputMember implements InputColumn {
     return (this.ownIndex = index);
   }
 
+  /** Whether it is an open struct that declares no members, and no writer copies the undeclared ones. */
+  isIgnored(): boolean {
+    return this.isOpen && this.node.members!.length === 0 && !this.ownIndex;
+  }
+
   fields(): readonly InputMember[] | undefined {
     const { type, codec, default: fallback = null } = this.node;
     if (type.kind !== 'struct' || codec || fallback !== null) return undefined;

@@ -29,7 +29,10 @@ export function jsonReader(program: Program, root: JsonNode, options: ReaderOpti
     row: isRow ? value : rowAround(value),
     recordName,
     scan: (mark) => lines([...value.declarations(), value.check(mark), mark('')]),
-    warnings: () => [],
+    warnings: () =>
+      isRow && value.isIgnored()
+        ? ['the input declares no columns, so none of its members reaches the output']
+        : [],
   };
   const prelude = js`${program.bind(scanDocument)}(reader, ${program.bind(document)}, ${program.bind(envelopeMember)});`;
   if (!isRow || !root.nullable) return { variants: [rowReader], prelude, warnings: [] };

@@ -125,6 +125,13 @@ test('with no columns each member is a VARIANT, and with columns any other name 
   );
 });
 
+test('a warning says when no member can reach the output', () => {
+  expect(json(undefined, 'SELECT *', 'avro').transform.warnings).toEqual([
+    expect.stringContaining('declares no columns'),
+  ]);
+  expect(json(undefined, 'SELECT *').transform.warnings).toEqual([]);
+});
+
 test('objects whose names keep changing are read past the limit on remembered names', () => {
   const run = json('a INT', [{ drop: ['a'] }]);
   const others = Array.from({ length: 2500 }, (_, i) => `"k${i}":${i}`).join();
