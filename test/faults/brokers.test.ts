@@ -5,6 +5,8 @@ import { configFor, serve } from '../support/served';
 import { DELIVERIES, FaultyCluster, IS_LONG, slowTest } from './cluster';
 import { lastLine, lossesLogged } from './logs';
 
+Scene.threads = 2;
+
 const DAY_MS = 24 * 3600_000;
 /** Longer than any wait of a test, so that no time-out mends what the worker should. */
 const PATIENT_MS = 300_000;

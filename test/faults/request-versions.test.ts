@@ -11,6 +11,8 @@ import { KAFKA_1_0_VERSIONS, startProxiedKafka } from '../rig/version-proxy';
 import { javaClientFor, numbers, Scene, sorted } from '../support/scene';
 import { slowTest } from './cluster';
 
+Scene.threads = 2;
+
 /** Each has one version, which other tests reach: through the REST API, and after a change of leader. */
 const NOT_SENT_HERE = ['OffsetDelete', 'OffsetForLeaderEpoch'];
 const APIS: Api<unknown, unknown>[] = Object.values({

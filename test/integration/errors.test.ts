@@ -3,6 +3,8 @@ import { logLines } from '../support/cli';
 import { Random } from '../support/random';
 import { event, kafka, numbers, REGISTRY, Scene } from '../support/scene';
 
+Scene.threads = 2;
+
 const headersOf = ({ headers }) =>
   Object.fromEntries(headers.map(([name, value]) => [name.replace('__connect.errors.', ''), String(value)]));
 

@@ -6,6 +6,8 @@ import { ROOT } from '../support/cli';
 import { kafka, REGISTRY, Scene } from '../support/scene';
 import { Api, configFor, serve } from '../support/served';
 
+Scene.threads = 2;
+
 const health = (api: Api) =>
   Promise.all(['/livez', '/readyz', '/health'].map(async (path) => (await api.call(`GET ${path}`)).status));
 const healthIs = (api: Api, ...codes: number[]) =>

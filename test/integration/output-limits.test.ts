@@ -3,6 +3,8 @@ import { logLines, tidemill } from '../support/cli';
 import { Random } from '../support/random';
 import { kafka, numbers, Scene } from '../support/scene';
 
+Scene.threads = 2;
+
 const DAY_MS = 86_400_000;
 const LARGE_INPUT = { 'max.request.size': 2 ** 23, 'compression.type': 'gzip' };
 const codesIn = (stderr: string) => logLines(stderr).flatMap(({ code }) => code ?? []);

@@ -2,6 +2,8 @@ import { logLines } from '../support/cli';
 import { kafka, numbers, Scene, sorted } from '../support/scene';
 import { Api } from '../support/served';
 
+Scene.threads = 2;
+
 const RECORD_BYTES = 1000;
 
 async function backlogOf(records: number, partitions: number) {

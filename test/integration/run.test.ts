@@ -19,6 +19,8 @@ import {
   valuesOf,
 } from '../support/scene';
 
+Scene.threads = 2;
+
 test('the orders job keeps keys, partitions, order, headers and timestamps', async () => {
   const schema = JSON.parse(readFileSync(join(ROOT, 'schemas/orders.avsc'), 'utf8'));
   const scene = await Scene.open({ partitions: 4, schema });

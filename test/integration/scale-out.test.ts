@@ -5,6 +5,8 @@ import { scratchFolder, waitFor, type Child } from '../rig/processes';
 import { logLines } from '../support/cli';
 import { kafka, numbers, Scene, sorted } from '../support/scene';
 
+Scene.threads = 2;
+
 const movesOf = (worker: Child, kind: 'assigned' | 'revoked') =>
   logLines(worker.stderr).flatMap((line) => line[kind] ?? []);
 

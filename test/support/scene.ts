@@ -60,6 +60,8 @@ export async function valuesOf(records: Incoming[]) {
 let scenes = 0;
 
 export class Scene {
+  /** Each thread makes a start dearer, so only the files that test order and limits across threads ask for two. */
+  static threads = 1;
   readonly name = `t${process.pid}-${Date.now().toString(36)}-${scenes++}`;
   readonly input = `${this.name}-in`;
   readonly output = `${this.name}-out`;
@@ -107,7 +109,7 @@ export class Scene {
       input,
       steps,
       output,
-      threads: 2,
+      threads: Scene.threads,
       ...given,
       kafka: connection,
     };

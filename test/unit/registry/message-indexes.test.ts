@@ -1,5 +1,6 @@
 // The expected bytes are those of Confluent's wire format: a zig-zag count and indexes, or one zero for the first message.
 import { ByteReader } from '../../../src/base/byte-reader';
+import { DataError } from '../../../src/base/errors';
 import { Unframer } from '../../../src/registry/framing';
 import { withMessageIndexes } from '../../../src/registry/message-indexes';
 import { fileAndMessage } from '../../../src/registry/schema-ids';
@@ -30,5 +31,5 @@ test.each([
 });
 
 test.each([[[]], [[1]], [[2, 1]], [[4, 0]], [[200, 200, 1]]])('the indexes %j make a bad record', (bytes) => {
-  expect(() => messageOf([...ID, ...bytes])).toThrow(expect.objectContaining({ name: 'DataError' }));
+  expect(() => messageOf([...ID, ...bytes])).toThrow(DataError);
 });
