@@ -2,12 +2,14 @@
 import type { Incoming } from '../rig/java-client';
 import { proxyFor, type Proxy } from '../rig/proxy';
 import { record, withDefault } from '../support/avro';
-import { EVENT, register, REGISTRY, valuesOf, type Scene } from '../support/scene';
+import { EVENT, register, REGISTRY, valuesOf, Scene } from '../support/scene';
 import { check, type Numbered, type Verdict } from './checker';
 import type { FaultyCluster } from './cluster';
 import { Load } from './load';
 import { lossesLogged } from './logs';
 import { Team } from './team';
+
+Scene.threads = 2;
 
 const MAIN_PARTITIONS = 6;
 const SIDE_PARTITIONS = 3;

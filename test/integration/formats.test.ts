@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { record } from '../support/avro';
 import { folderWith, tidemill } from '../support/cli';
 import { runEmbedded } from '../support/embedded';
-import { askRegistry, event, kafka, register, Scene } from '../support/scene';
+import { askRegistry, event, kafka, register, REGISTRY, Scene } from '../support/scene';
 import { configFor, serve } from '../support/served';
 
 const AS_JSON = { format: 'json', columns: 'id BIGINT, day DATE' };
@@ -77,10 +77,11 @@ test('keys are decoded by their own schemas, and pass through unchanged', async 
 test('init proposes the columns of a JSON topic, and check and preview need no registry', async () => {
   const scene = await sceneWith('{"id":1,"at":"2024-01-31T09:00:00Z","${x}":true}');
   const cwd = folderWith({});
-  const { stdout } = await tidemill(['init', scene.input, '--brokers', kafka.brokers, '-o', '-']);
+  const servers = ['--brokers', kafka.brokers, '--registry', REGISTRY];
+  const { stdout, stderr } = await tidemill(['init', scene.input, ...servers, '-o', '-']);
+  expect(stderr).toBe('');
   expect(stdout).toMatch(/^format: json\ncolumns: .*at TIMESTAMP/m);
-  expect(stdout).not.toContain('registry');
-  writeFileSync(join(cwd, 'pipeline.yaml'), stdout);
+  writeFileSync(join(cwd, 'pipeline.yaml'), stdout.replace(/^registry:\n.*\n/m, ''));
   expect((await tidemill(['check', 'pipeline.yaml'], { cwd })).stdout).toMatch(
     /^at_plus_30_days +yes +timestamp$/m,
   );
