@@ -33,7 +33,7 @@ function allowedIn(folder) {
 const CONCRETE_FORMAT =
   'Only src/formats/index.ts names a format. Use the interface in src/formats/format.ts.';
 const FORMAT_FOLDERS = readdirSync(join(__dirname, 'src/formats'), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
+  .filter((entry) => entry.isDirectory() && entry.name !== 'logical-types')
   .map(({ name }) => name);
 /** The formats that are written in JSON share its reader and writer. */
 const BUILT_ON = { 'json-schema': 'json', 'connect-json': 'json' };

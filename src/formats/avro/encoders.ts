@@ -1,7 +1,7 @@
 import { js, lines, type Code, type Program } from '../../base/code';
 import { failData, quote } from '../../base/errors';
 import { logicalTypeOf } from './logical-types';
-import { unwritable } from './logical-types/logical-type';
+import { unwritable } from '../logical-types/logical-type';
 import { nullIndexOf, valueBranchesOf } from './schema';
 import type { AvroCollection, AvroRecord, AvroType, AvroUnion, NamedType } from './schema';
 import { widestBranchOf } from './sql-types';

@@ -2,7 +2,7 @@
 // readable values heed the marks. Between schemas, a field's values move as the raw numbers or text that they are, so
 // the setting does not change how a column that no step touches is written.
 import { logicalTypeOf } from './logical-types';
-import { timeOfDayOf } from './logical-types/times-of-day';
+import { timeOfDayOf } from '../logical-types/times-of-day';
 import { timeMarkOf, typesIn, type AvroField, type AvroType } from './schema';
 
 const marked = new WeakMap<AvroType, AvroType>();

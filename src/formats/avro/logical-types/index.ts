@@ -1,30 +1,18 @@
 // Maps annotations to logical types. As the specification asks, an annotation that does not fit its type is
 // ignored.
 import { quote } from '../../../base/errors';
-import { isObject } from '../../../base/json';
 import { SqlError } from '../../../sql/errors';
 import { checkedIntegral } from '../../../sql/runtime/overflow';
 import { parseType } from '../../../sql/syntax/type-parser';
-import {
-  DATE,
-  DAY_TIME,
-  MAX_PRECISION,
-  STRING,
-  TIMESTAMP,
-  TIMESTAMP_NTZ,
-  type SqlType,
-} from '../../../sql/types';
+import { DATE, STRING, TIMESTAMP, TIMESTAMP_NTZ, type SqlType } from '../../../sql/types';
 import { timeMarkOf, type AvroType } from '../schema';
-import { BIG_DECIMAL, decimal, VARIABLE_SCALE_DECIMAL } from './decimals';
-import { unwritable, type LogicalType } from './logical-type';
-import { DURATION, inMillis, inNanos, INTERVAL_RECORD, isoDate, isoInterval, isoTimestamp } from './times';
-import { timeOfDayOf } from './times-of-day';
+import { CONNECT_DECIMAL, CONNECT_TYPES, connectDecimal } from '../../logical-types/connect';
+import { BIG_DECIMAL, decimal, VARIABLE_SCALE_DECIMAL } from '../../logical-types/decimals';
+import { asIs, unwritable, type LogicalType } from '../../logical-types/logical-type';
+import { DURATION, inMillis, inNanos, INTERVAL_RECORD } from '../../logical-types/times';
+import { timeOfDayOf } from '../../logical-types/times-of-day';
 
 export const SPARK_TYPE_KEY = 'spark.sql.catalyst.type';
-
-function asIs(name: string, type: SqlType): LogicalType {
-  return { name, type };
-}
 
 function checkedUuid(text: string): string {
   return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)
@@ -41,9 +29,7 @@ const BINARY_UUID: LogicalType = {
 
 /** The logical types, keyed by the underlying Avro type. */
 const LOGICAL_TYPES: Record<string, readonly LogicalType[]> = {
-  int: ['date', 'org.apache.kafka.connect.data.Date', 'io.debezium.time.Date'].map((name) =>
-    asIs(name, DATE),
-  ),
+  int: [asIs('date', DATE), ...CONNECT_TYPES.int],
   long: [
     inMillis('timestamp-millis', TIMESTAMP),
     asIs('timestamp-micros', TIMESTAMP),
@@ -51,20 +37,9 @@ const LOGICAL_TYPES: Record<string, readonly LogicalType[]> = {
     inMillis('local-timestamp-millis', TIMESTAMP_NTZ),
     asIs('local-timestamp-micros', TIMESTAMP_NTZ),
     inNanos('local-timestamp-nanos', TIMESTAMP_NTZ),
-    inMillis('org.apache.kafka.connect.data.Timestamp', TIMESTAMP),
-    inMillis('io.debezium.time.Timestamp', TIMESTAMP_NTZ),
-    asIs('io.debezium.time.MicroTimestamp', TIMESTAMP_NTZ),
-    inNanos('io.debezium.time.NanoTimestamp', TIMESTAMP_NTZ),
-    asIs('io.debezium.time.MicroDuration', DAY_TIME),
-    inNanos('io.debezium.time.NanoDuration', DAY_TIME),
+    ...CONNECT_TYPES.long,
   ],
-  string: [
-    { name: 'uuid', type: STRING, encode: checkedUuid },
-    isoTimestamp('io.debezium.time.ZonedTimestamp', TIMESTAMP),
-    isoTimestamp('io.debezium.time.IsoTimestamp', TIMESTAMP_NTZ),
-    isoDate('io.debezium.time.IsoDate'),
-    isoInterval('io.debezium.time.Interval'),
-  ],
+  string: [{ name: 'uuid', type: STRING, encode: checkedUuid }, ...CONNECT_TYPES.string],
   bytes: [BIG_DECIMAL],
   'fixed(12)': [DURATION],
   'fixed(16)': [BINARY_UUID],
@@ -91,14 +66,9 @@ function decimalOf(type: AvroType): LogicalType | undefined {
   const { json } = type;
   const size = type.kind === 'fixed' ? type.size : undefined;
   if (json.logicalType === 'decimal') return decimal(Number(json.precision), Number(json.scale ?? 0), size);
-  const parameters = json['connect.parameters'];
-  if (json['connect.name'] !== 'org.apache.kafka.connect.data.Decimal' || !isObject(parameters))
-    return undefined;
-  return decimal(
-    Number(parameters['connect.decimal.precision'] ?? MAX_PRECISION),
-    Number(parameters.scale),
-    size,
-  );
+  return json['connect.name'] === CONNECT_DECIMAL
+    ? connectDecimal(json['connect.parameters'], size)
+    : undefined;
 }
 
 function sparkTypeOf({ kind, json }: AvroType): LogicalType | undefined {

@@ -3,7 +3,7 @@ import { quote, UsageError } from '../../../base/errors';
 import { jsonText, without } from '../../../base/json';
 import { typeName, type SqlType } from '../../../sql/types';
 import { SPARK_TYPE_KEY } from '../logical-types';
-import { INTERVAL_RECORD } from '../logical-types/times';
+import { INTERVAL_RECORD } from '../../logical-types/times';
 import {
   admitsNull,
   childTypesOf,

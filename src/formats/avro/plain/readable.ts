@@ -12,8 +12,8 @@ import { UTC, type Zone } from '../../../sql/runtime/zone';
 import { offsetText } from '../../../sql/runtime/zone-names';
 import { isDatetime, isTimestamp, STRING, typeName, type Value } from '../../../sql/types';
 import { logicalTypeOf } from '../logical-types';
-import type { LogicalType } from '../logical-types/logical-type';
-import { timeOfDayOf } from '../logical-types/times-of-day';
+import type { LogicalType } from '../../logical-types/logical-type';
+import { timeOfDayOf } from '../../logical-types/times-of-day';
 import type { AvroType } from '../schema';
 import type { ValueConverter } from './encode';
 

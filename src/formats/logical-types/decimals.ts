@@ -1,10 +1,10 @@
 // Decimals, whose unscaled values are big-endian two's complement.
-import { ByteReader } from '../../../base/byte-reader';
-import { ByteWriter } from '../../../base/byte-writer';
-import { failData } from '../../../base/errors';
-import { abs, fromBigInt, powerOfTen, type Integer } from '../../../base/integer';
-import { decimalText, fitDecimal } from '../../../sql/runtime/decimals';
-import { digitsOf, MAX_PRECISION, typeName, wideDecimalType } from '../../../sql/types';
+import { ByteReader } from '../../base/byte-reader';
+import { ByteWriter } from '../../base/byte-writer';
+import { failData } from '../../base/errors';
+import { abs, fromBigInt, powerOfTen, type Integer } from '../../base/integer';
+import { decimalText, fitDecimal } from '../../sql/runtime/decimals';
+import { digitsOf, MAX_PRECISION, typeName, wideDecimalType } from '../../sql/types';
 import { unreadable, unwritable, type LogicalType } from './logical-type';
 
 /** The most that PostgreSQL lets a column declare. */

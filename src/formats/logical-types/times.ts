@@ -1,5 +1,5 @@
 // The encodings of timestamps, dates and durations.
-import { quote } from '../../../base/errors';
+import { quote } from '../../base/errors';
 import {
   add,
   divide,
@@ -9,14 +9,14 @@ import {
   multiply,
   negate,
   type Integer,
-} from '../../../base/integer';
-import { dateText, parseDate, parseFraction, parseLocalTimestamp } from '../../../sql/runtime/datetime-text';
-import { parseTimestamp, timestampText } from '../../../sql/runtime/datetime-text';
-import { decimalText } from '../../../sql/runtime/decimals';
-import { calendarIntervalText } from '../../../sql/runtime/interval-text';
-import { MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from '../../../sql/runtime/timestamps';
-import { UTC } from '../../../sql/runtime/zone';
-import { CALENDAR_INTERVAL, DATE, DAY_TIME, type CalendarInterval, type SqlType } from '../../../sql/types';
+} from '../../base/integer';
+import { dateText, parseDate, parseFraction, parseLocalTimestamp } from '../../sql/runtime/datetime-text';
+import { parseTimestamp, timestampText } from '../../sql/runtime/datetime-text';
+import { decimalText } from '../../sql/runtime/decimals';
+import { calendarIntervalText } from '../../sql/runtime/interval-text';
+import { MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from '../../sql/runtime/timestamps';
+import { UTC } from '../../sql/runtime/zone';
+import { CALENDAR_INTERVAL, DATE, DAY_TIME, type CalendarInterval, type SqlType } from '../../sql/types';
 import { unreadable, unwritable, type LogicalType } from './logical-type';
 
 /** Debezium writes PostgreSQL's infinities as these numbers, whatever the unit. */

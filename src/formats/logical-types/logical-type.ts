@@ -1,7 +1,7 @@
-import { failData } from '../../../base/errors';
-import type { SqlType, Value } from '../../../sql/types';
+import { failData } from '../../base/errors';
+import type { SqlType, Value } from '../../sql/types';
 
-/** The SQL type of an annotated Avro type, and the conversions between their values, which never see a null. */
+/** The SQL type of an annotated type, and the conversions between their values, which never see a null. */
 export interface LogicalType {
   /** The annotation, as the schema spells it. */
   readonly name: string;
@@ -14,6 +14,10 @@ export interface LogicalType {
   readonly writingDrops?: string;
   /** The raw value tells an offset from UTC, which the SQL value does not have. */
   readonly hasOffset?: boolean;
+}
+
+export function asIs(name: string, type: SqlType): LogicalType {
+  return { name, type };
 }
 
 export function unreadable(problem: string): never {

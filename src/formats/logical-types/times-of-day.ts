@@ -1,11 +1,11 @@
-// The encodings of a time of day. SQL sees them as TIME only where a type is marked so: see ../time-type.ts.
-import { quote } from '../../../base/errors';
-import type { Integer } from '../../../base/integer';
-import { parseTime, timeText } from '../../../sql/runtime/datetime-text';
-import { isInDay } from '../../../sql/runtime/time-of-day';
-import { MICROS_PER_SECOND } from '../../../sql/runtime/timestamps';
-import { TIME, timeType } from '../../../sql/types';
-import type { AvroType } from '../schema';
+// The encodings of a time of day. SQL sees them as TIME only where a type is marked so: see ../avro/time-type.ts.
+import { quote } from '../../base/errors';
+import type { Integer } from '../../base/integer';
+import type { JsonObject } from '../../base/json';
+import { parseTime, timeText } from '../../sql/runtime/datetime-text';
+import { isInDay } from '../../sql/runtime/time-of-day';
+import { MICROS_PER_SECOND } from '../../sql/runtime/timestamps';
+import { TIME, timeType } from '../../sql/types';
 import { unreadable, type LogicalType } from './logical-type';
 
 export interface TimeOfDay extends LogicalType {
@@ -41,7 +41,7 @@ const ISO_TIME: TimeOfDay = {
 };
 
 /** Keyed by the underlying Avro type. */
-const TIMES_OF_DAY: Partial<Record<AvroType['kind'], readonly TimeOfDay[]>> = {
+const TIMES_OF_DAY: Partial<Record<string, readonly TimeOfDay[]>> = {
   int: ['time-millis', 'org.apache.kafka.connect.data.Time', 'io.debezium.time.Time'].map((name) =>
     counted(name, 1e3),
   ),
@@ -54,7 +54,7 @@ const TIMES_OF_DAY: Partial<Record<AvroType['kind'], readonly TimeOfDay[]>> = {
 };
 
 /** What the type's annotation says, whether or not SQL sees it as a TIME. */
-export function timeOfDayOf({ kind, json }: AvroType): TimeOfDay | undefined {
+export function timeOfDayOf({ kind, json }: { kind: string; json: JsonObject }): TimeOfDay | undefined {
   const named = (label: unknown): TimeOfDay | undefined =>
     TIMES_OF_DAY[kind]?.find(({ name }) => name === label);
   return named(json['connect.name']) ?? named(json.logicalType);
