@@ -30,6 +30,8 @@ export interface JsonNode<Source = unknown> {
   readonly isRequired?: boolean;
   /** A nullable member that is left out where it is null. */
   readonly omitsNull?: boolean;
+  /** Only other versions of the schema have this member, with no default. */
+  readonly isMissing?: boolean;
   /** Takes the place of the type's standard form, which docs/json.md gives. */
   readonly codec?: JsonCodec;
   /** The value may be in a looser form than the standard one, such as a number for a string, or a name in another case. */

@@ -21,6 +21,7 @@ export class InputMember implements InputColumn {
   readonly type: SqlType;
   readonly nullable: boolean;
   readonly isOpen: boolean;
+  readonly isMissing?: boolean;
   private children?: InputMember[];
   private ownIndex?: ObjectIndex;
   /** Holds a value that takes no more work to decode than to check. Others are decoded where they are used. */
@@ -38,6 +39,7 @@ export class InputMember implements InputColumn {
     const { type } = node;
     this.type = type;
     this.nullable = node.nullable;
+    this.isMissing = node.isMissing;
     this.isOpen = type.kind === 'struct' && node.isOpen === true && !node.codec;
     if (node.codec || !(isNested(type) || type.kind === 'string' || type.kind === 'variant'))
       this.variable = reading.program.name(js`member`);
