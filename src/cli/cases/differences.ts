@@ -32,10 +32,16 @@ export function differences(
   return [...names].flatMap((name) => {
     const field = fields.get(name);
     const inner = path ? `${path}.${name}` : name;
-    if (!field) return { path: inner, expected: canonical(expected[name]) };
+    if (!field) return undeclaredDifference(inner, expected[name], actual[name]);
     if (!Object.hasOwn(expected, name)) return { path: inner, actual: canonical(actual[name]) };
-    return differences(field, expected[name], actual[name], zone, isExact, inner);
+    return differences(field, expected[name], actual[name] ?? null, zone, isExact, inner);
   });
+}
+
+/** JSON passes on members that its schema does not declare. A side that lacks the member has undefined. */
+function undeclaredDifference(path: string, ...sides: [expected: unknown, actual: unknown]): Difference[] {
+  const [expected, actual] = sides.map((side) => (side === undefined ? undefined : canonical(side)));
+  return expected === actual ? [] : [{ path, expected, actual }];
 }
 
 /** Encodes and decodes the value, to normalise it. A value that the schema cannot hold is returned unchanged. */

@@ -114,6 +114,16 @@ describe('test', () => {
     expect(result).toMatchObject({ code: 0, stdout: expect.stringMatching(/[23] passed, 0 failed/) });
   });
 
+  test('a case for JSON may expect undeclared members, and null for a missing one', async () => {
+    const cases = ['a', 'b'].map((tag) => ({ input: { n: 1, tag: 'a' }, output: { n: 1, note: null, tag } }));
+    const cwd = folderWith({
+      'p.yaml': { format: 'json', columns: 'n INT, note STRING' },
+      'p.test.yaml': { cases },
+    });
+    const { stdout } = await tidemill(['test', 'p.yaml'], { cwd });
+    expect(stdout).toMatch(/^ok +case 1\nFAIL +case 2.*\n +- tag: "b"\n +\+ tag: "a"\n\n1 passed/);
+  });
+
   const pipeline = {
     registry: { schema: 'row.avsc' },
     steps: [{ where: 'id > 0' }, { sql: 'SELECT datediff(current_date(), day) / (id - 9) AS age, day' }],
