@@ -1,5 +1,5 @@
 // Makes the Connect schemas of an output's columns.
-import { isObject, without, type JsonObject } from '../../base/json';
+import { isObject, jsonText, without, type JsonObject } from '../../base/json';
 import type { NestedType, SqlType } from '../../sql/types';
 import { CONNECT_DECIMAL } from '../logical-types/connect';
 import { CONNECT_PRIMITIVES, decimalParameters } from '../json/declared/connect-forms';
@@ -73,6 +73,10 @@ export class ConnectBuilder implements SchemaBuilder<JsonObject> {
   /** By default a reader puts a field's default in place of null, so one that gains null loses its default. */
   withNull(schema: JsonObject): JsonObject {
     return schema.optional === true ? schema : { ...without(schema, 'default'), optional: true };
+  }
+
+  areAlike(a: JsonObject, b: JsonObject): boolean {
+    return jsonText(without(a, 'field')) === jsonText(without(b, 'field'));
   }
 
   asRoot(schema: JsonObject, name: string | undefined): JsonObject {

@@ -38,7 +38,9 @@ export function schemaLike(like: Shape, keywords: Subschema): Subschema {
   if (like.choice) {
     const outside = Object.keys(like.choice.annotations).filter((key) => key in keywords);
     const annotations = Object.fromEntries(outside.map((key) => [key, keywords[key]]));
-    return { ...annotations, [like.choice.keyword]: [NULL, without(keywords, ...outside)] };
+    const branch = without(keywords, ...outside);
+    if (Array.isArray(branch.enum)) branch.enum = branch.enum.filter((value) => value !== null);
+    return { ...annotations, [like.choice.keyword]: [NULL, branch] };
   }
   const values = listedValues(keywords);
   return {
@@ -51,6 +53,9 @@ export function schemaLike(like: Shape, keywords: Subschema): Subschema {
 /** Allows null in the form that Confluent's converter writes. */
 export function orNull(schema: Subschema): Subschema {
   if (shapeOf(schema).allowsNull) return schema;
+  // A validator sees no restriction in such a schema, so null would match both branches.
+  if (UNCHECKED_KEY in schema)
+    return { ...schema, [UNCHECKED_KEY]: subschemasIn(schema[UNCHECKED_KEY]).map(orNull) };
   return { oneOf: [NULL, without(schema, 'connect.index')] };
 }
 

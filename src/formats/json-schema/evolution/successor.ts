@@ -2,14 +2,23 @@
 //
 // `addsOptionalColumns` is set once a registry has refused the plain form. Then only changes are made that both
 // Confluent's registry and Apicurio accept under BACKWARD.
-import { without, type Json } from '../../../base/json';
+import { isObject, without, type Json } from '../../../base/json';
 import type { SuccessorOptions } from '../../format';
 import { addedConstraints, CONSTRAINTS, listedValues } from '../constraints';
 import { CONTENT_MODEL, defaultOf, isClosed, itemsOf, mapValuesOf } from '../properties';
 import { propertiesOf, withProperties, type Property } from '../properties';
 import { holdsScalars, isScalar } from '../scalars';
 import { orNull, schemaLike, shapeOf, type Shape } from '../shape';
-import { isSame, mapValues, Pairs, UNCHECKED_KEY, UNDECLARED_KEY, type Subschema } from '../subschema';
+import {
+  isSame,
+  mapValues,
+  NULL,
+  Pairs,
+  subschemasIn,
+  UNCHECKED_KEY,
+  UNDECLARED_KEY,
+  type Subschema,
+} from '../subschema';
 import { whyCannotRead } from './compatibility';
 import { Holding, holdsUndeclared } from './holding';
 
@@ -120,7 +129,8 @@ class Succession {
       ? this.ofValues(own.schema, latest.schema)
       : this.ofSchemas(own.schema, latest.schema);
     const canBeMissing = omitsNull || !own.isRequired;
-    const needsOtherDefault = canBeMissing && !isSame(ownDefault, defaultOf(latest.schema));
+    const needsOtherDefault =
+      canBeMissing && !isSame(ownDefault, defaultOf(isUnfinished(schema) ? latest.schema : schema));
     return {
       schema: needsOtherDefault ? withDefault(schema, ownDefault) : schema,
       isRequired: latest.isRequired && !canBeMissing,
@@ -131,11 +141,12 @@ class Succession {
 
 /** A successor that is still being made has no shape yet. */
 function isUnfinished(schema: Subschema): boolean {
-  return schema.$ref !== undefined && Object.keys(schema.$ref!).length === 0;
+  const { $ref } = schema;
+  return isObject($ref) ? Object.keys($ref).length === 0 : subschemasIn(schema.oneOf).some(isUnfinished);
 }
 
 function withNull(schema: Subschema): Subschema {
-  return isUnfinished(schema) ? { oneOf: [{ type: 'null' }, schema] } : orNull(schema);
+  return isUnfinished(schema) ? { oneOf: [NULL, schema] } : orNull(schema);
 }
 
 function withDefault(schema: Subschema, value: Json | undefined): Subschema {

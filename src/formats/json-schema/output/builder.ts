@@ -11,7 +11,7 @@ import { matches } from '../evolution/compatibility';
 import { CONTENT_MODEL, defaultOf, propertiesOf, withProperties, type Property } from '../properties';
 import { boundsOf, labelOf, SPARK_TYPE_KEY } from '../scalars';
 import { orNull, schemaLike, shapeOf, type Shape } from '../shape';
-import { asSubschema, REVISION_KEY, UNDECLARED_KEY, type Subschema } from '../subschema';
+import { asSubschema, isSame, REVISION_KEY, UNDECLARED_KEY, type Subschema } from '../subschema';
 
 type Scalar = Exclude<SqlType, NestedType>;
 
@@ -97,6 +97,13 @@ export class PropertyBuilder implements SchemaBuilder<Property> {
     if (shape.allowsNull)
       return shape.kind === 'any' && !hasDefault ? { schema, isRequired: false } : property;
     return { schema: orNull(hasDefault ? without(shape.keywords, 'default') : schema), isRequired: false };
+  }
+
+  areAlike(a: Property, b: Property): boolean {
+    return (
+      a.isRequired === b.isRequired &&
+      isSame(without(a.schema, 'connect.index'), without(b.schema, 'connect.index'))
+    );
   }
 
   asRoot({ schema }: Property, name: string | undefined): Property {

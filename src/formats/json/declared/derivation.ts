@@ -3,7 +3,7 @@ import { quote, UsageError } from '../../../base/errors';
 import type { Row } from '../../../sql/plan';
 import { inputsOf, type Expr, type InputColumn, type NamedExpr } from '../../../sql/tree';
 import { isNested, storesType, type NestedType, type SqlType } from '../../../sql/types';
-import { unnamed } from '../../../sql/typing/choices';
+import { alternativesOf, asChoice, unnamed } from '../../../sql/typing/choices';
 import type { JsonNode } from '../description';
 import { jsonNodeOf } from '../input-member';
 
@@ -24,6 +24,8 @@ export interface SchemaBuilder<S> {
   /** `undeclaredFrom` are the objects whose undeclared members the struct keeps. */
   struct(fields: readonly Field<S>[], original?: S, undeclaredFrom?: readonly S[]): S;
   withNull(schema: S): S;
+  /** Whether the two are the same, apart from their places. */
+  areAlike(a: S, b: S): boolean;
   /** A struct as a whole value, which is never null. */
   asRoot(schema: S, name: string | undefined): S;
   nameOf(schema: S): string | undefined;
@@ -74,8 +76,8 @@ export class Derivation<S> {
     const { builder } = this;
     const replaced = this.nodeOf(origin);
     const isAlike = replaced && (expr.type.kind === 'void' || storesType(replaced.type, expr.type));
-    const copied = expr.kind === 'input' ? this.nodeOf(expr.source) : undefined;
-    if (copied && (copied === replaced || !isAlike)) {
+    const copied = this.copiedNode(expr);
+    if (copied && (!isAlike || this.areAlike(copied, replaced))) {
       const schema = builder.sourceOf(copied)!;
       return expr.nullable && !copied.nullable ? builder.withNull(schema) : schema;
     }
@@ -84,6 +86,20 @@ export class Derivation<S> {
       return this.ofType(original?.type ?? expr.type, expr.nullable, original, path);
     const schema = this.ofStruct(expr, this.nodeOf(expr.origin) ?? original, path);
     return expr.nullable ? builder.withNull(schema) : schema;
+  }
+
+  /** The input member that a value is. One that is only chosen, among members of one schema, counts as the first. */
+  private copiedNode(expr: Expr): JsonNode | undefined {
+    const choice = asChoice(expr);
+    const results = choice ? alternativesOf(choice) : [expr];
+    const [first, ...others] = results.map((result) =>
+      result.kind === 'input' ? this.nodeOf(result.source) : undefined,
+    );
+    return first && others.every((other) => other && this.areAlike(first, other)) ? first : undefined;
+  }
+
+  private areAlike(a: JsonNode, b: JsonNode): boolean {
+    return a === b || this.builder.areAlike(this.sourceOf(a)!, this.sourceOf(b)!);
   }
 
   private ofStruct(struct: Row, original: JsonNode | undefined, path: Path): S {

@@ -79,6 +79,14 @@ test('a computed value keeps its logical type and its doc, but no default and no
   expect(output).toEqual({ schema: struct({ at, state: TEXT }), payload: { at: 1001, state: 'A' } });
 });
 
+test('a value that is only chosen keeps its logical type', () => {
+  const at = { type: 'int64', optional: true, name: `${CONNECT}.Timestamp` };
+  expect(run(struct({ a: at, b: at }), [{ sql: 'SELECT coalesce(a, b) AS c' }], '{"b":5}')).toEqual({
+    schema: struct({ c: at }),
+    payload: { c: 5 },
+  });
+});
+
 describe('a change event', () => {
   const image = struct({ id: { ...INT, default: 0 }, email: TEXT }, { optional: true, name: 'db.t.Value' });
   const event = struct({ before: image, after: image, op: TEXT }, { name: 'db.t.Envelope' });

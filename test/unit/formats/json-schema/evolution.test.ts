@@ -85,6 +85,12 @@ test.each<[string, object, object, object]>([
     open({ o: open(AB) }),
     { o: { b: 'b' } },
   ],
+  [
+    'a nullable column with a default widens',
+    open({ a: INTEGER }),
+    open({ a: { type: ['number', 'null'], default: 1 } }, NEEDS_A),
+    { a: null },
+  ],
   ['a tree changes', tree(A), tree({ b: STRING }), { next: { next: null, b: 'b' } }],
 ])('the successor is compatible, holds the values and is final, when %s', (_, latestJson, ownJson, value) => {
   const latest = parse(latestJson);

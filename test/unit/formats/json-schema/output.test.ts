@@ -86,6 +86,13 @@ test("a change event's image keeps its title, and each member an index of its ow
   expect([title, properties.n['connect.index'], properties.x['connect.index']]).toEqual(['Value', 0, 1]);
 });
 
+test('an object that is only chosen keeps its undeclared members', () => {
+  const { value } = job(open({ a: STRING, o: open({ b: STRING }) }), [
+    { set: { o: "if(a = 'x', o, NULL)" } },
+  ]);
+  expect(['x', 'y'].map((a) => value({ a, o: { u: 1 } }))).toEqual([{ a: 'x', o: { u: 1 } }, { a: 'y' }]);
+});
+
 describe('from Avro', () => {
   const decimal = { type: 'bytes', logicalType: 'decimal', precision: 38, scale: 10 };
   const schema = record('R', { l: 'long', d: decimal, b: 'bytes', t: MICROS, f: ['null', 'double'] });
