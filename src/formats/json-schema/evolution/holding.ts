@@ -79,9 +79,10 @@ export class Holding {
 
   private holdsMember(place: Property, member: Property): boolean {
     const placeDefault = defaultOf(place.schema);
-    if (!member.isRequired && (place.isRequired || !isSame(placeDefault, defaultOf(member.schema))))
-      return false;
+    // Where a missing member is null, a default of the values' own is written out.
     const isNullOmitted = this.omitsNulls && !place.isRequired && placeDefault === undefined;
+    const isMissingAlike = !place.isRequired && isSame(placeDefault, defaultOf(member.schema));
+    if (!member.isRequired && !isNullOmitted && !isMissingAlike) return false;
     return isNullOmitted
       ? this.holdsValues(place.schema, member.schema)
       : this.holds(place.schema, member.schema);

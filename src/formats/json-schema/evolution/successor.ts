@@ -40,7 +40,12 @@ class Succession {
 
   ofSchemas(own: Subschema, latest: Subschema): Subschema {
     const schema = this.ofValues(own, latest);
-    return shapeOf(own).allowsNull && !shapeOf(latest).allowsNull ? withNull(schema) : schema;
+    if (!shapeOf(own).allowsNull || shapeOf(latest).allowsNull) return schema;
+    const isSameKind =
+      shapeOf(own).kind !== 'any' &&
+      (shapeOf(own).kind === shapeOf(latest).kind || this.holding.holdsValues(latest, own));
+    const needsDisguise = this.isCautious && isSameKind && !(UNCHECKED_KEY in schema);
+    return needsDisguise ? unchecked(withNull(schema)) : withNull(schema);
   }
 
   private keeps(name: string, { isRequired }: Property, staysClosed: boolean): boolean {
@@ -122,9 +127,9 @@ class Succession {
   private ofMember(own: Property, latest: Property): Property {
     const isUndeclared = own.isUndeclared || latest.isUndeclared;
     const gainsNull = shapeOf(own.schema).allowsNull && !shapeOf(latest.schema).allowsNull;
-    const ownDefault = own.isRequired ? undefined : defaultOf(own.schema);
     // Apicurio never lets a type gain null, but a member that is left out is null too.
-    const omitsNull = gainsNull && ownDefault === undefined && (this.isCautious || !latest.isRequired);
+    const omitsNull = gainsNull && (this.isCautious || !latest.isRequired);
+    const ownDefault = own.isRequired || omitsNull ? undefined : defaultOf(own.schema);
     const schema = omitsNull
       ? this.ofValues(own.schema, latest.schema)
       : this.ofSchemas(own.schema, latest.schema);
