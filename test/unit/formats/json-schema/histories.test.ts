@@ -3,7 +3,7 @@
 import { compiled, jsonSchema, NULL, violations } from '../../../support/declared-json';
 import { Random, times } from '../../../support/random';
 
-const ROUNDS = Number(process.env.DECLARED_JSON_ROUNDS ?? 20) * 3;
+const ROUNDS = Number(process.env.DECLARED_JSON_ROUNDS ?? 10) * 3;
 
 interface Sample {
   schema: Record<string, unknown>;

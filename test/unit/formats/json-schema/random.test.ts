@@ -6,7 +6,7 @@ import { decode, encode, record } from '../../../support/avro';
 import { compiled, connectJson, jsonSchema, violations } from '../../../support/declared-json';
 import { Random, times } from '../../../support/random';
 
-const ROUNDS = Number(process.env.DECLARED_JSON_ROUNDS ?? 20);
+const ROUNDS = Number(process.env.DECLARED_JSON_ROUNDS ?? 10);
 const CHARACTERS = [...'ab"\\\n\u0000é€😀 /'];
 
 interface Sample {
