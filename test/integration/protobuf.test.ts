@@ -4,6 +4,7 @@ import { Child } from '../rig/processes';
 import { runEmbedded } from '../support/embedded';
 import { base64Of, bufDecode, bufEncode, numbersIn, proto3 } from '../support/protobuf';
 import { askRegistry, kafka, prefix, REGISTRY, Scene } from '../support/scene';
+import { setCompatibility } from '../support/subjects';
 
 async function confluent(request: object) {
   const child = new Child(process.execPath, [join(dirname(await confluentClient()), 'protobuf-client.js')]);
@@ -43,7 +44,7 @@ test("Confluent's client writes the input and reads the output, over three deplo
   const deploys = [
     [{ set: { due: 'date_add(date(at), 30)' } }],
     [{ drop: ['card'] }],
-    [{ set: { fee: 'CAST(length(card) AS DECIMAL(4,1))' } }],
+    [{ set: { fee: 'CAST(length(card) AS TINYINT)' } }],
   ];
   for (const steps of deploys) {
     await scene.send([{ value: Buffer.from(written, 'hex') }]);
@@ -56,7 +57,7 @@ test("Confluent's client writes the input and reads the output, over three deplo
   expect(await confluent({ topic: scene.output, records, descriptors })).toEqual([
     { type: 'shop.Order', ...order, card: '4111', due: { year: 2024, month: 3, day: 1 } },
     { type: 'shop.Order', ...order },
-    { type: 'shop.Order', ...order, card: '4111', fee: { value: 'KA==', precision: 4, scale: 1 } },
+    { type: 'shop.Order', ...order, card: '4111', fee: 4 },
   ]);
 
   const [first, , last] = output;
@@ -85,6 +86,8 @@ test('versions of the input, with a reference, are interleaved before and after 
       place: { city: 'Oslo' },
       ...value,
     });
+    // Unlike Confluent's registry, Apicurio lets no field be removed. The output's subject stays BACKWARD.
+    if (bodies.length === 0) await setCompatibility(`${scene.input}-value`, 'NONE');
     bodies.push({ value: Buffer.concat([prefix(id), Buffer.from([0]), body]) });
   }
   for (const column of ['a', 'b']) {

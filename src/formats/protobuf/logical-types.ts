@@ -22,7 +22,18 @@ import * as types from '../../sql/types';
 import type { CalendarInterval, DecimalType, SqlType, Value } from '../../sql/types';
 import { SCALARS } from './scalars';
 import { fullNameOf, roleOf, type Message, type Params } from './schema';
-import * as wire from './wire';
+import {
+  LENGTH,
+  VARINT,
+  putUint32,
+  readInt32,
+  readInt64,
+  readTag,
+  skipValue,
+  tagOf,
+  writeUint32,
+  writeVarint,
+} from './wire';
 
 export interface LogicalType {
   readonly type: SqlType;
@@ -46,21 +57,47 @@ function unreadable(problem: string): never {
 const parts: Integer[] = [0, 0, 0, 0, 0];
 
 /** Reads the varint fields 1 to 4. They are int32s, but for the field `longField`. */
-function readParts(reader: ByteReader, end: number, longField = 0): readonly number[] {
+function readParts(reader: ByteReader, end: number, longField: number): readonly number[] {
+  const { bytes } = reader;
   parts[1] = parts[2] = parts[3] = parts[4] = 0;
-  while (reader.at < end) {
-    const tag = wire.readInt32(reader) >>> 0;
-    const number = tag >>> 3;
-    if (number > 4 || (tag & 7) !== wire.VARINT) reader.at = wire.skipValue(reader, tag, reader.at, end, 0);
-    else parts[number] = number === longField ? wire.readInt64(reader) : wire.readInt32(reader);
+  for (let { at } = reader; at < end;) {
+    const tag = bytes[at];
+    // The usual case is a tag of one byte, and a value of up to 31 bits.
+    let value = 0;
+    let next = at + 1;
+    let byte = 0x80;
+    for (let shift = 0; byte >= 0x80 && shift <= 28; shift += 7) {
+      byte = bytes[next++];
+      value |= (byte & 0x7f) << shift;
+    }
+    if ((tag & 0xc7) === 0 && tag <= 32 && (next - at <= 5 || byte < 8)) {
+      parts[tag >> 3] = value;
+      at = next;
+    } else at = readOddPart(reader, at, end, longField);
   }
   return parts as number[];
+}
+
+function readOddPart(reader: ByteReader, at: number, end: number, longField: number): number {
+  reader.at = at;
+  const tag = readTag(reader);
+  const number = tag >>> 3;
+  if (number > 4 || (tag & 7) !== VARINT) return skipValue(reader, tag, reader.at, end, 0);
+  parts[number] = number === longField ? readInt64(reader) : readInt32(reader);
+  return reader.at;
 }
 
 function writePart(writer: ByteWriter, number: number, value: Integer): void {
   if (value === 0) return;
   writer.byte(number * 8);
-  wire.writeVarint(writer, value);
+  writeVarint(writer, value);
+}
+
+/** As `writePart`, for a value of 0 to 2^31 - 1 where there is known to be room. Returns where it ends. */
+function putPart(bytes: Buffer, at: number, number: number, value: number): number {
+  if (value === 0) return at;
+  bytes[at] = number * 8;
+  return putUint32(bytes, at + 1, value);
 }
 
 const TIMESTAMP: LogicalType = {
@@ -75,8 +112,14 @@ const TIMESTAMP: LogicalType = {
     return fitsLong(micros) ? micros : unreadable(`${seconds} seconds is beyond any timestamp`);
   },
   write: function writeTimestamp(writer, micros: Integer): void {
-    writePart(writer, 1, secondsOf(micros));
-    writePart(writer, 2, fractionOf(micros) * 1000);
+    const seconds = secondsOf(micros);
+    const isUsual = seconds >= 0 && seconds < 2 ** 31;
+    const fraction = isUsual ? (micros as number) - seconds * MICROS_PER_SECOND : fractionOf(micros);
+    if (!isUsual) writePart(writer, 1, seconds);
+    writer.reserve(12);
+    const { bytes } = writer;
+    const at = isUsual ? putPart(bytes, writer.at, 1, seconds | 0) : writer.at;
+    writer.at = putPart(bytes, at, 2, (fraction | 0) * 1000);
   },
 };
 
@@ -99,7 +142,7 @@ const DURATION: LogicalType = {
 const DATE: LogicalType = {
   type: types.DATE,
   read: function readDate(reader, end): number {
-    const found = readParts(reader, end);
+    const found = readParts(reader, end, 0);
     const day = found[1] === 0 ? null : dayFrom(found[1], found[2], found[3]);
     return day !== null && fitsInt(day)
       ? day
@@ -109,9 +152,12 @@ const DATE: LogicalType = {
     const monthIndex = monthIndexOf(day);
     const year = Math.floor(monthIndex / 12);
     if (year === 0) failData('VALUE_DOES_NOT_FIT', 'google.type.Date cannot hold a date of the year 0');
-    writePart(writer, 1, year);
-    writePart(writer, 2, monthIndex - year * 12 + 1);
-    writePart(writer, 3, day - firstDayOfMonth(monthIndex) + 1);
+    if (year < 0) writePart(writer, 1, year);
+    writer.reserve(10);
+    const { bytes } = writer;
+    let at = year < 0 ? writer.at : putPart(bytes, writer.at, 1, year | 0);
+    at = putPart(bytes, at, 2, (monthIndex - year * 12 + 1) | 0);
+    writer.at = putPart(bytes, at, 3, (day - firstDayOfMonth(monthIndex) + 1) | 0);
   },
 };
 
@@ -119,7 +165,7 @@ const TIME: LogicalType = {
   type: types.TIME,
   readingDrops: 'nanoseconds',
   read: function readTime(reader, end): number {
-    const given = readParts(reader, end).slice(1);
+    const given = readParts(reader, end, 0).slice(1);
     const [hours, minutes, seconds, nanos] = given;
     if ([24, 60, 60, NANOS_PER_SECOND].some((limit, i) => given[i] < 0 || given[i] >= limit))
       unreadable(`${hours}:${minutes}:${seconds} and ${nanos} nanoseconds is not a time of day`);
@@ -158,7 +204,7 @@ function unscaledFrom(bytes: Buffer): Integer {
 function writeUnscaled(writer: ByteWriter, value: Integer): void {
   let size = 1;
   while (value >= 2 ** (8 * size - 1) || value < -(2 ** (8 * size - 1))) size++;
-  wire.writeUint32(writer, size);
+  writeUint32(writer, size);
   const at = writer.skip(size);
   if (size <= 6) writer.bytes.writeIntBE(Number(value), at, size);
   else
@@ -190,10 +236,10 @@ function decimal(params: Params): LogicalType {
       let unscaled: Integer = 0;
       let ownScale = 0;
       while (reader.at < end) {
-        const tag = wire.readTag(reader);
-        if (tag === wire.tagOf(1, wire.LENGTH)) unscaled = unscaledFrom(SCALARS.bytes.read(reader));
-        else if (tag === wire.tagOf(3, wire.VARINT)) ownScale = wire.readInt32(reader);
-        else reader.at = wire.skipValue(reader, tag, reader.at, end, 0);
+        const tag = readTag(reader);
+        if (tag === tagOf(1, LENGTH)) unscaled = unscaledFrom(SCALARS.bytes.read(reader));
+        else if (tag === tagOf(3, VARINT)) ownScale = readInt32(reader);
+        else reader.at = skipValue(reader, tag, reader.at, end, 0);
       }
       if (Math.abs(ownScale) > MAX_DECIMAL_BYTES) unreadable(`a decimal's scale of ${ownScale} is too large`);
       return fitDecimal(unscaled, ownScale, type);
@@ -204,7 +250,7 @@ function decimal(params: Params): LogicalType {
           'NUMERIC_VALUE_OUT_OF_RANGE',
           `${decimalText(value, type.scale)} does not fit in ${types.typeName(type)}`,
         );
-      writer.byte(wire.tagOf(1, wire.LENGTH));
+      writer.byte(tagOf(1, LENGTH));
       writeUnscaled(writer, value);
       writePart(writer, 2, isDeclared && params.precision ? precision : 0);
       writePart(writer, 3, type.scale);

@@ -49,9 +49,17 @@ function namesWithin({ name, fields }: Message): string[] {
   });
 }
 
-/** proto2 can spell a group only with the message inside the field, whose name is the message's in lower case. */
-export function isPlainGroup(owner: Message, { name, type }: Message['fields'][number]): boolean {
+/**
+ * proto2 can spell a group only with the message inside the field, whose name is the message's in lower case. The parser
+ * takes no group within a oneof, and no oneof within a group.
+ */
+export function isPlainGroup(owner: Message, { name, type, oneof }: Message['fields'][number]): boolean {
   if (typeof type === 'string' || !isDeclared(type)) return false;
+  if (
+    oneof !== undefined ||
+    (type.kind === 'message' && type.fields.some((field) => field.oneof !== undefined))
+  )
+    return false;
   const own = simpleName(type.name);
   return scopeOf(type.name) === owner.name && name === own.toLowerCase() && /^[A-Z]/.test(own);
 }

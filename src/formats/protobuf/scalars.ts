@@ -6,7 +6,23 @@ import { fitsInt, type Integer } from '../../base/integer';
 import { BIGINT, BINARY, BOOLEAN, decimalType, DOUBLE, FLOAT, INT, STRING } from '../../sql/types';
 import type { SqlType, Value } from '../../sql/types';
 import { simpleName, type Enum } from './schema';
-import * as wire from './wire';
+import {
+  FIXED32,
+  FIXED64,
+  LENGTH,
+  VARINT,
+  readFixed64,
+  readInt32,
+  readInt64,
+  readLength,
+  readSint64,
+  readUint64,
+  writeFixed32,
+  writeFixed64,
+  writeSint64,
+  writeUint32,
+  writeVarint,
+} from './wire';
 
 export interface Scalar {
   readonly type: SqlType;
@@ -17,7 +33,6 @@ export interface Scalar {
   write(writer: ByteWriter, value: never): void;
 }
 
-const { VARINT, FIXED32, FIXED64, LENGTH } = wire;
 const UINT64 = decimalType(20, 0);
 
 function number(type: SqlType, wireType: number, read: Scalar['read'], write: Scalar['write']): Scalar {
@@ -33,51 +48,46 @@ function unsigned(bits: number, write: (writer: ByteWriter, value: never) => voi
 }
 
 function readText(reader: ByteReader): string {
-  return reader.text(wire.readLength(reader));
+  return reader.text(readLength(reader));
 }
 
 function writeText(writer: ByteWriter, value: string): void {
   const length = Buffer.byteLength(value);
-  wire.writeUint32(writer, length);
+  writeUint32(writer, length);
   const at = writer.skip(length);
   writer.bytes.write(value, at);
 }
 
 function readBytes(reader: ByteReader): Buffer {
-  return reader.slice(wire.readLength(reader));
+  return reader.slice(readLength(reader));
 }
 
 function writeBytes(writer: ByteWriter, value: Buffer): void {
-  wire.writeUint32(writer, value.length);
+  writeUint32(writer, value.length);
   writer.raw(value);
 }
 
 function readSint32(reader: ByteReader): number {
-  const zigzag = wire.readInt32(reader);
+  const zigzag = readInt32(reader);
   return (zigzag >>> 1) ^ -(zigzag & 1);
 }
 
 export const SCALARS = {
-  int32: number(INT, VARINT, wire.readInt32, wire.writeVarint),
-  int64: number(BIGINT, VARINT, wire.readInt64, wire.writeVarint),
-  uint32: number(BIGINT, VARINT, (reader) => wire.readInt32(reader) >>> 0, unsigned(32, wire.writeVarint)),
-  uint64: number(UINT64, VARINT, wire.readUint64, unsigned(64, wire.writeVarint)),
-  sint32: number(INT, VARINT, readSint32, wire.writeSint64),
-  sint64: number(BIGINT, VARINT, wire.readSint64, wire.writeSint64),
+  int32: number(INT, VARINT, readInt32, writeVarint),
+  int64: number(BIGINT, VARINT, readInt64, writeVarint),
+  uint32: number(BIGINT, VARINT, (reader) => readInt32(reader) >>> 0, unsigned(32, writeVarint)),
+  uint64: number(UINT64, VARINT, readUint64, unsigned(64, writeVarint)),
+  sint32: number(INT, VARINT, readSint32, writeSint64),
+  sint64: number(BIGINT, VARINT, readSint64, writeSint64),
   fixed32: number(
     BIGINT,
     FIXED32,
     (reader) => reader.view.getUint32(reader.take(4), true),
-    unsigned(32, wire.writeFixed32),
+    unsigned(32, writeFixed32),
   ),
-  fixed64: number(
-    UINT64,
-    FIXED64,
-    (reader) => wire.readFixed64(reader, false),
-    unsigned(64, wire.writeFixed64),
-  ),
-  sfixed32: number(INT, FIXED32, (reader) => reader.view.getInt32(reader.take(4), true), wire.writeFixed32),
-  sfixed64: number(BIGINT, FIXED64, (reader) => wire.readFixed64(reader, true), wire.writeFixed64),
+  fixed64: number(UINT64, FIXED64, (reader) => readFixed64(reader, false), unsigned(64, writeFixed64)),
+  sfixed32: number(INT, FIXED32, (reader) => reader.view.getInt32(reader.take(4), true), writeFixed32),
+  sfixed64: number(BIGINT, FIXED64, (reader) => readFixed64(reader, true), writeFixed64),
   float: number(
     FLOAT,
     FIXED32,
@@ -94,7 +104,7 @@ export const SCALARS = {
     type: BOOLEAN,
     wireType: VARINT,
     zero: false,
-    read: (reader): boolean => wire.readInt64(reader) !== 0,
+    read: (reader): boolean => readInt64(reader) !== 0,
     write: (writer, value: boolean): void => writer.byte(value ? 1 : 0),
   },
   string: { type: STRING, wireType: LENGTH, zero: '', read: readText, write: writeText },
@@ -125,11 +135,11 @@ export function enumScalar({ name: enumName, values }: Enum): Scalar {
     wireType: VARINT,
     zero: values[0].name,
     read: function readEnum(reader): string {
-      const number = wire.readInt32(reader);
+      const number = readInt32(reader);
       return names.get(number) ?? unknownPrefix + number;
     },
     write: function writeEnum(writer, name: string): void {
-      wire.writeVarint(writer, numbers.get(name) ?? unknownNumber(name));
+      writeVarint(writer, numbers.get(name) ?? unknownNumber(name));
     },
   };
 }

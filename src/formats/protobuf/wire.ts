@@ -170,14 +170,17 @@ export function checkUtf8(reader: ByteReader, start: number, end: number): void 
     const { bytes, view } = reader;
     let bits = 0;
     let at = start;
-    for (; at + 4 <= end; at += 4) bits |= view.getInt32(at, true);
-    for (; at < end; at++) bits |= bytes[at];
+    for (; at + 8 <= end; at += 8) bits |= view.getInt32(at, true) | view.getInt32(at + 4, true);
+    if (at + 4 <= end) bits |= view.getInt32(at, true);
+    if (end - start >= 4) bits |= view.getInt32(end - 4, true);
+    else for (; at < end; at++) bits |= bytes[at];
     if ((bits & 0x80808080) === 0) return;
   }
   if (!isUtf8(reader.plainView(start, end))) malformed('a string is not valid UTF-8');
 }
 
-function putUint32(bytes: Buffer, start: number, value: number): number {
+/** Writes where there is known to be room, and returns where it ends. */
+export function putUint32(bytes: Buffer, start: number, value: number): number {
   let at = start;
   let rest = value | 0;
   for (; rest & ~0x7f; rest >>>= 7) bytes[at++] = rest | 0x80;

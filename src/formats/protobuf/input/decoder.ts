@@ -4,7 +4,7 @@ import { DataError, failData, quote } from '../../../base/errors';
 import type { Value } from '../../../sql/types';
 import { entryOf, enumIn, messageIn, newMessage, wrappedField, type Field, type Message } from '../schema';
 import { isPackable, logicalOf, scalarOf, unsetValueOf, wireTypeOf } from '../sql-types';
-import * as wire from '../wire';
+import { LENGTH, endOfGroup, malformed, readLength, readTag, skipValue, skipVarint } from '../wire';
 import { Spans } from './spans';
 
 /** Reads from `reader.at` up to `end`. */
@@ -115,13 +115,13 @@ function readFields(message: Message, reader: ByteReader, end: number): Value[] 
   let slot: Slot | undefined;
   try {
     while (reader.at < end) {
-      const tag = wire.readTag(reader);
+      const tag = readTag(reader);
       slot = slots.get(tag >>> 3);
       if (slot?.wireType === (tag & 7)) readOccurrence(slot, found, reader, tag, end);
-      else if (slot && (tag & 7) === wire.LENGTH && isPackable(slot.field)) {
-        const length = wire.readLength(reader);
+      else if (slot && (tag & 7) === LENGTH && isPackable(slot.field)) {
+        const length = readLength(reader);
         for (const last = reader.at + length; reader.at < last;) keep(slot, found, slot.read(reader, last));
-      } else reader.at = wire.skipValue(reader, tag, reader.at, end, 0);
+      } else reader.at = skipValue(reader, tag, reader.at, end, 0);
     }
     for (slot of slots.values()) found[slot.position] = finished(slot, found[slot.position], reader);
     return found as Value[];
@@ -135,16 +135,16 @@ function readFields(message: Message, reader: ByteReader, end: number): Value[] 
 function readOccurrence(slot: Slot, found: Found[], reader: ByteReader, tag: number, end: number): void {
   const { field, position } = slot;
   if (!messageIn(field)) return keep(slot, found, slot.read(reader, end));
-  const length = field.isGroup ? 0 : wire.readLength(reader);
+  const length = field.isGroup ? 0 : readLength(reader);
   const start = reader.at;
-  const last = field.isGroup ? wire.endOfGroup(reader, tag, start, end, 0) : start + length;
+  const last = field.isGroup ? endOfGroup(reader, tag, start, end, 0) : start + length;
   reader.at = start;
   if (field.label === 'repeated') keep(slot, found, slot.read(reader, last));
   else {
     for (const rival of slot.rivals) found[rival] = undefined;
     ((found[position] ??= new Spans()) as Spans).add(start, last);
   }
-  reader.at = field.isGroup ? wire.skipVarint(reader, last) : last;
+  reader.at = field.isGroup ? skipVarint(reader, last) : last;
 }
 
 function keep({ field, position, isMap, rivals }: Slot, found: Found[], value: Value | undefined): void {
@@ -159,7 +159,7 @@ function finished({ field, isMap, read }: Slot, found: Found, reader: ByteReader
   if (found instanceof Spans) return read(found.open(reader), found.end)!;
   if (found !== undefined) return found;
   if (field.label === 'repeated') return isMap ? new Map() : [];
-  if (field.label === 'required') wire.malformed('it is required, and the message lacks it');
+  if (field.label === 'required') malformed('it is required, and the message lacks it');
   // Only in a map's entry does a message have no presence. Unset, it is an empty one.
   return field.label === 'implicit' && messageIn(field) ? read(reader, reader.at)! : unsetValueOf(field);
 }

@@ -106,6 +106,15 @@ test.each([
   expect(() => job(text, []).run(hex(bytes))).toThrow(problem);
 });
 
+test('a byte that is not UTF-8 is found at any place in a string', () => {
+  const { run } = job(m3('string v = 1;'), []);
+  for (let length = 1; length <= 17; length++)
+    for (let at = 0; at < length; at++)
+      expect(() =>
+        run(Buffer.from([10, length, ...Buffer.alloc(length, 'a').fill(0x80, at, at + 1)])),
+      ).toThrow('UTF-8');
+});
+
 test('messages may nest 100 deep', () => {
   const { run } = job(m3('M v = 1;'), []);
   expect(run(nested(100))).toEqual(nested(100));
