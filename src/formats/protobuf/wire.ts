@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { ByteReader } from '../../base/byte-reader';
 import type { ByteWriter } from '../../base/byte-writer';
-import { failData } from '../../base/errors';
+import { DataError, failData, quote } from '../../base/errors';
 import { fromBigInt, type Integer } from '../../base/integer';
 
 export const VARINT = 0;
@@ -24,6 +24,12 @@ export function tagOf(number: number, wireType: number): number {
 
 export function malformed(problem: string): never {
   return failData('MALFORMED_RECORD', problem);
+}
+
+/** Throws the error again, naming the field unless it names one further within. */
+export function failInField(error: unknown, name: string | undefined): never {
+  if (!(error instanceof DataError) || name === undefined || error.message.startsWith('field ')) throw error;
+  return failData(error.code, `field ${quote(name)}: ${error.message}`);
 }
 
 export function endsEarly(): never {

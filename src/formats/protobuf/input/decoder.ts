@@ -1,10 +1,18 @@
 // Decodes the lists, maps and whole messages that steps use. Their bytes have been checked by the scan.
 import type { ByteReader } from '../../../base/byte-reader';
-import { DataError, failData, quote } from '../../../base/errors';
 import type { Value } from '../../../sql/types';
 import { entryOf, enumIn, messageIn, newMessage, wrappedField, type Field, type Message } from '../schema';
 import { isPackable, logicalOf, scalarOf, unsetValueOf, wireTypeOf } from '../sql-types';
-import { LENGTH, endOfGroup, malformed, readLength, readTag, skipValue, skipVarint } from '../wire';
+import {
+  LENGTH,
+  endOfGroup,
+  failInField,
+  malformed,
+  readLength,
+  readTag,
+  skipValue,
+  skipVarint,
+} from '../wire';
 import { Spans } from './spans';
 
 /** Reads from `reader.at` up to `end`. */
@@ -126,14 +134,22 @@ function readFields(message: Message, reader: ByteReader, end: number): Value[] 
     for (slot of slots.values()) found[slot.position] = finished(slot, found[slot.position], reader);
     return found as Value[];
   } catch (error) {
-    // The innermost field is named.
-    if (!(error instanceof DataError) || !slot || error.message.startsWith('field ')) throw error;
-    return failData(error.code, `field ${quote(slot.field.name)}: ${error.message}`);
+    return failInField(error, slot?.field.name);
   }
 }
 
 function readOccurrence(slot: Slot, found: Found[], reader: ByteReader, tag: number, end: number): void {
   const { field, position } = slot;
+  if (field.type === 'string' && !field.checksUtf8 && field.label !== 'repeated') {
+    // It may not be UTF-8, which is no fault if a later value overrides it.
+    const spans = new Spans();
+    const start = reader.at;
+    reader.at = skipValue(reader, tag, start, end, 0);
+    spans.add(start, reader.at);
+    for (const rival of slot.rivals) found[rival] = undefined;
+    found[position] = spans;
+    return;
+  }
   if (!messageIn(field)) return keep(slot, found, slot.read(reader, end));
   const length = field.isGroup ? 0 : readLength(reader);
   const start = reader.at;

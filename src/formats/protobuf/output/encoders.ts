@@ -80,10 +80,13 @@ if (source?.message === ${source ? program.bind(source) : js`null`}) return writ
         js`if (depth > ${wire.MAX_DEPTH}) ${this.fail(`the value nests more than ${wire.MAX_DEPTH} levels deep`)}`,
         source && resolution.copiesMessage(source, target) ? copy : js``,
         this.checkOneofs(members.map(({ field, i }) => ({ field, isSet: () => js`struct[${i}] !== null` }))),
+        js`let name;`,
+        js`try {`,
         ...members.map(
           ({ field, i }) =>
-            js`{ const value = struct[${i}]; ${this.field(js`value`, type.fields[i].type, field, [...path, type.fields[i].name])} }`,
+            js`{ name = ${program.bind(field.name)}; const value = struct[${i}]; ${this.field(js`value`, type.fields[i].type, field, [...path, type.fields[i].name])} }`,
         ),
+        js`} catch (error) { ${program.bind(wire.failInField)}(error, name); }`,
       ]);
     };
     const made = getOrAdd(this.helpers, target, () => new Map());

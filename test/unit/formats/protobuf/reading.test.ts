@@ -123,6 +123,7 @@ test('messages may nest 100 deep', () => {
 
 test('a proto2 string that is not UTF-8 fails only where it is read', () => {
   const text = m2('optional string v = 1;');
+  expect(decoded(text, hex('0a01ff 0a0161'))).toEqual({ v: 'a' });
   expect(job(text, []).run(hex('0a01ff'))).toEqual(hex('0a01ff'));
   expect(() => job(text, [{ set: { v: 'upper(v)' } }]).run(hex('0a01ff'))).toThrow('not valid UTF-8');
 });

@@ -1,6 +1,8 @@
 import { ByteReader } from '../../../../src/base/byte-reader';
+import { ByteWriter } from '../../../../src/base/byte-writer';
 import { DEFAULT_FORMAT as avro } from '../../../../src/formats';
 import type { Schema } from '../../../../src/formats/format';
+import { UTC } from '../../../../src/sql/runtime/zone';
 import { encode, record } from '../../../support/avro';
 import { bufDecode, bufEncode, numbersIn, proto2, proto3 } from '../../../support/protobuf';
 import { hex, job, protobuf } from './run';
@@ -118,6 +120,15 @@ test.each([
   expect(back.read(run(hex('')))).toEqual({ same: true });
 });
 
+test.each([
+  [{ n: -1 }, "field 'n': -1 is out of range"],
+  [{ l: [null] }, "field 'l': it holds a null"],
+  [{ m: 1 }, "the schema has no field 'm'"],
+])('a plain value that does not fit names its field (%#)', (value, problem) => {
+  const schema = protobuf.parse(proto3('message M { uint32 n = 1; repeated int32 l = 2; }'));
+  expect(() => schema.encode(value, new ByteWriter(8), UTC)).toThrow(problem);
+});
+
 describe("someone else's schema", () => {
   const owned = (text: string) => ({ target: { schema: protobuf.parse(text), mayLeaveOut: () => false } });
 
@@ -137,7 +148,7 @@ describe("someone else's schema", () => {
     ['optional int32 other = 1;', "'id' has no field"],
     ['optional int32 id = 1; required int32 other = 2;', "'other' is required, and no column fills it"],
     ['optional bool id = 1;', 'it needs a CAST'],
-    ['optional int32 id = 1;', 'column'],
+    ['optional int32 id = 1;', "column 'id'"],
     ['optional uint64 id = 1;', 'out of range for an unsigned field'],
   ])('refuses what does not fit %s', (fields, problem) => {
     const body = bufEncode(PERSON, { id: -(2n ** 40n) });
