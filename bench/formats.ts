@@ -45,16 +45,16 @@ export async function json(track: Track, runs: number, scale: number) {
 export async function protobuf(track: Track, runs: number, scale: number) {
   const records = Math.round(RECORDS * scale);
   const avro = await track.inputFor({ ...ORDERS, records });
-  const convert: Start = (input, topic) =>
-    tidemill(track, ORDERS, input, topic, { steps: [], output: { topic, format: 'protobuf' } });
-  const converted = await runToEnd(track, convert, avro, records);
   const start: Start = (input, output) => tidemill(track, ORDERS, input, output);
-  const entries = [
-    { name: 'Protobuf', start, input: converted },
-    { name: 'Avro', start, input: avro },
-  ];
+  // Tidemill writes both inputs, so that they are batched alike.
+  const entries = [];
+  for (const name of ['Protobuf', 'Avro']) {
+    const convert: Start = (input, topic) =>
+      tidemill(track, ORDERS, input, topic, { steps: [], output: { topic, format: name.toLowerCase() } });
+    entries.push({ name, start, input: await runToEnd(track, convert, avro, records) });
+  }
   const report = await inTurns(track, entries, records, runs);
-  await track.remove(converted);
+  for (const { input } of entries) await track.remove(input);
   return `The orders job in Protobuf\n${report}`;
 }
 
