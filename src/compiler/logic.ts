@@ -17,6 +17,8 @@ export interface Output {
   /** The default is that of `schema.file`, or else the input's. */
   readonly format?: FormatName;
   readonly schema?: SchemaSetting;
+  /** Present where the output has settings of its own. */
+  readonly configPath?: ConfigPath;
 }
 
 /** An output's `schema` in the pipeline file. */
@@ -125,7 +127,9 @@ function compileOutput(
   try {
     return compile();
   } catch (error) {
-    if (!setting || !(error instanceof UsageError) || error instanceof UsageErrors) throw error;
-    throw new UsageErrors([new StepError(error, { configPath: setting.configPath, sql: '', isKey: true })]);
+    const configPath =
+      setting?.configPath ?? (format && output.configPath && [...output.configPath, 'format']);
+    if (!configPath || !(error instanceof UsageError) || error instanceof UsageErrors) throw error;
+    throw new UsageErrors([new StepError(error, { configPath, sql: '', isKey: true })]);
   }
 }

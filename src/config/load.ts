@@ -125,7 +125,13 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     const own = withFilledTexts(locateSteps(item.steps as Step[], ['output', i, 'steps']), source);
     const file = item.schema?.file && resolve(source.folder, item.schema.file);
     const schema = item.schema && { ...item.schema, file, configPath: ['output', i, 'schema'] };
-    return { topic: item.topic, steps: [...common, ...own], format: item.format, schema };
+    return {
+      topic: item.topic,
+      steps: [...common, ...own],
+      format: item.format,
+      schema,
+      configPath: ['output', i],
+    };
   });
   const errors = [
     ...mistakes.map((mistake) => errorAt(merged, withoutSecrets(mistake, source))),
@@ -136,7 +142,10 @@ export function draftPipeline(source: ConfigSource, keys?: readonly string[]): P
     values,
     errors,
     warnings,
-    logic: values.steps && { format, columns, keyFormat, timeZone, intervals, timeType, functions, outputs },
+    logic:
+      values.steps && isSound('format') && isSound('columns')
+        ? { format, columns, keyFormat, timeZone, intervals, timeType, functions, outputs }
+        : undefined,
   };
 }
 

@@ -2,7 +2,14 @@
 import { isUtf8 } from 'node:buffer';
 import { ByteReader } from '../base/byte-reader';
 import { DataError } from '../base/errors';
-import { declaredSchema, formatNamed, schemaFinderOf, unframedSchema, type InputFormat } from '.';
+import {
+  declaredSchema,
+  formatNamed,
+  isTombstone,
+  schemaFinderOf,
+  unframedSchema,
+  type InputFormat,
+} from '.';
 import type { Schema } from './format';
 
 export interface DetectedFormat {
@@ -19,15 +26,16 @@ export function detectUnframed(values: readonly Buffer[]): DetectedFormat | unde
   const { unframed } = formatNamed('json');
   const columns = (): string | undefined =>
     unframed && 'schemaFor' in unframed ? unframed.proposeColumns?.(objects) : undefined;
-  return asEnvelope(objects[0]) ?? declared({ format: 'json', columns: columns() });
+  return asEnvelope(objects) ?? declared({ format: 'json', columns: columns() });
 }
 
 function declared(input: InputFormat): DetectedFormat {
   return { input, schema: declaredSchema(input)! };
 }
 
-function asEnvelope(value: Buffer): DetectedFormat | undefined {
+function asEnvelope(values: readonly Buffer[]): DetectedFormat | undefined {
   const input = { format: 'connect-json' } as const;
+  const value = values.find((one) => !isTombstone(one, input)) ?? values[0];
   try {
     return { input, schema: unframedSchema(input, schemaFinderOf(input)!(new ByteReader(value))) };
   } catch (error) {

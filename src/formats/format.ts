@@ -47,7 +47,11 @@ export type UnframedFormat =
    * Each holds its own. The function that this returns is called for every record, and leaves the reader where it
    * was. It gives the very same string while the schema stays the same, and throws a `DataError` if there is none.
    */
-  | { schemaFinder(): (reader: ByteReader) => string };
+  | {
+      schemaFinder(): (reader: ByteReader) => string;
+      /** Whether the bytes in this range are the format's way to spell a tombstone. */
+      isTombstone(bytes: Buffer, start: number, end: number): boolean;
+    };
 
 export interface WriterOptions {
   /** The full name for the rows' record type. */

@@ -74,6 +74,18 @@ export function schemaFinderOf({ format, columns }: InputFormat): SchemaFinder |
   return () => text;
 }
 
+/** Returns undefined unless the format has a way to spell a tombstone as a value. */
+export function tombstoneTestOf({
+  format,
+}: InputFormat): ((bytes: Buffer, start: number, end: number) => boolean) | undefined {
+  const unframed = format && formatNamed(format).unframed;
+  return unframed && 'isTombstone' in unframed ? unframed.isTombstone : undefined;
+}
+
+export function isTombstone(value: Buffer | null, input: InputFormat): boolean {
+  return value === null || (tombstoneTestOf(input)?.(value, 0, value.length) ?? false);
+}
+
 /** Parses a text that the format's `SchemaFinder` gave. */
 export function unframedSchema({ format }: InputFormat, text: string): Schema {
   return parseDefinition({ format: FORMATS[format!].schemaType, text, references: [] }, 'its schema');

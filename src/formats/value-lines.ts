@@ -1,7 +1,7 @@
 // A file with one unframed value a line, as Kafka's console consumer prints a topic of JSON or text.
 import { ByteReader } from '../base/byte-reader';
 import { DataError, failData, UsageError } from '../base/errors';
-import { declaredSchema, schemaFinderOf, unframedSchema, type InputFormat } from '.';
+import { declaredSchema, isTombstone, schemaFinderOf, unframedSchema, type InputFormat } from '.';
 import type { Schema } from './format';
 import { linesOf } from './json-lines';
 import type { Block, ByteStream, RecordFile } from './record-file';
@@ -39,8 +39,8 @@ export async function readValueLines(
     for await (const { lines, first } of linesOf(stream, path)) {
       const good: Line[] = [];
       for (const [i, text] of lines.entries()) {
-        if (text === '') continue;
         const line = { place: `${path}:${first + i}`, value: Buffer.from(text) };
+        if (text === '' || isTombstone(line.value, input)) continue;
         const problem = problemWith(line);
         if (!problem) good.push(line);
         else {

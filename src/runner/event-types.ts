@@ -2,6 +2,7 @@
 import { DataError, UsageError } from '../base/errors';
 import { writesRecords, type TopicCompiler } from '../compiler/compile-for-topic';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
+import { isTombstone } from '../formats';
 import type { Schema } from '../formats/format';
 import type { Cluster } from '../kafka/cluster';
 import { recentRecords } from './samples';
@@ -22,7 +23,7 @@ export async function schemasOfRecords(
   const errors = new Set<string>();
   for (const sample of (await recentRecords(cluster, [topic], RECORDS_TRIED)).reverse()) {
     try {
-      if (sample.value) schemas.add((await unframe(sample)).schema);
+      if (!isTombstone(sample.value, catalog.input)) schemas.add((await unframe(sample)).schema);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
       if (errors.add(error.message).size === MAX_UNREADABLE) break;

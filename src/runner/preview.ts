@@ -8,6 +8,7 @@ import type { Output } from '../compiler/logic';
 import { MemorySink } from '../compiler/memory-sink';
 import type { SchemaCatalog } from '../compiler/schema-catalog';
 import type { TransformFunction } from '../compiler/sink';
+import { isTombstone } from '../formats';
 import type { Schema } from '../formats/format';
 import { keyedId, type SchemaId } from '../registry/schema-ids';
 import { contextAt, readClock } from '../sql/context';
@@ -60,7 +61,7 @@ export async function previewRows(
       key: key && key.toString(),
       before: undefined as Cells | undefined,
     };
-    if (sample.value === null) {
+    if (isTombstone(sample.value, catalog.input)) {
       rows.push({ ...row, outcome: 'tombstone' });
       continue;
     }

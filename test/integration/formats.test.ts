@@ -54,6 +54,16 @@ test.each(['prefix', 'header'])(
   },
 );
 
+test("Connect's null envelope is a tombstone, whatever the steps name", async () => {
+  const inner = { field: 'after', type: 'struct', fields: [{ field: 'id', type: 'int32' }] };
+  const envelope = { schema: { type: 'struct', fields: [inner] }, payload: { after: { id: 4 } } };
+  const scene = await sceneWith(JSON.stringify(envelope), '{"schema":null,"payload":null}');
+  const output = { topic: scene.output, format: 'avro' };
+  await runEmbedded(scene, { format: 'connect-json', steps: [{ sql: 'SELECT after.id' }], output });
+  expect(await scene.values()).toEqual([{ id: 4 }, null]);
+  expect((await kafka.consume(scene.output)).map(({ key }) => String(key))).toEqual(['k', 'k']);
+});
+
 test('keys are decoded by their own schemas, and pass through unchanged', async () => {
   const scene = await Scene.open();
   const subject = `${scene.input}-key`;

@@ -26,10 +26,14 @@ export function runCase(
   settings: SqlSettings,
 ): Difference[] {
   const { input, output, dropped, error: wantedError, exact = false } = file.cases[index];
+  const isExpected = ({ code, message }: DataError): boolean =>
+    !!wantedError && (code === wantedError.toUpperCase() || message.includes(wantedError));
   const body = new ByteWriter(256);
   try {
     schema.under(settings).encode(input, body, settings.zone);
   } catch (error) {
+    // Nothing checks an unframed value before it is produced, so a case may give one of the wrong type.
+    if (error instanceof DataError && schema.format.unframed && isExpected(error)) return [];
     if (error instanceof DataError)
       throw errorAt(file.source, { configPath: ['cases', index, 'input'], message: error.message });
     throw error;
@@ -43,9 +47,7 @@ export function runCase(
     results = new MemorySink().resultsOf(transform.build(), new ByteReader(body.written()), context);
   } catch (error) {
     if (!(error instanceof DataError)) throw error;
-    const isExpected =
-      wantedError && (error.code === wantedError.toUpperCase() || error.message.includes(wantedError));
-    return isExpected ? [] : instead(`the error ${error.code}: ${error.message}`);
+    return isExpected(error) ? [] : instead(`the error ${error.code}: ${error.message}`);
   }
   if (results.length === 0) return dropped ? [] : instead('dropped');
   const actual = transform.outputSchema.decode(new ByteReader(results[0].value), settings.zone);

@@ -76,6 +76,15 @@ export function envelopeFor(schema: string): { before: Buffer; after: Buffer } {
   return { before: Buffer.from(`{"schema":${schema},"payload":`), after: Buffer.from('}') };
 }
 
+const NULL_ENVELOPE =
+  /^\s*\{\s*"(schema|payload)"\s*:\s*null\s*,\s*"(?!\1)(schema|payload)"\s*:\s*null\s*\}\s*$/;
+const MAX_NULL_ENVELOPE_BYTES = 64;
+
+/** JsonConverter reads this as no value at all. */
+export function isNullEnvelope(bytes: Buffer, start: number, end: number): boolean {
+  return end - start <= MAX_NULL_ENVELOPE_BYTES && NULL_ENVELOPE.test(bytes.toString('latin1', start, end));
+}
+
 function surrounds({ before, after }: Envelope, { bytes, at, end }: ByteReader): boolean {
   return (
     end - at > before.length + after.length &&

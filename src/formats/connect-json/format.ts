@@ -15,7 +15,7 @@ import { jsonReader } from '../json/value-reader';
 import { UnregisteredSchema } from '../unregistered-schema';
 import { nameOf } from './builder';
 import { describe, describeSchemaless, type ConnectSource, type Settings } from './describe';
-import { envelopeFor, Envelopes } from './envelope';
+import { envelopeFor, Envelopes, isNullEnvelope } from './envelope';
 import { ConnectWriter } from './value-writer';
 
 export const format: Format = {
@@ -25,6 +25,7 @@ export const format: Format = {
       const envelopes = new Envelopes();
       return (reader) => envelopes.find(reader).schema;
     },
+    isTombstone: isNullEnvelope,
   },
   parse: (schema) => parse(typeof schema === 'string' ? schema : jsonText(schema ?? null), 'the schema'),
   readSchemaFile: (path) => parse(readText(path), path),

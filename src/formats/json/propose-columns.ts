@@ -40,6 +40,8 @@ type Kind = keyof typeof SCALARS | 'array' | 'object';
 const SCALARS = {
   boolean: types.BOOLEAN,
   long: types.BIGINT,
+  /** Too long for a double to hold exactly. */
+  exactLong: types.BIGINT,
   longer: types.decimalType(types.MAX_PRECISION, 0),
   double: types.DOUBLE,
   date: types.DATE,
@@ -51,7 +53,8 @@ const SCALARS = {
 /** In each list, a kind reads the values of all those before it. */
 const WIDENINGS: readonly (readonly (keyof typeof SCALARS)[])[] = [
   ['boolean'],
-  ['long', 'longer', 'double'],
+  ['long', 'exactLong', 'longer'],
+  ['long', 'double'],
   ['date', 'timestamp', 'string'],
 ];
 
@@ -103,7 +106,8 @@ function kindOf(scanner: JsonScanner, token: JsonToken): Kind {
   if (token <= JsonToken.True) return 'boolean';
   if (token === JsonToken.Integer) {
     const value = scanner.unscaled();
-    return fitsLong(value) ? 'long' : abs(value) < powerOfTen(types.MAX_PRECISION) ? 'longer' : 'double';
+    if (abs(value) <= Number.MAX_SAFE_INTEGER) return 'long';
+    return fitsLong(value) ? 'exactLong' : abs(value) < powerOfTen(types.MAX_PRECISION) ? 'longer' : 'double';
   }
   if (token !== JsonToken.String) return 'double';
   const { bytes, valueStart, at } = scanner;

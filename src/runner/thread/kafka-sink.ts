@@ -61,14 +61,16 @@ export class KafkaSink implements RecordSink {
     writer.checkTimestamp(parts?.timestamp ?? cursor.timestamp);
   }
 
-  /** Stages the input record unchanged, which is how a tombstone passes through. */
-  copyInput(): void {
+  /** Stages the input record with no value. */
+  stageTombstone(): void {
     const { cursor, writer } = this;
     writer.checkKey(cursor.keyLength >= 0);
     writer.checkTimestamp(cursor.timestamp);
     const builder = writer.builderFor(writer.defaultPartition());
     builder.begin(cursor.timestamp, cursor.end - cursor.start);
-    builder.writer.copy(cursor.reader, cursor.start, cursor.end);
+    builder.writer.copy(cursor.reader, cursor.start, cursor.keyEnd);
+    writeNullable(builder.writer, null);
+    builder.writer.copy(cursor.reader, cursor.valueEnd, cursor.end);
     writer.stage(builder);
   }
 

@@ -2,6 +2,7 @@
 import { asBuffer } from '../../base/buffer-pool';
 import type { Compression } from '../../base/codecs';
 import { DataError, failData } from '../../base/errors';
+import { tombstoneTestOf } from '../../formats';
 import { RecordCursor } from '../../kafka/records/reader';
 import { apicurioHeaderPrefix, schemaIdHeader, Unframer, type HeaderLookup } from '../../registry/framing';
 import type { SchemaId } from '../../registry/schema-ids';
@@ -30,6 +31,7 @@ export class RecordLoop implements TopicWriterContext {
   readonly nowMs: number;
   private readonly context: CursorContext;
   private readonly schemas: SchemaLookup;
+  private readonly spellsTombstone: ReturnType<typeof tombstoneTestOf>;
   private readonly keyUnframer: Unframer;
   private readonly headers: HeaderLookup = (name) => this.cursor.lastHeader(name);
   /** There is a writer for each output, and then one for the dead-letter topic. */
@@ -57,6 +59,7 @@ export class RecordLoop implements TopicWriterContext {
     this.maxOutputBytes = task.maxOutputBytes;
     this.context = new CursorContext(this.cursor, task.now);
     this.schemas = new SchemaLookup(job, this.cursor, this.nowMs);
+    this.spellsTombstone = tombstoneTestOf(job.spec.logic);
     this.keyUnframer = new Unframer(framing, 'key');
     this.writers = task.outputTopics.map((topic, i) => new TopicWriter(topic, i, this));
     this.deadLetters = onError === 'dead-letter' ? this.writers.at(-1) : undefined;
@@ -126,7 +129,11 @@ export class RecordLoop implements TopicWriterContext {
         const headers = cursor.hasHeaders && this.hasFramingHeaders() ? this.headers : undefined;
         if (this.checksKeys && !this.isKeyKnown(headers))
           return { reason: 'unknown-key', schemaId: this.keyId! };
-        if (cursor.valueLength < 0) this.stageTombstone();
+        if (
+          cursor.valueLength < 0 ||
+          this.spellsTombstone?.(cursor.reader.bytes, cursor.valueEnd - cursor.valueLength, cursor.valueEnd)
+        )
+          this.stageTombstone();
         else if (!(headers ? this.stageByHeaders(headers) : this.stageResults(undefined, false)))
           return { reason: 'unknown-schema', schemaId: this.schemas.wantedId };
         this.keepStaged();
@@ -185,7 +192,7 @@ export class RecordLoop implements TopicWriterContext {
   }
 
   private stageTombstone(): void {
-    for (const sink of this.sinks) sink.copyInput();
+    for (const sink of this.sinks) sink.stageTombstone();
   }
 
   /** This runs only once every output has staged its results, so that a record reaches all of them or none. */

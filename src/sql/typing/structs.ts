@@ -16,7 +16,7 @@ import {
   type ExprOf,
   type UndeclaredMembers,
 } from '../tree';
-import { arrayType, typeName, type StructField, type Value } from '../types';
+import { arrayType, typeName, type SqlType, type StructField, type Value } from '../types';
 import { alternativesOf, asChoice, commonOrigin, mapResults, moving, originOfStruct } from './choices';
 
 export function showName(name: string): string {
@@ -42,10 +42,14 @@ export function positionsOf(fields: readonly StructField[], name: string): numbe
   return index.get(name.toLowerCase()) ?? [];
 }
 
+const NO_FIELDS_HINTS: Partial<Record<SqlType['kind'], string>> = {
+  array: '; to change its elements, use transform(…, i -> struct(…))',
+  variant: '; read one with a colon, as in v:name, or declare a STRUCT in columns to change one',
+};
+
 export function fieldsOf(struct: Expr, path: string): readonly StructField[] {
   if (struct.type.kind === 'struct') return struct.type.fields;
-  const hint =
-    struct.type.kind === 'array' ? '; to change its elements, use transform(…, i -> struct(…))' : '';
+  const hint = NO_FIELDS_HINTS[struct.type.kind] ?? '';
   throw new SqlError(
     'INVALID_EXTRACT_BASE_FIELD_TYPE',
     `${path} is ${typeName(struct.type)}, which has no fields${hint}`,

@@ -124,6 +124,12 @@ describe('test', () => {
     expect(stdout).toMatch(/^ok +case 1\nFAIL +case 2.*\n +- tag: "b"\n +\+ tag: "a"\n\n1 passed/);
   });
 
+  test('a case for JSON may expect a member of the wrong type to be bad', async () => {
+    const cases = [{ input: { n: 'x' }, error: 'WRONG_JSON_TYPE' }];
+    const cwd = folderWith({ 'p.yaml': { format: 'json', columns: 'n INT' }, 'p.test.yaml': { cases } });
+    expect((await tidemill(['test', 'p.yaml'], { cwd })).stdout).toContain('1 passed, 0 failed');
+  });
+
   const pipeline = {
     registry: { schema: 'row.avsc' },
     steps: [{ where: 'id > 0' }, { sql: 'SELECT datediff(current_date(), day) / (id - 9) AS age, day' }],

@@ -138,3 +138,8 @@ test('text is one column, in and out', () => {
   expect(() => json('b BINARY', 'SELECT b', 'text')('{"b":"/w=="}')).toThrow('not valid UTF-8');
   expect(() => json('a INT, b INT', 'SELECT *', 'text')).toThrow('writes one column, and the row has 2');
 });
+
+test('no DOUBLE is proposed for a member whose samples it would round', () => {
+  const samples = ['{"id":9007199254740993,"n":9007199254740993}', '{"id":1.5,"n":1}'];
+  expect(proposeColumns(samples.map((text) => Buffer.from(text)))).toBe('id VARIANT, n BIGINT');
+});
