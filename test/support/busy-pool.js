@@ -37,10 +37,13 @@ const task = {
 };
 
 const pool = new Pool(SILENT, 1);
-Promise.all(Array.from({ length: TASKS }, () => pool.run(task))).then((outcomes) => {
+// The system's own peak will not do, since a process starts with that of its parent.
+let peakMegabytes = 0;
+const notePeak = () => (peakMegabytes = Math.max(peakMegabytes, process.memoryUsage.rss() / 2 ** 20));
+Promise.all(Array.from({ length: TASKS }, () => pool.run(task).finally(notePeak))).then((outcomes) => {
   const total = (of) => outcomes.reduce((sum, outcome) => sum + of(outcome), 0);
   const read = total(({ counts }) => counts.read);
   const megabytesRead = total(({ bytesRead }) => bytesRead) / 2 ** 20;
-  console.log(JSON.stringify({ read, megabytesRead, peakMegabytes: process.resourceUsage().maxRSS / 1024 }));
+  console.log(JSON.stringify({ read, megabytesRead, peakMegabytes }));
   return pool.close();
 });
