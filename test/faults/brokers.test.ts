@@ -1,6 +1,6 @@
 // What only a cluster of several brokers can do to a job. The cases share one, and each leaves it whole.
 import { waitFor, type Child } from '../rig/processes';
-import { numbers, register, EVENT, sorted, type Scene } from '../support/scene';
+import { numbers, register, EVENT, sorted, Scene } from '../support/scene';
 import { configFor, serve } from '../support/served';
 import { DELIVERIES, FaultyCluster, IS_LONG, slowTest } from './cluster';
 import { lastLine, lossesLogged } from './logs';
