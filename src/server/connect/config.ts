@@ -116,6 +116,8 @@ function sourceOf(
     const value = config[key]?.trim();
     const converted = value && convert ? convert(value, config) : value;
     if (!pipelineKey || !converted) continue;
+    // Bare values cannot say that the converter is wrong for them, and stored configs may name any.
+    if (pipelineKey === 'format' && worker.registry?.schema) continue;
     if (pipelineKey in data)
       addError(key, `${setBy.get(pipelineKey) ?? 'pipeline'} already says this; give only one of the two`);
     data[pipelineKey] = converted;

@@ -118,6 +118,9 @@ function formatOfConverter(converter: string, config: Config): FormatName | unde
 const UNSUPPORTED_KEYS =
   /^(transforms|predicates|functions|kafka|registry|config\.providers|bootstrap\.servers|(consumer|producer|admin)\.override)(\.|$)/;
 
+/** The first release ignored keys like these, such as `key.converter.schemas.enable`, so stored configs have them. */
+const LATER_KEYS = ['time.type', 'value.converter', SCHEMAS_KEY, 'columns', OUTPUT_FORMAT_KEY];
+
 /** Other keys are kept and ignored, as Connect does, unless one looks like a typo. */
 export function problemWithKey(
   key: string,
@@ -137,6 +140,9 @@ export function problemWithKey(
       ? undefined
       : "only the worker's own registry can be used";
   }
-  const match = nearest(key, CONFIG_KEYS.keys());
+  const match = nearest(
+    key,
+    [...CONFIG_KEYS.keys()].filter((one) => !LATER_KEYS.includes(one)),
+  );
   return match && key.length > 4 ? `there is no key ${quote(key)}.${didYouMean(match)}` : undefined;
 }
